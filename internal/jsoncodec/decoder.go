@@ -1,0 +1,74 @@
+package jsoncodec
+
+import (
+	"encoding"
+	"encoding/json"
+	"reflect"
+)
+
+// Decoder decodes into one struct type, some of whose fields are out of a document's reach.
+// It is safe for concurrent use.
+type Decoder struct {
+	pointer reflect.Type
+	skipped [][]int
+	standIn *standIn // nil if nothing is skipped, or the type unmarshals itself
+}
+
+// NewDecoder plans the decoding of t. It asks skip, which may be nil, about each field of t and of the
+// structs that t embeds, and about each embedded struct itself: skipping one skips all that it promotes.
+func NewDecoder(t reflect.Type, skip func(index []int) bool) *Decoder {
+	d := &Decoder{pointer: reflect.PointerTo(t)}
+	if skip == nil || t.Kind() != reflect.Struct {
+		return d
+	}
+	fields := fieldsExcept(t, func(index []int) bool {
+		skipped := skip(index)
+		if skipped {
+			d.skipped = append(d.skipped, index)
+		}
+		return skipped
+	})
+	if len(d.skipped) > 0 && !unmarshalsItself(t) {
+		d.standIn = newStandIn(t, fields)
+	}
+	return d
+}
+
+// Decode is Unmarshal into dst, a pointer to the planned type, as if the skipped fields were not declared:
+// they are never written, cause no error and shadow no other field.
+func (d *Decoder) Decode(data []byte, dst any) error {
+	v := reflect.ValueOf(dst)
+	switch {
+	case reflect.TypeOf(dst) != d.pointer || v.IsNil():
+		return &json.InvalidUnmarshalError{Type: reflect.TypeOf(dst)}
+	case d.standIn != nil:
+		return d.standIn.decode(data, v.Elem())
+	}
+	for _, index := range d.skipped {
+		defer setAside(v.Elem(), index)()
+	}
+	return Unmarshal(data, dst)
+}
+
+// setAside empties a field while the type's own unmarshaler runs, and returns the function that puts it back.
+func setAside(v reflect.Value, index []int) (restore func()) {
+	t := v.Type().FieldByIndex(index).Type
+	saved := reflect.New(t).Elem()
+	if field, err := v.FieldByIndexErr(index); err == nil {
+		assign(saved, field)
+		assign(field, reflect.Zero(t))
+	}
+	return func() {
+		if field, err := v.FieldByIndexErr(index); err == nil {
+			assign(field, saved)
+		}
+	}
+}
+
+func unmarshalsItself(t reflect.Type) bool {
+	return pointerImplements[json.Unmarshaler](t) || pointerImplements[encoding.TextUnmarshaler](t)
+}
+
+func pointerImplements[I any](t reflect.Type) bool {
+	return reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
+}

@@ -1,0 +1,2 @@
+// Package jsoncodec encodes and decodes JSON exactly as encoding/json does.
+package jsoncodec
