@@ -1,14 +1,62 @@
 package jsoncodec
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"errors"
+	"reflect"
+
+	ginjson "github.com/gin-gonic/gin/codec/json"
+)
+
+const (
+	// standard is false under Gin's build tags sonic, go_json and jsoniter.
+	standard = ginjson.Package == "encoding/json"
+	// planned says that the reference codec is the one whose behaviour the plans reproduce.
+	planned = standard && !onJSONv2
+	// maxDepth bounds the recursion of a plan. What lies deeper, a cycle included, is encoding/json's to judge.
+	maxDepth = 500
+)
 
 // Append appends what json.Marshal gives for v. On an error it returns dst as it was.
 func Append(dst []byte, v any) ([]byte, error) {
-	b, err := json.Marshal(v)
-	return append(dst, b...), err
+	if planned {
+		out, err := appendAny(dst, v, 0)
+		if err == nil {
+			return out, nil
+		}
+		if !errors.Is(err, errStartOver) {
+			return dst, err
+		}
+	}
+	return referenceAppend(dst, v)
 }
 
-// Unmarshal is json.Unmarshal.
-func Unmarshal(data []byte, v any) error { return referenceUnmarshal(data, v) }
+// Unmarshal is json.Unmarshal. The result shares no memory with data.
+func Unmarshal(data []byte, v any) error {
+	if rv := reflect.ValueOf(v); planned && rv.Kind() == reflect.Pointer && !rv.IsNil() {
+		// The plan of the pointer, as a named pointer type hides the methods of what it points to.
+		if p := targetOf(rv.Type()); p.kind == toPointer && p.elem.accepts(data, rv.Elem()) {
+			return p.elem.fill(data, rv.Elem())
+		}
+	}
+	return referenceUnmarshal(data, v)
+}
 
-func referenceUnmarshal(data []byte, v any) error { return json.Unmarshal(data, v) }
+func referenceAppend(dst []byte, v any) ([]byte, error) {
+	marshal := json.Marshal
+	if !standard {
+		marshal = ginjson.API.Marshal
+	}
+	b, err := marshal(v)
+	if err != nil {
+		return dst, err
+	}
+	return append(dst, b...), nil
+}
+
+func referenceUnmarshal(data []byte, v any) error {
+	if !standard {
+		return ginjson.API.Unmarshal(data, v)
+	}
+	return json.Unmarshal(data, v)
+}

@@ -1,8 +1,8 @@
 package jsoncodec
 
 import (
-	"encoding"
 	"encoding/json"
+	"fmt"
 	"reflect"
 )
 
@@ -11,13 +11,14 @@ import (
 type Decoder struct {
 	pointer reflect.Type
 	skipped [][]int
+	target  *target
 	standIn *standIn // nil if nothing is skipped, or the type unmarshals itself
 }
 
 // NewDecoder plans the decoding of t. It asks skip, which may be nil, about each field of t and of the
 // structs that t embeds, and about each embedded struct itself: skipping one skips all that it promotes.
 func NewDecoder(t reflect.Type, skip func(index []int) bool) *Decoder {
-	d := &Decoder{pointer: reflect.PointerTo(t)}
+	d := &Decoder{pointer: reflect.PointerTo(t), target: targetOf(t)}
 	if skip == nil || t.Kind() != reflect.Struct {
 		return d
 	}
@@ -29,7 +30,7 @@ func NewDecoder(t reflect.Type, skip func(index []int) bool) *Decoder {
 		return skipped
 	})
 	if len(d.skipped) > 0 && !unmarshalsItself(t) {
-		d.standIn = newStandIn(t, fields)
+		d.target, d.standIn = new(structTarget(t, fields, targetOf)), newStandIn(t, fields)
 	}
 	return d
 }
@@ -39,15 +40,26 @@ func NewDecoder(t reflect.Type, skip func(index []int) bool) *Decoder {
 func (d *Decoder) Decode(data []byte, dst any) error {
 	v := reflect.ValueOf(dst)
 	switch {
-	case reflect.TypeOf(dst) != d.pointer || v.IsNil():
-		return &json.InvalidUnmarshalError{Type: reflect.TypeOf(dst)}
+	case reflect.TypeOf(dst) != d.pointer:
+		return fmt.Errorf("jsoncodec: the decoder for %v was given a %T", d.pointer, dst)
+	case v.IsNil():
+		return &json.InvalidUnmarshalError{Type: d.pointer}
+	case d.standIn == nil && len(d.skipped) > 0:
+		return d.decodeByMethod(data, v)
+	case planned && d.target.accepts(data, v.Elem()):
+		return d.target.fill(data, v.Elem())
 	case d.standIn != nil:
 		return d.standIn.decode(data, v.Elem())
 	}
+	return referenceUnmarshal(data, dst)
+}
+
+// decodeByMethod is for a type with its own unmarshaler, whose writes to skipped fields can only be undone.
+func (d *Decoder) decodeByMethod(data []byte, pointer reflect.Value) error {
 	for _, index := range d.skipped {
-		defer setAside(v.Elem(), index)()
+		defer setAside(pointer.Elem(), index)()
 	}
-	return Unmarshal(data, dst)
+	return Unmarshal(data, pointer.Interface())
 }
 
 // setAside empties a field while the type's own unmarshaler runs, and returns the function that puts it back.
@@ -63,12 +75,4 @@ func setAside(v reflect.Value, index []int) (restore func()) {
 			assign(field, saved)
 		}
 	}
-}
-
-func unmarshalsItself(t reflect.Type) bool {
-	return pointerImplements[json.Unmarshaler](t) || pointerImplements[encoding.TextUnmarshaler](t)
-}
-
-func pointerImplements[I any](t reflect.Type) bool {
-	return reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
 }

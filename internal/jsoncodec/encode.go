@@ -1,0 +1,153 @@
+package jsoncodec
+
+import (
+	"encoding"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"reflect"
+	"strconv"
+	"sync"
+)
+
+// encoder appends the values of one type. depth counts the pointers, slices and maps above v.
+type encoder func(dst []byte, v reflect.Value, depth int) ([]byte, error)
+
+var encoders sync.Map
+
+// errStartOver asks for the whole value to be given to encoding/json.
+var errStartOver = errors.New("jsoncodec: start over")
+
+func encoderOf(t reflect.Type) encoder { return *planOf(&encoders, t, draftEncoder) }
+
+func draftEncoder(pl *planner[encoder], t reflect.Type) encoder {
+	return withMarshalers(t, func() encoder { return kindEncoder(pl, t) })
+}
+
+func kindEncoder(pl *planner[encoder], t reflect.Type) encoder {
+	switch k := t.Kind(); {
+	case k == reflect.Bool:
+		return encodeBool
+	case isInt(k):
+		return encodeInt
+	case isUint(k):
+		return encodeUint
+	case k == reflect.Float32, k == reflect.Float64:
+		return encodeFloat
+	case t == reflect.TypeFor[json.Number]():
+		return encodeNumber
+	case k == reflect.String:
+		return encodeString
+	case k == reflect.Interface:
+		return encodeInterface
+	case k == reflect.Struct:
+		return newObject(pl, t).encode
+	case k == reflect.Pointer:
+		return pointerEncoder(pl.of(t.Elem()))
+	case k == reflect.Slice && isByte(t.Elem()):
+		return encodeBytes
+	case k == reflect.Slice, k == reflect.Array:
+		return listEncoder(pl.of(t.Elem()), k == reflect.Slice)
+	case k == reflect.Map && t.Key().Kind() == reflect.String:
+		return mapEncoder(pl.of(t.Elem()))
+	}
+	return encodeByReference
+}
+
+func isInt(k reflect.Kind) bool  { return reflect.Int <= k && k <= reflect.Int64 }
+func isUint(k reflect.Kind) bool { return reflect.Uint <= k && k <= reflect.Uintptr }
+
+func isByte(t reflect.Type) bool { return t.Kind() == reflect.Uint8 && !marshalsItself(t) }
+
+func marshalsItself(t reflect.Type) bool {
+	return pointerImplements[json.Marshaler](t) || pointerImplements[encoding.TextMarshaler](t)
+}
+
+// encodeByReference leaves v alone to encoding/json, so that no marshaler before it runs twice.
+func encodeByReference(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	if !v.CanInterface() {
+		return dst, errStartOver
+	}
+	out, err := referenceAppend(dst, v.Interface())
+	if _, ok := err.(*json.UnsupportedValueError); ok { //nolint:errorlint // a wrapped one is a marshaler's own
+		// It may be a cycle, and the type that the error names depends on where the walk began.
+		return dst, errStartOver
+	}
+	return out, err
+}
+
+func encodeBool(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	return strconv.AppendBool(dst, v.Bool()), nil
+}
+
+func encodeInt(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	return appendInt(dst, v.Int()), nil
+}
+
+func encodeUint(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	return strconv.AppendUint(dst, v.Uint(), 10), nil
+}
+
+func encodeFloat(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	if v.Kind() == reflect.Float32 {
+		return appendFloat(dst, v.Float(), 32)
+	}
+	return appendFloat(dst, v.Float(), 64)
+}
+
+func encodeString(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	return appendString(dst, v.String()), nil
+}
+
+func encodeNumber(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+	out := append(dst, v.String()...) //nolint:gocritic // dst is still wanted if the text is no number
+	s := scanner{data: out[len(dst):]}
+	if s.number() == nil || s.pos < len(s.data) {
+		return encodeByReference(dst, v, depth)
+	}
+	return out, nil
+}
+
+func encodeBytes(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+	if v.IsNil() {
+		return append(dst, "null"...), nil
+	}
+	return append(base64.StdEncoding.AppendEncode(append(dst, '"'), v.Bytes()), '"'), nil
+}
+
+func encodeInterface(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+	return appendAny(dst, v.Interface(), depth)
+}
+
+func pointerEncoder(elem *encoder) encoder {
+	return func(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+		switch {
+		case v.IsNil():
+			return append(dst, "null"...), nil
+		case depth > maxDepth:
+			return encodeByReference(dst, v, depth)
+		}
+		return (*elem)(dst, v.Elem(), depth+1)
+	}
+}
+
+func listEncoder(elem *encoder, slice bool) encoder {
+	return func(dst []byte, v reflect.Value, depth int) (_ []byte, err error) {
+		switch {
+		case slice && v.IsNil():
+			return append(dst, "null"...), nil
+		case slice && depth > maxDepth:
+			return encodeByReference(dst, v, depth)
+		}
+		dst = append(dst, '[')
+		for i := range v.Len() {
+			if i > 0 {
+				dst = append(dst, ',')
+			}
+			if dst, err = (*elem)(dst, v.Index(i), depth+1); err != nil {
+				return dst, err
+			}
+		}
+		return append(dst, ']'), nil
+	}
+}

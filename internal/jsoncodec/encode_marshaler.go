@@ -1,0 +1,105 @@
+package jsoncodec
+
+import (
+	"bytes"
+	"encoding"
+	"encoding/json"
+	"errors"
+	"reflect"
+	"time"
+)
+
+// withMarshalers returns the encoder of t: its MarshalJSON, else its MarshalText, else byKind's.
+func withMarshalers(t reflect.Type, byKind func() encoder) encoder {
+	if t == reflect.TypeFor[time.Time]() || t == reflect.TypeFor[*time.Time]() {
+		return timeEncoder(methodEncoder(t, appendMarshaled, nil))
+	}
+	return methodEncoder(t, appendMarshaled, func() encoder { return methodEncoder(t, appendText, byKind) })
+}
+
+// methodEncoder uses t's method of the interface M where there is one. A method of *t counts only for
+// a value that has an address.
+func methodEncoder[M any](t reflect.Type, call func([]byte, M, reflect.Type) ([]byte, error), otherwise func() encoder) encoder {
+	var byValue encoder
+	if t.Implements(reflect.TypeFor[M]()) {
+		byValue = func(dst []byte, v reflect.Value, _ int) ([]byte, error) {
+			m, ok := reflect.TypeAssert[M](v)
+			if !ok || v.Kind() == reflect.Pointer && v.IsNil() {
+				return append(dst, "null"...), nil
+			}
+			return call(dst, m, t)
+		}
+	} else {
+		byValue = otherwise()
+	}
+	if !pointerImplements[M](t) {
+		return byValue
+	}
+	return func(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+		if !v.CanAddr() {
+			return byValue(dst, v, depth)
+		}
+		m, _ := reflect.TypeAssert[M](v.Addr())
+		return call(dst, m, t)
+	}
+}
+
+// timeEncoder writes a time without the allocation of its MarshalJSON, which remains for nil and for errors.
+func timeEncoder(method encoder) encoder {
+	return func(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+		if elem := reflect.Indirect(v); elem.IsValid() {
+			t, _ := reflect.TypeAssert[time.Time](elem)
+			if out, err := t.AppendText(append(dst, '"')); err == nil {
+				return append(out, '"'), nil
+			}
+		}
+		return method(dst, v, depth)
+	}
+}
+
+func appendMarshaled(dst []byte, m json.Marshaler, t reflect.Type) ([]byte, error) {
+	b, err := m.MarshalJSON()
+	if err == nil && isFinal(b) {
+		return append(dst, b...), nil
+	}
+	return replay(dst, marshaledJSON{b, err}, t)
+}
+
+func appendText(dst []byte, m encoding.TextMarshaler, t reflect.Type) ([]byte, error) {
+	b, err := m.MarshalText()
+	if err == nil {
+		return appendString(dst, string(b)), nil
+	}
+	return replay(dst, marshaledText{b, err}, t)
+}
+
+// isFinal reports whether b is valid JSON that encoding/json would neither compact nor escape.
+func isFinal(b []byte) bool {
+	for _, escaped := range [...]string{"<", ">", "&", "\u2028", "\u2029"} {
+		if bytes.Contains(b, []byte(escaped)) {
+			return false
+		}
+	}
+	s := scanner{data: b}
+	return s.skip(0) && s.pos == len(b) && !s.spaced
+}
+
+// replay lets encoding/json deal with what a marshaler of type t returned, without calling it again.
+func replay(dst []byte, result any, t reflect.Type) ([]byte, error) {
+	dst, err := referenceAppend(dst, result)
+	if failed, ok := errors.AsType[*json.MarshalerError](err); ok {
+		failed.Type = t
+	}
+	return dst, err
+}
+
+type marshaledJSON struct {
+	data []byte
+	err  error
+}
+
+func (m marshaledJSON) MarshalJSON() ([]byte, error) { return m.data, m.err }
+
+type marshaledText marshaledJSON
+
+func (m marshaledText) MarshalText() ([]byte, error) { return m.data, m.err }

@@ -1,0 +1,111 @@
+package jsoncodec
+
+import (
+	"math"
+	"strconv"
+	"unicode/utf8"
+)
+
+const (
+	lowBits  = 0x0101010101010101
+	highBits = 0x8080808080808080
+)
+
+// word returns the first eight bytes of s.
+func word(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
+
+// stops marks, by their high bits, the bytes of w that end the plain ASCII run of a JSON string: a
+// quote, a backslash, a control or a non-ASCII byte. A byte after a marked one may be marked wrongly.
+func stops(w uint64) uint64 {
+	return (w | (w - lowBits*' ') | ((w ^ lowBits*'"') - lowBits) | ((w ^ lowBits*'\\') - lowBits)) & highBits
+}
+
+// markup does the same for the characters that are escaped for HTML; < and > differ in one bit.
+func markup(w uint64) uint64 {
+	return ((((w | lowBits*2) ^ lowBits*'>') - lowBits) | ((w ^ lowBits*'&') - lowBits)) & highBits
+}
+
+// verbatim says which bytes are copied into a JSON string without a further look.
+var verbatim = func() (table [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		table[c] = c != '"' && c != '\\' && c != '<' && c != '>' && c != '&'
+	}
+	return table
+}()
+
+func appendString(dst []byte, s string) []byte {
+	dst = append(dst, '"')
+	i := 0
+	for ; i+8 <= len(s); i += 8 {
+		if w := word(s[i:]); stops(w)|markup(w) != 0 {
+			break
+		}
+	}
+	for ; i < len(s); i++ {
+		if !verbatim[s[i]] {
+			return append(appendEscaped(append(dst, s[:i]...), s[i:]), '"')
+		}
+	}
+	return append(append(dst, s...), '"')
+}
+
+func appendEscaped(dst []byte, s string) []byte {
+	copied := 0
+	for i := 0; i < len(s); {
+		if verbatim[s[i]] {
+			i++
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(s[i:])
+		if size == 1 || r == '\u2028' || r == '\u2029' {
+			dst = appendEscape(append(dst, s[copied:i]...), r)
+			copied = i + size
+		}
+		i += size
+	}
+	return append(dst, s[copied:]...)
+}
+
+func appendEscape(dst []byte, r rune) []byte {
+	const hex = "0123456789abcdef"
+	switch r {
+	case '"', '\\':
+		return append(dst, '\\', byte(r))
+	case '\b', '\t', '\n', '\f', '\r':
+		return append(dst, '\\', "btn.fr"[r-'\b'])
+	}
+	return append(dst, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
+}
+
+// appendInt writes the usual small numbers without strconv's buffer and copy.
+func appendInt(dst []byte, n int64) []byte {
+	switch u := uint32(n); {
+	case n < 0 || n > 9999:
+		return strconv.AppendInt(dst, n, 10)
+	case u < 10:
+		return append(dst, digit(u))
+	case u < 100:
+		return append(dst, digit(u/10), digit(u))
+	case u < 1000:
+		return append(dst, digit(u/100), digit(u/10), digit(u))
+	default:
+		return append(dst, digit(u/1000), digit(u/100), digit(u/10), digit(u))
+	}
+}
+
+func digit(u uint32) byte { return '0' + byte(u%10) }
+
+func appendFloat(dst []byte, f float64, bits int) ([]byte, error) {
+	// encoding/json refuses NaN and the infinities, and chooses a notation near the ends of this range.
+	if size := math.Abs(f); size == 0 || 1e-5 < size && size < 1e20 {
+		return strconv.AppendFloat(dst, f, 'f', -1, bits), nil
+	}
+	if bits == 32 {
+		return referenceAppend(dst, float32(f))
+	}
+	return referenceAppend(dst, f)
+}
