@@ -3,7 +3,6 @@ package container
 import (
 	"errors"
 	"reflect"
-	"strings"
 
 	"github.com/gibson/gibson/internal/tags"
 )
@@ -27,14 +26,8 @@ func declaredName(t reflect.Type) (string, error) {
 	if !ok {
 		return "", errors.New("it has no name; embed container.Component with a `name:\"…\"` tag, or use Register")
 	}
-	pairs, err := tags.Parse(string(field.Tag))
-	name, _ := tags.Lookup(pairs, "name")
-	name = strings.TrimSpace(name)
-	if err != nil || name != "" {
+	if name, err := tags.ComponentName(string(field.Tag)); name != "" || err != nil {
 		return name, err
-	}
-	if typos := tags.CheckTypos(pairs, []string{"name"}); len(typos) > 0 {
-		return "", typos[0]
 	}
 	return "", errors.New("it has no name; give its container.Component a `name:\"…\"` tag")
 }

@@ -1,18 +1,12 @@
 package container
 
 import (
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
-	"unicode"
 
-	"github.com/gibson/gibson/internal/suggest"
 	"github.com/gibson/gibson/internal/tags"
 )
-
-const injectKey = "inject"
 
 // slot is a field with an inject tag.
 type slot struct {
@@ -38,7 +32,7 @@ func slotsOf(t reflect.Type, enclosing ...reflect.Type) []slot {
 	}
 	var slots []slot
 	for field := range t.Fields() {
-		name, tagged, err := injectTag(string(field.Tag))
+		name, tagged, err := tags.Inject(string(field.Tag))
 		if tagged && !field.IsExported() {
 			err = fmt.Errorf("it is tagged `inject:%q` but unexported; export it", name)
 		}
@@ -52,22 +46,6 @@ func slotsOf(t reflect.Type, enclosing ...reflect.Type) []slot {
 		}
 	}
 	return slots
-}
-
-// injectTag reads a field's tag. A malformed one is a mistake only if it speaks of inject,
-// because components are often structs from other libraries.
-func injectTag(tag string) (name string, tagged bool, err error) {
-	known := []string{injectKey}
-	pairs, err := tags.Parse(tag)
-	if err != nil {
-		words := strings.FieldsFunc(tag, func(r rune) bool { return !unicode.IsLetter(r) })
-		if slices.ContainsFunc(words, func(word string) bool { return suggest.Typo(word, known) != "" }) {
-			return "", false, err
-		}
-		return "", false, nil
-	}
-	name, tagged = tags.Lookup(pairs, injectKey)
-	return strings.TrimSpace(name), tagged, errors.Join(tags.CheckTypos(pairs, known)...)
 }
 
 // isSet reports whether the field of v already holds something.
