@@ -1,0 +1,49 @@
+package binding
+
+import (
+	"net/http"
+	"strconv"
+
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Error is input that was refused: 400 if malformed, 415 for its media type, 422 for a broken rule.
+// All its text is fit for the client.
+type Error struct {
+	Status int
+	Detail string
+	Fields []FieldError // empty if the fault is in no one field
+}
+
+// FieldError is one field at fault, by its path in wire names.
+type FieldError struct{ Field, Message string }
+
+func (e *Error) Error() string { return e.Detail }
+
+func malformed(detail string) *Error {
+	return &Error{Status: http.StatusBadRequest, Detail: detail}
+}
+
+func unsupported(detail string) *Error {
+	return &Error{Status: http.StatusUnsupportedMediaType, Detail: detail}
+}
+
+func invalid(failures []validation.Failure, lang *validation.Language) *Error {
+	fields := make([]FieldError, len(failures))
+	for i, f := range failures {
+		fields[i] = FieldError{f.Field, f.Message(lang)}
+	}
+	return fieldsError(http.StatusUnprocessableEntity, fields)
+}
+
+// fieldsError leads with the first message, for clients that show only the detail.
+func fieldsError(status int, fields []FieldError) *Error {
+	detail := fields[0].Message
+	switch more := len(fields) - 1; {
+	case len(fields) >= validation.MaxFailures:
+		detail += " (only the first " + strconv.Itoa(len(fields)) + " errors are listed)"
+	case more > 0:
+		detail += " (+" + strconv.Itoa(more) + ")"
+	}
+	return &Error{Status: status, Detail: detail, Fields: fields}
+}

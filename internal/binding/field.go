@@ -1,0 +1,113 @@
+package binding
+
+import (
+	"mime/multipart"
+	"reflect"
+	"slices"
+
+	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Location is the part of a request that a field is read from, spelt as its tag.
+type Location string
+
+// The locations.
+const (
+	InPath   Location = "path"
+	InQuery  Location = "query"
+	InHeader Location = "header"
+	InCookie Location = "cookie"
+	InJSON   Location = "json"
+	InForm   Location = "form"
+)
+
+// The media types of the bodies that can be bound.
+const (
+	MediaJSON      = "application/json"
+	MediaForm      = "application/x-www-form-urlencoded"
+	MediaMultipart = "multipart/form-data"
+)
+
+// Field describes one value on the wire. A Go field with both a json and a form tag is two Fields.
+type Field struct {
+	In     Location
+	Name   string // on the wire
+	GoName string
+	Type   reflect.Type // as declared; optional.Unwrap sees through pointers and Optionals
+	Index  []int
+	Tag    reflect.StructTag
+
+	Rules      validation.Rules
+	Default    string // as written; empty if there is none
+	TimeFormat string // of a time outside JSON; empty for RFC 3339 or a date
+	Quoted     bool   // by the JSON option "string"
+	File       bool   // an upload, or a slice of them
+
+	fill func(reflect.Value) // stores the default; nil without one
+}
+
+// DefaultValue returns a new copy of the default, without its pointers or Optional.
+func (f Field) DefaultValue() (any, bool) {
+	if f.fill == nil {
+		return nil, false
+	}
+	v := reflect.New(f.Type).Elem()
+	f.fill(v)
+	for inner, _ := optional.Unwrap(f.Type); v.Type() != inner; {
+		if v.Kind() != reflect.Pointer {
+			v, _ = optional.Get(v)
+		} else if v = v.Elem(); !v.IsValid() {
+			return nil, true
+		}
+	}
+	return v.Interface(), true
+}
+
+// Fields returns every field in the order of declaration, those of embedded structs included.
+func (p *Plan) Fields() []Field { return slices.Clone(p.fields) }
+
+// PathFields returns the fields that the route must have a parameter for.
+func (p *Plan) PathFields() []Field {
+	return slices.DeleteFunc(p.Fields(), func(f Field) bool { return f.In != InPath })
+}
+
+// MediaTypes returns the types of body that the plan reads, and none if it reads no body.
+// Any type that ends in +json counts as MediaJSON.
+func (p *Plan) MediaTypes() []string {
+	var types []string
+	if p.json != nil {
+		types = append(types, MediaJSON)
+	}
+	if p.form != nil {
+		types = append(types, MediaForm, MediaMultipart)
+	}
+	return types
+}
+
+// JSONFields describes the members of a struct that is nested in a JSON body. Plan reports its mistakes.
+func JSONFields(t reflect.Type) []Field {
+	var fields []Field
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	for _, member := range jsoncodec.Fields(t) {
+		f := describe(t.FieldByIndex(member.Index), member.Index, InJSON, member.Name)
+		f.Quoted = member.Quoted
+		f.fill, _ = planDefault(f)
+		fields = append(fields, f)
+	}
+	return fields
+}
+
+func describe(sf reflect.StructField, index []int, in Location, name string) Field {
+	f := Field{In: in, Name: name, GoName: sf.Name, Type: sf.Type, Index: index, Tag: sf.Tag, Default: defaultText(sf.Tag)}
+	f.Rules, _ = validation.Parse(validation.Tag(sf.Tag)) // the validation plan reports a bad tag
+	if in != InJSON {
+		f.TimeFormat = sf.Tag.Get("time_format")
+	}
+	upload := reflect.TypeFor[*multipart.FileHeader]()
+	f.File = f.Type == upload || (f.Type.Kind() == reflect.Slice && f.Type.Elem() == upload)
+	return f
+}

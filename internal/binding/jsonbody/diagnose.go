@@ -1,0 +1,194 @@
+package jsonbody
+
+import (
+	"encoding/json"
+	"reflect"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gibson/gibson/internal/binding/textvalue"
+	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Fault is a value of the wrong type. Field is empty if that is the body as a whole.
+type Fault struct{ Field, Message string }
+
+// Diagnose explains why the valid JSON in data could not be decoded. If the only cause is dates and durations
+// written as in a query, it returns no faults but data with these spelt for the decoder.
+func (s *Shape) Diagnose(data []byte) (faults []Fault, respelt []byte) {
+	d := diagnosis{cursor: cursor{data: data}}
+	d.value(s, false)
+	if d.faults != nil || d.respelt == nil {
+		return d.faults, nil
+	}
+	return nil, append(d.respelt, data[d.copied:]...)
+}
+
+type diagnosis struct {
+	cursor
+	path    []segment
+	faults  []Fault
+	respelt []byte
+	copied  int // how much of data is in respelt
+	scratch map[*Shape]reflect.Value
+}
+
+// segment is a member's name, a map key or else an index.
+type segment struct {
+	name  string
+	key   []byte
+	index int
+}
+
+func (d *diagnosis) value(s *Shape, quoted bool) {
+	switch first := d.peek(); {
+	case len(d.faults) >= validation.MaxFailures:
+		d.pos = len(d.data)
+	case s.kind == leaf:
+		d.leaf(s, quoted)
+	case first == 'n':
+		d.skip()
+	case s.kind == list && first == '[':
+		d.elements(s)
+	case s.kind == object && first == '{':
+		d.members(s)
+	case s.kind == dictionary && first == '{':
+		d.entries(s)
+	case s.kind == list:
+		d.skip()
+		d.fault("must be a JSON array")
+	default:
+		d.skip()
+		d.fault("must be a JSON object")
+	}
+}
+
+func (d *diagnosis) within(at segment, s *Shape, quoted bool) {
+	d.path = append(d.path, at)
+	d.value(s, quoted)
+	d.path = d.path[:len(d.path)-1]
+}
+
+func (d *diagnosis) elements(s *Shape) {
+	d.pos++
+	for i := 0; d.more(); i++ {
+		if s.typ.Kind() == reflect.Array && i >= s.typ.Len() {
+			d.skip()
+		} else {
+			d.within(segment{index: i}, s.elem, false)
+		}
+	}
+}
+
+func (d *diagnosis) members(s *Shape) {
+	for d.pos++; d.more(); {
+		if i := s.find(d.key()); i >= 0 {
+			m := &s.members[i]
+			d.within(segment{name: m.Name}, m.shape, m.Quoted)
+		} else {
+			d.skip()
+		}
+	}
+}
+
+func (d *diagnosis) entries(s *Shape) {
+	key := reflect.New(keyType(s.typ.Key())).Elem()
+	for d.pos++; d.more(); {
+		at := segment{key: d.key()}
+		if s.text.Set != nil && !s.text.Set(key, string(at.key)) {
+			d.path = append(d.path, at)
+			d.fault("must have a key that is " + s.text.Want)
+			d.path = d.path[:len(d.path)-1]
+		}
+		d.within(at, s.elem, false)
+	}
+}
+
+func (d *diagnosis) leaf(s *Shape, quoted bool) {
+	raw := d.skip()
+	if len(raw) == 0 {
+		return
+	}
+	target := d.target(s)
+	switch {
+	case raw[0] == 'n' && !DecodesItself(s.typ):
+	case quoted:
+		if raw[0] != '"' || jsoncodec.Unmarshal(unquote(raw), target.Interface()) != nil {
+			d.fault("must be " + want(s, raw) + ", inside a string")
+		}
+	case jsoncodec.Unmarshal(raw, target.Interface()) == nil, raw[0] == 'n':
+	case !d.respell(s, raw, target):
+		d.fault("must be " + want(s, raw))
+	}
+}
+
+// target is a cleared value to try a leaf on, kept so that a long list does not allocate one per item.
+func (d *diagnosis) target(s *Shape) reflect.Value {
+	target, ok := d.scratch[s]
+	if !ok {
+		if d.scratch == nil {
+			d.scratch = map[*Shape]reflect.Value{}
+		}
+		target = reflect.New(s.typ)
+		d.scratch[s] = target
+	}
+	target.Elem().SetZero()
+	return target
+}
+
+func (d *diagnosis) respell(s *Shape, raw []byte, target reflect.Value) bool {
+	if s.typ != reflect.TypeFor[time.Time]() && s.typ != reflect.TypeFor[time.Duration]() {
+		return false
+	}
+	if raw[0] != '"' || !s.text.Set(target.Elem(), string(unquote(raw))) {
+		return false
+	}
+	spelt, err := json.Marshal(target.Interface())
+	d.respelt = append(append(d.respelt, d.data[d.copied:d.pos-len(raw)]...), spelt...)
+	d.copied = d.pos
+	return err == nil
+}
+
+func want(s *Shape, raw []byte) string {
+	switch {
+	case s.typ == reflect.TypeFor[time.Time]():
+		return s.text.Want
+	case s.typ == reflect.TypeFor[json.Number]():
+		return "a number"
+	case textvalue.IsUnmarshaler(s.typ) && raw[0] != '"':
+		return "a string"
+	case DecodesItself(s.typ), s.text.Want == "":
+		return "a valid value"
+	case s.typ.Kind() == reflect.Slice:
+		return "a string in Base64"
+	}
+	return s.text.Explain(string(raw))
+}
+
+func (d *diagnosis) fault(problem string) {
+	var path strings.Builder
+	label := 0
+	for _, at := range d.path {
+		switch {
+		case at.name != "":
+			if path.Len() > 0 {
+				path.WriteByte('.')
+			}
+			label = path.Len()
+			path.WriteString(at.name)
+		case at.key != nil:
+			path.WriteString(validation.KeyPath(string(at.key)))
+		default:
+			path.WriteString("[" + strconv.Itoa(at.index) + "]")
+		}
+	}
+	field, name := path.String(), "the body"
+	if field != "" {
+		name = field[label:]
+	}
+	if len(d.faults) < validation.MaxFailures {
+		d.faults = append(d.faults, Fault{field, name + " " + problem})
+	}
+}

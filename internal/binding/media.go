@@ -1,0 +1,109 @@
+package binding
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"mime"
+	"net/http"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/charset"
+	"github.com/gibson/gibson/internal/jsoncodec"
+)
+
+// media is a request's Content-Type.
+type media struct {
+	typ               string // MediaJSON for every type of JSON
+	charset, boundary string
+	coding            string // the Content-Encoding, if it changes the body
+}
+
+// mediaOf takes a body without a Content-Type for JSON.
+func mediaOf(header http.Header) media {
+	m := media{typ: MediaJSON}
+	if values := header["Content-Type"]; len(values) > 0 {
+		m = parseMedia(values[0])
+	}
+	if values := header["Content-Encoding"]; len(values) > 0 && !strings.EqualFold(values[0], "identity") {
+		m.coding = values[0]
+	}
+	return m
+}
+
+func parseMedia(value string) media {
+	switch value {
+	case MediaJSON, MediaJSON + "; charset=utf-8", MediaJSON + ";charset=UTF-8", MediaJSON + "; charset=UTF-8", "":
+		return media{typ: MediaJSON}
+	case MediaForm:
+		return media{typ: MediaForm}
+	}
+	typ, params, err := mime.ParseMediaType(value)
+	if err != nil {
+		return media{typ: value} // unsupported: a parameter that cannot be read might be the charset
+	}
+	if strings.HasSuffix(typ, "+json") {
+		typ = MediaJSON
+	}
+	return media{typ: typ, charset: params["charset"], boundary: params["boundary"]}
+}
+
+func (m media) isForm() bool { return m.typ == MediaForm || m.typ == MediaMultipart }
+
+// refuse is the 415 for a body of this type where only accepted will do.
+func (m media) refuse(accepted []string) *Error {
+	return unsupported(fmt.Sprintf("a body of type %.80q is not supported; set the header Content-Type: %s",
+		m.typ, strings.Join(accepted, " or ")))
+}
+
+// text returns body as UTF-8.
+func (m media) text(body []byte, declared string) ([]byte, error) {
+	text, err := charset.Decode(body, declared)
+	if err != nil {
+		return nil, m.unreadable(err)
+	}
+	return text, nil
+}
+
+// unreadable blames a Content-Encoding only once the body has failed, as a middleware may have undone it.
+func (m media) unreadable(err error) *Error {
+	switch {
+	case m.coding != "":
+		return unsupported(fmt.Sprintf("a body with Content-Encoding %.40q is not supported; send it uncompressed", m.coding))
+	case errors.Is(err, charset.ErrUnknown):
+		return unsupported("the Content-Type names an " + err.Error())
+	}
+	return malformed("the body has " + err.Error())
+}
+
+// jsonText returns the body ready to decode, or nil if it is blank. It does not check the syntax.
+func (b *Binder) jsonText(m media, body []byte) ([]byte, error) {
+	text, err := m.text(body, m.charset)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(bytes.TrimLeft(text, jsonSpace)) == 0:
+		return nil, nil
+	case len(text) > b.maxDepth && jsoncodec.TooDeep(text, b.maxDepth):
+		return nil, malformed(fmt.Sprintf("the JSON body is nested too deeply: the depth limit is %d", b.maxDepth))
+	}
+	if err := jsonbody.CheckEscapes(text); err != nil {
+		return nil, malformed(err.Error())
+	}
+	return text, nil
+}
+
+const jsonSpace = " \t\r\n"
+
+const jsonAsForm = "the body is JSON but was sent as a form; set the header Content-Type: " + MediaJSON
+
+// checkNotJSON catches a bare `curl -d`, whose JSON would otherwise be one form key that nothing reads.
+func checkNotJSON(text []byte) error {
+	text = bytes.TrimLeft(text, jsonSpace)
+	if bytes.HasPrefix(text, []byte("{")) || (bytes.HasPrefix(text, []byte("[")) && json.Valid(text)) {
+		return unsupported(jsonAsForm)
+	}
+	return nil
+}

@@ -1,0 +1,177 @@
+package binding
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/textvalue"
+	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/tags"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// reader turns the tags of one input into Fields and mistakes.
+type reader struct {
+	binder    *Binder
+	root      reflect.Type
+	within    []reflect.Type // the embedded structs being read
+	fields    []Field
+	unsourced []Field
+	embedded  [][]int
+	mistakes  []error
+}
+
+func (r *reader) mistake(owner reflect.Type, field, format string, args ...any) {
+	err := fmt.Errorf("%s: field %s: %s", validation.TypeName(owner), field, fmt.Sprintf(format, args...))
+	if !slices.ContainsFunc(r.mistakes, func(known error) bool { return known.Error() == err.Error() }) {
+		r.mistakes = append(r.mistakes, err)
+	}
+}
+
+// readStruct reads t, which is the input or a struct that it embeds. Under json:"-" no field needs a source.
+func (r *reader) readStruct(t reflect.Type, index []int, noJSON bool) {
+	r.within = append(r.within, t)
+	for sf := range t.Fields() {
+		sf.Index = slices.Concat(index, sf.Index)
+		sound := r.checkKeys(t, sf)
+		sources := sourcesOf(sf)
+		switch {
+		case embedsFields(sf):
+			r.readEmbedded(t, sf, noJSON || sf.Tag.Get("json") == "-")
+		case !sf.IsExported() && sources != nil:
+			r.mistake(t, sf.Name, "%s: an unexported field cannot be filled; export it", sources[0].tag)
+		case !sf.IsExported():
+		case sources != nil:
+			r.readField(t, sf, sources, noJSON)
+		case noJSON || sf.Tag.Get("json") == "-" || sf.Tag.Get("form") == "-":
+			if f := r.withDefault(t, describe(sf, sf.Index, "", "")); f.fill != nil {
+				r.unsourced = append(r.unsourced, f)
+			}
+		case sound:
+			r.mistake(t, sf.Name, `no source tag; add path, query, header, cookie, json or form, or json:"-" if no request fills it`)
+		}
+	}
+	r.within = r.within[:len(r.within)-1]
+}
+
+// checkKeys reports whether the tag is well-formed and free of misspelt keys.
+func (r *reader) checkKeys(owner reflect.Type, sf reflect.StructField) bool {
+	pairs, err := tags.Parse(string(sf.Tag))
+	errs := tags.CheckTypos(pairs, tags.InputKeys())
+	if err != nil {
+		errs = append(errs, err)
+	}
+	for _, err := range errs {
+		r.mistake(owner, sf.Name, "%v", err)
+	}
+	return len(errs) == 0
+}
+
+func (r *reader) readEmbedded(owner reflect.Type, sf reflect.StructField, noJSON bool) {
+	t := sf.Type
+	if t.Kind() == reflect.Pointer {
+		switch t = t.Elem(); {
+		case noJSON && !hasSourceTags(t):
+			return
+		case slices.Contains(r.within, t):
+			r.mistake(owner, sf.Name, "%s embeds itself; give the field a name and a json tag", t)
+			return
+		case !sf.IsExported():
+			r.mistake(owner, sf.Name, "an embedded pointer to an unexported struct cannot be set; embed %s by value, or export it", t)
+			return
+		}
+		r.embedded = append(r.embedded, sf.Index)
+	}
+	r.readStruct(t, sf.Index, noJSON)
+}
+
+func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources []source, noJSON bool) {
+	if !sources[0].inBody() {
+		if i := slices.IndexFunc(sources, func(s source) bool { return !s.inBody() && !s.same(sources[0]) }); i >= 0 {
+			r.mistake(owner, sf.Name, "%s and %s: a field has one source outside the body; declare a field for each", sources[0].tag, sources[i].tag)
+		}
+		sources = sources[:1]
+	}
+	for _, s := range sources {
+		f := describe(sf, sf.Index, s.in, s.name)
+		if s.in == InJSON && (noJSON || (f.File && len(sources) > 1)) {
+			continue
+		}
+		f.Quoted = s.in == InJSON && isQuoted(sf)
+		if problem := misfit(f); problem != "" {
+			r.mistake(owner, sf.Name, "%s: %s", s.tag, problem)
+			continue
+		}
+		r.fields = append(r.fields, r.withDefault(owner, f))
+	}
+}
+
+// misfit says why f cannot be read from its location, or nothing.
+func misfit(f Field) string {
+	inner, _ := optional.Unwrap(f.Type)
+	_, textual := textvalue.For(f.Type, textvalue.Options{})
+	switch kind := inner.Kind(); {
+	case f.File && f.In != InForm:
+		return "an upload comes in a form; use the form tag"
+	case f.In == InJSON && !jsonbody.DecodesItself(inner) && (kind == reflect.Chan || kind == reflect.Func ||
+		kind == reflect.Complex64 || kind == reflect.Complex128 || (kind == reflect.Interface && inner.NumMethod() > 0)):
+		return fmt.Sprintf(`JSON cannot fill %s; change the type, or tag the field json:"-"`, f.Type)
+	case f.In != InJSON && !f.File && !textual:
+		return fmt.Sprintf("%s cannot be read from text; use a string, number, bool, time, duration, "+
+			"encoding.TextUnmarshaler or a slice of them, or *multipart.FileHeader for an upload", f.Type)
+	case f.In == InHeader && strings.EqualFold(f.Name, "Host"):
+		return "net/http keeps Host apart from the headers; read req.HTTP().Host"
+	case f.TimeFormat != "" && f.In != InJSON && !strings.Contains(f.Type.String(), "time.Time"):
+		return fmt.Sprintf("time_format needs a time.Time, not %s; remove it", f.Type)
+	}
+	return ""
+}
+
+func (r *reader) withDefault(owner reflect.Type, f Field) Field {
+	var err error
+	if f.fill, err = planDefault(f); err != nil {
+		r.mistake(owner, f.GoName, "default:%q: %v", f.Default, err)
+	}
+	if f.fill != nil {
+		value := reflect.New(f.Type).Elem()
+		f.fill(value)
+		if message, broken := r.binder.rules.CheckValue(value, validation.Tag(f.Tag)); broken {
+			r.mistake(owner, f.GoName, "default:%q: the default breaks the field's own rules, as %s; change one of them", f.Default, message)
+		}
+	}
+	return f
+}
+
+// visibleFields drops the JSON fields that an outer one hides, as Go does, and reports any other shared name.
+func (r *reader) visibleFields() []Field {
+	var visible []Field
+	for i, f := range r.fields {
+		rivals := func(g Field) bool {
+			return g.In == f.In && (g.Name == f.Name || (f.In == InHeader && strings.EqualFold(g.Name, f.Name)))
+		}
+		if f.In == InJSON && slices.ContainsFunc(r.fields, func(g Field) bool { return rivals(g) && len(g.Index) < len(f.Index) }) {
+			continue
+		}
+		if j := slices.IndexFunc(visible, rivals); j >= 0 {
+			r.mistake(r.root, f.GoName, "%s:%q: field %s has the same name; rename one", f.In, f.Name, visible[j].GoName)
+			continue
+		}
+		visible = append(visible, r.fields[i])
+	}
+	return visible
+}
+
+// nested checks a member of a struct inside the JSON body, and returns its default.
+func (r *reader) nested(owner reflect.Type, member jsoncodec.Field) jsonbody.Default {
+	sf := owner.FieldByIndex(member.Index)
+	r.checkKeys(owner, sf)
+	if sources := sourcesOf(sf); sources != nil && !sources[0].inBody() {
+		r.mistake(owner, sf.Name, "%s: the struct is inside the JSON body of %s, where this tag has no effect; "+
+			"embed the struct, or move the field to the input", sources[0].tag, validation.TypeName(r.root))
+	}
+	return r.withDefault(owner, describe(sf, member.Index, InJSON, member.Name)).fill
+}

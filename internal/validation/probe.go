@@ -1,0 +1,179 @@
+package validation
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding/optional"
+)
+
+// probe finds in Build what the validator would find only on a filled value, or never.
+func (c *compiler) probe(s *step, declared, inner reflect.Type) error {
+	if s.text == "required" && declared.Kind() == reflect.Bool {
+		return errors.New("required on a plain bool refuses false; use *bool or framework.Optional[bool], or eq=true if it must be true")
+	}
+	if s.text == "required" || (s.direct != nil && s.Name != "oneof") {
+		return nil
+	}
+	for _, rule := range s.alternatives() {
+		_, custom := c.engine.custom[rule.Name]
+		if !custom {
+			if err := errors.Join(checkFit(rule, inner), checkReferences(rule, inner, s.site.parent)); err != nil {
+				return err
+			}
+		}
+		for _, part := range conditions(rule) {
+			alone := *s
+			alone.Rule = part
+			if err := c.try(&alone, inner); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// conditions adds each pair of a rule such as required_if as a rule of its own, as the validator stops
+// reading at the first pair that does not hold.
+func conditions(rule Rule) []Rule {
+	rules := []Rule{rule}
+	if words := rule.Words(); takesPairs(rule.Name) {
+		for pair := range slices.Chunk(words[:len(words)&^1], 2) {
+			part := rule
+			value := strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace(pair[1])
+			part.text = fmt.Sprintf("%s=%s '%s'", rule.Name, pair[0], value)
+			rules = append(rules, part)
+		}
+	}
+	return rules
+}
+
+// try runs one rule on a sample, and turns the validator's panic into a mistake.
+func (c *compiler) try(s *step, t reflect.Type) (err error) {
+	defer func() {
+		cause := recover()
+		text := fmt.Sprint(cause)
+		switch {
+		case cause == nil:
+		case strings.HasPrefix(text, "Undefined validation function"):
+			err = c.unknownRule(s.Name)
+		case strings.HasPrefix(text, "strconv."):
+			err = fmt.Errorf("rule %s cannot read its parameter %q; give a value of the kind that it compares", s.Name, s.Param)
+		case isDynamic(t), s.custom && !strings.HasPrefix(text, "interface conversion") && !strings.HasPrefix(text, "reflect"):
+			// The sample may be to blame: the real type is unknown, or the rule needs more than a sample has.
+		default:
+			err = fmt.Errorf("rule %s does not work on %s (%s); change the rule or the type", s.Name, t, text)
+		}
+	}()
+	var parent reflect.Value
+	if s.needsParent {
+		parent = sample(s.site.parent, sampleDepth)
+	}
+	c.engine.run(s, sample(t, sampleDepth), parent, parent)
+	return nil
+}
+
+func (c *compiler) unknownRule(name string) error {
+	if controlOf(name) != noControl || name == "dive" {
+		return fmt.Errorf("%s takes no parameter and is no alternative; put it alone between commas", name)
+	}
+	if strings.TrimSpace(name) != name {
+		return fmt.Errorf("unknown rule %q; remove the space", name)
+	}
+	known := slices.Concat(ruleNames(), slices.Sorted(maps.Keys(c.engine.custom)))
+	return fmt.Errorf("unknown rule %q; %s", name, mend(name, known, "use a rule of go-playground/validator, or register your own"))
+}
+
+// checkFit refuses the rules that the validator runs without complaint but that no value could pass.
+func checkFit(rule Rule, t reflect.Type) error {
+	_, needsText := textPhrases[rule.Name]
+	textual := t.Kind() == reflect.String || isDynamic(t) || (isCollection(t) && t.Elem().Kind() == reflect.Uint8) ||
+		t.Implements(reflect.TypeFor[fmt.Stringer]())
+	switch {
+	case needsText && !textual && isCollection(t):
+		return fmt.Errorf("rule %s checks text, not %s; put dive before it", rule.Name, t)
+	case needsText && !textual:
+		return fmt.Errorf("rule %s checks text, not %s; change the rule or the type", rule.Name, t)
+	case (strings.HasPrefix(rule.Name, "oneof") || rule.conditional()) && len(rule.Words()) == 0:
+		return fmt.Errorf("rule %s has no parameter; add one after =", rule.Name)
+	case takesPairs(rule.Name) && len(rule.Words())%2 != 0:
+		return fmt.Errorf("rule %s takes a value after each field; write %[1]s=Field value", rule.Name)
+	}
+	return nil
+}
+
+func checkReferences(rule Rule, t, parent reflect.Type) error {
+	if _, ok, err := elementField(rule, t); ok {
+		return err
+	}
+	for _, path := range references(rule, t) {
+		_, other, err := resolve(parent, path)
+		if err != nil {
+			return err
+		}
+		if comparesFields(rule.Name) && other.Kind() != t.Kind() && !isDynamic(t) && !isDynamic(other) {
+			return fmt.Errorf("rule %s cannot compare %s with %s, which is %s; give both the same type", rule.Name, t, path, other)
+		}
+	}
+	return nil
+}
+
+// sampleDepth reaches the fields that a rule names in practice, and ends recursive types.
+const sampleDepth = 4
+
+// sample returns a value of type t with every exported part filled.
+func sample(t reflect.Type, depth int) reflect.Value {
+	v := reflect.New(t).Elem()
+	fill(v, depth)
+	return v
+}
+
+func fill(v reflect.Value, depth int) {
+	t := v.Type()
+	_, isOptional := optional.Elem(t)
+	switch kind := t.Kind(); {
+	case kind == reflect.Struct && !isOptional:
+		for _, field := range v.Fields() {
+			fill(field, depth)
+		}
+	case depth == 0 || !v.CanSet():
+	case isOptional:
+		fill(optional.Fill(v), depth)
+	case kind == reflect.String, kind == reflect.Interface && t.NumMethod() == 0:
+		v.Set(reflect.ValueOf("1").Convert(t))
+	case kind == reflect.Bool:
+		v.SetBool(true)
+	case v.CanInt(), v.CanUint(), v.CanFloat():
+		v.Set(reflect.ValueOf(1).Convert(t))
+	case kind == reflect.Pointer:
+		v.Set(sample(t.Elem(), depth-1).Addr())
+	case kind == reflect.Slice:
+		v.Set(reflect.Append(v, sample(t.Elem(), depth-1)))
+	case kind == reflect.Map:
+		v.Set(reflect.MakeMap(t))
+		v.SetMapIndex(sample(t.Key(), depth-1), sample(t.Elem(), depth-1))
+	}
+}
+
+// CheckValue returns the message of the first rule in tag that v breaks, judging only the rules that need
+// nothing but the value. It is how Build finds a default that every request would fail on.
+func (e *Engine) CheckValue(v reflect.Value, tag string) (message string, broken bool) {
+	rules, err := Parse(tag)
+	if err != nil {
+		return "", false
+	}
+	c := newCompiler(e)
+	c.directOnly = true
+	root := c.node(v.Type(), rules, &site{owner: v.Type()})
+	if len(c.mistakes) > 0 {
+		return "", false
+	}
+	for _, failure := range (&Plan{root: root}).Check(v, false) {
+		return "it" + failure.Message(nil), true
+	}
+	return "", false
+}
