@@ -22,10 +22,6 @@ func appendAny(dst []byte, v any, depth int) ([]byte, error) {
 		return appendInt(dst, v), nil
 	case float64:
 		return appendFloat(dst, v, 64)
-	case map[string]any:
-		if v != nil && depth <= maxDepth {
-			return appendAnyMap(dst, v, depth)
-		}
 	}
 	return encoderOf(reflect.TypeOf(v))(dst, reflect.ValueOf(v), depth)
 }
@@ -50,6 +46,9 @@ func mapEncoder(elem *encoder) encoder {
 			return append(dst, "null"...), nil
 		case depth > maxDepth:
 			return encodeByReference(dst, v, depth)
+		}
+		if m, ok := reflect.TypeAssert[map[string]any](v); ok {
+			return appendAnyMap(dst, m, depth)
 		}
 		entries := make([]entry[reflect.Value], 0, 8)
 		key := reflect.New(v.Type().Key()).Elem()
