@@ -54,8 +54,8 @@ func TestDecoderErrorsNameTheOriginalType(t *testing.T) {
 func TestDecoderWithUnexportedEmbeddings(t *testing.T) {
 	d := jsoncodec.NewDecoder(reflect.TypeFor[family](), func(index []int) bool { return index[0] == 0 })
 	got := family{secret: &secret{}}
-	require.NoError(t, d.Decode([]byte(`{"inner":{"Depth":2},"Code":3,"note":"n"}`), &got))
-	assert.Equal(t, family{inner: inner{2}, secret: &secret{3}, hidden: hidden{Note: "n"}}, got)
+	require.NoError(t, d.Decode([]byte(`{"inner":{"Depth":2},"Code":3,"remark":"n"}`), &got))
+	assert.Equal(t, family{inner: inner{2}, secret: &secret{3}, hidden: hidden{Remark: "n"}}, got)
 	assert.ErrorContains(t, d.Decode([]byte(`{"Code":3}`), &family{}), "cannot set embedded pointer to unexported struct")
 }
 

@@ -97,8 +97,8 @@ type (
 		Note string `json:"note"`
 	}
 	hidden struct {
-		Note string
-		Size optional[int8] `json:"size"`
+		Remark string
+		Size   optional[int8] `json:"size"`
 	}
 	secret struct{ Code int }
 	inner  struct{ Depth int }
