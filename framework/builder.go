@@ -1,0 +1,125 @@
+package framework
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+
+	"github.com/gibson/gibson/container"
+	"github.com/gibson/gibson/internal/errs"
+)
+
+// Plugin extends an App. Controllers, resources, the OpenAPI document and the
+// inspector are all plug-ins. Build calls Install once, after the container is
+// built, in the order of [App.Install].
+type Plugin interface {
+	Install(b *Builder)
+}
+
+// Builder is what a [Plugin] or [Preparer] can do in Build. Only Resolve,
+// Arrange, Chain, Container, Logger and Limits may be called afterwards.
+type Builder struct {
+	build   *build
+	holders []holder
+}
+
+// build is the state of one App.Build.
+type build struct {
+	app      *App
+	uses     Sequence
+	router   *router
+	targets  []*Target
+	wrappers []func(Layer) Middleware
+	finally  []func([]Endpoint)
+	mistakes []error
+}
+
+func newBuild(a *App) *build { return &build{app: a, uses: a.uses} }
+
+// Report records the mistakes in err, if any, each after "where: ". Build goes
+// on, and returns them all.
+func (b *Builder) Report(where string, err error) {
+	for _, e := range errs.Split(err) {
+		// The container has reported why a component is missing.
+		if !errors.Is(e, container.ErrNotBuilt) {
+			b.build.mistakes = append(b.build.mistakes, fmt.Errorf("%s: %w", where, e))
+		}
+	}
+}
+
+// Container returns the app's components, already built.
+func (b *Builder) Container() *container.Container { return b.build.app.container }
+
+// Logger returns the app's logger.
+func (b *Builder) Logger() *slog.Logger { return b.build.app.log() }
+
+// Limits returns the app's limits.
+func (b *Builder) Limits() Limits { return b.build.app.limits }
+
+// Chain joins layers into one middleware, under the rules of any chain.
+func (b *Builder) Chain(layers ...Layer) Middleware {
+	return &chain{steps: stepsOf(distinct(layers)), handlerName: "next"}
+}
+
+// Pin adds a fixed step at the front of the app's middleware, as
+// [Sequence.Pin] does.
+func (b *Builder) Pin(tag string, m Middleware) { b.build.uses.Pin(tag, m) }
+
+// Wrap replaces every layer of every endpoint with what wrap returns for it,
+// to observe them. The handler comes as a last layer, of origin "handler".
+func (b *Builder) Wrap(wrap func(Layer) Middleware) {
+	b.build.wrappers = append(b.build.wrappers, wrap)
+}
+
+// Finally calls f once all plug-ins have run, with the endpoints that
+// [App.Routes] lists. Their Layers are then whole chains, the app's middleware
+// included. f may still Report.
+func (b *Builder) Finally(f func([]Endpoint)) { b.build.finally = append(b.build.finally, f) }
+
+func (s *build) run() (*router, error) {
+	b := &Builder{build: s}
+	s.mistakes = errs.Split(s.app.container.Build())
+	s.router = newRouter(b)
+	for _, p := range s.app.plugins {
+		b.guard(fmt.Sprintf("%T", p), func() { p.Install(b) })
+	}
+	b.guard("app", func() {
+		layers := b.appLayers()
+		for i := 0; i < len(s.targets); i++ { // a Prepare may have added to them
+			s.targets[i].compile(b, layers)
+		}
+		s.router.fillEngine()
+	})
+	for _, f := range s.finally {
+		endpoints := make([]Endpoint, len(s.router.listed))
+		for i, t := range s.router.listed {
+			endpoints[i] = t.endpoint
+			endpoints[i].Layers = slices.Clone(t.endpoint.Layers)
+		}
+		b.guard("app", func() { f(endpoints) })
+	}
+	if len(s.mistakes) > 0 {
+		return nil, errors.Join(withoutRepeats(s.mistakes)...)
+	}
+	return s.router, nil
+}
+
+func (b *Builder) guard(where string, f func()) {
+	defer func() {
+		if p := recover(); p != nil {
+			b.Report(where, fmt.Errorf("panic in Build: %v", p))
+		}
+	}()
+	f()
+}
+
+func withoutRepeats(mistakes []error) []error {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(mistakes, func(err error) bool {
+		text := err.Error()
+		repeated := seen[text]
+		seen[text] = true
+		return repeated
+	})
+}

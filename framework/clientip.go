@@ -1,0 +1,43 @@
+package framework
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+)
+
+// ClientIP returns the client's address, with no port. It is the peer's,
+// unless the peer is a proxy named in [WithTrustedProxies]: then it is the
+// first address from the right in X-Forwarded-For that is not a trusted proxy.
+func (r *Request) ClientIP() string {
+	raw := r.raw()
+	addr, ok := parseAddr(raw.RemoteAddr)
+	if !ok {
+		return raw.RemoteAddr
+	}
+	for _, line := range slices.Backward(raw.Header["X-Forwarded-For"]) {
+		for line != "" && r.app().trusts(addr) {
+			comma := strings.LastIndexByte(line, ',')
+			hop, ok := parseAddr(strings.TrimSpace(line[comma+1:]))
+			if !ok {
+				return addr.String() // what lies further left is the client's own text
+			}
+			addr, line = hop, line[:max(comma, 0)]
+		}
+	}
+	return addr.String()
+}
+
+func (a *App) trusts(addr netip.Addr) bool {
+	return slices.ContainsFunc(a.proxies, func(p netip.Prefix) bool { return p.Contains(addr) })
+}
+
+// parseAddr reads an address that may have a port or brackets.
+func parseAddr(s string) (netip.Addr, bool) {
+	withPort, err := netip.ParseAddrPort(s)
+	addr := withPort.Addr()
+	if err != nil {
+		addr, err = netip.ParseAddr(strings.TrimSuffix(strings.TrimPrefix(s, "["), "]"))
+	}
+	return addr.Unmap().WithZone(""), err == nil
+}

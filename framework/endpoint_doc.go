@@ -1,0 +1,34 @@
+package framework
+
+import "reflect"
+
+// Doc describes an [Endpoint] to OpenAPI and the inspector. Every field is optional.
+type Doc struct {
+	Summary string
+	Group   string // the controller or resource that it belongs to
+	Hidden  bool   // leave it out of the OpenAPI document
+
+	// Forms are the ways to reach a Delegated endpoint, if Method and Path are not all.
+	Forms []Form
+
+	// Input is the struct that the handler binds. Build checks that a routed
+	// path has a parameter for each of its path fields.
+	Input reflect.Type
+	// Query is a struct whose query tags name what is read without Input.
+	Query reflect.Type
+	// Body is the JSON body of a handler that reads it without Input.
+	Body reflect.Type
+	// Output is the body of a success, or nil when it is not known.
+	Output reflect.Type
+	// Envelope is the key that a middleware wraps Output in, such as "data".
+	Envelope string
+	// Partial says that any member of Body or Output may be left out.
+	Partial bool
+	// Status is that of a success, or 0 when it is not known.
+	Status int
+	// Responses are the handler's own error statuses, with their meaning.
+	Responses map[int]string
+}
+
+// Form is one method and path, written as a route is: /api/posts/:resourceKey.
+type Form struct{ Method, Path string }

@@ -1,0 +1,74 @@
+package framework
+
+import (
+	"io"
+	"net/http"
+	"sync"
+)
+
+// Outcome is what was really sent for a request.
+type Outcome struct {
+	Status int   // it differs from the Response's for a range of a file, or a body that failed
+	Bytes  int64 // of the body, after any filter
+	Err    error // the cause of a 5xx, or of an answer that was cut short
+}
+
+type (
+	finishKey struct{}
+	closerKey struct{}
+	keptKey   struct{ *closer }
+)
+
+// OnFinish runs f after the last byte of the answer, whichever Response is
+// sent in the end. Like deferred calls, the last one added runs first.
+func (r *Request) OnFinish(f func(Outcome)) { r.push(finishKey{}, f) }
+
+// finish logs the cause of a failure, closes the bodies that the request has
+// seen and runs its OnFinish functions. A cause that a middleware turned into
+// a status below 500 counts as handled.
+func (r *Request) finish(resp Response, out Outcome) {
+	if out.Status >= http.StatusInternalServerError {
+		if cause, ok := r.lookup(causeKey{}); ok {
+			out.Err = cause.(error)
+			r.logError("request failed", "status", out.Status, "error", out.Err)
+		} else if out.Err == nil {
+			out.Err = resp.Err()
+		}
+	}
+	for e := r.values.Load(); e != nil; e = e.prev {
+		switch e.key.(type) {
+		case closerKey:
+			c := e.value.(*closer)
+			if _, kept := r.lookup(keptKey{c}); !kept {
+				r.guard("closing a body", c.close)
+			}
+		case finishKey:
+			r.guard("OnFinish", func() { e.value.(func(Outcome))(out) })
+		}
+	}
+}
+
+func (r *Request) guard(where string, f func()) {
+	defer func() {
+		if p := recover(); p != nil {
+			r.panicked(p, where)
+		}
+	}()
+	f()
+}
+
+// closer closes a body once, whichever of its ends comes first.
+type closer struct {
+	once sync.Once
+	body io.Closer
+}
+
+// close ignores the error: the answer has been decided by then.
+func (c *closer) close() { c.once.Do(func() { _ = c.body.Close() }) }
+
+// WithCloser returns a copy for which c is closed when the request ends, even
+// if a middleware replaces the Response. Such a Response serves one request.
+func (r Response) WithCloser(c io.Closer) Response {
+	r.form |= unnoted
+	return r.with(noteCloser, &closer{body: c})
+}

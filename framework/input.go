@@ -1,0 +1,98 @@
+package framework
+
+import (
+	"net/http"
+	"net/url"
+	"reflect"
+
+	"github.com/gibson/gibson/internal/binding"
+)
+
+// Bind fills the struct that v points to from the request, by its path, query,
+// header, cookie, json and form tags, and validates it. Any other target is
+// decoded from a JSON body. The error carries its status and the failing
+// fields, so it can go straight to [Error].
+func (r *Request) Bind(v any) error {
+	return problemOf(r.app().binder.Bind((*source)(r), v))
+}
+
+// Validate checks a struct against its validate tags. The error is a 422 in
+// the caller's language that names fields by their JSON names.
+func (r *Request) Validate(v any) error {
+	return problemOf(r.app().binder.Validate(v, r.Header("Accept-Language")))
+}
+
+// BodyValue decodes a body whose shape is not known. JSON gives the values of
+// encoding/json, with numbers as json.Number; a URL-encoded form gives
+// url.Values. An empty body, or one of another media type, gives nil.
+func (r *Request) BodyValue() (any, error) {
+	v, pairs, err := r.app().binder.Values((*source)(r))
+	if err != nil || len(pairs) == 0 {
+		return v, problemOf(err)
+	}
+	form := url.Values{}
+	for _, p := range pairs {
+		form.Add(p.Key, p.Value)
+	}
+	return form, nil
+}
+
+func (r *Request) topLevel() map[string]string {
+	s := r.current()
+	if !hasBody(s.http) {
+		return nil
+	}
+	b := r.bodyOf(s)
+	b.mu.Lock()
+	top := b.top
+	b.mu.Unlock()
+	if top == nil {
+		top = r.app().binder.TopLevel((*source)(r))
+		b.mu.Lock()
+		b.top = top
+		b.mu.Unlock()
+	}
+	return top
+}
+
+// Input binds one struct type by a plan made in Build.
+type Input struct{ plan *binding.Plan }
+
+// Input plans the binding of a struct type, and reports the mistakes in its
+// tags. Give the type to [Doc] as well, so that its path fields are checked.
+func (b *Builder) Input(t reflect.Type) (*Input, error) {
+	plan, err := b.build.app.binder.Plan(t)
+	if err != nil {
+		return nil, err
+	}
+	return &Input{plan}, nil
+}
+
+// CheckRules reports the mistakes in the validate tags of a struct type that
+// will be passed to [Request.Validate].
+func (b *Builder) CheckRules(t reflect.Type) error { return b.build.app.binder.CheckRules(t) }
+
+// Bind is [Request.Bind] for a pointer to the planned type.
+func (in *Input) Bind(req *Request, v any) error {
+	return problemOf(in.plan.Bind((*source)(req), v))
+}
+
+// source shows a Request to the binder.
+type source Request
+
+func (s *source) Path(name string) string { return (*Request)(s).Path(name) }
+func (s *source) RawQuery() string        { return (*Request)(s).raw().URL.RawQuery }
+func (s *source) Headers() http.Header    { return (*Request)(s).raw().Header }
+func (s *source) Body() ([]byte, error)   { return (*Request)(s).Body() }
+
+func problemOf(err error) error {
+	failed, ok := err.(*binding.Error) //nolint:errorlint // the binder returns it unwrapped
+	if !ok {
+		return err
+	}
+	p := &Problem{Status: failed.Status, Detail: failed.Detail, Errors: make([]FieldError, len(failed.Fields))}
+	for i, f := range failed.Fields {
+		p.Errors[i] = FieldError{Field: f.Field, Message: f.Message}
+	}
+	return p.complete()
+}

@@ -1,0 +1,47 @@
+package framework
+
+// Key passes a value of type T between the layers of a request. Two keys are
+// never the same, whatever their names.
+type Key[T any] struct{ name string }
+
+// NewKey makes a key. The name is only for people to read.
+func NewKey[T any](name string) *Key[T] { return &Key[T]{name} }
+
+// Set stores v for the rest of the request. Outer layers see it too.
+func (k *Key[T]) Set(req *Request, v T) { req.push(k, v) }
+
+// Get returns the value that was last set, and whether there is one.
+func (k *Key[T]) Get(req *Request) (T, bool) {
+	found, ok := req.lookup(k)
+	v, _ := found.(T)
+	return v, ok
+}
+
+// String returns the key's name.
+func (k *Key[T]) String() string { return k.name }
+
+// entry is a link in a request's values, newest first. A list that only grows
+// needs no lock, and is cheaper than a map for the few values of a request.
+type entry struct {
+	key, value any
+	prev       *entry
+}
+
+func (r *Request) push(key, value any) {
+	e := &entry{key: key, value: value}
+	for {
+		e.prev = r.values.Load()
+		if r.values.CompareAndSwap(e.prev, e) {
+			return
+		}
+	}
+}
+
+func (r *Request) lookup(key any) (any, bool) {
+	for e := r.values.Load(); e != nil; e = e.prev {
+		if e.key == key {
+			return e.value, true
+		}
+	}
+	return nil, false
+}

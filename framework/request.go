@@ -1,0 +1,182 @@
+package framework
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"sync/atomic"
+
+	"github.com/gibson/gibson/internal/route"
+	"github.com/gibson/gibson/internal/urlquery"
+)
+
+// Request is one HTTP request on its way through a chain. It is never reused,
+// and its methods are safe for concurrent use, so a goroutine may keep it
+// after the answer.
+type Request struct {
+	cursor cursor
+	target *Target
+	base   *http.Request
+	path   route.Path
+	hosted bool // a host router matched it, and SetPath holds its parameters
+
+	scope  atomic.Pointer[scope] // nil until a middleware changes something
+	values atomic.Pointer[entry]
+	body   atomic.Pointer[body] // nil until the body is asked for
+}
+
+// scope is what a middleware changes for the layers inside it. It is replaced
+// whole and never written.
+type scope struct {
+	ctx       context.Context
+	http      *http.Request
+	body      *body // nil for the request's own
+	bodyLimit int64 // 0 for the app's
+}
+
+func (r *Request) current() scope {
+	if s := r.scope.Load(); s != nil {
+		return *s
+	}
+	return scope{ctx: r.base.Context(), http: r.base}
+}
+
+func (r *Request) raw() *http.Request {
+	if s := r.scope.Load(); s != nil {
+		return s.http
+	}
+	return r.base
+}
+
+func (r *Request) app() *App { return r.target.app }
+
+// Param looks for name in the path, then at the top level of a JSON or form
+// body, then in the query.
+//
+// A client chooses where it puts a value, and may send a different one in each
+// place. A guard must therefore read the one source that the handler binds,
+// with Path, Query or Bind.
+func (r *Request) Param(name string) string {
+	if v := r.Path(name); v != "" {
+		return v
+	}
+	if v, ok := r.topLevel()[name]; ok {
+		return v
+	}
+	return r.Query(name)
+}
+
+type pathKey string
+
+// Path returns a parameter of the route, decoded once. The value of a
+// catch-all starts with a slash.
+func (r *Request) Path(name string) string {
+	for e := r.values.Load(); e != nil; e = e.prev {
+		if key, ok := e.key.(pathKey); ok && string(key) == name {
+			return e.value.(string)
+		}
+	}
+	if i := r.target.pattern.Index(name); i >= 0 && !r.hosted {
+		return r.path.Value(r.target.pattern, i)
+	}
+	return ""
+}
+
+// SetPath sets a path parameter, for code that routes by itself.
+func (r *Request) SetPath(name, value string) { r.push(pathKey(name), value) }
+
+// Query returns the first value of a query parameter.
+func (r *Request) Query(name string) string {
+	v, _ := urlquery.Get(r.raw().URL.RawQuery, name)
+	return v
+}
+
+// Header returns the first value of a request header.
+func (r *Request) Header(name string) string { return r.raw().Header.Get(name) }
+
+// Method returns the HTTP method.
+func (r *Request) Method() string { return r.raw().Method }
+
+// Pattern returns the route as it was declared, such as "/books/:id", or ""
+// when no route matched.
+func (r *Request) Pattern() string { return r.target.endpoint.Path }
+
+// Action returns the name of the handler method or of the resource action.
+func (r *Request) Action() string { return r.target.endpoint.Action }
+
+// Context returns the request's context, as the layers around have set it.
+func (r *Request) Context() context.Context {
+	if s := r.scope.Load(); s != nil {
+		return s.ctx
+	}
+	return r.base.Context()
+}
+
+// SetContext replaces the context for the inner layers. The layers around the
+// caller keep their own.
+func (r *Request) SetContext(ctx context.Context) {
+	s := r.current()
+	s.ctx = ctx
+	r.scope.Store(&s)
+	r.push(innermostKey{}, ctx)
+}
+
+type innermostKey struct{}
+
+// innermost returns the last context that any layer set, for the values in it.
+func (r *Request) innermost() context.Context {
+	if ctx, ok := r.lookup(innermostKey{}); ok {
+		return ctx.(context.Context)
+	}
+	return r.base.Context()
+}
+
+// HTTP returns the request as net/http sees it, with the current context. Its
+// Body starts at the first byte each time, and obeys the body limit. Changes to
+// its headers are shared; pass any other change to [Request.SetHTTP].
+func (r *Request) HTTP() *http.Request {
+	if r.scope.Load() == nil && !hasBody(r.base) {
+		return r.base
+	}
+	s := r.current()
+	h := s.http.WithContext(s.ctx)
+	if hasBody(h) {
+		h.Body = &replay{req: r, scope: s}
+	}
+	return h
+}
+
+// SetHTTP replaces the request, with its context and body, for the inner
+// layers. The route stays the one that was matched.
+func (r *Request) SetHTTP(h *http.Request) {
+	s := r.current()
+	if same, ok := h.Body.(*replay); ok && same.req == r {
+		s.body = same.scope.body
+		h = h.WithContext(h.Context())
+		h.Body = same.scope.http.Body
+	} else if h != s.http {
+		s.body = &body{}
+	}
+	s.http, s.ctx = h, h.Context()
+	r.scope.Store(&s)
+	r.push(innermostKey{}, s.ctx)
+}
+
+type loggerKey struct{}
+
+// Logger returns the app's logger, or the one that SetLogger gave.
+func (r *Request) Logger() *slog.Logger {
+	if l, ok := r.lookup(loggerKey{}); ok {
+		return l.(*slog.Logger)
+	}
+	return r.app().log()
+}
+
+// SetLogger replaces the logger for the rest of the request, also for the
+// errors that the framework logs.
+func (r *Request) SetLogger(l *slog.Logger) { r.push(loggerKey{}, l) }
+
+// logError names the route by its pattern: a path or query may hold secrets.
+func (r *Request) logError(msg string, attrs ...any) {
+	r.Logger().ErrorContext(r.innermost(), msg, append([]any{"method", r.base.Method, "route", r.Pattern()}, attrs...)...)
+}

@@ -1,0 +1,178 @@
+package framework
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"math"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/gibson/gibson/internal/urlquery"
+)
+
+// firstRead bounds what a Content-Length alone can make the server allocate.
+const firstRead = 64 << 10
+
+var errBodyStreamed = errors.New("the request body was already taken by Request.BodyStream")
+
+// body is what has been read of a request's body.
+type body struct {
+	mu   sync.Mutex
+	data []byte
+	err  error // io.EOF once data is whole
+	top  map[string]string
+}
+
+func hasBody(h *http.Request) bool { return h.Body != nil && h.Body != http.NoBody }
+
+// Body returns the whole body, as often as it is asked for. The bytes are
+// shared: do not change them. The error carries its status, such as 413 for a
+// body past the limit, so it can go straight to [Error].
+func (r *Request) Body() ([]byte, error) { return r.readBody(r.current()) }
+
+// BodyStream returns the body without keeping it, for uploads too large for
+// memory. The limit still holds. Unless the body had been read before, Body
+// and Bind fail from then on.
+func (r *Request) BodyStream() io.Reader {
+	s := r.current()
+	if !hasBody(s.http) {
+		return http.NoBody
+	}
+	b := r.bodyOf(s)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.err != nil {
+		return &replay{req: r, scope: s}
+	}
+	b.err = errBodyStreamed
+	whole := io.MultiReader(bytes.NewReader(b.data), s.http.Body)
+	return http.MaxBytesReader(nil, io.NopCloser(whole), r.bodyLimit(s))
+}
+
+// SetBodyLimit replaces the app's body and multipart limits for the inner
+// layers. n must be positive.
+func (r *Request) SetBodyLimit(n int64) {
+	s := r.current()
+	s.bodyLimit = max(n, 1)
+	r.scope.Store(&s)
+}
+
+func (r *Request) bodyLimit(s scope) int64 {
+	const multipart = "multipart/form-data"
+	if s.bodyLimit > 0 {
+		return s.bodyLimit
+	}
+	if t := s.http.Header["Content-Type"]; len(t) > 0 && len(t[0]) >= len(multipart) &&
+		strings.EqualFold(t[0][:len(multipart)], multipart) {
+		return r.app().limits.Multipart
+	}
+	return r.app().limits.Body
+}
+
+func (r *Request) bodyOf(s scope) *body {
+	if s.body != nil {
+		return s.body
+	}
+	if r.body.Load() == nil {
+		r.body.CompareAndSwap(nil, &body{})
+	}
+	return r.body.Load()
+}
+
+func (r *Request) readBody(s scope) ([]byte, error) {
+	if !hasBody(s.http) {
+		return nil, nil
+	}
+	limit := r.bodyLimit(s)
+	if s.http.ContentLength > limit {
+		return nil, tooLarge(limit)
+	}
+	b := r.bodyOf(s)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.fill(s.http, limit)
+	switch {
+	case int64(len(b.data)) > limit:
+		return nil, tooLarge(limit)
+	case b.err == io.EOF: //nolint:errorlint // a Reader ends with io.EOF itself
+		return b.data[:len(b.data):len(b.data)], nil
+	}
+	return nil, readFailure(b.err)
+}
+
+// fill reads to the end, or just past limit. It goes on from there if an inner
+// layer raises the limit.
+func (b *body) fill(h *http.Request, limit int64) {
+	if b.data == nil && h.ContentLength > 0 {
+		b.data = make([]byte, 0, min(h.ContentLength, firstRead)+1)
+	}
+	for b.err == nil && int64(len(b.data)) <= limit {
+		have := len(b.data)
+		if have == cap(b.data) {
+			b.data = slices.Grow(b.data, int(min(int64(max(have, 512)), limit-int64(have), math.MaxInt32-1))+1)
+		}
+		var n int
+		n, b.err = h.Body.Read(b.data[have:cap(b.data)])
+		b.data = b.data[:have+n]
+	}
+}
+
+func tooLarge(limit int64) error {
+	return Errorf(http.StatusRequestEntityTooLarge, "the request body is larger than the limit of %d bytes", limit)
+}
+
+func readFailure(err error) error {
+	if tooBig, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return tooLarge(tooBig.Limit)
+	}
+	if _, ok := errors.AsType[*statusError](err); ok || errors.Is(err, errBodyStreamed) {
+		return err
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return Errorf(http.StatusRequestTimeout, "the request body did not arrive in time")
+	}
+	return Errorf(http.StatusBadRequest, "the request body is cut short or badly framed")
+}
+
+// enter runs a handler, unless the request is already known to be past a limit.
+func (r *Request) enter(h Handler) Response {
+	raw := r.raw()
+	if raw.ContentLength > 0 {
+		if limit := r.bodyLimit(r.current()); raw.ContentLength > limit {
+			return Error(tooLarge(limit))
+		}
+	}
+	if raw.URL.RawQuery != "" {
+		if err := urlquery.Check(raw.URL.RawQuery, r.app().limits.Params); err != nil {
+			return BadRequest(err.Error())
+		}
+	}
+	return h(r)
+}
+
+// replay is the Body of [Request.HTTP]. It reads through the request, so that
+// whoever reads first leaves the body for the others.
+type replay struct {
+	req    *Request
+	scope  scope
+	offset int
+}
+
+func (p *replay) Read(dst []byte) (int, error) {
+	data, err := p.req.readBody(p.scope)
+	if err != nil {
+		return 0, err
+	}
+	if p.offset >= len(data) {
+		return 0, io.EOF
+	}
+	n := copy(dst, data[p.offset:])
+	p.offset += n
+	return n, nil
+}
+
+func (*replay) Close() error { return nil }

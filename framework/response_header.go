@@ -1,0 +1,175 @@
+package framework
+
+import (
+	"fmt"
+	"mime"
+	"net/http"
+	"strings"
+)
+
+// note is a link in the list of what has been added to a Response, newest
+// first. Copies of a Response share their older notes.
+type note struct {
+	prev   *note
+	kind   noteKind
+	name   string
+	values [1]string // an array, so that the header map can point at it
+	extra  any
+}
+
+type noteKind uint8
+
+const (
+	noteSet noteKind = iota
+	noteAdd
+	noteDelete
+	noteError  // extra is an error
+	noteCloser // extra is a *closer
+	noteFilter // extra is a Filter
+)
+
+func (r Response) with(kind noteKind, extra any) Response {
+	r.notes = &note{prev: r.notes, kind: kind, extra: extra}
+	return r
+}
+
+func (r Response) withHeader(kind noteKind, name, value string) Response {
+	r.notes = &note{prev: r.notes, kind: kind, name: http.CanonicalHeaderKey(name), values: [1]string{value}}
+	return r
+}
+
+// WithHeader returns a copy in which the header has this value only.
+func (r Response) WithHeader(name, value string) Response { return r.withHeader(noteSet, name, value) }
+
+// AddHeader returns a copy in which the header has this value as well.
+func (r Response) AddHeader(name, value string) Response { return r.withHeader(noteAdd, name, value) }
+
+// WithoutHeader returns a copy without the header.
+func (r Response) WithoutHeader(name string) Response { return r.withHeader(noteDelete, name, "") }
+
+// without removes those of the canonical names that are set.
+func (r Response) without(names ...string) Response {
+	for _, name := range names {
+		if _, ok := r.notes.header(name); ok {
+			r = r.WithoutHeader(name)
+		}
+	}
+	return r
+}
+
+// withType leaves an error as it is, and never lets a browser guess a type.
+func (r Response) withType(contentType string) Response {
+	if r.IsJSON() {
+		return r
+	}
+	if contentType == "" {
+		contentType = "application/octet-stream"
+	}
+	return r.WithHeader("Content-Type", contentType)
+}
+
+// WithCookie returns a copy that sets the cookie. An invalid cookie is a 500,
+// as net/http would drop or mangle it in silence.
+func (r Response) WithCookie(c *http.Cookie) Response {
+	if err := c.Valid(); err != nil {
+		return r.failed(fmt.Errorf("Response.WithCookie: %w", err))
+	}
+	return r.AddHeader("Set-Cookie", c.String())
+}
+
+// AsDownload returns a copy that a browser saves under filename, which may be
+// in any script. An error stays as it is.
+func (r Response) AsDownload(filename string) Response {
+	if r.Status() >= http.StatusBadRequest {
+		return r
+	}
+	ascii := strings.Map(func(c rune) rune {
+		if c < ' ' || c > '~' || strings.ContainsRune(`"\/%`, c) {
+			return '_'
+		}
+		return c
+	}, filename)
+	value := mime.FormatMediaType("attachment", map[string]string{"filename": ascii})
+	if ascii != filename {
+		value += "; filename*=UTF-8''" + percentEncode(filename, func(byte) bool { return false })
+	}
+	return r.WithHeader("Content-Disposition", value)
+}
+
+// Header returns the first value of a header.
+func (r Response) Header(name string) string {
+	name = http.CanonicalHeaderKey(name)
+	value, ok := r.notes.header(name)
+	if !ok && name == "Content-Type" {
+		if t := r.defaultType(); t != nil {
+			return t[0]
+		}
+	}
+	return value
+}
+
+// Headers returns a copy of all the headers.
+func (r Response) Headers() http.Header {
+	h := http.Header{}
+	r.applyHeaders(h)
+	return h.Clone()
+}
+
+// These are shared by every answer and never written.
+var (
+	typeJSON    = []string{"application/json; charset=utf-8"}
+	typeProblem = []string{"application/problem+json"}
+	typeText    = []string{"text/plain; charset=utf-8"}
+)
+
+func (r Response) defaultType() []string {
+	switch r.valueKind() {
+	case kindJSON:
+		if _, ok := r.Body().(*Problem); ok {
+			return typeProblem
+		}
+		return typeJSON
+	case kindText:
+		return typeText
+	}
+	return nil
+}
+
+func (r Response) applyHeaders(h http.Header) {
+	r.notes.apply(h)
+	if t := r.defaultType(); t != nil {
+		if _, ok := r.notes.header("Content-Type"); !ok {
+			h["Content-Type"] = t
+		}
+	}
+}
+
+func (n *note) header(name string) (first string, ok bool) {
+	for ; n != nil; n = n.prev {
+		switch {
+		case n.kind > noteDelete || n.name != name:
+		case n.kind == noteDelete:
+			return first, ok
+		case n.kind == noteSet:
+			return n.values[0], true
+		default:
+			first, ok = n.values[0], true
+		}
+	}
+	return first, ok
+}
+
+func (n *note) apply(h http.Header) {
+	if n == nil {
+		return
+	}
+	n.prev.apply(h)
+	switch n.kind {
+	case noteSet:
+		h[n.name] = n.values[:]
+	case noteAdd:
+		h[n.name] = append(h[n.name], n.values[0])
+	case noteDelete:
+		delete(h, n.name)
+	}
+}

@@ -1,0 +1,165 @@
+package framework
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"sync"
+	"time"
+)
+
+// lastWrite is how long a stream may still write once its context has ended.
+// It frees a producer whose client has stopped reading.
+const lastWrite = time.Second
+
+// Stream answers 200 with what produce writes. It runs after the outermost
+// middleware has returned, and each write is sent at once; an empty one sends
+// just the headers. Its context has the request's values, and ends with the
+// connection or at shutdown.
+//
+// An error before the first write is an ordinary error answer. A later one is
+// logged and cuts the connection, so that the client sees the body as broken.
+func Stream(contentType string, produce func(ctx context.Context, w io.Writer) error) Response {
+	return respond(http.StatusOK, kindSent, producer(produce)).withType(contentType)
+}
+
+// Reader answers 200 with the content of r, as [Stream] does. If r is an
+// io.Closer it is closed: at the end, when the client leaves, or when a
+// middleware has replaced the Response. Shutdown waits for it.
+func Reader(contentType string, r io.Reader) Response {
+	c, ok := r.(io.Closer)
+	if !ok {
+		c = http.NoBody
+	}
+	resp := Stream(contentType, nil).WithCloser(c)
+	resp.body = &reader{r, resp.notes.extra.(*closer)}
+	return resp
+}
+
+// Upgrade answers 101 and hands the connection to h, for WebSocket and its
+// like. The Response's headers are in the writer that h gets, and its request
+// has a stream's context. If a middleware changes the status, h does not run.
+func Upgrade(h http.Handler) Response {
+	return Response{status: http.StatusSwitchingProtocols, form: kindSent, body: upgrade{h}}
+}
+
+type producer func(ctx context.Context, w io.Writer) error
+
+func (produce producer) send(d *delivery) error {
+	ctx, done := d.streamContext(d.req.app().draining())
+	defer done()
+	return d.stream(ctx, produce)
+}
+
+type reader struct {
+	source io.Reader
+	closer *closer
+}
+
+func (r *reader) send(d *delivery) error {
+	ctx, done := d.streamContext(context.Background())
+	defer done()
+	defer context.AfterFunc(ctx, r.closer.close)()
+	return d.stream(ctx, func(_ context.Context, w io.Writer) error {
+		_, err := io.Copy(w, r.source)
+		return err
+	})
+}
+
+type upgrade struct{ handler http.Handler }
+
+func (u upgrade) send(d *delivery) error {
+	if d.resp.status != http.StatusSwitchingProtocols {
+		return whole(nil).send(d)
+	}
+	app := d.req.app()
+	defer app.upgraded.enter()()
+	ctx, done := d.streamContext(app.draining())
+	defer done()
+	u.handler.ServeHTTP(d.open(), d.req.HTTP().WithContext(ctx))
+	return nil
+}
+
+// streamContext has the values of the innermost context but not its end, which
+// a middleware's deferred cancel has already brought about.
+func (d *delivery) streamContext(shutdown context.Context) (context.Context, func()) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(d.req.innermost()))
+	stopWithClient := context.AfterFunc(d.req.base.Context(), cancel)
+	stopAtShutdown := context.AfterFunc(shutdown, cancel)
+	return ctx, func() {
+		stopWithClient()
+		stopAtShutdown()
+		cancel()
+	}
+}
+
+func (d *delivery) stream(ctx context.Context, produce producer) error {
+	w := &streamWriter{delivery: d}
+	defer w.end()
+	if d.wire.discard {
+		w.begin()
+		return nil
+	}
+
+	conn, limited := http.NewResponseController(d.wire.Unwrap()), make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		defer close(limited)
+		_ = conn.SetWriteDeadline(time.Now().Add(lastWrite)) // a recorder has none
+	})
+	defer func() {
+		if !stop() {
+			<-limited // the writer must not be touched after the request
+		}
+	}()
+
+	err := produce(ctx, w)
+	switch {
+	case err == nil:
+		w.begin()
+	case ctx.Err() != nil:
+		return fmt.Errorf("%w: %w", errStopped, err)
+	}
+	return err
+}
+
+// streamWriter refuses writes after the producer has returned, as the writer
+// beneath it then belongs to another request.
+type streamWriter struct {
+	mu       sync.Mutex
+	delivery *delivery
+}
+
+func (s *streamWriter) Write(data []byte) (int, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.delivery == nil {
+		return 0, io.ErrClosedPipe
+	}
+	w := s.started()
+	n, err := w.Write(data)
+	if err != nil {
+		return n, err
+	}
+	return n, http.NewResponseController(w).Flush()
+}
+
+func (s *streamWriter) started() http.ResponseWriter {
+	d := s.delivery
+	if d.writer == nil {
+		d.open().WriteHeader(d.resp.Status())
+	}
+	return d.writer
+}
+
+func (s *streamWriter) begin() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.started()
+}
+
+func (s *streamWriter) end() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.delivery = nil
+}

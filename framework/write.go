@@ -1,0 +1,175 @@
+package framework
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"sync"
+
+	"github.com/gin-gonic/gin"
+)
+
+// keptBuffer bounds the buffers in the pool, so that one huge answer does not
+// hold its memory for good.
+const keptBuffer = 256 << 10
+
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// sender is a body whose bytes are not known in advance.
+type sender interface {
+	// send writes the answer to d.open(). An error from before that call
+	// becomes an error answer; a later one cuts the connection.
+	send(d *delivery) error
+}
+
+// serve runs the request's chain and sends the answer.
+func (r *Request) serve(w gin.ResponseWriter) {
+	resp := r.run()
+	out, cut := r.write(w, resp)
+	if out.Status >= http.StatusInternalServerError || r.values.Load() != nil {
+		r.finish(resp, out)
+	}
+	if cut {
+		abort(w, r.base)
+	}
+}
+
+func (r *Request) run() Response {
+	r.cursor.req, r.cursor.chain = r, &r.target.chain
+	return r.cursor.start()
+}
+
+func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut bool) {
+	switch {
+	case resp.status == http.StatusNoContent || resp.status == http.StatusNotModified:
+		resp.form, resp.body = kindNone, nil
+		return r.deliver(w, resp, whole(nil))
+	case resp.kind() == kindSent:
+		return r.deliver(w, resp, resp.body.(sender))
+	}
+
+	buf := buffers.Get().(*[]byte)
+	data, err := resp.encode((*buf)[:0])
+	switch {
+	case err != nil:
+		out, cut = r.write(w, r.settle(resp.failed(err)))
+	case r.base.Method == http.MethodHead || resp.filtered():
+		out, cut = r.deliver(w, resp, whole(data))
+	default:
+		h := w.Header()
+		resp.applyHeaders(h)
+		h["Content-Length"] = contentLength(len(data))
+		w.WriteHeader(resp.Status())
+		n, err := w.Write(data)
+		out = Outcome{Status: resp.Status(), Bytes: int64(n), Err: err}
+	}
+	if kind := resp.kind(); (kind == kindJSON || kind == kindText) && data != nil && cap(data) <= keptBuffer {
+		*buf = data
+	}
+	buffers.Put(buf)
+	return out, cut
+}
+
+// shortLengths saves most answers two allocations. It is never written.
+var shortLengths = func() (table [4096]string) {
+	for n := range table {
+		table[n] = strconv.Itoa(n)
+	}
+	return table
+}()
+
+func contentLength(n int) []string {
+	if n < len(shortLengths) {
+		return shortLengths[n : n+1 : n+1]
+	}
+	return []string{strconv.Itoa(n)}
+}
+
+func (r Response) filtered() bool {
+	for n := r.notes; n != nil; n = n.prev {
+		if n.kind == noteFilter {
+			return true
+		}
+	}
+	return false
+}
+
+// whole is an encoded body that takes the long way, for HEAD or a filter.
+type whole []byte
+
+func (data whole) send(d *delivery) error {
+	w, status := d.open(), d.resp.Status()
+	if status == http.StatusNoContent || status == http.StatusNotModified {
+		w.WriteHeader(status)
+		return nil
+	}
+	w.Header()["Content-Length"] = contentLength(len(data))
+	w.WriteHeader(status)
+	_, err := w.Write(data)
+	return err
+}
+
+// delivery is the sending of one Response through its filters.
+type delivery struct {
+	req     *Request
+	resp    Response
+	wire    wire
+	writer  http.ResponseWriter // nil until open
+	filters []FilterWriter
+}
+
+// open sets the headers and returns the writer for the status and the body.
+func (d *delivery) open() http.ResponseWriter {
+	if d.writer != nil {
+		return d.writer
+	}
+	d.writer = &d.wire
+	d.resp.applyHeaders(d.wire.Header())
+	for n := d.resp.notes; n != nil && d.resp.status != http.StatusSwitchingProtocols; n = n.prev {
+		if n.kind == noteFilter {
+			f := n.extra.(Filter)(d.writer)
+			d.writer, d.filters = f, append(d.filters, f)
+		}
+	}
+	return d.writer
+}
+
+// errStopped ends an answer early for a reason that is nobody's fault.
+var errStopped = errors.New("the client left or the server is shutting down")
+
+func (r *Request) deliver(w gin.ResponseWriter, resp Response, body sender) (out Outcome, cut bool) {
+	d := &delivery{req: r, resp: resp, wire: wire{writer: w, discard: r.base.Method == http.MethodHead}}
+	err := d.run(body)
+	if err != nil && d.writer == nil {
+		return r.write(w, r.settle(resp.failed(err)))
+	}
+	if err != nil && d.wire.err == nil && !errors.Is(err, errStopped) {
+		r.logError("the answer was cut short", "error", err)
+	}
+	if d.wire.status == 0 {
+		d.wire.status = resp.Status()
+	}
+	return Outcome{Status: d.wire.status, Bytes: d.wire.bytes, Err: err}, err != nil && !d.wire.hijacked
+}
+
+func (d *delivery) run(body sender) (err error) {
+	defer func() {
+		switch p := recover(); p {
+		case nil:
+		case http.ErrAbortHandler:
+			err = fmt.Errorf("%w: %w", errStopped, http.ErrAbortHandler)
+		default:
+			err = d.req.panicked(p, "the response body").Err()
+		}
+	}()
+	if err := body.send(d); err != nil {
+		return err
+	}
+	for i := len(d.filters) - 1; i >= 0; i-- {
+		if err := d.filters[i].Close(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
