@@ -1,0 +1,42 @@
+// Package controller declares routes and their middleware in struct tags.
+//
+//	type Books struct {
+//		controller.Base `route:"/books" middleware:"version-supported"`
+//
+//		_ controller.Get  `route:"/:id" handler:"Show"`
+//		_ controller.Post `route:"/"    handler:"Create" middleware:"auth,role(editor)" status:"201"`
+//
+//		Store *Store `inject:"store"`
+//	}
+//
+//	func (b *Books) Show(req *framework.Request, in *ShowInput) (*Book, error) {
+//		return b.Store.Find(req.Context(), in.ID)
+//	}
+//
+//	controller.Register(app, &Books{})
+//
+// The tags are read once, in the app's Build, which reports every mistake in them.
+//
+// # Tags
+//
+// On [Base], route is the prefix and middleware runs for every method. On a
+// field of type [Get], [Post] and the like:
+//
+//	route       the path below the prefix
+//	handler     the name of the method
+//	middleware  container names, with optional arguments: "auth, role(editor)"
+//	skip        middleware of the Base to leave out
+//	status      the status of a success
+//	summary     one line for the OpenAPI document
+//
+// # Handlers
+//
+// A handler takes a *framework.Request and, if it likes, a pointer to an input
+// struct, which is bound and validated after all middleware has run. It returns
+// a framework.Response, a value and an error, or just an error (204).
+//
+// # Inheritance
+//
+// A controller that embeds another struct with a Base inherits its prefix and
+// middleware, which come before its own, and its routes.
+package controller

@@ -1,0 +1,103 @@
+package declare
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/suggest"
+)
+
+// Handler is a member's method, ready to serve.
+type Handler struct {
+	Method string // the Go method's name
+	Serve  framework.Handler
+	Doc    framework.Doc // Summary, Input, Output and Status
+}
+
+// Handler adapts the method that a member's handler tag names. The error also
+// holds the mistakes in the member's tag as a whole. Serve is never nil, so the
+// endpoint can still be added and checked.
+func (c *Class) Handler(b *framework.Builder, member Field) (Handler, error) {
+	h := Handler{
+		Method: strings.TrimSpace(member.Tag("handler")),
+		Serve:  func(*framework.Request) framework.Response { return framework.Response{} },
+		Doc:    framework.Doc{Summary: member.Tag("summary")},
+	}
+	status, statusErr := parseStatus(member.Tag("status"))
+	mistakes := errors.Join(member.malformed, member.Blame("status", statusErr))
+	if h.Method == "" && member.malformed != nil {
+		return h, mistakes // the key is misspelt, or lies behind the fault
+	}
+	m, err := c.method(h.Method)
+	if err != nil {
+		return h, errors.Join(mistakes, member.Blame("handler", err))
+	}
+
+	switch {
+	case status != 0 || m.result == resultResponse || m.result == resultResponseOrError:
+		m.status = status
+	case m.result == resultError:
+		m.status = http.StatusNoContent
+	default:
+		m.status = http.StatusOK
+	}
+	h.Doc.Input, h.Doc.Output, h.Doc.Status = m.in, m.out, m.status
+	serve, err := m.handler(b)
+	if err == nil {
+		h.Serve = serve
+	}
+	return h, errors.Join(mistakes, err)
+}
+
+func parseStatus(text string) (int, error) {
+	if text == "" {
+		return 0, nil
+	}
+	status, err := strconv.Atoi(strings.TrimSpace(text))
+	if err != nil || status < 200 || status > 599 {
+		return 0, fmt.Errorf("%q is not a status; write a number from 200 to 599", text)
+	}
+	return status, nil
+}
+
+func (c *Class) method(name string) (*method, error) {
+	if name == "" {
+		return nil, errors.New(`no method is named; add a tag such as handler:"List"`)
+	}
+	found, ok := c.value.Type().MethodByName(name)
+	if ok {
+		return newMethod(c.value, found)
+	}
+	var names []string
+	for m := range c.value.Type().Methods() {
+		names = append(names, m.Name)
+	}
+	hint := suggest.Hint(name, names)
+	if hint == "" {
+		hint = fmt.Sprintf("; write it as an exported method of *%s", c.Name)
+	}
+	return nil, fmt.Errorf("unknown method %q%s", name, hint)
+}
+
+func (m *method) handler(b *framework.Builder) (framework.Handler, error) {
+	call := m.direct()
+	if call == nil {
+		call = m.reflective()
+	}
+	if m.in == nil {
+		return func(req *framework.Request) framework.Response { return call(req, nil) }, nil
+	}
+	input, err := b.Input(m.in)
+	return func(req *framework.Request) framework.Response {
+		in := reflect.New(m.in).Interface()
+		if err := input.Bind(req, in); err != nil {
+			return framework.Error(err)
+		}
+		return call(req, in)
+	}, err
+}

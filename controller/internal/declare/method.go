@@ -1,0 +1,118 @@
+package declare
+
+import (
+	"fmt"
+	"reflect"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// method is a handler method whose signature has been checked.
+type method struct {
+	receiver reflect.Value
+	fn       reflect.Value // takes the receiver first
+	in, out  reflect.Type  // the input struct and the body's type, if any
+	result   result
+	status   int
+}
+
+type result uint8
+
+const (
+	resultResponse        result = iota // Response
+	resultResponseOrError               // (Response, error)
+	resultError                         // error
+	resultValue                         // (Out, error)
+)
+
+// invoke calls a method. in is a pointer to its input, or nil if it takes none.
+type invoke func(req *framework.Request, in any) framework.Response
+
+func newMethod(receiver reflect.Value, found reflect.Method) (*method, error) {
+	m := &method{receiver: receiver, fn: found.Func}
+	t := receiver.Method(found.Index).Type()
+	mend := m.readParameters(t)
+	if mend == "" {
+		mend = m.readResults(t)
+	}
+	if mend != "" {
+		return nil, fmt.Errorf("the method %s has the wrong signature %v; %s", found.Name, t, mend)
+	}
+	return m, nil
+}
+
+func (m *method) readParameters(t reflect.Type) (mend string) {
+	if t.NumIn() < 1 || t.NumIn() > 2 || t.In(0) != reflect.TypeFor[*framework.Request]() {
+		return "take (*framework.Request) or (*framework.Request, *In)"
+	}
+	if t.NumIn() == 1 {
+		return ""
+	}
+	switch in := t.In(1); {
+	case in.Kind() == reflect.Struct:
+		return fmt.Sprintf("take the input by pointer, as *%v", in)
+	case in.Kind() != reflect.Pointer || in.Elem().Kind() != reflect.Struct:
+		return "take the input as a pointer to a struct"
+	default:
+		m.in = in.Elem()
+		return ""
+	}
+}
+
+func (m *method) readResults(t reflect.Type) (mend string) {
+	response, failure := reflect.TypeFor[framework.Response](), reflect.TypeFor[error]()
+	switch pair := t.NumOut() == 2 && t.Out(1) == failure; {
+	case t.NumOut() == 1 && t.Out(0) == response:
+		m.result = resultResponse
+	case t.NumOut() == 1 && t.Out(0) == failure:
+		m.result = resultError
+	case pair && t.Out(0) == response:
+		m.result = resultResponseOrError
+	case pair && t.Out(0) != failure && t.Out(0) != reflect.PointerTo(response):
+		m.result, m.out = resultValue, t.Out(0)
+	default:
+		return "return framework.Response, (Out, error) or error"
+	}
+	return ""
+}
+
+// answer is for (Out, error).
+func (m *method) answer(out any, err error) framework.Response {
+	if resp, ok := out.(framework.Response); ok || err != nil {
+		return either(resp, err)
+	}
+	return framework.JSON(m.status, out)
+}
+
+// done is for a lone error.
+func (m *method) done(err error) framework.Response {
+	return either(framework.NoContent().WithStatus(m.status), err)
+}
+
+func either(resp framework.Response, err error) framework.Response {
+	if err != nil {
+		return framework.Error(err)
+	}
+	return resp
+}
+
+// reflective calls a method of any signature.
+func (m *method) reflective() invoke {
+	return func(req *framework.Request, in any) framework.Response {
+		args := append(make([]reflect.Value, 0, 3), m.receiver, reflect.ValueOf(req))
+		if m.in != nil {
+			args = append(args, reflect.ValueOf(in))
+		}
+		results := m.fn.Call(args)
+		last := results[len(results)-1].Interface()
+		err, _ := last.(error)
+		switch m.result {
+		case resultResponse:
+			return last.(framework.Response)
+		case resultError:
+			return m.done(err)
+		default:
+			return m.answer(results[0].Interface(), err)
+		}
+	}
+}
