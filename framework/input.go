@@ -19,7 +19,7 @@ func (r *Request) Bind(v any) error {
 // Validate checks a struct against its validate tags. The error is a 422 in
 // the caller's language that names fields by their JSON names.
 func (r *Request) Validate(v any) error {
-	return problemOf(r.app().binder.Validate(v, r.Header("Accept-Language")))
+	return problemOf(r.app().binder.Validate((*source)(r), v))
 }
 
 // BodyValue decodes a body whose shape is not known. JSON gives the values of

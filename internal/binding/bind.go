@@ -30,7 +30,7 @@ func (p *Plan) Bind(src Source, dst any) error {
 		}
 	}
 	if failures := p.rules.Check(v, form); failures != nil {
-		return invalid(failures, p.binder.rules.Language(strings.Join(src.Headers()["Accept-Language"], ",")))
+		return p.binder.invalid(src, failures)
 	}
 	return nil
 }

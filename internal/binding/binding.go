@@ -80,7 +80,7 @@ func (b *Binder) Bind(src Source, dst any) error {
 
 // Validate checks the validate tags of v, a struct or a pointer to one, which needs no source tags.
 // Broken rules are an *Error; any other error is a mistake in the tags.
-func (b *Binder) Validate(v any, acceptLanguage string) error {
+func (b *Binder) Validate(src Source, v any) error {
 	value := reflect.Indirect(reflect.ValueOf(v))
 	if !value.IsValid() {
 		return fmt.Errorf("cannot validate a nil %T", v)
@@ -90,7 +90,7 @@ func (b *Binder) Validate(v any, acceptLanguage string) error {
 		return err
 	}
 	if failures := rules.Check(value, false); failures != nil {
-		return invalid(failures, b.rules.Language(acceptLanguage))
+		return b.invalid(src, failures)
 	}
 	return nil
 }

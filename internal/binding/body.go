@@ -22,7 +22,7 @@ func (p *Plan) bindBody(src Source, dst any, v reflect.Value) (form bool, err er
 	case m.isForm() && p.form != nil:
 		return true, p.bindForm(m, body, v)
 	}
-	return false, m.refuse(p.MediaTypes())
+	return false, refuseMedia(src.Headers().Get("Content-Type"), p.MediaTypes())
 }
 
 func (p *Plan) bindNothing(v reflect.Value) error {
@@ -30,7 +30,7 @@ func (p *Plan) bindNothing(v reflect.Value) error {
 		if p.json.whole {
 			return malformed("the body is empty; send a JSON value")
 		}
-		p.json.shape.FillDefaults(nil, v)
+		p.json.shape.Complete(nil, v)
 	}
 	f := filler{dst: v}
 	f.absentAll(p.form)
@@ -56,7 +56,7 @@ func (p *Plan) bindJSON(src Source, m media, body []byte, dst any) error {
 			return err
 		}
 	}
-	p.json.shape.FillDefaults(text, v)
+	p.json.shape.Complete(text, v)
 	f := filler{dst: v}
 	f.absentAll(p.formOnly)
 	return nil

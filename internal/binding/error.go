@@ -3,6 +3,7 @@ package binding
 import (
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -28,7 +29,9 @@ func unsupported(detail string) *Error {
 	return &Error{Status: http.StatusUnsupportedMediaType, Detail: detail}
 }
 
-func invalid(failures []validation.Failure, lang *validation.Language) *Error {
+// invalid words the failures in the caller's language.
+func (b *Binder) invalid(src Source, failures []validation.Failure) *Error {
+	lang := b.rules.Language(strings.Join(src.Headers()["Accept-Language"], ","))
 	fields := make([]FieldError, len(failures))
 	for i, f := range failures {
 		fields[i] = FieldError{f.Field, f.Message(lang)}

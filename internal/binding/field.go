@@ -4,6 +4,7 @@ import (
 	"mime/multipart"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/jsoncodec"
@@ -86,6 +87,13 @@ func (p *Plan) MediaTypes() []string {
 	return types
 }
 
+// Describe gives the Fields and MediaTypes of the input t to a caller without the app's Binder, and so without its
+// custom rules. It passes over mistakes, which Build has reported.
+func Describe(t reflect.Type) (fields []Field, mediaTypes []string) {
+	p := newPlan(New(Config{}), t)
+	return p.fields, p.MediaTypes()
+}
+
 // JSONFields describes the members of a struct that is nested in a JSON body. Plan reports its mistakes.
 func JSONFields(t reflect.Type) []Field {
 	var fields []Field
@@ -110,4 +118,13 @@ func describe(sf reflect.StructField, index []int, in Location, name string) Fie
 	upload := reflect.TypeFor[*multipart.FileHeader]()
 	f.File = f.Type == upload || (f.Type.Kind() == reflect.Slice && f.Type.Elem() == upload)
 	return f
+}
+
+// isQuoted asks the codec, which knows the types that honour the option "string".
+func isQuoted(sf reflect.StructField) bool {
+	if !strings.Contains(sf.Tag.Get("json"), ",string") {
+		return false
+	}
+	alone := jsoncodec.Fields(reflect.StructOf([]reflect.StructField{{Name: sf.Name, Type: sf.Type, Tag: sf.Tag}}))
+	return len(alone) == 1 && alone[0].Quoted
 }

@@ -67,19 +67,18 @@ func (b *Binder) parseForm(m media, body []byte) (form, error) {
 	text, unescape := body, unescapeIn(m.charset)
 	if charset.IsUTF8(m.charset) || bytes.IndexByte(body, 0) >= 0 {
 		var err error
-		if text, err = m.text(body, m.charset); err != nil {
+		if text, err = m.text(body); err != nil {
 			return form{}, err
 		}
 		unescape = urlquery.Unescape
+	} else if _, err := m.text(nil); err != nil { // the charset is unknown
+		return form{}, err
 	}
 	if err := checkNotJSON(text); err != nil {
 		return form{}, err
 	}
 	// A form read from a file ends in a line break; one that is meant is escaped.
 	values, err := urlquery.ParseWith(string(bytes.TrimRight(text, "\r\n")), b.maxParams, unescape)
-	if errors.Is(err, charset.ErrUnknown) {
-		return form{}, m.unreadable(errors.Unwrap(errors.Unwrap(err)))
-	}
 	if err != nil {
 		return form{}, malformed("the form is malformed: " + err.Error())
 	}

@@ -52,15 +52,18 @@ func parseMedia(value string) media {
 
 func (m media) isForm() bool { return m.typ == MediaForm || m.typ == MediaMultipart }
 
-// refuse is the 415 for a body of this type where only accepted will do.
-func (m media) refuse(accepted []string) *Error {
-	return unsupported(fmt.Sprintf("a body of type %.80q is not supported; set the header Content-Type: %s",
-		m.typ, strings.Join(accepted, " or ")))
+// refuseMedia is the 415 for a body of the declared type where only accepted will do.
+func refuseMedia(declared string, accepted []string) *Error {
+	mend := "set the header Content-Type: " + strings.Join(accepted, " or ")
+	if declared == "" {
+		return unsupported("the body has no Content-Type; " + mend)
+	}
+	return unsupported(fmt.Sprintf("a body of type %.80q is not supported; %s", declared, mend))
 }
 
 // text returns body as UTF-8.
-func (m media) text(body []byte, declared string) ([]byte, error) {
-	text, err := charset.Decode(body, declared)
+func (m media) text(body []byte) ([]byte, error) {
+	text, err := charset.Decode(body, m.charset)
 	if err != nil {
 		return nil, m.unreadable(err)
 	}
@@ -80,7 +83,7 @@ func (m media) unreadable(err error) *Error {
 
 // jsonText returns the body ready to decode, or nil if it is blank. It does not check the syntax.
 func (b *Binder) jsonText(m media, body []byte) ([]byte, error) {
-	text, err := m.text(body, m.charset)
+	text, err := m.text(body)
 	switch {
 	case err != nil:
 		return nil, err

@@ -8,7 +8,9 @@ import (
 	"slices"
 
 	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/binding/textvalue"
+	"github.com/gibson/gibson/internal/errs"
 	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -51,7 +53,7 @@ func newPlan(b *Binder, t reflect.Type) (p *Plan) {
 	}()
 	r := reader{binder: b, root: t}
 	shapes := jsonbody.Planner{Inspect: r.nested}
-	if t.Kind() == reflect.Struct && (!jsonbody.DecodesItself(t) || hasSourceTags(t)) {
+	if t.Kind() == reflect.Struct && (!jsonbody.DecodesItself(t) || sourcetag.Any(t)) {
 		r.readStruct(t, nil, false)
 		p.fields, p.embedded = r.visibleFields(), r.embedded
 		p.planSlots(&r)
@@ -61,15 +63,8 @@ func newPlan(b *Binder, t reflect.Type) (p *Plan) {
 	}
 	var err error
 	p.rules, err = b.rules.Plan(t)
-	p.err = errors.Join(append(r.mistakes, unjoin(err)...)...)
+	p.err = errors.Join(append(r.mistakes, errs.Split(err)...)...)
 	return p
-}
-
-func unjoin(err error) []error {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		return joined.Unwrap()
-	}
-	return []error{err}
 }
 
 func (p *Plan) planSlots(r *reader) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/tags"
@@ -38,12 +39,12 @@ func (r *reader) readStruct(t reflect.Type, index []int, noJSON bool) {
 	for sf := range t.Fields() {
 		sf.Index = slices.Concat(index, sf.Index)
 		sound := r.checkKeys(t, sf)
-		sources := sourcesOf(sf)
+		sources := sourcetag.Of(sf)
 		switch {
-		case embedsFields(sf):
+		case sourcetag.Flattened(sf):
 			r.readEmbedded(t, sf, noJSON || sf.Tag.Get("json") == "-")
 		case !sf.IsExported() && sources != nil:
-			r.mistake(t, sf.Name, "%s: an unexported field cannot be filled; export it", sources[0].tag)
+			r.mistake(t, sf.Name, "%s: an unexported field cannot be filled; export it", sources[0])
 		case !sf.IsExported():
 		case sources != nil:
 			r.readField(t, sf, sources, noJSON)
@@ -75,7 +76,7 @@ func (r *reader) readEmbedded(owner reflect.Type, sf reflect.StructField, noJSON
 	t := sf.Type
 	if t.Kind() == reflect.Pointer {
 		switch t = t.Elem(); {
-		case noJSON && !hasSourceTags(t):
+		case noJSON && !sourcetag.Any(t):
 			return
 		case slices.Contains(r.within, t):
 			r.mistake(owner, sf.Name, "%s embeds itself; give the field a name and a json tag", t)
@@ -89,21 +90,22 @@ func (r *reader) readEmbedded(owner reflect.Type, sf reflect.StructField, noJSON
 	r.readStruct(t, sf.Index, noJSON)
 }
 
-func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources []source, noJSON bool) {
-	if !sources[0].inBody() {
-		if i := slices.IndexFunc(sources, func(s source) bool { return !s.inBody() && !s.same(sources[0]) }); i >= 0 {
-			r.mistake(owner, sf.Name, "%s and %s: a field has one source outside the body; declare a field for each", sources[0].tag, sources[i].tag)
+func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources []sourcetag.Tag, noJSON bool) {
+	if !sources[0].InBody() {
+		another := func(s sourcetag.Tag) bool { return !s.InBody() && (s.In != sources[0].In || s.Name != sources[0].Name) }
+		if i := slices.IndexFunc(sources, another); i >= 0 {
+			r.mistake(owner, sf.Name, "%s and %s: a field has one source outside the body; declare a field for each", sources[0], sources[i])
 		}
 		sources = sources[:1]
 	}
 	for _, s := range sources {
-		f := describe(sf, sf.Index, s.in, s.name)
-		if s.in == InJSON && (noJSON || (f.File && len(sources) > 1)) {
+		f := describe(sf, sf.Index, Location(s.In), s.Name)
+		if f.In == InJSON && (noJSON || (f.File && len(sources) > 1)) {
 			continue
 		}
-		f.Quoted = s.in == InJSON && isQuoted(sf)
+		f.Quoted = f.In == InJSON && isQuoted(sf)
 		if problem := misfit(f); problem != "" {
-			r.mistake(owner, sf.Name, "%s: %s", s.tag, problem)
+			r.mistake(owner, sf.Name, "%s: %s", s, problem)
 			continue
 		}
 		r.fields = append(r.fields, r.withDefault(owner, f))
@@ -149,7 +151,7 @@ func (r *reader) withDefault(owner reflect.Type, f Field) Field {
 // visibleFields drops the JSON fields that an outer one hides, as Go does, and reports any other shared name.
 func (r *reader) visibleFields() []Field {
 	var visible []Field
-	for i, f := range r.fields {
+	for _, f := range r.fields {
 		rivals := func(g Field) bool {
 			return g.In == f.In && (g.Name == f.Name || (f.In == InHeader && strings.EqualFold(g.Name, f.Name)))
 		}
@@ -160,7 +162,7 @@ func (r *reader) visibleFields() []Field {
 			r.mistake(r.root, f.GoName, "%s:%q: field %s has the same name; rename one", f.In, f.Name, visible[j].GoName)
 			continue
 		}
-		visible = append(visible, r.fields[i])
+		visible = append(visible, f)
 	}
 	return visible
 }
@@ -169,9 +171,9 @@ func (r *reader) visibleFields() []Field {
 func (r *reader) nested(owner reflect.Type, member jsoncodec.Field) jsonbody.Default {
 	sf := owner.FieldByIndex(member.Index)
 	r.checkKeys(owner, sf)
-	if sources := sourcesOf(sf); sources != nil && !sources[0].inBody() {
+	if sources := sourcetag.Of(sf); sources != nil && !sources[0].InBody() {
 		r.mistake(owner, sf.Name, "%s: the struct is inside the JSON body of %s, where this tag has no effect; "+
-			"embed the struct, or move the field to the input", sources[0].tag, validation.TypeName(r.root))
+			"embed the struct, or move the field to the input", sources[0], validation.TypeName(r.root))
 	}
 	return r.withDefault(owner, describe(sf, member.Index, InJSON, member.Name)).fill
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/go-playground/validator/v10"
 
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/sourcetag"
 )
 
 // node checks one value: a field, an element or a key.
@@ -150,6 +151,7 @@ func (c *compiler) node(t reflect.Type, rules Rules, at *site) *node {
 		n.steps = append(n.steps, c.step(n, t, inner, rule, at))
 	}
 	n.missing, n.dives = requiredWording(), rules.Elem != nil
+	n.missing.prepare(at.name)
 	c.descend(n, inner, rules, at)
 	return n
 }
@@ -188,7 +190,11 @@ func (c *compiler) step(n *node, declared, inner reflect.Type, rule Rule, at *si
 		c.mistake(at, err)
 		return s
 	}
-	s.wording = c.word(rule, inner, at)
+	s.wording = c.word(rule, inner, at, false)
+	if s.needsParent {
+		s.wording.inForm = c.word(rule, inner, at, true)
+	}
+	s.wording.prepare(at.name)
 	return s
 }
 
@@ -232,14 +238,14 @@ func (c *compiler) structPlan(t, parent reflect.Type) *structPlan {
 	plan := &structPlan{}
 	c.structs[key] = plan
 	for f := range t.Fields() {
-		at := &site{owner: t, parent: parent, field: f, name: wireName(f, false)}
+		at := &site{owner: t, parent: parent, field: f, name: sourcetag.WireName(f, false)}
 		n := c.field(at)
 		switch {
 		case n == nil:
-		case flattened(f):
+		case sourcetag.Flattened(f):
 			plan.fields = append(plan.fields, fieldPlan{index: f.Index[0], node: n})
 		default:
-			plan.fields = append(plan.fields, fieldPlan{f.Index[0], at.name, wireName(f, true), n})
+			plan.fields = append(plan.fields, fieldPlan{f.Index[0], at.name, sourcetag.WireName(f, true), n})
 		}
 	}
 	return plan

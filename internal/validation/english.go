@@ -10,38 +10,42 @@ import (
 
 // wording is the message of one rule on one field, prepared when the type is planned.
 type wording struct {
-	english string // follows the field's name
+	english     string   // follows the field's name
+	name, whole string   // the field's usual name, and the English message with it
+	inForm      *wording // if the rule names other fields, which a form may call otherwise
 
 	// What a translation is made from. Without a rule there is only English.
 	rule, param string // the parameter in wire names
 	typ         reflect.Type
 }
 
+func (w *wording) prepare(name string) { w.name, w.whole = name, name+w.english }
+
 func requiredWording() *wording {
 	return &wording{english: " is required", rule: "required", typ: reflect.TypeFor[string]()}
 }
 
-func (c *compiler) word(rule Rule, t reflect.Type, at *site) *wording {
+func (c *compiler) word(rule Rule, t reflect.Type, at *site, form bool) *wording {
 	var phrases []string
 	for _, alternative := range rule.alternatives() {
 		if _, custom := c.engine.custom[alternative.Name]; custom {
 			return &wording{english: " is not valid"}
 		}
-		text := phrase(alternative, t, wireWords(alternative, t, at))
+		text := phrase(alternative, t, wireWords(alternative, t, at, form))
 		if len(phrases) > 0 && strings.HasPrefix(phrases[0], "must be ") {
 			text = strings.TrimPrefix(text, "must be ")
 		}
 		phrases = append(phrases, text)
 	}
 	w := &wording{english: " " + strings.Join(phrases, " or "), rule: rule.Name, param: rule.Param, typ: t}
-	if words := wireWords(rule, t, at); words != nil {
+	if words := wireWords(rule, t, at, form); words != nil {
 		w.param = strings.Join(words, " ")
 	}
 	return w
 }
 
 // wireWords returns the words of a parameter that names fields, with wire names for the Go names; else nil.
-func wireWords(rule Rule, t reflect.Type, at *site) []string {
+func wireWords(rule Rule, t reflect.Type, at *site, form bool) []string {
 	if wire, ok, _ := elementField(rule, t); ok {
 		return []string{wire}
 	}
@@ -51,7 +55,7 @@ func wireWords(rule Rule, t reflect.Type, at *site) []string {
 	words := rule.Words()
 	for i, word := range words {
 		if i%2 == 0 || !takesPairs(rule.Name) {
-			words[i], _, _ = resolve(at.parent, word)
+			words[i], _, _ = resolve(at.parent, word, form)
 		}
 	}
 	return words

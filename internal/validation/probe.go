@@ -91,6 +91,8 @@ func (c *compiler) unknownRule(name string) error {
 // checkFit refuses the rules that the validator runs without complaint but that no value could pass.
 func checkFit(rule Rule, t reflect.Type) error {
 	_, needsText := textPhrases[rule.Name]
+	_, compares := sizeBounds[rule.Name]
+	zero := reflect.Zero(t)
 	textual := t.Kind() == reflect.String || isDynamic(t) || (isCollection(t) && t.Elem().Kind() == reflect.Uint8) ||
 		t.Implements(reflect.TypeFor[fmt.Stringer]())
 	switch {
@@ -102,8 +104,17 @@ func checkFit(rule Rule, t reflect.Type) error {
 		return fmt.Errorf("rule %s has no parameter; add one after =", rule.Name)
 	case takesPairs(rule.Name) && len(rule.Words())%2 != 0:
 		return fmt.Errorf("rule %s takes a value after each field; write %[1]s=Field value", rule.Name)
+	case rule.Name == "oneof" && (zero.CanInt() || zero.CanUint()) && slices.ContainsFunc(rule.Words(), isNotInteger):
+		return fmt.Errorf("rule oneof compares %s as a number; list whole numbers, with spaces between them", t)
+	case compares && isTime(t) && !slices.Contains([]string{"", "0", "now"}, rule.Param):
+		return fmt.Errorf("rule %s compares a time with now, and ignores %q; remove the parameter, or register a rule of your own", rule.Name, rule.Param)
 	}
 	return nil
+}
+
+func isNotInteger(word string) bool {
+	digits := strings.TrimPrefix(word, "-")
+	return digits == "" || strings.Trim(digits, "0123456789") != ""
 }
 
 func checkReferences(rule Rule, t, parent reflect.Type) error {
@@ -111,7 +122,7 @@ func checkReferences(rule Rule, t, parent reflect.Type) error {
 		return err
 	}
 	for _, path := range references(rule, t) {
-		_, other, err := resolve(parent, path)
+		_, other, err := resolve(parent, path, false)
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/suggest"
 )
 
@@ -49,7 +50,7 @@ func comparesFields(name string) bool {
 
 // resolve follows a path of Go names, such as Card.Numbers[0], from t. It returns the path in wire names and the
 // type at its end.
-func resolve(t reflect.Type, path string) (string, reflect.Type, error) {
+func resolve(t reflect.Type, path string, form bool) (string, reflect.Type, error) {
 	var wire []string
 	for part := range strings.SplitSeq(path, ".") {
 		name, _, _ := strings.Cut(part, "[")
@@ -60,8 +61,8 @@ func resolve(t reflect.Type, path string) (string, reflect.Type, error) {
 		if err != nil {
 			return "", nil, err
 		}
-		if !flattened(f) {
-			wire = append(wire, wireName(f, false)+part[len(name):])
+		if !sourcetag.Flattened(f) {
+			wire = append(wire, sourcetag.WireName(f, form)+part[len(name):])
 		}
 		t = f.Type
 		for range strings.Count(part, "[") {
@@ -84,7 +85,7 @@ func fieldNamed(t reflect.Type, name string) (reflect.StructField, error) {
 	}
 	var names []string
 	for _, f := range reflect.VisibleFields(t) {
-		if wireName(f, false) == name {
+		if sourcetag.WireName(f, false) == name {
 			return f, fmt.Errorf("%s has no field %q; rules use Go names, so write %q", TypeName(t), name, f.Name)
 		}
 		names = append(names, f.Name)
@@ -105,6 +106,6 @@ func elementField(rule Rule, t reflect.Type) (wire string, ok bool, err error) {
 	if rule.Name != "unique" || rule.Param == "" || !isCollection(t) || t.Kind() == reflect.Map {
 		return "", false, nil
 	}
-	wire, _, err = resolve(t.Elem(), rule.Param)
+	wire, _, err = resolve(t.Elem(), rule.Param, false)
 	return wire, true, err
 }

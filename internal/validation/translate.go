@@ -25,9 +25,10 @@ type Language struct {
 const placeholder = "\x00"
 
 func (l *Language) translate(w *wording, label string) (string, bool) {
-	cached, ok := l.templates.Load(*w)
+	key := wording{rule: w.rule, param: w.param, typ: w.typ}
+	cached, ok := l.templates.Load(key)
 	if !ok {
-		cached, _ = l.templates.LoadOrStore(*w, l.template(w))
+		cached, _ = l.templates.LoadOrStore(key, l.template(w))
 	}
 	template, _ := cached.(string)
 	return strings.ReplaceAll(template, placeholder, label), template != ""

@@ -94,5 +94,8 @@ func (f Failure) Message(lang *Language) string {
 			return message
 		}
 	}
+	if label != "" && label == f.wording.name {
+		return f.wording.whole
+	}
 	return label + f.wording.english
 }

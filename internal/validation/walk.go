@@ -240,6 +240,9 @@ func compareKeys(a, b reflect.Value) int {
 }
 
 func (w *walk) fail(wording *wording) {
+	if w.form && wording.inForm != nil {
+		wording = wording.inForm
+	}
 	if w.failures == nil {
 		w.failures = make([]Failure, 0, 4)
 	}

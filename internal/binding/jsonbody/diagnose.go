@@ -1,6 +1,7 @@
 package jsonbody
 
 import (
+	"bytes"
 	"encoding/json"
 	"reflect"
 	"strconv"
@@ -116,7 +117,7 @@ func (d *diagnosis) leaf(s *Shape, quoted bool) {
 	case raw[0] == 'n' && !DecodesItself(s.typ):
 	case quoted:
 		if raw[0] != '"' || jsoncodec.Unmarshal(unquote(raw), target.Interface()) != nil {
-			d.fault("must be " + want(s, raw) + ", inside a string")
+			d.fault("must be " + want(s, bytes.Trim(raw, `"`)) + ", inside a string")
 		}
 	case jsoncodec.Unmarshal(raw, target.Interface()) == nil, raw[0] == 'n':
 	case !d.respell(s, raw, target):
@@ -152,17 +153,19 @@ func (d *diagnosis) respell(s *Shape, raw []byte, target reflect.Value) bool {
 }
 
 func want(s *Shape, raw []byte) string {
-	switch {
+	switch isString := bytes.HasPrefix(raw, []byte(`"`)); {
 	case s.typ == reflect.TypeFor[time.Time]():
 		return s.text.Want
 	case s.typ == reflect.TypeFor[json.Number]():
 		return "a number"
-	case textvalue.IsUnmarshaler(s.typ) && raw[0] != '"':
+	case textvalue.IsUnmarshaler(s.typ) && !isString:
 		return "a string"
 	case DecodesItself(s.typ), s.text.Want == "":
 		return "a valid value"
 	case s.typ.Kind() == reflect.Slice:
 		return "a string in Base64"
+	case isString && s.typ != reflect.TypeFor[time.Duration]():
+		return s.text.Want + ", not a string"
 	}
 	return s.text.Explain(string(raw))
 }

@@ -14,13 +14,21 @@ import (
 
 // Shape is the JSON that a type accepts, seen through its pointers and Optionals.
 type Shape struct {
-	kind     kind
-	typ      reflect.Type
-	members  []member // of an object
-	elem     *Shape   // of a list or a dictionary
-	text     textvalue.Parser
-	defaults bool // here or further in
+	kind    kind
+	typ     reflect.Type
+	members []member // of an object
+	elem    *Shape   // of a list or a dictionary
+	text    textvalue.Parser
+	holds   contents // here or further in
 }
+
+// contents is a set of the things that decoding leaves unfinished.
+type contents uint8
+
+const (
+	hasDefaults contents = 1 << iota
+	hasInterface
+)
 
 type kind uint8
 
@@ -51,7 +59,7 @@ type Planner struct {
 // Value returns the shape of a body that is decoded into t as a whole.
 func (p *Planner) Value(t reflect.Type) *Shape {
 	s := p.shape(t)
-	p.spreadDefaults()
+	p.spread()
 	return s
 }
 
@@ -61,8 +69,8 @@ func (p *Planner) Object(t reflect.Type, fields []jsoncodec.Field, defaults []De
 	for i, f := range fields {
 		s.members = append(s.members, member{f, p.shape(f.Type), defaults[i]})
 	}
-	p.spreadDefaults()
-	s.defaults = s.leadsToDefaults()
+	p.spread()
+	s.gather()
 	return s
 }
 
@@ -79,6 +87,9 @@ func (p *Planner) shape(t reflect.Type) *Shape {
 	switch s.kind {
 	case leaf:
 		s.text, _ = textvalue.For(t, textvalue.Options{})
+		if t.Kind() == reflect.Interface && t.NumMethod() == 0 {
+			s.holds = hasInterface
+		}
 	case object:
 		for _, f := range jsoncodec.Fields(t) {
 			s.members = append(s.members, member{f, p.shape(f.Type), p.Inspect(t, f)})
@@ -119,25 +130,28 @@ func DecodesItself(t reflect.Type) bool {
 	return reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]()) || textvalue.IsUnmarshaler(t)
 }
 
-// spreadDefaults repeats until nothing changes, as types may hold each other.
-func (p *Planner) spreadDefaults() {
+// spread repeats until nothing changes, as types may hold each other.
+func (p *Planner) spread() {
 	for changed := true; changed; {
 		changed = false
 		for _, s := range p.shapes {
-			if !s.defaults && s.leadsToDefaults() {
-				s.defaults, changed = true, true
-			}
+			changed = s.gather() || changed
 		}
 	}
 }
 
-func (s *Shape) leadsToDefaults() bool {
+// gather adds what the parts of s hold to what it holds, and reports whether that was news.
+func (s *Shape) gather() bool {
+	before := s.holds
 	for _, m := range s.members {
-		if m.fill != nil || m.shape.defaults {
-			return true
+		if s.holds |= m.shape.holds; m.fill != nil {
+			s.holds |= hasDefaults
 		}
 	}
-	return s.elem != nil && s.elem.defaults
+	if s.elem != nil {
+		s.holds |= s.elem.holds
+	}
+	return s.holds != before
 }
 
 // find matches a key as encoding/json does: exactly, or else in any letter case. It returns -1 if none does.

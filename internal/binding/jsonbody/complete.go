@@ -6,20 +6,32 @@ import (
 	"github.com/gibson/gibson/internal/binding/optional"
 )
 
-// FillDefaults gives their defaults to the fields of v that data, from which v was just decoded, does not mention.
-// Without data, every field is absent.
-func (s *Shape) FillDefaults(data []byte, v reflect.Value) {
-	if s.defaults {
-		s.fill(&cursor{data: data}, v)
+// Complete finishes v, which was just decoded from data. It gives their defaults to the fields that data does not
+// mention, which is all of them without data, and restores the integers that an interface holds rounded.
+func (s *Shape) Complete(data []byte, v reflect.Value) {
+	wanted := hasDefaults
+	if s.holds&hasInterface != 0 && hasLongDigits(data) {
+		wanted |= hasInterface
+	}
+	if s.holds&wanted != 0 {
+		s.fill(&completion{cursor{data: data}, wanted}, v)
 	}
 }
 
+// completion is one pass over a body, which enters only the values that hold something wanted.
+type completion struct {
+	cursor
+	wanted contents
+}
+
 // fill moves c past one value.
-func (s *Shape) fill(c *cursor, v reflect.Value) {
+func (s *Shape) fill(c *completion, v reflect.Value) {
 	v, ok := s.reach(v)
 	switch first := c.peek(); {
-	case !ok:
+	case !ok || s.holds&c.wanted == 0:
 		c.skip()
+	case s.kind == leaf:
+		storeExact(c.skip(), v)
 	case s.kind == object:
 		s.fillObject(c, v)
 	case s.kind == list && first == '[':
@@ -42,7 +54,7 @@ func (s *Shape) fill(c *cursor, v reflect.Value) {
 
 // reach follows pointers and Optionals. What is nil or absent as a whole stays so.
 func (s *Shape) reach(v reflect.Value) (reflect.Value, bool) {
-	ok := s.defaults && v.IsValid()
+	ok := v.IsValid()
 	for ok && v.Type() != s.typ {
 		if v.Kind() == reflect.Pointer {
 			v, ok = v.Elem(), !v.IsNil()
@@ -53,7 +65,7 @@ func (s *Shape) reach(v reflect.Value) (reflect.Value, bool) {
 	return v, ok
 }
 
-func (s *Shape) fillObject(c *cursor, v reflect.Value) {
+func (s *Shape) fillObject(c *completion, v reflect.Value) {
 	sent := make([]bool, 32)
 	if len(s.members) > len(sent) {
 		sent = make([]bool, len(s.members))
@@ -72,7 +84,7 @@ func (s *Shape) fillObject(c *cursor, v reflect.Value) {
 		c.skip()
 	}
 	for i := range s.members {
-		if m := &s.members[i]; !sent[i] && (m.fill != nil || m.shape.defaults) {
+		if m := &s.members[i]; !sent[i] && (m.fill != nil || m.shape.holds&hasDefaults != 0) {
 			m.fillAbsent(v)
 		}
 	}
@@ -83,14 +95,14 @@ func (m *member) fillAbsent(owner reflect.Value) {
 	switch {
 	case err != nil: // in an embedded pointer that stayed nil
 	case m.fill == nil:
-		m.shape.FillDefaults(nil, field)
+		m.shape.Complete(nil, field)
 	case field.IsZero():
 		m.fill(field)
 	}
 }
 
 // fillEntry works on a copy, as a value in a map cannot be changed in place.
-func (s *Shape) fillEntry(c *cursor, v reflect.Value) {
+func (s *Shape) fillEntry(c *completion, v reflect.Value) {
 	key := reflect.New(keyType(s.typ.Key())).Elem()
 	if name := c.key(); s.text.Set == nil || !s.text.Set(key, string(name)) {
 		c.skip()
