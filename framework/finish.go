@@ -23,6 +23,9 @@ type (
 // sent in the end. Like deferred calls, the last one added runs first.
 func (r *Request) OnFinish(f func(Outcome)) { r.push(finishKey{}, f) }
 
+// closeAtFinish makes the request responsible for a body.
+func (r *Request) closeAtFinish(c *closer) { r.push(closerKey{}, c) }
+
 // finish logs the cause of a failure, closes the bodies that the request has
 // seen and runs its OnFinish functions. A cause that a middleware turned into
 // a status below 500 counts as handled.
