@@ -57,7 +57,8 @@ func (p plugin[T]) Install(b *framework.Builder) {
 		Base: reflect.TypeFor[Base](), BaseKeys: tags.BaseKeys(),
 		Members: markers, MemberKeys: tags.RouteKeys(),
 	})
-	b.Report(class.Name, errors.Join(err, b.Container().Inject(p.controller)))
+	b.Report(class.Name, err)
+	b.Report("controller.Register", b.Container().Inject(p.controller))
 
 	prefix := "/"
 	for _, base := range class.Bases {

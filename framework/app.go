@@ -144,15 +144,15 @@ func (a *App) build() (*router, error) {
 
 		a.mu.Lock()
 		defer a.mu.Unlock()
-		a.router, a.built = r, err
+		a.built, a.mistakes = errors.Join(errors.Join(a.mistakes...), err), nil
+		if a.built == nil {
+			a.router = r
+		}
 	})
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.built != nil && len(a.mistakes) == 0 {
-		return nil, a.built
-	}
 	if a.built != nil {
-		return nil, errors.Join(errors.Join(a.mistakes...), a.built)
+		return nil, a.built
 	}
 	// The container has more to say if a component was registered late.
 	return a.router, errors.Join(errors.Join(a.mistakes...), a.container.Build())

@@ -12,11 +12,14 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/gin-gonic/gin"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
 )
+
+func init() { gin.SetMode(gin.TestMode) }
 
 // logBuffer is an app's log, safe to read while requests run.
 type logBuffer struct {
@@ -97,3 +100,5 @@ func answer(resp framework.Response) framework.Handler {
 }
 
 func around(f framework.MiddlewareFunc) framework.Middleware { return f }
+
+func quietLog() framework.Option { return framework.WithLogger(slog.New(slog.DiscardHandler)) }

@@ -115,8 +115,12 @@ func (b *body) fill(h *http.Request, limit int64) {
 		if have == cap(b.data) {
 			b.data = slices.Grow(b.data, int(min(int64(max(have, 512)), limit-int64(have), math.MaxInt32-1))+1)
 		}
+		room := b.data[have:cap(b.data)]
+		if left := limit - int64(have); int64(len(room)) > left {
+			room = room[:left+1]
+		}
 		var n int
-		n, b.err = h.Body.Read(b.data[have:cap(b.data)])
+		n, b.err = h.Body.Read(room)
 		b.data = b.data[:have+n]
 	}
 }

@@ -1,0 +1,66 @@
+package framework_test
+
+import (
+	"testing"
+
+	"github.com/gin-gonic/gin"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gibson/gibson/framework"
+)
+
+func TestMountLeavesRoutingToTheHost(t *testing.T) {
+	app := echoRoutes("GET /books/:id", "POST /books", "POST /jobs:pause", "POST /jobs:resume", "GET /files/*path")
+	app.Use(around(func(_ *framework.Request, next framework.Next) framework.Response {
+		return next().WithHeader("X-App", "1")
+	}))
+	host := gin.New()
+	host.GET("/v1/books/:id/cover", func(c *gin.Context) { c.String(200, "cover") })
+	var hostSaw string
+	require.NoError(t, app.Mount(host.Group("/v1", func(c *gin.Context) {
+		c.Next()
+		hostSaw = c.Param("id")
+	})))
+
+	w := call(host, "GET", "/v1/books/7", "")
+	assert.Equal(t, "GET /books/:id id=7", w.Body.String())
+	assert.Equal(t, "1", w.Header().Get("X-App"))
+	assert.Equal(t, "7", hostSaw)
+
+	assert.Equal(t, "cover", call(host, "GET", "/v1/books/7/cover", "").Body.String())
+	assert.Equal(t, "POST /jobs:resume", call(host, "POST", "/v1/jobs:resume", "").Body.String())
+	assert.Equal(t, "GET /files/*path path=/a/b", call(host, "GET", "/v1/files/a/b", "").Body.String())
+	assert.Equal(t, 200, call(host, "HEAD", "/v1/books/7", "").Code)
+	assert.Equal(t, "OPTIONS, POST", call(host, "OPTIONS", "/v1/books", "").Header().Get("Allow"))
+	assert.Equal(t, 301, call(host, "GET", "/v1/books/7/", "").Code)
+	assert.Equal(t, "404 page not found", call(host, "GET", "/v1/missing", "").Body.String())
+}
+
+func TestMountReportsAConflict(t *testing.T) {
+	host := gin.New()
+	host.GET("/books/:slug", func(*gin.Context) {})
+	assert.ErrorContains(t, echoRoutes("GET /books/:id").Mount(host), "Mount: GET /books/:id conflicts with a route of the host")
+}
+
+func TestFallbackServesWhatTheHostLacks(t *testing.T) {
+	host := gin.New()
+	host.GET("/old", func(c *gin.Context) { c.String(200, "old") })
+	host.NoRoute(echoRoutes("GET /new").Fallback())
+
+	assert.Equal(t, "old", call(host, "GET", "/old", "").Body.String())
+	assert.Equal(t, 200, call(host, "GET", "/new", "").Code)
+	requireProblem(t, call(host, "GET", "/missing", ""), 404)
+}
+
+func TestBrokenAppServesNothingThroughAHost(t *testing.T) {
+	app, log := newApp()
+	app.Handle("GET", "/secret", answer(framework.OK("secret")), framework.Named("auth"))
+	host := gin.New()
+
+	require.ErrorContains(t, app.Mount(host), `unknown middleware "auth"`)
+	assert.Empty(t, host.Routes())
+	host.NoRoute(app.Fallback())
+	requireProblem(t, call(host, "GET", "/secret", ""), 500)
+	assert.Contains(t, log.String(), "unknown middleware")
+}
