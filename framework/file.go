@@ -1,18 +1,12 @@
 package framework
 
 import (
-	"bytes"
-	"crypto/sha256"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"mime"
 	"net/http"
 	"path"
-	"strconv"
 	"strings"
-	"sync/atomic"
 	"syscall"
 )
 
@@ -20,7 +14,8 @@ import (
 const maxLinks = 16
 
 // File answers with a file of fsys, or 404. Ranges and conditional requests
-// are honoured as it is sent, unless a middleware has changed the status.
+// are honoured as it is sent, unless a middleware has changed the status. Its
+// type comes from the extension, and is never guessed from the content.
 //
 // name may come from the client: it cannot lead out of fsys, by ".." or by a
 // symbolic link.
@@ -33,11 +28,7 @@ func File(fsys fs.FS, name string) Response {
 	default:
 		return Error(err)
 	}
-	resp := respond(http.StatusOK, kindSent, &file{fsys, name})
-	if t := mime.TypeByExtension(path.Ext(name)); t != "" {
-		return resp.withType(t)
-	}
-	return resp
+	return respond(http.StatusOK, kindSent, &file{fsys, name}).withType(mime.TypeByExtension(path.Ext(name)))
 }
 
 // Static serves fsys from a route that ends in the catch-all parameter param:
@@ -104,80 +95,4 @@ func statWithin(fsys fs.FS, name string) (info fs.FileInfo, err error) {
 		rest = append(strings.Split(target, "/"), rest...)
 	}
 	return info, nil
-}
-
-// file is opened as it is sent, so that its Response can be shared or dropped.
-type file struct {
-	fsys fs.FS
-	name string
-}
-
-func (f *file) send(d *delivery) error {
-	opened, err := f.fsys.Open(f.name)
-	if err != nil {
-		return err
-	}
-	defer opened.Close()
-	info, err := opened.Stat()
-	if err != nil {
-		return err
-	}
-	content, ok := opened.(io.ReadSeeker)
-	if !ok {
-		data, err := io.ReadAll(opened)
-		if err != nil {
-			return err
-		}
-		content = bytes.NewReader(data)
-	}
-
-	if d.resp.status != http.StatusOK {
-		w := d.open()
-		w.Header().Set("Content-Length", strconv.FormatInt(info.Size(), 10))
-		w.WriteHeader(d.resp.Status())
-		_, err := io.Copy(w, content)
-		return err
-	}
-	if d.resp.Header("Etag") == "" {
-		tag, err := fileTag(info, content)
-		if err != nil {
-			return err
-		}
-		d.resp = d.resp.WithHeader("Etag", tag)
-	}
-	watched := &watchedReader{ReadSeeker: content}
-	http.ServeContent(d.open(), d.req.base, f.name, info.ModTime(), watched)
-	if failure := watched.failure.Load(); failure != nil {
-		return *failure
-	}
-	return nil
-}
-
-// fileTag hashes a file that has no time, as those of an embed.FS.
-func fileTag(info fs.FileInfo, content io.ReadSeeker) (string, error) {
-	if !info.ModTime().IsZero() {
-		return fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size()), nil
-	}
-	sum := sha256.New()
-	if _, err := io.Copy(sum, content); err != nil {
-		return "", err
-	}
-	_, err := content.Seek(0, io.SeekStart)
-	return fmt.Sprintf(`"%x"`, sum.Sum(nil)[:16]), err
-}
-
-// watchedReader keeps the read error that http.ServeContent drops. That reads
-// several ranges in a goroutine of its own.
-type watchedReader struct {
-	io.ReadSeeker
-	failure atomic.Pointer[error]
-}
-
-func (w *watchedReader) Read(p []byte) (int, error) {
-	n, err := w.ReadSeeker.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		failure := err
-		w.failure.Store(&failure)
-	}
-	return n, err
 }

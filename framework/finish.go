@@ -20,7 +20,8 @@ type (
 )
 
 // OnFinish runs f after the last byte of the answer, whichever Response is
-// sent in the end. Like deferred calls, the last one added runs first.
+// sent in the end. Like deferred calls, the last one added runs first. The
+// server may hold the end of the answer until f returns, so keep it quick.
 func (r *Request) OnFinish(f func(Outcome)) { r.push(finishKey{}, f) }
 
 // closeAtFinish makes the request responsible for a body.

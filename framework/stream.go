@@ -2,6 +2,7 @@ package framework
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -40,6 +41,7 @@ func Reader(contentType string, r io.Reader) Response {
 // Upgrade answers 101 and hands the connection to h, for WebSocket and its
 // like. The Response's headers are in the writer that h gets, and its request
 // has a stream's context. If a middleware changes the status, h does not run.
+// Should h outlast the start of a shutdown by a second, its connection is closed.
 func Upgrade(h http.Handler) Response {
 	return Response{status: http.StatusSwitchingProtocols, form: kindSent, body: upgrade{h}}
 }
@@ -60,7 +62,7 @@ type reader struct {
 func (r *reader) send(d *delivery) error {
 	ctx, done := d.streamContext(context.Background())
 	defer done()
-	defer context.AfterFunc(ctx, r.closer.close)()
+	defer context.AfterFunc(ctx, func() { d.req.guard("closing a body", r.closer.close) })()
 	return d.stream(ctx, func(_ context.Context, w io.Writer) error {
 		_, err := io.Copy(w, r.source)
 		return err
@@ -75,8 +77,18 @@ func (u upgrade) send(d *delivery) error {
 	}
 	app := d.req.app()
 	defer app.upgraded.enter()()
-	ctx, done := d.streamContext(app.draining())
+	shutdown := app.draining()
+	ctx, done := d.streamContext(shutdown)
 	defer done()
+	returned := make(chan struct{})
+	defer close(returned)
+	defer context.AfterFunc(shutdown, func() { // h may be in a read that knows no context
+		select {
+		case <-returned:
+		case <-time.After(lastWrite):
+			d.wire.hangUp()
+		}
+	})()
 	u.handler.ServeHTTP(d.open(), d.req.HTTP().WithContext(ctx))
 	return nil
 }
@@ -96,7 +108,6 @@ func (d *delivery) streamContext(shutdown context.Context) (context.Context, fun
 
 func (d *delivery) stream(ctx context.Context, produce producer) error {
 	w := &streamWriter{delivery: d}
-	defer w.end()
 	if d.wire.discard {
 		w.begin()
 		return nil
@@ -112,6 +123,8 @@ func (d *delivery) stream(ctx context.Context, produce producer) error {
 			<-limited // the writer must not be touched after the request
 		}
 	}()
+
+	defer w.end() // ahead of stop: it waits for a write, which the deadline may have to end
 
 	err := produce(ctx, w)
 	switch {
@@ -141,7 +154,29 @@ func (s *streamWriter) Write(data []byte) (int, error) {
 	if err != nil {
 		return n, err
 	}
-	return n, http.NewResponseController(w).Flush()
+	if err := http.NewResponseController(w).Flush(); !errors.Is(err, http.ErrNotSupported) {
+		return n, err
+	}
+	return n, nil // a filter that cannot flush only delays the stream
+}
+
+// Header is for trailers. It and SetWriteDeadline serve adapted handlers.
+func (s *streamWriter) Header() http.Header {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.delivery == nil {
+		return http.Header{}
+	}
+	return s.delivery.wire.Header()
+}
+
+func (s *streamWriter) SetWriteDeadline(deadline time.Time) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.delivery == nil {
+		return io.ErrClosedPipe
+	}
+	return http.NewResponseController(s.delivery.wire.Unwrap()).SetWriteDeadline(deadline)
 }
 
 func (s *streamWriter) started() http.ResponseWriter {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"net"
 	"net/http"
+	"sync/atomic"
 
 	"github.com/gin-gonic/gin"
 )
@@ -11,12 +12,12 @@ import (
 // wire is the writer beneath all filters. It records what was sent, and hides
 // that Gin's writer holds the status back.
 type wire struct {
-	writer   gin.ResponseWriter
-	discard  bool // for HEAD
-	hijacked bool
-	status   int
-	bytes    int64
-	err      error
+	writer  gin.ResponseWriter
+	discard bool                     // for HEAD
+	conn    atomic.Pointer[net.Conn] // set once it is hijacked
+	status  int
+	bytes   int64
+	err     error
 }
 
 func (w *wire) Header() http.Header { return w.writer.Header() }
@@ -52,12 +53,22 @@ func (w *wire) Flush() {
 // Hijack goes through Gin where it can, so that Gin writes nothing afterwards.
 // Gin panics where the connection cannot be taken.
 func (w *wire) Hijack() (net.Conn, *bufio.ReadWriter, error) {
+	hijack := w.writer.Hijack
 	if _, ok := w.Unwrap().(http.Hijacker); !ok {
-		return http.NewResponseController(w.Unwrap()).Hijack()
+		hijack = http.NewResponseController(w.Unwrap()).Hijack
 	}
-	conn, rw, err := w.writer.Hijack()
-	w.hijacked = err == nil
+	conn, rw, err := hijack()
+	if err == nil {
+		w.conn.Store(&conn)
+	}
 	return conn, rw, err
+}
+
+// hangUp closes the connection, if it was hijacked.
+func (w *wire) hangUp() {
+	if conn := w.conn.Load(); conn != nil {
+		_ = (*conn).Close()
+	}
 }
 
 // Unwrap lets http.ResponseController set deadlines.

@@ -3,6 +3,7 @@ package framework
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"strconv"
 	"sync"
@@ -18,8 +19,8 @@ var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // sender is a body whose bytes are not known in advance.
 type sender interface {
-	// send writes the answer to d.open(). An error from before that call
-	// becomes an error answer; a later one cuts the connection.
+	// send writes the answer to d.open(). An error from before the status has
+	// left becomes an error answer; a later one cuts the connection.
 	send(d *delivery) error
 }
 
@@ -95,6 +96,17 @@ func (r Response) filtered() bool {
 	return false
 }
 
+func (n *note) withoutFilters() *note {
+	if n == nil {
+		return nil
+	}
+	kept := *n
+	if kept.prev = n.prev.withoutFilters(); n.kind == noteFilter {
+		return kept.prev
+	}
+	return &kept
+}
+
 // whole is an encoded body that takes the long way, for HEAD or a filter.
 type whole []byte
 
@@ -104,7 +116,10 @@ func (data whole) send(d *delivery) error {
 		w.WriteHeader(status)
 		return nil
 	}
-	w.Header()["Content-Length"] = contentLength(len(data))
+	// An answer to HEAD may state the length of a body that was never made.
+	if h := w.Header(); len(data) > 0 || !d.wire.discard || h["Content-Length"] == nil {
+		h["Content-Length"] = contentLength(len(data))
+	}
 	w.WriteHeader(status)
 	_, err := w.Write(data)
 	return err
@@ -117,6 +132,7 @@ type delivery struct {
 	wire    wire
 	writer  http.ResponseWriter // nil until open
 	filters []FilterWriter
+	hosts   http.Header // the headers that were there before open
 }
 
 // open sets the headers and returns the writer for the status and the body.
@@ -125,7 +141,11 @@ func (d *delivery) open() http.ResponseWriter {
 		return d.writer
 	}
 	d.writer = &d.wire
-	d.resp.applyHeaders(d.wire.Header())
+	h := d.wire.Header()
+	if len(h) > 0 {
+		d.hosts = maps.Clone(h)
+	}
+	d.resp.applyHeaders(h)
 	for n := d.resp.notes; n != nil && d.resp.status != http.StatusSwitchingProtocols; n = n.prev {
 		if n.kind == noteFilter {
 			f := n.extra.(Filter)(d.writer)
@@ -141,16 +161,40 @@ var errStopped = errors.New("the client left or the server is shutting down")
 func (r *Request) deliver(w gin.ResponseWriter, resp Response, body sender) (out Outcome, cut bool) {
 	d := &delivery{req: r, resp: resp, wire: wire{writer: w, discard: r.base.Method == http.MethodHead}}
 	err := d.run(body)
-	if err != nil && d.writer == nil {
-		return r.write(w, r.settle(resp.failed(err)))
+	hijacked := d.wire.conn.Load() != nil
+	if err != nil && d.wire.status == 0 && !hijacked {
+		return r.write(w, r.settle(d.retract(body, err)))
 	}
-	if err != nil && d.wire.err == nil && !errors.Is(err, errStopped) {
+	if err != nil && d.wire.err == nil && !errors.Is(err, errStopped) && !errors.Is(err, http.ErrAbortHandler) {
 		r.logError("the answer was cut short", "error", err)
+	}
+	if err != nil {
+		d.wire.hangUp()
 	}
 	if d.wire.status == 0 {
 		d.wire.status = resp.Status()
 	}
-	return Outcome{Status: d.wire.status, Bytes: d.wire.bytes, Err: err}, err != nil && !d.wire.hijacked
+	return Outcome{Status: d.wire.status, Bytes: d.wire.bytes, Err: err}, err != nil && !hijacked
+}
+
+// retract returns the error answer for a body that failed with nothing sent.
+func (d *delivery) retract(body sender, err error) Response {
+	if d.writer != nil {
+		clear(d.wire.Header())
+		maps.Copy(d.wire.Header(), d.hosts)
+	}
+	switch {
+	case !errors.Is(err, errStopped):
+	case d.req.base.Context().Err() != nil:
+		err = fmt.Errorf("%w: %w", d.req.base.Context().Err(), err)
+	default:
+		err = &statusError{http.StatusServiceUnavailable, errors.New("the server is shutting down")}
+	}
+	failure := d.resp.failed(err)
+	if _, ok := body.(whole); ok { // only a filter can have failed, and it would again
+		failure.notes = failure.notes.withoutFilters()
+	}
+	return failure
 }
 
 func (d *delivery) run(body sender) (err error) {
@@ -158,7 +202,7 @@ func (d *delivery) run(body sender) (err error) {
 		switch p := recover(); p {
 		case nil:
 		case http.ErrAbortHandler:
-			err = fmt.Errorf("%w: %w", errStopped, http.ErrAbortHandler)
+			err = http.ErrAbortHandler
 		default:
 			err = d.req.panicked(p, "the response body").Err()
 		}
