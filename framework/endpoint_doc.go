@@ -1,6 +1,9 @@
 package framework
 
-import "reflect"
+import (
+	"reflect"
+	"slices"
+)
 
 // Doc describes an [Endpoint] to OpenAPI and the inspector. Every field is optional.
 type Doc struct {
@@ -32,3 +35,19 @@ type Doc struct {
 
 // Form is one method and path, written as a route is: /api/posts/:resourceKey.
 type Form struct{ Method, Path string }
+
+// Endpoints lists what [App.Routes] does, for tools that need more than names:
+// each has its whole chain and its Doc. It is empty until Build has succeeded.
+func (a *App) Endpoints() []Endpoint {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.router == nil {
+		return nil
+	}
+	endpoints := make([]Endpoint, len(a.router.listed))
+	for i, t := range a.router.listed {
+		endpoints[i] = t.endpoint
+		endpoints[i].Layers = slices.Clone(t.endpoint.Layers)
+	}
+	return endpoints
+}

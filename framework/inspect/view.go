@@ -1,0 +1,130 @@
+package inspect
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/container"
+	"github.com/gibson/gibson/framework"
+)
+
+// routeView is an endpoint as the page and Print show it.
+type routeView struct {
+	framework.Endpoint
+	ID    int
+	Key   string
+	Verb  string
+	Chain []layerView
+}
+
+type layerView struct {
+	Name, Origin string
+	Idle         bool // it lets this route's action through untouched
+	Credential   string
+	Statuses     []statusView
+	Holds        []layerView
+}
+
+type statusView struct {
+	Code    int
+	Meaning string
+}
+
+func routesOf(endpoints []framework.Endpoint) []routeView {
+	routes := make([]routeView, len(endpoints))
+	for i, e := range endpoints {
+		routes[i] = routeView{Endpoint: e, ID: i, Key: keyOf(e), Verb: verbOf(e.Method), Chain: layersOf(e.Layers, e.Action)}
+	}
+	return routes
+}
+
+func keyOf(e framework.Endpoint) string { return verbOf(e.Method) + " " + e.Path }
+
+func verbOf(method string) string {
+	if method == framework.AnyMethod {
+		return "ANY"
+	}
+	return method
+}
+
+func layersOf(layers []framework.Layer, action string) []layerView {
+	var views []layerView
+	for _, layer := range layers {
+		info := layer.Info()
+		view := layerView{
+			Name: layer.Name, Origin: layer.Origin, Holds: layersOf(info.Inner, action),
+			Idle: info.When != nil && !info.When(action),
+		}
+		if s := info.Security; s != nil {
+			view.Credential = cmp.Or(s.Name, s.Scheme, s.Type)
+		}
+		for _, code := range slices.Sorted(maps.Keys(info.Responses)) {
+			view.Statuses = append(view.Statuses, statusView{code, info.Responses[code]})
+		}
+		views = append(views, view)
+	}
+	return views
+}
+
+type groupView struct {
+	Name   string
+	Routes []routeView
+}
+
+// groupsOf keeps the order of registration, but for tools such as the inspector, which come last.
+func groupsOf(routes []routeView) []groupView {
+	var groups []groupView
+	at := map[string]int{}
+	for _, hidden := range []bool{false, true} {
+		for _, r := range routes {
+			if r.Doc.Hidden != hidden {
+				continue
+			}
+			name := cmp.Or(r.Doc.Group, "Routes")
+			if _, ok := at[name]; !ok {
+				at[name], groups = len(groups), append(groups, groupView{Name: name})
+			}
+			groups[at[name]].Routes = append(groups[at[name]].Routes, r)
+		}
+	}
+	return groups
+}
+
+type componentView struct {
+	Name, Type      string
+	Replaced        bool
+	Needs, NeededBy []string
+	Routes          int // whose chain it is in
+}
+
+func componentsOf(infos []container.Info, routes []routeView) []componentView {
+	uses, dependants := map[string]int{}, map[string][]string{}
+	for _, r := range routes {
+		named := map[string]bool{}
+		collectNames(r.Chain, named)
+		for name := range named {
+			uses[name]++
+		}
+	}
+	for _, info := range infos {
+		for _, name := range info.Dependencies {
+			dependants[name] = append(dependants[name], info.Name)
+		}
+	}
+	views := make([]componentView, len(infos))
+	for i, info := range infos {
+		views[i] = componentView{info.Name, fmt.Sprint(info.Type), info.Replaced, info.Dependencies, dependants[info.Name], uses[info.Name]}
+	}
+	return views
+}
+
+func collectNames(layers []layerView, into map[string]bool) {
+	for _, l := range layers {
+		name, _, _ := strings.Cut(l.Name, "(")
+		into[name] = true
+		collectNames(l.Holds, into)
+	}
+}

@@ -1,0 +1,27 @@
+// Package openapi describes an app in OpenAPI 3.1.
+//
+//	app := framework.New()
+//	controller.Register(app, &Books{})
+//	openapi.Serve(app, openapi.Options{Title: "Books", Version: "1.0.0"})
+//
+// The app then serves the document at /openapi.json, and at /docs a page that
+// works offline. [Document] gives the same document with no server.
+//
+// Nothing is declared twice. Parameters and bodies come from the plan that binds
+// a handler's input, constraints from its validate tags, and answers from its
+// result type as the encoder writes it.
+//
+// # Adding to it
+//
+// The tag summary on a route, and the tags doc and example on a field, add words:
+//
+//	Title string `json:"title" doc:"As printed on the cover." example:"Neuromancer"`
+//
+// A middleware that is a [framework.Describer] adds its security scheme and its
+// statuses to the routes that it runs on.
+//
+// A type with its own MarshalJSON or UnmarshalJSON is described as any value,
+// unless it gives its JSON Schema through this method:
+//
+//	func (Money) OpenAPISchema() string { return `{"type":"string","pattern":"^[0-9]+[.][0-9]{2}$"}` }
+package openapi

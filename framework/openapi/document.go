@@ -1,0 +1,127 @@
+package openapi
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/openapi/internal/schema"
+)
+
+// Document builds the app and returns its OpenAPI document as JSON, with no
+// server: for a file to commit, or to generate a client from. The same app
+// always gives the same bytes.
+func Document(app *framework.App, opts Options) ([]byte, error) {
+	if _, err := app.Build(); err != nil {
+		return nil, err
+	}
+	doc, err := describe(app.Endpoints(), opts)
+	if err != nil {
+		return nil, err
+	}
+	return doc.encode()
+}
+
+type document struct {
+	OpenAPI    string                                 `json:"openapi"`
+	Info       info                                   `json:"info"`
+	Servers    []server                               `json:"servers,omitempty"`
+	Tags       []tag                                  `json:"tags,omitempty"`
+	Paths      map[string]*schema.Ordered[*operation] `json:"paths"`
+	Components components                             `json:"components"`
+}
+
+type info struct {
+	Title       string `json:"title"`
+	Description string `json:"description,omitempty"`
+	Version     string `json:"version"`
+}
+
+type server struct {
+	URL string `json:"url"`
+}
+
+type tag struct {
+	Name string `json:"name"`
+}
+
+type components struct {
+	Schemas         map[string]any    `json:"schemas,omitempty"`
+	SecuritySchemes map[string]scheme `json:"securitySchemes,omitempty"`
+}
+
+type operation struct {
+	Tags        []string            `json:"tags,omitempty"`
+	Summary     string              `json:"summary,omitempty"`
+	ID          string              `json:"operationId"`
+	Parameters  []parameter         `json:"parameters,omitempty"`
+	RequestBody *requestBody        `json:"requestBody,omitempty"`
+	Responses   map[string]response `json:"responses"`
+	Security    []requirement       `json:"security,omitempty"`
+}
+
+// content is the schema of a body by its media type.
+type content = schema.Ordered[media]
+
+type media struct {
+	Schema *schema.Schema `json:"schema,omitempty"`
+}
+
+// generator holds what the operations of one document share.
+type generator struct {
+	schemas  *schema.Set
+	schemes  map[string]scheme
+	mistakes []error
+}
+
+func describe(endpoints []framework.Endpoint, opts Options) (*document, error) {
+	g := &generator{schemas: schema.NewSet(), schemes: map[string]scheme{}}
+	doc := &document{
+		OpenAPI: "3.1.0",
+		Info:    info{Title: opts.title(), Description: opts.Description, Version: cmp.Or(opts.Version, "0.0.0")},
+		Paths:   map[string]*schema.Ordered[*operation]{},
+	}
+	places, err := placesOf(endpoints)
+	groups := map[string]bool{}
+	for i, id := range operationIDs(places) {
+		p := places[i]
+		op := g.operation(p)
+		op.ID = id
+		if group := p.endpoint.Doc.Group; group != "" {
+			op.Tags, groups[group] = []string{group}, true
+		}
+		if doc.Paths[p.template] == nil {
+			doc.Paths[p.template] = &schema.Ordered[*operation]{}
+		}
+		doc.Paths[p.template].Add(strings.ToLower(p.method), op)
+	}
+	for _, group := range slices.Sorted(maps.Keys(groups)) {
+		doc.Tags = append(doc.Tags, tag{group})
+	}
+	schemas, typesErr := g.schemas.Components()
+	doc.Components = components{schemas, g.schemes}
+	return doc, errors.Join(err, errors.Join(g.mistakes...), typesErr)
+}
+
+func (g *generator) operation(p place) *operation {
+	op := &operation{Summary: p.endpoint.Doc.Summary}
+	answers := answers{}
+	g.request(op, p, answers)
+	declared := declarationsOf(p.endpoint.Layers, p.endpoint.Action, false)
+	for _, d := range declared {
+		answers.addAll(d.Responses)
+	}
+	answers.addAll(p.endpoint.Doc.Responses)
+	op.Responses = g.responses(p, answers)
+	op.Security = g.security(declared)
+	return op
+}
+
+func (d *document) encode() ([]byte, error) {
+	data, err := json.MarshalIndent(d, "", "  ")
+	return append(data, '\n'), err
+}

@@ -1,0 +1,131 @@
+package schema
+
+import (
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Required reports whether a request without the field is refused. That takes
+// more than the rule required: an absent number is 0, which min=1 refuses too.
+func (s *Set) Required(f binding.Field) bool { return s.required(f, input) }
+
+func (s *Set) required(f binding.Field, m mode) bool {
+	m = modeOf(f, m)
+	return f.Default == "" && !m.has(partial) && s.refusesAbsence(f.Type, f.Rules, m)
+}
+
+func (s *Set) refusesAbsence(t reflect.Type, rules validation.Rules, m mode) bool {
+	if m.has(unchecked) {
+		return false
+	}
+	if _, wrapped := optional.Unwrap(t); wrapped || t.Kind() == reflect.Interface {
+		return refusesNil(rules, holdsOptional(t))
+	}
+	for _, rule := range rules.List {
+		switch {
+		case rule.Name == "omitnil" && !isCollection(t):
+		case steers(rule):
+			return false
+		case s.refusesZero(t, rule):
+			return true
+		}
+	}
+	return t.Kind() == reflect.Struct && !codesItself(t, m) &&
+		slices.ContainsFunc(binding.JSONFields(t), func(f binding.Field) bool { return s.required(f, m) })
+}
+
+// refusesNil follows the validator: a nil pointer fails a leading rule that needs
+// a value, while an Optional answers to the rules about presence alone.
+func refusesNil(rules validation.Rules, lenient bool) bool {
+	for _, rule := range rules.List {
+		switch {
+		case strings.HasPrefix(rule.Name, "omit"), rule.Name == "isdefault":
+			return false
+		case strings.HasPrefix(rule.Name, "required_"), strings.HasPrefix(rule.Name, "excluded_"), rule.Name == "skip_unless":
+			lenient = true
+		case rule.Name == "required" || !lenient:
+			return true
+		}
+	}
+	return !lenient && rules.Elem != nil
+}
+
+// refusesZero asks the validator itself. A rule that it cannot judge alone, such
+// as one of the app's own or one about another field, is taken to pass.
+func (s *Set) refusesZero(t reflect.Type, rule validation.Rule) bool {
+	if t.Kind() == reflect.Struct && !codesItself(t, input) {
+		return false // its fields say what is missing
+	}
+	tag := reflect.StructTag("validate:" + strconv.Quote(spell(rule)))
+	holder := reflect.StructOf([]reflect.StructField{{Name: "Value", Type: t, Tag: tag}})
+	plan, err := s.rules.Plan(holder)
+	return err == nil && plan.Check(reflect.New(holder).Elem(), false) != nil
+}
+
+// spell writes a rule as it stands in a tag.
+func spell(rule validation.Rule) string {
+	if rule.Or != nil {
+		alternatives := make([]string, len(rule.Or))
+		for i, alternative := range rule.Or {
+			alternatives[i] = spell(alternative)
+		}
+		return strings.Join(alternatives, "|")
+	}
+	if rule.Param == "" {
+		return rule.Name
+	}
+	return rule.Name + "=" + strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace(rule.Param)
+}
+
+// steers reports whether a rule says when to check, and cannot itself fail.
+func steers(rule validation.Rule) bool {
+	return slices.Contains([]string{"omitempty", "omitzero", "omitnil", "structonly", "nostructlevel"}, rule.Name)
+}
+
+func stopsChecking(rules validation.Rules) bool {
+	return rules.Has("structonly") || rules.Has("nostructlevel")
+}
+
+func isCollection(t reflect.Type) bool { return t.Kind() == reflect.Slice || t.Kind() == reflect.Map }
+
+// wrappers lists the pointers and Optionals around t's value, outermost first.
+func wrappers(t reflect.Type) []reflect.Type {
+	var around []reflect.Type
+	for inner, _ := optional.Unwrap(t); t != inner; {
+		around = append(around, t)
+		if elem, ok := optional.Elem(t); ok {
+			t = elem
+		} else {
+			t = t.Elem()
+		}
+	}
+	return around
+}
+
+func holdsOptional(t reflect.Type) bool {
+	return slices.ContainsFunc(wrappers(t), func(w reflect.Type) bool { return w.Kind() == reflect.Struct })
+}
+
+// Validated reports whether any of the fields, or any field inside them, has a rule.
+func Validated(fields []binding.Field) bool { return validated(fields, map[reflect.Type]bool{}) }
+
+func validated(fields []binding.Field, seen map[reflect.Type]bool) bool {
+	return slices.ContainsFunc(fields, func(f binding.Field) bool {
+		if len(f.Rules.List) > 0 || f.Rules.Elem != nil {
+			return true
+		}
+		for t, _ := optional.Unwrap(f.Type); !seen[t]; t, _ = optional.Unwrap(t.Elem()) {
+			seen[t] = true
+			if !isCollection(t) && t.Kind() != reflect.Array {
+				return t.Kind() == reflect.Struct && validated(binding.JSONFields(t), seen)
+			}
+		}
+		return false
+	})
+}

@@ -1,0 +1,187 @@
+package schema
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Parameter describes a field that is read from text.
+func (s *Set) Parameter(f binding.Field) *Schema { return s.field(f, input) }
+
+// Form describes the fields of a form.
+func (s *Set) Form(fields []binding.Field) *Schema { return s.object(fields, input) }
+
+// Body describes the JSON body of the input t, which fills only the given fields.
+func (s *Set) Body(t reflect.Type, fields []binding.Field, isPartial bool) *Schema {
+	m := input
+	if isPartial {
+		m |= partial
+	}
+	if t.Name() == "" {
+		return s.object(fields, m)
+	}
+	v := variant{t, m}
+	if !slices.EqualFunc(fields, binding.JSONFields(t), func(a, b binding.Field) bool { return slices.Equal(a.Index, b.Index) }) {
+		v.mode |= bodyOnly
+	}
+	return s.refer(v, func() any { return s.object(fields, m) })
+}
+
+func (s *Set) record(t reflect.Type, m mode) *Schema {
+	if m.has(input) {
+		return s.object(binding.JSONFields(t), m)
+	}
+	schema := of(typeObject)
+	for _, f := range jsoncodec.Fields(t) {
+		omits := f.OmitZero || f.OmitEmpty && canBeEmpty(f.Type)
+		_, ownZero := f.Type.MethodByName("IsZero")
+		omitsNil := f.OmitEmpty || f.OmitZero && (!ownZero || f.Type.Kind() == reflect.Pointer)
+		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, omitted: omitsNil})
+		s.annotate(member, f.Name, f.Tag)
+		schema.Properties.Add(f.Name, member)
+		if !omits && !m.has(partial) && !behindPointer(t, f.Index) {
+			schema.Required = append(schema.Required, f.Name)
+		}
+	}
+	return schema
+}
+
+func canBeEmpty(t reflect.Type) bool {
+	return t.Kind() != reflect.Struct && (t.Kind() != reflect.Array || t.Len() == 0)
+}
+
+// behindPointer reports whether a field is promoted through an embedded pointer, which may be nil.
+func behindPointer(t reflect.Type, index []int) bool {
+	for n := 1; n < len(index); n++ {
+		if t.FieldByIndex(index[:n]).Type.Kind() == reflect.Pointer {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Set) object(fields []binding.Field, m mode) *Schema {
+	schema := of(typeObject)
+	for _, f := range fields {
+		schema.Properties.Add(f.Name, s.field(f, m))
+		if s.required(f, m) {
+			schema.Required = append(schema.Required, f.Name)
+		}
+	}
+	return schema
+}
+
+func (s *Set) field(f binding.Field, m mode) *Schema {
+	u := use{mode: modeOf(f, m), quoted: f.Quoted, timeFormat: f.TimeFormat}
+	if !u.mode.has(unchecked) {
+		u.rules = f.Rules
+	}
+	schema := s.value(f.Type, u)
+	if f.Default != "" && !m.has(partial) {
+		schema.Default = defaultOf(f, schema)
+	}
+	s.annotate(schema, f.Name, f.Tag)
+	return schema
+}
+
+// modeOf is the mode of a field in a struct of mode m.
+func modeOf(f binding.Field, m mode) mode {
+	if f.In != binding.InJSON {
+		m |= text
+	}
+	if validation.Tag(f.Tag) == "-" {
+		m |= unchecked
+	}
+	return m
+}
+
+// annotate adds what the tags doc and example say.
+func (s *Set) annotate(schema *Schema, name string, tag reflect.StructTag) {
+	derived := schema.Description
+	schema.Description = tag.Get("doc")
+	schema.explain(derived)
+	example, ok := tag.Lookup("example")
+	if !ok {
+		return
+	}
+	if value := literalOf(example, schema); value != nil {
+		schema.Examples = []any{value}
+	} else {
+		s.mistakes = append(s.mistakes, fmt.Errorf("the field %q: example:%q is not of type %s; write a value that the field takes",
+			name, example, schema.Type[0]))
+	}
+}
+
+func defaultOf(f binding.Field, schema *Schema) any {
+	switch inner, _ := optional.Unwrap(f.Type); {
+	case schema.Encoding == "base64" && inner.Kind() == reflect.Slice:
+		return base64.StdEncoding.EncodeToString([]byte(f.Default))
+	case f.Quoted:
+		value, _ := f.DefaultValue()
+		encoded, _ := json.Marshal(value) // a string, number or bool that has been parsed
+		return string(encoded)
+	}
+	return literalOf(f.Default, schema)
+}
+
+// literalOf reads the text of a tag as a value of the schema's type. It is nil if the text is none.
+func literalOf(written string, schema *Schema) any {
+	isJSON := json.Valid([]byte(written))
+	switch {
+	case schema.is(typeString):
+		return written
+	case schema.is(typeBoolean):
+		if b, err := strconv.ParseBool(written); err == nil || written == "on" || written == "off" {
+			return b || written == "on"
+		}
+	case schema.is(typeInteger), schema.is(typeNumber):
+		if n, ok := parseNumber(written, 10); ok && (schema.is(typeNumber) || !strings.ContainsAny(string(n), ".e")) {
+			return n
+		}
+	case schema.is(typeArray) && (!isJSON || !strings.HasPrefix(written, "[")):
+		return listOf(written, schema.Items)
+	case isJSON:
+		return json.RawMessage(written)
+	case len(schema.Type) == 0:
+		return written
+	}
+	return nil
+}
+
+func listOf(written string, item *Schema) any {
+	list := []any{}
+	for part := range strings.SplitSeq(written, ",") {
+		if part = strings.TrimSpace(part); part == "" {
+			continue
+		}
+		value := literalOf(part, item)
+		if value == nil {
+			return nil
+		}
+		list = append(list, value)
+	}
+	return list
+}
+
+// parseNumber keeps all 64 bits of an integer.
+func parseNumber(written string, base int) (json.Number, bool) {
+	if n, err := strconv.ParseInt(written, base, 64); err == nil {
+		return number(n), true
+	}
+	if n, err := strconv.ParseUint(written, base, 64); err == nil {
+		return json.Number(strconv.FormatUint(n, 10)), true
+	}
+	f, err := strconv.ParseFloat(written, 64)
+	encoded, notFinite := json.Marshal(f)
+	return json.Number(encoded), err == nil && notFinite == nil
+}
