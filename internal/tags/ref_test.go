@@ -85,3 +85,19 @@ func FuzzParseRefs(f *testing.F) {
 		}
 	})
 }
+
+func FuzzParseRef(f *testing.F) {
+	for _, seed := range []string{"", "a", " a(x, 'y,z') ", "a,b", "a(\n"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		got, err := tags.ParseRef(text)
+		if list, _ := tags.ParseRefs(text); len(list) == 1 {
+			require.NoError(t, err)
+			require.Equal(t, list[0], got)
+		} else {
+			require.Error(t, err)
+			require.NotContains(t, err.Error(), "\n")
+		}
+	})
+}

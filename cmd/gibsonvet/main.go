@@ -1,0 +1,14 @@
+// Gibsonvet checks Gibson's struct tags and middleware, as a tool for go vet:
+//
+//	go vet -vettool="$(which gibsonvet)" ./...
+//
+// It also runs alone, as gibsonvet ./..., where -fix applies its suggestions.
+package main
+
+import (
+	"golang.org/x/tools/go/analysis/singlechecker"
+
+	"github.com/gibson/gibson/internal/vet"
+)
+
+func main() { singlechecker.Main(vet.NewAnalyzer()) }

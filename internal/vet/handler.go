@@ -1,0 +1,101 @@
+package vet
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+
+	"github.com/gibson/gibson/internal/suggest"
+)
+
+// checkMember checks one route or action: its handler, and that handler's input.
+func (c *checker) checkMember(k *class, m member) {
+	params := c.parametersOf(k, m)
+	signature := c.handlerOf(k, m)
+	if signature == nil {
+		return
+	}
+	if mend := signatureMend(signature); mend != "" {
+		c.reportf(c.place(m, "handler"), "the method %s of %s has the wrong signature; %s", m.handler(), k.name(), mend)
+	} else if signature.Params().Len() == 2 {
+		input := signature.Params().At(1).Type()
+		c.checkInputKeys(input, map[types.Type]bool{})
+		c.checkPathFields(m, input, params)
+	}
+}
+
+func (m member) handler() string { return strings.TrimSpace(m.tag.Get("handler")) }
+
+// handlerOf returns the signature of the method that m names. If there is none, it reports why.
+func (c *checker) handlerOf(k *class, m member) *types.Signature {
+	name, pos := m.handler(), c.place(m, "handler")
+	if name == "" {
+		if k.isSound(m.field) {
+			c.reportf(pos, `no method is named; add a tag such as handler:"List"`)
+		}
+		return nil
+	}
+	found, index, _ := types.LookupFieldOrMethod(k.typ, true, c.pass.Pkg, name)
+	method, isMethod := found.(*types.Func)
+	if isMethod && method.Exported() {
+		return method.Signature()
+	}
+
+	d := analysis.Diagnostic{Pos: pos, Message: fmt.Sprintf("%s has no method %q", k.name(), name)}
+	meant := suggest.Closest(name, methodNames(k.typ))
+	switch {
+	case k.abstract && (meant == "" || slices.ContainsFunc(k.members, func(other member) bool { return other.handler() == meant })):
+		return nil
+	case found == nil && index != nil:
+		d.Message += ", as several embedded fields have that name; write one that calls the right one"
+	case meant != "":
+		d.Message += fmt.Sprintf("; did you mean %q?", meant)
+		// Other structs may inherit the same tag, so the fix must hold for them too.
+		if slices.Contains(methodNames(m.in), meant) {
+			d.SuggestedFixes = c.changeValue(m.field, "handler", meant)
+		}
+	case isMethod:
+		d.Message = fmt.Sprintf("the method %s of %s is unexported; export it", name, k.name())
+	default:
+		d.Message += "; write it as an exported method"
+	}
+	c.report(d)
+	return nil
+}
+
+// signatureMend says how to make a handler of a method, or nothing if it is one.
+// A type parameter is taken to stand for a type that fits.
+func signatureMend(s *types.Signature) string {
+	if mend := parametersMend(s.Params()); mend != "" {
+		return mend
+	}
+	switch out := s.Results(); {
+	case out.Len() == 1 && (isResponse(out.At(0).Type()) || isError(out.At(0).Type()) || isTypeParam(out.At(0).Type())):
+	case out.Len() == 2 && isBody(out.At(0).Type()) && (isError(out.At(1).Type()) || isTypeParam(out.At(1).Type())):
+	default:
+		return "return framework.Response, (Out, error) or error"
+	}
+	return ""
+}
+
+func parametersMend(in *types.Tuple) string {
+	if in.Len() < 1 || in.Len() > 2 || !isPointerTo(in.At(0).Type(), "Request") && !isTypeParam(in.At(0).Type()) {
+		return "take (*framework.Request) or (*framework.Request, *In)"
+	}
+	if in.Len() == 1 {
+		return ""
+	}
+	switch input := in.At(1).Type(); {
+	case isTypeParam(indirect(input)):
+	case structOf(input) == nil:
+		return "take the input as a pointer to a struct"
+	case pointee(input) == nil:
+		return "take the input by pointer"
+	}
+	return ""
+}
+
+func isBody(t types.Type) bool { return !isError(t) && !isPointerTo(t, "Response") }

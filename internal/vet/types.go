@@ -1,0 +1,78 @@
+package vet
+
+import (
+	"go/types"
+	"slices"
+)
+
+const (
+	module         = "github.com/gibson/gibson"
+	containerPath  = module + "/container"
+	frameworkPath  = module + "/framework"
+	controllerPath = module + "/controller"
+	resourcePath   = module + "/controller/resource"
+)
+
+// isNamed reports whether t is one of the named types of the package at path.
+func isNamed(t types.Type, path string, names ...string) bool {
+	named, ok := types.Unalias(t).(*types.Named)
+	return ok && named.Obj().Pkg() != nil && named.Obj().Pkg().Path() == path && slices.Contains(names, named.Obj().Name())
+}
+
+func isResponse(t types.Type) bool { return isNamed(t, frameworkPath, "Response") }
+
+func isError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
+
+func isTypeParam(t types.Type) bool {
+	_, ok := types.Unalias(t).(*types.TypeParam)
+	return ok
+}
+
+// isPointerTo reports whether t is *framework.name itself, and not a type defined as that.
+func isPointerTo(t types.Type, name string) bool {
+	pointer, ok := types.Unalias(t).(*types.Pointer)
+	return ok && isNamed(pointer.Elem(), frameworkPath, name)
+}
+
+// pointee returns what t points to, or nil if it is not a pointer.
+func pointee(t types.Type) types.Type {
+	if pointer, ok := t.Underlying().(*types.Pointer); ok {
+		return pointer.Elem()
+	}
+	return nil
+}
+
+// indirect removes one pointer from t, if it has one.
+func indirect(t types.Type) types.Type {
+	if elem := pointee(t); elem != nil {
+		return elem
+	}
+	return t
+}
+
+// structOf returns the struct that t is or points to, or nil.
+func structOf(t types.Type) *types.Struct {
+	s, _ := indirect(t).Underlying().(*types.Struct)
+	return s
+}
+
+// methodNames lists the exported methods of *t, promoted ones included.
+func methodNames(t types.Type) []string {
+	var names []string
+	for method := range types.NewMethodSet(types.NewPointer(t)).Methods() {
+		if method.Obj().Exported() {
+			names = append(names, method.Obj().Name())
+		}
+	}
+	return names
+}
+
+// typeName spells t as the package under analysis would.
+func (c *checker) typeName(t types.Type) string {
+	return types.TypeString(t, func(p *types.Package) string {
+		if p == c.pass.Pkg {
+			return ""
+		}
+		return p.Name()
+	})
+}

@@ -1,0 +1,70 @@
+package vet_test
+
+import (
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"golang.org/x/tools/go/analysis/analysistest"
+
+	"github.com/gibson/gibson/controller"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/vet"
+	"github.com/gibson/gibson/internal/vet/testdata/correct"
+	"github.com/gibson/gibson/internal/vet/testdata/wrong"
+)
+
+// One run takes all the packages, as most of its time goes into loading the real framework.
+func TestReportsAndFixes(t *testing.T) {
+	t.Setenv("CGO_ENABLED", "0")
+	t.Setenv("GOFLAGS", os.Getenv("GOFLAGS")+" -tags=nomsgpack") // leaves out the largest of Gin's dependencies
+	const dir = "./internal/vet/testdata/"
+	analysistest.RunWithSuggestedFixes(t, testenv.Root(), vet.NewAnalyzer(), dir+"shared", dir+"correct", dir+"wrong", dir+"ignored")
+}
+
+func build[T any]() error {
+	app := framework.New()
+	app.Container().Add(&correct.Pass{})
+	controller.Register(app, new(T))
+	_, err := app.Build()
+	return err
+}
+
+func TestBuildAcceptsWhatGetsNoReport(t *testing.T) {
+	for _, build := range []func() error{
+		build[correct.Signatures], build[correct.Promoted], build[correct.Concrete], build[correct.Inherited],
+		build[correct.Generic], build[correct.Instance], build[correct.Derived], build[correct.Inputs],
+		build[wrong.Complete], build[wrong.Child],
+	} {
+		assert.NoError(t, build())
+	}
+}
+
+func TestBuildRefusesWhatIsReported(t *testing.T) {
+	for _, c := range []struct {
+		err  error
+		want []string
+	}{
+		{build[wrong.Misspelt](), []string{`"Shwo"`, `"show"`, `"Shows"`, `"Sow"`}},
+		{build[wrong.Missing](), []string{`"Find"`, `"hidden"`, `"Field"`, "no method is named"}},
+		{build[wrong.Ambiguous](), []string{`"Show"`}},
+		{build[wrong.Incomplete](), []string{`"List"`}},
+		{build[wrong.Foreign](), []string{`"List"`}},
+		{build[wrong.Parent](), []string{`"Find"`}},
+		{build[wrong.Signatures](), []string{
+			`"NoRequest"`, `"Context"`, `"Three"`, `"ByValue"`, `"Scalar"`, `"Variadic"`,
+			`"Nothing"`, `"NoError"`, `"Swapped"`, `"TwoErrors"`, `"Pointer"`, `"OwnError"`,
+		}},
+		{build[wrong.Instantiated](), []string{"pointer to a struct"}},
+		{build[wrong.Keys](), []string{`"midleware"`, `"handlr"`, `"rout"`, `"rotue"`, `"cache"`, `"injct"`, `"validat"`, `"qeury"`, `"jsno"`}},
+		{build[wrong.Syntax](), []string{"a name is empty", "never closed", "put commas", "closes nothing", "malformed tag", "repeated", "write :id", "no effect"}},
+		{build[wrong.Paths](), []string{"GET /tenants/:tenant/books/:bookId: ", "POST /tenants/:tenant/books: ", "DELETE /tenants/:tenant/books/:key: "}},
+		{build[wrong.Literal](), []string{`path:"login"`}},
+		{build[wrong.Unscoped](), []string{`path:"tenant"`}},
+	} {
+		for _, want := range c.want {
+			assert.ErrorContains(t, c.err, want)
+		}
+	}
+}
