@@ -41,7 +41,8 @@ func New(c Config) *Binder {
 	return &Binder{maxDepth: cmp.Or(c.MaxJSONDepth, 128), maxParams: cmp.Or(c.MaxParams, 1000), rules: validation.New(c.Rules)}
 }
 
-// Plan returns the plan of the struct t, or all its mistakes joined, one a line.
+// Plan returns the plan of the struct t, and all its mistakes joined, one a line. A plan with mistakes
+// cannot bind, but lists the fields that could be read, so that Build can go on to check them.
 func (b *Binder) Plan(t reflect.Type) (*Plan, error) {
 	if t == nil || t.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("%v: an input must be a struct; declare one with a tagged field for each value", t)
@@ -55,10 +56,7 @@ func (b *Binder) plan(t reflect.Type) (*Plan, error) {
 		cached, _ = b.plans.LoadOrStore(t, newPlan(b, t))
 	}
 	p, _ := cached.(*Plan)
-	if p.err != nil {
-		return nil, p.err
-	}
-	return p, nil
+	return p, p.err
 }
 
 // Bind fills what dst points to: a struct by its plan, and anything else from a JSON body. An error that is
