@@ -1,0 +1,73 @@
+package middleware
+
+import (
+	"crypto/rand"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/gibson/gibson/framework"
+)
+
+const requestIDMaxLength = 128
+
+var requestIDKey = framework.NewKey[string]("request ID")
+
+// RequestIDOption configures [RequestID].
+type RequestIDOption func(*requestID)
+
+// RequestIDHeader names the header to use in place of X-Request-Id.
+func RequestIDHeader(name string) RequestIDOption {
+	return func(r *requestID) { r.header = name }
+}
+
+// RequestID gives each request an ID: in the X-Request-Id header of the answer,
+// as request_id in every record of Request.Logger, and from [RequestIDOf]. It
+// keeps the client's own ID if that is at most 128 letters, digits and
+// characters of "-_.:=+/", and otherwise makes a random one.
+//
+// By name it takes the header: "request-id(X-Correlation-Id)".
+func RequestID(opts ...RequestIDOption) framework.Middleware {
+	r := stockOptions(requestID{header: "X-Request-Id"}, opts)
+	s := &stock{info: framework.Info{Name: "request-id", Outermost: true}}
+	if !httpguts.ValidHeaderFieldName(r.header) {
+		s.mistake = fmt.Errorf("%q is not a header name; give one such as X-Request-Id", r.header)
+	}
+	r.header = http.CanonicalHeaderKey(r.header)
+	s.resolve = r.resolve
+	s.withArgs = func(args []string) (framework.Middleware, error) {
+		if len(args) != 1 {
+			return nil, stockArgsError(args, "one header name, such as X-Request-Id")
+		}
+		return RequestID(RequestIDHeader(args[0])), nil
+	}
+	return s
+}
+
+// RequestIDOf returns the ID that [RequestID] gave the request, or "".
+func RequestIDOf(req *framework.Request) string {
+	id, _ := requestIDKey.Get(req)
+	return id
+}
+
+type requestID struct{ header string }
+
+func (r requestID) resolve(req *framework.Request, next framework.Next) framework.Response {
+	id, given := requestIDKey.Get(req)
+	if !given {
+		id = req.Header(r.header)
+		if id == "" || len(id) > requestIDMaxLength || strings.ContainsFunc(id, requestIDRefuses) {
+			id = rand.Text()
+		}
+		requestIDKey.Set(req, id)
+		req.SetLogger(req.Logger().With("request_id", id))
+	}
+	return next().WithHeader(r.header, id)
+}
+
+func requestIDRefuses(c rune) bool {
+	alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
+	return !alphanumeric && !strings.ContainsRune("-_.:=+/", c)
+}

@@ -1,0 +1,23 @@
+package middleware
+
+import (
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// varyBy adds a name to the Vary header, unless it is there.
+func varyBy(resp framework.Response, name string) framework.Response {
+	if resp.Header("Vary") != "" && httpguts.HeaderValuesContainsToken(resp.Headers()["Vary"], name) {
+		return resp
+	}
+	return resp.AddHeader("Vary", name)
+}
+
+// headerLines returns every line of a request header, by its canonical name.
+func headerLines(req *framework.Request, name string) []string {
+	if req.Header(name) == "" {
+		return nil // and saves the copy that HTTP may make
+	}
+	return req.HTTP().Header[name]
+}
