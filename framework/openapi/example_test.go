@@ -1,0 +1,62 @@
+package openapi_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"log"
+	"net/http/httptest"
+
+	"github.com/gibson/gibson/controller"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/openapi"
+)
+
+type Book struct {
+	Title string `json:"title" validate:"required,max=200"`
+}
+
+type Books struct {
+	controller.Base `route:"/books"`
+
+	_ controller.Post `route:"/" handler:"Create" status:"201" summary:"Add a book"`
+}
+
+func (*Books) Create(_ *framework.Request, in *Book) (*Book, error) { return in, nil }
+
+func ExampleServe() {
+	app := framework.New()
+	controller.Register(app, &Books{})
+	openapi.Serve(app, openapi.Options{Title: "Books", Version: "1.0.0"})
+	handler, err := app.Build()
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	for _, path := range []string{"/openapi.json", "/docs"} {
+		w := httptest.NewRecorder()
+		handler.ServeHTTP(w, httptest.NewRequest("GET", path, nil))
+		fmt.Println(path, w.Code, w.Header().Get("Content-Type"))
+	}
+	// Output:
+	// /openapi.json 200 application/json
+	// /docs 200 text/html; charset=utf-8
+}
+
+func ExampleDocument() {
+	app := framework.New()
+	controller.Register(app, &Books{})
+	data, err := openapi.Document(app, openapi.Options{Title: "Books", Version: "1.0.0"})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var doc struct {
+		Components struct{ Schemas map[string]any }
+	}
+	if err := json.Unmarshal(data, &doc); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(doc.Components.Schemas["BookInput"])
+	// Output:
+	// map[properties:map[title:map[maxLength:200 minLength:1 type:string]] required:[title] type:object]
+}
