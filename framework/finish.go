@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 	"sync"
+	"sync/atomic"
 )
 
 // Outcome is what was really sent for a request.
@@ -22,15 +23,40 @@ type (
 // OnFinish runs f after the last byte of the answer, whichever Response is
 // sent in the end. Like deferred calls, the last one added runs first. The
 // server may hold the end of the answer until f returns, so keep it quick.
-func (r *Request) OnFinish(f func(Outcome)) { r.push(finishKey{}, f) }
+func (r *Request) OnFinish(f func(Outcome)) {
+	t := &finisher{f: f}
+	r.push(finishKey{}, t)
+	if status := r.finished.Load(); status != 0 {
+		t.run(r, Outcome{Status: int(status)})
+	}
+}
 
-// closeAtFinish makes the request responsible for a body.
-func (r *Request) closeAtFinish(c *closer) { r.push(closerKey{}, c) }
+// closeAtFinish makes the request responsible for a body. Like OnFinish, it may
+// be called after the answer, by inner layers that a timeout has left running.
+func (r *Request) closeAtFinish(c *closer) {
+	r.push(closerKey{}, c)
+	if r.finished.Load() != 0 {
+		r.guard("closing a body", c.close)
+	}
+}
+
+// finisher runs once, as one that is added while finish begins is seen by both.
+type finisher struct {
+	f   func(Outcome)
+	ran atomic.Bool
+}
+
+func (t *finisher) run(r *Request, out Outcome) {
+	if !t.ran.Swap(true) {
+		r.guard("OnFinish", func() { t.f(out) })
+	}
+}
 
 // finish logs the cause of a failure, closes the bodies that the request has
 // seen and runs its OnFinish functions. A cause that a middleware turned into
 // a status below 500 counts as handled.
 func (r *Request) finish(resp Response, out Outcome) {
+	r.finished.Store(int32(out.Status))
 	if out.Status >= http.StatusInternalServerError {
 		if cause, ok := r.lookup(causeKey{}); ok {
 			out.Err = cause.(error)
@@ -47,7 +73,7 @@ func (r *Request) finish(resp Response, out Outcome) {
 				r.guard("closing a body", c.close)
 			}
 		case finishKey:
-			r.guard("OnFinish", func() { e.value.(func(Outcome))(out) })
+			e.value.(*finisher).run(r, out)
 		}
 	}
 }

@@ -196,7 +196,7 @@ func (r *Request) settle(resp Response) Response {
 	}
 	for n := resp.notes; n != nil; n = n.prev {
 		if n.kind == noteCloser {
-			r.push(closerKey{}, n.extra)
+			r.closeAtFinish(n.extra.(*closer))
 		}
 	}
 	resp.form &= kindMask

@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
+	"slices"
 	"sync/atomic"
 
 	"github.com/gibson/gibson/internal/route"
@@ -19,6 +20,8 @@ type Request struct {
 	base   *http.Request
 	path   route.Path
 	hosted bool // a host router matched it, and SetPath holds its parameters
+
+	finished atomic.Int32 // the status that was sent, once finish has begun
 
 	scope  atomic.Pointer[scope] // nil until a middleware changes something
 	values atomic.Pointer[entry]
@@ -80,6 +83,20 @@ func (r *Request) Path(name string) string {
 		return r.path.Value(r.target.pattern, i)
 	}
 	return ""
+}
+
+// PathNames returns the names that [Request.Path] knows: the route's in their
+// order, then those of SetPath.
+func (r *Request) PathNames() []string {
+	names := r.target.pattern.Names()
+	declared := len(names)
+	for e := r.values.Load(); e != nil; e = e.prev {
+		if key, ok := e.key.(pathKey); ok && !slices.Contains(names, string(key)) {
+			names = append(names, string(key))
+		}
+	}
+	slices.Reverse(names[declared:])
+	return names
 }
 
 // SetPath sets a path parameter, for code that routes by itself.

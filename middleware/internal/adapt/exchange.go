@@ -170,5 +170,8 @@ func (a *answer) afterStream(status int, h http.Header, body []byte) framework.R
 	for _, name := range [...]string{"Content-Encoding", "Content-Length", "Content-Digest", "Content-Md5", "Digest", "Etag", "Repr-Digest"} {
 		h[name] = own[name]
 	}
+	if h["Content-Type"] == nil {
+		h["Content-Type"] = own["Content-Type"]
+	}
 	return withHeaders(a.resp.WithStatus(status), h)
 }

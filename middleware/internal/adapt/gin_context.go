@@ -35,7 +35,7 @@ func (g *ginCall) around(c *gin.Context) {
 	w := c.Writer
 	w.WriteHeader(http.StatusOK) // NoRoute starts from 404
 	c.Writer = quietWriter{w}
-	for _, name := range pathNames(g.req) {
+	for _, name := range g.req.PathNames() {
 		c.AddParam(name, g.req.Path(name))
 	}
 	setFullPath(c, g.req.Pattern())

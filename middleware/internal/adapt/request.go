@@ -15,7 +15,7 @@ import (
 func lend(ctx context.Context, req *framework.Request) *http.Request {
 	r := req.HTTP().WithContext(ctx)
 	cloned := false
-	for _, name := range pathNames(req) {
+	for _, name := range req.PathNames() {
 		value := req.Path(name)
 		if r.PathValue(name) == value {
 			continue
@@ -28,15 +28,6 @@ func lend(ctx context.Context, req *framework.Request) *http.Request {
 		r.SetPathValue(name, value)
 	}
 	return r
-}
-
-func pathNames(req *framework.Request) (names []string) {
-	for segment := range strings.SplitSeq(req.Pattern(), "/") {
-		if strings.HasPrefix(segment, ":") || strings.HasPrefix(segment, "*") {
-			names = append(names, segment[1:])
-		}
-	}
-	return names
 }
 
 // removeUploads does for a copy of the request what net/http does for the

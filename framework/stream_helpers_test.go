@@ -1,0 +1,103 @@
+package framework_test
+
+import (
+	"io"
+	"net/http"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/gibson/gibson/framework"
+)
+
+const streamPatience = 30 * time.Second
+
+// streamRig is an app on loopback, with a client of one protocol.
+type streamRig struct {
+	t        *testing.T
+	app      *framework.App
+	log      *logBuffer
+	client   *http.Client
+	url      string
+	stop     func() error
+	outcomes chan framework.Outcome
+}
+
+// streamOverBoth runs test over HTTP/1.1 and HTTP/2, and fails it if a goroutine is left.
+func streamOverBoth(t *testing.T, test func(t *testing.T, rig *streamRig), opts ...framework.Option) {
+	t.Run("HTTP1", func(t *testing.T) { test(t, newStreamRig(t, false, opts...)) })
+	t.Run("HTTP2", func(t *testing.T) { test(t, newStreamRig(t, true, opts...)) })
+}
+
+func newStreamRig(t *testing.T, http2 bool, opts ...framework.Option) *streamRig {
+	before := goleak.IgnoreCurrent()
+	t.Cleanup(func() { goleak.VerifyNone(t, before) })
+	var protocols http.Protocols
+	protocols.SetHTTP1(!http2)
+	protocols.SetUnencryptedHTTP2(http2)
+	rig := &streamRig{t: t, outcomes: make(chan framework.Outcome, 16)}
+	rig.client = &http.Client{Timeout: streamPatience, Transport: &http.Transport{Protocols: &protocols}}
+	rig.app, rig.log = newApp(append(opts, framework.WithServer(func(s *http.Server) { s.Protocols = &protocols }))...)
+	rig.app.Use(around(func(req *framework.Request, next framework.Next) framework.Response {
+		req.OnFinish(func(out framework.Outcome) { rig.outcomes <- out })
+		return next()
+	}))
+	return rig
+}
+
+// serve starts the app with h at / for every method.
+func (r *streamRig) serve(h framework.Handler, m ...framework.Middleware) {
+	r.app.Handle(framework.AnyMethod, "/", h, m...)
+	r.url, r.stop = serveApp(r.t, r.app)
+	r.t.Cleanup(r.client.CloseIdleConnections)
+}
+
+// streamAnswer is an answer whose body is closed when the test ends.
+type streamAnswer struct{ *http.Response }
+
+func (r *streamRig) open(method string, header ...string) streamAnswer {
+	r.t.Helper()
+	req, err := http.NewRequest(method, r.url, nil)
+	require.NoError(r.t, err)
+	for i := 0; i < len(header); i += 2 {
+		req.Header.Set(header[i], header[i+1])
+	}
+	resp, err := r.client.Do(req) //nolint:bodyclose // in the cleanup
+	require.NoError(r.t, err)
+	r.t.Cleanup(func() { _ = resp.Body.Close() })
+	return streamAnswer{resp}
+}
+
+// outcome waits for the next request to finish.
+func (r *streamRig) outcome() framework.Outcome {
+	r.t.Helper()
+	return streamAwait(r.t, r.outcomes)
+}
+
+func streamAwait[T any](t *testing.T, c <-chan T) (v T) {
+	t.Helper()
+	select {
+	case v = <-c:
+	case <-time.After(streamPatience):
+		require.FailNow(t, "waited in vain")
+	}
+	return v
+}
+
+// streamExpect reads just want, so it passes while the stream is still open.
+func streamExpect(t *testing.T, r io.Reader, want string) {
+	t.Helper()
+	got := make([]byte, len(want))
+	_, err := io.ReadFull(r, got)
+	require.NoError(t, err)
+	require.Equal(t, want, string(got))
+}
+
+func streamRest(t *testing.T, r io.Reader) string {
+	t.Helper()
+	data, err := io.ReadAll(r)
+	require.NoError(t, err)
+	return string(data)
+}
