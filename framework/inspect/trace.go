@@ -75,7 +75,7 @@ func (t *trace) resume(i, status int) {
 // They differ for an error that the app maps, or a body that cannot be encoded.
 func (t *trace) conclude(status int, sent bool) {
 	t.update(func(time.Time) {
-		if t.sent = status; !sent || len(t.spans) > 1 && t.spans[0].status != t.spans[1].status {
+		if t.sent = status; !sent || t.spans[0].panicked || len(t.spans) > 1 && t.spans[0].status != t.spans[1].status {
 			t.spans[0].status = status
 		}
 	})
