@@ -17,6 +17,9 @@
 //
 //	Title string `json:"title" doc:"As printed on the cover." example:"Neuromancer"`
 //
+// A slice, map or pointer in an answer may be null, unless its field has the tag
+// openapi:"always".
+//
 // A middleware that is a [framework.Describer] adds its security scheme and its
 // statuses to the routes that it runs on.
 //

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi/internal/schema"
+	"github.com/gibson/gibson/internal/errs"
 )
 
 // Document builds the app and returns its OpenAPI document as JSON, with no
@@ -102,9 +103,8 @@ func describe(endpoints []framework.Endpoint, opts Options) (*document, error) {
 	for _, group := range slices.Sorted(maps.Keys(groups)) {
 		doc.Tags = append(doc.Tags, tag{group})
 	}
-	schemas, typesErr := g.schemas.Components()
-	doc.Components = components{schemas, g.schemes}
-	return doc, errors.Join(err, errors.Join(g.mistakes...), typesErr)
+	doc.Components = components{g.schemas.Components(), g.schemes}
+	return doc, errors.Join(err, errors.Join(g.mistakes...))
 }
 
 func (g *generator) operation(p place) *operation {
@@ -118,6 +118,7 @@ func (g *generator) operation(p place) *operation {
 	answers.addAll(p.endpoint.Doc.Responses)
 	op.Responses = g.responses(p, answers)
 	op.Security = g.security(declared)
+	g.mistakes = append(g.mistakes, errs.Prefix(p.endpoint.Method+" "+p.endpoint.Path, g.schemas.Mistakes()))
 	return op
 }
 

@@ -46,6 +46,7 @@ func TestOutputFields(t *testing.T) {
 		{typ[*bool](), `json:"v"`, true, `{"type":["boolean","null"]}`},
 		{typ[*bool](), `json:"v,omitempty"`, false, `{"type":"boolean"}`},
 		{typ[[]bool](), `json:"v"`, true, `{"type":["array","null"],"items":{"type":"boolean"}}`},
+		{typ[[]bool](), `json:"v" openapi:"always"`, true, `{"type":"array","items":{"type":"boolean"}}`},
 		{typ[[]*bool](), `json:"v,omitzero"`, false, `{"type":"array","items":{"type":["boolean","null"]}}`},
 		{typ[[2]bool](), `json:"v,omitempty"`, true, `{"type":"array","items":{"type":"boolean"},"minItems":2,"maxItems":2}`},
 		{typ[map[int]bool](), `json:"v"`, true, `{"type":["object","null"],"additionalProperties":{"type":"boolean"}}`},

@@ -127,6 +127,9 @@ func TestMistakesAreBuildErrors(t *testing.T) {
 	type badExample struct {
 		Year int `query:"year" example:"soon"`
 	}
+	type badPromise struct {
+		Tags []string `openapi:"often"`
+	}
 	for want, c := range map[string]struct {
 		opts     openapi.Options
 		endpoint framework.Endpoint
@@ -136,7 +139,8 @@ func TestMistakesAreBuildErrors(t *testing.T) {
 		`openapi.Serve: unknown middleware "auth"`:                     {opts: openapi.Options{Middleware: []framework.Middleware{framework.Named("auth")}}},
 		`openapi.Serve: GET /docs: duplicate route`:                    {endpoint: framework.Endpoint{Method: "GET", Path: "/docs"}},
 		`openapi_test.badSchema: OpenAPISchema returns "string"`:       {endpoint: gives("/x", &badSchema{})},
-		`the field "year": example:"soon" is not of type integer`:      {endpoint: takes[badExample]("GET", "/x")},
+		`GET /x: field Year: example:"soon" is not of type integer`:    {endpoint: takes[badExample]("GET", "/x")},
+		`field Tags: openapi:"often" is not known`:                     {endpoint: gives("/x", &badPromise{})},
 		`the path "x" of its Doc`:                                      {endpoint: framework.Endpoint{Method: "GET", Path: "x", Reach: framework.Delegated}},
 		`middleware "half": its Security is incomplete`: {endpoint: framework.Endpoint{Method: "GET", Path: "/x",
 			Layers: []framework.Layer{{Name: "half", Middleware: declares{Security: &framework.Security{Type: "apiKey"}}}}}},

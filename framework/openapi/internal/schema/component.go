@@ -82,9 +82,16 @@ func (s *Set) refer(v variant, build func() any) *Schema {
 	return &Schema{Ref: c}
 }
 
-// Components names the components and returns them, or the mistakes in the types.
+// Mistakes returns what was wrong with the types since the last call.
+func (s *Set) Mistakes() error {
+	err := errors.Join(s.mistakes...)
+	s.mistakes = nil
+	return err
+}
+
+// Components names the components and returns them.
 // Call it after all schemas are made, and before any is encoded.
-func (s *Set) Components() (map[string]any, error) {
+func (s *Set) Components() map[string]any {
 	// Sorted, so that numbers do not depend on the order of the routes where the types can be told apart.
 	slices.SortStableFunc(s.components, func(a, b *component) int {
 		return cmp.Or(cmp.Compare(a.typ.PkgPath(), b.typ.PkgPath()), cmp.Compare(a.mode, b.mode))
@@ -101,7 +108,7 @@ func (s *Set) Components() (map[string]any, error) {
 	for i, name := range names.Unique(candidates) {
 		s.components[i].name, schemas[name] = name, s.components[i].schema
 	}
-	return schemas, errors.Join(s.mistakes...)
+	return schemas
 }
 
 // qualified matches a package's path and a name in it, as reflect writes the arguments of a generic type.

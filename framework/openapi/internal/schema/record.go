@@ -46,14 +46,25 @@ func (s *Set) record(t reflect.Type, m mode) *Schema {
 		omits := f.OmitZero || f.OmitEmpty && canBeEmpty(f.Type)
 		_, ownZero := f.Type.MethodByName("IsZero")
 		omitsNil := f.OmitEmpty || f.OmitZero && (!ownZero || f.Type.Kind() == reflect.Pointer)
-		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, omitted: omitsNil})
-		s.annotate(member, f.Name, f.Tag)
+		always := s.promised(t, f)
+		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil || always})
+		s.annotate(member, t.FieldByIndex(f.Index).Name, f.Tag)
 		schema.Properties.Add(f.Name, member)
-		if !omits && !m.has(partial) && !behindPointer(t, f.Index) {
+		if always || !omits && !m.has(partial) && !behindPointer(t, f.Index) {
 			schema.Required = append(schema.Required, f.Name)
 		}
 	}
 	return schema
+}
+
+// promised reports whether the program vouches for a member that its type would let be missing or null.
+func (s *Set) promised(owner reflect.Type, f jsoncodec.Field) bool {
+	word, tagged := f.Tag.Lookup("openapi")
+	if tagged && word != "always" {
+		s.mistakes = append(s.mistakes, fmt.Errorf(`%s: field %s: openapi:%q is not known; write openapi:"always", or remove the tag`,
+			validation.TypeName(owner), owner.FieldByIndex(f.Index).Name, word))
+	}
+	return tagged
 }
 
 func canBeEmpty(t reflect.Type) bool {
@@ -90,7 +101,7 @@ func (s *Set) field(f binding.Field, m mode) *Schema {
 	if f.Default != "" && !m.has(partial) {
 		schema.Default = defaultOf(f, schema)
 	}
-	s.annotate(schema, f.Name, f.Tag)
+	s.annotate(schema, f.GoName, f.Tag)
 	return schema
 }
 
@@ -117,7 +128,7 @@ func (s *Set) annotate(schema *Schema, name string, tag reflect.StructTag) {
 	if value := literalOf(example, schema); value != nil {
 		schema.Examples = []any{value}
 	} else {
-		s.mistakes = append(s.mistakes, fmt.Errorf("the field %q: example:%q is not of type %s; write a value that the field takes",
+		s.mistakes = append(s.mistakes, fmt.Errorf("field %s: example:%q is not of type %s; write a value that the field takes",
 			name, example, schema.Type[0]))
 	}
 }

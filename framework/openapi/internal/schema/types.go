@@ -22,12 +22,12 @@ type use struct {
 	rules      validation.Rules
 	quoted     bool
 	timeFormat string
-	omitted    bool // a nil value is left out, and so never null
+	neverNil   bool // a nil value is left out or replaced, and so is never null
 }
 
 // Output describes what the encoder sends for a body of type t.
 func (s *Set) Output(t reflect.Type, isPartial bool) *Schema {
-	u := use{omitted: t.Kind() != reflect.Map} // a nil slice is sent as []
+	u := use{neverNil: t.Kind() != reflect.Map} // a nil slice is sent as []
 	if isPartial {
 		u.mode = partial
 	}
@@ -60,10 +60,10 @@ func (s *Set) takesNull(t reflect.Type, u use) bool {
 		return false
 	case u.mode.has(input):
 		return (wrapped || canBeNil(t, u.mode)) && !s.refusesAbsence(t, u.rules, u.mode)
-	case u.omitted && t.Kind() == reflect.Pointer:
+	case u.neverNil && t.Kind() == reflect.Pointer:
 		return s.takesNull(t.Elem(), use{})
 	default:
-		return wrapped || !u.omitted && canBeNil(t, u.mode)
+		return wrapped || !u.neverNil && canBeNil(t, u.mode)
 	}
 }
 
