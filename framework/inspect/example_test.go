@@ -3,6 +3,7 @@ package inspect_test
 import (
 	"fmt"
 	"log"
+	"net/http"
 	"net/http/httptest"
 	"os"
 
@@ -24,7 +25,7 @@ func ExampleServe() {
 	}
 
 	for _, from := range []string{"127.0.0.1:5000", "192.0.2.1:5000"} {
-		r, w := httptest.NewRequest("GET", "/_gibson", nil), httptest.NewRecorder()
+		r, w := httptest.NewRequest(http.MethodGet, "/_gibson", nil), httptest.NewRecorder()
 		r.RemoteAddr = from
 		handler.ServeHTTP(w, r)
 		fmt.Println(from, w.Code)

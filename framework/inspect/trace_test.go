@@ -126,7 +126,7 @@ func TestEachLayerHasItsOwnTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		app := newApp()
 		app.Handle("GET", "/slow", func(req *framework.Request) framework.Response {
-			time.Sleep(100)
+			time.Sleep(100 * time.Nanosecond)
 			return pong(req)
 		}, sleeps(1, 2), sleeps(10, 20))
 		inspect.Serve(app, "/_gibson")
@@ -262,7 +262,7 @@ func BenchmarkRequest(b *testing.B) {
 			}
 			handler, err := app.Build()
 			require.NoError(b, err)
-			r, w := httptest.NewRequest("GET", "/ping", nil), httptest.NewRecorder()
+			r, w := httptest.NewRequest(http.MethodGet, "/ping", nil), httptest.NewRecorder()
 			b.ReportAllocs()
 			for b.Loop() {
 				handler.ServeHTTP(w, r)

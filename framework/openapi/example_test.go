@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log"
+	"net/http"
 	"net/http/httptest"
 
 	"github.com/gibson/gibson/controller"
@@ -34,7 +35,7 @@ func ExampleServe() {
 
 	for _, path := range []string{"/openapi.json", "/docs"} {
 		w := httptest.NewRecorder()
-		handler.ServeHTTP(w, httptest.NewRequest("GET", path, nil))
+		handler.ServeHTTP(w, httptest.NewRequest(http.MethodGet, path, nil))
 		fmt.Println(path, w.Code, w.Header().Get("Content-Type"))
 	}
 	// Output:

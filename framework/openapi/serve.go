@@ -79,7 +79,7 @@ func fixedPath(option, written string) (route.Pattern, error) {
 		err = errors.New("it cannot have parameters; write a fixed path")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("Options.%s is %q: %w", option, written, err)
+		return nil, fmt.Errorf("the option %s is %q: %w", option, written, err)
 	}
 	return pattern, nil
 }

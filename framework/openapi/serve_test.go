@@ -134,14 +134,14 @@ func TestMistakesAreBuildErrors(t *testing.T) {
 		opts     openapi.Options
 		endpoint framework.Endpoint
 	}{
-		`Options.PagePath is "docs": the path must start with a slash`: {opts: openapi.Options{PagePath: "docs"}},
-		`Options.DocumentPath is "/:v": it cannot have parameters`:     {opts: openapi.Options{DocumentPath: "/:v"}},
-		`openapi.Serve: unknown middleware "auth"`:                     {opts: openapi.Options{Middleware: []framework.Middleware{framework.Named("auth")}}},
-		`openapi.Serve: GET /docs: duplicate route`:                    {endpoint: framework.Endpoint{Method: "GET", Path: "/docs"}},
-		`openapi_test.badSchema: OpenAPISchema returns "string"`:       {endpoint: gives("/x", &badSchema{})},
-		`GET /x: field Year: example:"soon" is not of type integer`:    {endpoint: takes[badExample]("GET", "/x")},
-		`field Tags: openapi:"often" is not known`:                     {endpoint: gives("/x", &badPromise{})},
-		`the path "x" of its Doc`:                                      {endpoint: framework.Endpoint{Method: "GET", Path: "x", Reach: framework.Delegated}},
+		`the option PagePath is "docs": the path must start with a slash`: {opts: openapi.Options{PagePath: "docs"}},
+		`the option DocumentPath is "/:v": it cannot have parameters`:     {opts: openapi.Options{DocumentPath: "/:v"}},
+		`openapi.Serve: unknown middleware "auth"`:                        {opts: openapi.Options{Middleware: []framework.Middleware{framework.Named("auth")}}},
+		`openapi.Serve: GET /docs: duplicate route`:                       {endpoint: framework.Endpoint{Method: "GET", Path: "/docs"}},
+		`openapi_test.badSchema: OpenAPISchema returns "string"`:          {endpoint: gives("/x", &badSchema{})},
+		`GET /x: field Year: example:"soon" is not of type integer`:       {endpoint: takes[badExample]("GET", "/x")},
+		`field Tags: openapi:"often" is not known`:                        {endpoint: gives("/x", &badPromise{})},
+		`the path "x" of its Doc`:                                         {endpoint: framework.Endpoint{Method: "GET", Path: "x", Reach: framework.Delegated}},
 		`middleware "half": its Security is incomplete`: {endpoint: framework.Endpoint{Method: "GET", Path: "/x",
 			Layers: []framework.Layer{{Name: "half", Middleware: declares{Security: &framework.Security{Type: "apiKey"}}}}}},
 		`the path must start with a slash; write "/x"`: {endpoint: framework.Endpoint{Method: "GET", Path: "x"}},

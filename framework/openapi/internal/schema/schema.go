@@ -4,6 +4,7 @@ package schema
 import (
 	"encoding/json"
 	"slices"
+	"strings"
 )
 
 // The types of JSON Schema.
@@ -94,7 +95,7 @@ func (s *Schema) orNull() *Schema {
 // explain adds a sentence to the description.
 func (s *Schema) explain(sentence string) {
 	if s.Description != "" && sentence != "" {
-		s.Description += " "
+		s.Description = strings.TrimSuffix(s.Description, ".") + ". "
 	}
 	s.Description += sentence
 }
