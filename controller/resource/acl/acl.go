@@ -1,0 +1,98 @@
+package acl
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/tree"
+	"github.com/gibson/gibson/framework"
+)
+
+// ACL decides who may run the actions of an API. The app's Build reports the
+// mistakes in its grants.
+type ACL struct {
+	host           *extend.Host[resource.Definition]
+	authenticators []Authenticator
+
+	// These are guarded by the host.
+	uses   framework.Sequence
+	grants []*grant
+}
+
+// Option configures an ACL in [New].
+type Option func(*ACL)
+
+// WithAuthenticator adds ways to know the user. They are asked in order, and
+// the first to find a user wins. With none, callers are anonymous unless a
+// middleware calls [SetUser].
+func WithAuthenticator(authenticators ...Authenticator) Option {
+	return func(a *ACL) { a.authenticators = append(a.authenticators, authenticators...) }
+}
+
+// New adds the steps parseToken, checkRole and acl to api. From then on every
+// action is denied unless it is granted.
+func New(api *resource.API, opts ...Option) *ACL {
+	a := &ACL{host: extend.Of(api)}
+	for _, opt := range opts {
+		opt(a)
+	}
+	a.host.SetGuard("acl.New", a.build)
+	return a
+}
+
+// Use adds middleware that runs after checkRole and before the permission
+// check, so also for requests that will be refused. Positions order it among
+// the others that Use has added.
+func (a *ACL) Use(m framework.Middleware, at ...framework.Position) {
+	a.host.Change("ACL.Use", "", func() { a.uses.Use(m, at...) })
+}
+
+// Allow grants an action with no limits. The action is "posts:list",
+// "posts.comments:list", "posts:*" or "*".
+func (a *ACL) Allow(action string, who Audience) { a.grant("Allow", action, who, Limits{}) }
+
+// Grant grants an action, named as in [ACL.Allow], within limits.
+//
+// Of the grants to one audience, the most specific alone counts. A caller has
+// the union of those to Public, to SignedIn and to the role that it acts in.
+func (a *ACL) Grant(action string, who Audience, limits Limits) {
+	a.grant("Grant", action, who, limits)
+}
+
+func (a *ACL) grant(method, action string, who Audience, l Limits) {
+	l = Limits{tree.CloneMap(l.Filter), slices.Clone(l.Read), slices.Clone(l.Write), tree.CloneMap(l.Set)}
+	g := &grant{where: fmt.Sprintf("ACL.%s(%q, %v)", method, action, who), action: action, who: who, Limits: l}
+	a.host.Change("ACL."+method, "", func() { a.grants = append(a.grants, g) })
+}
+
+// build runs once the API is sealed, so it reads the declarations unlocked.
+func (a *ACL) build(b *framework.Builder, actions []extend.Action) extend.Steps {
+	for _, auth := range a.authenticators {
+		b.Report("acl.WithAuthenticator", prepare(b, auth))
+	}
+	added, err := b.Arrange(&a.uses)
+	b.Report("ACL.Use", err)
+	for i := range added {
+		added[i].Origin = "acl"
+	}
+	p := newPolicy(b, a.grants, actions)
+	return extend.Steps{
+		ParseToken: &parseToken{a.authenticators},
+		CheckRole:  &checkRole{p},
+		Added:      added,
+		Check:      func(name string) framework.Middleware { return &check{p.of(name)} },
+	}
+}
+
+func prepare(b *framework.Builder, auth Authenticator) error {
+	if isNil(auth) {
+		return errors.New("the authenticator is nil; pass a value such as acl.NewJWT(…)")
+	}
+	if own, ok := auth.(interface{ mistakes() error }); ok {
+		return own.mistakes()
+	}
+	return b.Container().Inject(auth)
+}

@@ -1,0 +1,98 @@
+package acl
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// parseToken finds the user. A credential that is refused leaves the caller
+// anonymous, as clients keep sending an expired token while they sign in again.
+type parseToken struct{ authenticators []Authenticator }
+
+func (p *parseToken) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	s := sessionOf(req)
+	for i := 0; s.user == nil && i < len(p.authenticators); i++ {
+		user, err := p.authenticators[i].Authenticate(req)
+		switch {
+		case err == nil:
+			s.user = user
+		case !isRejection(err):
+			return framework.Error(err)
+		case s.rejected == nil:
+			s.rejected = err
+		}
+	}
+	return next()
+}
+
+func isRejection(err error) bool { return framework.Error(err).Status() == http.StatusUnauthorized }
+
+// checkRole settles the role that the user acts in.
+type checkRole struct{ policy *policy }
+
+func (c *checkRole) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	s := sessionOf(req)
+	role, held := chooseRole(req, s.user)
+	if !held {
+		return framework.Forbidden(fmt.Sprintf("you do not hold the role %.64q that X-Role names", req.Header("X-Role")))
+	}
+	s.role, s.policy = role, c.policy
+	return next()
+}
+
+// chooseRole ignores the X-Role of an anonymous caller, which clients send while signing in.
+func chooseRole(req *framework.Request, u *User) (role string, held bool) {
+	if u == nil {
+		return "", true
+	}
+	switch asked := req.Header("X-Role"); {
+	case asked != "" && !slices.Contains(u.Roles, asked):
+		return "", false
+	case asked == "" && len(u.Roles) > 0:
+		return u.Roles[0], true
+	default:
+		return asked, true
+	}
+}
+
+// check is the permission check of one action.
+type check struct{ permission *permission }
+
+func (c *check) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	s := sessionOf(req)
+	r := c.permission.ruleFor(s)
+	switch {
+	case r.admits(s.user):
+		s.admitted = r
+		return next()
+	case s.user != nil && s.role != "":
+		return framework.Forbidden(fmt.Sprintf("the role %q may not run %s", s.role, c.permission.action))
+	case s.user != nil:
+		return framework.Forbidden("you may not run " + c.permission.action)
+	case s.rejected != nil:
+		return framework.Error(s.rejected).WithHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
+	case req.Header("Authorization") != "":
+		return framework.Unauthorized("the credential is not known").WithHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
+	}
+	return framework.Unauthorized("sign in to run "+c.permission.action).WithHeader("WWW-Authenticate", "Bearer")
+}
+
+// Describe documents a public action as open, unless a token gives more there.
+func (c *check) Describe() framework.Info {
+	p := c.permission
+	bearer := &framework.Security{Name: "bearer", Type: "http", Scheme: "bearer"}
+	if p.public.admits(nil) {
+		if r := p.public; r.filters == nil && r.read == nil && r.write == nil && r.set == nil {
+			return framework.Info{}
+		}
+		bearer.Optional = true
+		return framework.Info{Security: bearer}
+	}
+	return framework.Info{Security: bearer, Responses: map[int]string{
+		http.StatusUnauthorized: "The token is missing or not valid.",
+		http.StatusForbidden:    "The caller's role has no grant for this action.",
+	}}
+}

@@ -1,0 +1,83 @@
+package resource
+
+import (
+	"maps"
+	"mime"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/controller/resource/internal/brackets"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/urlquery"
+)
+
+// bodyKind is what a request's body was sent as.
+type bodyKind uint8
+
+const (
+	noBody bodyKind = iota
+	jsonBody
+	formBody
+	otherBody
+)
+
+// readValues returns the body as values, or nil if it gives none.
+func readValues(req *framework.Request, limits framework.Limits) (any, bodyKind, error) {
+	if isRead(req.Method()) {
+		return nil, noBody, nil
+	}
+	v, err := req.BodyValue()
+	switch v := v.(type) {
+	case nil:
+		if err == nil && hasOtherBody(req) {
+			return nil, otherBody, nil
+		}
+		return nil, noBody, err
+	case url.Values:
+		values, err := nestForm(v, limits)
+		return values, formBody, err
+	}
+	if isEmptyObject(v) {
+		v = nil
+	}
+	return v, jsonBody, err
+}
+
+func isRead(method string) bool { return method == http.MethodGet || method == http.MethodHead }
+
+// hasOtherBody leaves the body unread, so that an action may still stream it.
+func hasOtherBody(req *framework.Request) bool {
+	declared := req.Header("Content-Type")
+	if declared == "" || declared == binding.MediaJSON || req.HTTP().ContentLength == 0 {
+		return false
+	}
+	media, _, err := mime.ParseMediaType(declared)
+	return err != nil || media != binding.MediaJSON && media != binding.MediaForm && !strings.HasSuffix(media, "+json")
+}
+
+func nestForm(form url.Values, limits framework.Limits) (any, error) {
+	var pairs []urlquery.Pair
+	for _, key := range slices.Sorted(maps.Keys(form)) {
+		for _, value := range form[key] {
+			pairs = append(pairs, urlquery.Pair{Key: key, Value: value})
+		}
+	}
+	values, failure := brackets.Nest(pairs, limits.JSONDepth)
+	if failure != nil {
+		return nil, badParam(failure.Name, failure.Reason)
+	}
+	return values, nil
+}
+
+// refuseOtherBody guards a stock action, which would take such a body for none.
+func refuseOtherBody(req *framework.Request) (framework.Response, bool) {
+	if c := callOf(req); c == nil || c.body != otherBody {
+		return framework.Response{}, false
+	}
+	return framework.Error(framework.Errorf(http.StatusUnsupportedMediaType,
+		"a body of type %.80q is not supported; set the header Content-Type: %s or %s",
+		req.Header("Content-Type"), binding.MediaJSON, binding.MediaForm)), true
+}

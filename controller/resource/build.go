@@ -1,0 +1,148 @@
+package resource
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/errs"
+)
+
+// mount is the plug-in that serves an API in an app.
+type mount struct {
+	api *API
+	app *framework.App
+}
+
+func (m *mount) Install(b *framework.Builder) {
+	m.api.shared().Seal(b.Logger())
+	t := m.api.build(b, true)
+	t.otherMethod = b.Add(framework.Endpoint{Name: "allowed methods", Reach: framework.Unlisted, Handler: answerOtherMethod})
+	t.pin(b, m.api.opts.CORS)
+	b.Delegate(m.api.opts.Prefix, t.match)
+	b.Finally(func([]framework.Endpoint) { m.api.executor.adopt(m.app, t) })
+}
+
+// build puts the declarations together. Unless served, it is for Execute alone.
+func (api *API) build(b *framework.Builder, served bool) *table {
+	var d declarations
+	var extended extend.Declared[Definition]
+	api.shared().Read(func(e extend.Declared[Definition]) { d, extended = api.declared, e })
+	for _, err := range errs.Split(errors.Join(slices.Concat(d.mistakes, extended.Mistakes)...)) {
+		b.Report("resource", err)
+	}
+
+	c := newCatalog(b)
+	for _, x := range extended.Extensions {
+		x.Extend(&extend.Build[Definition]{Builder: b, Unguarded: served && extended.Guard == nil, Stock: c.addStock})
+	}
+	for _, r := range d.resources {
+		c.addResource(r)
+	}
+	for _, a := range d.actions {
+		c.addAction(a)
+	}
+	c.addResourceUses(d.resourceUses)
+	c.addActionUses(d.actionUses)
+	api.shared().Note(slices.Collect(maps.Keys(c.byName))...)
+
+	t := &table{limits: b.Limits(), guarded: extended.Guard != nil, resources: map[resourceID]*resource{}}
+	var plans []*plan
+	for _, e := range c.entries {
+		t.resources[e.resourceID] = e.resource
+		plans = append(plans, c.plans(e)...)
+	}
+	var steps extend.Steps
+	if served && t.guarded {
+		steps = extended.Guard(b, c.guarded(plans))
+	}
+	front := arrangeFront(b, d.uses, steps)
+	prefix := strings.TrimSuffix("/"+strings.Trim(api.opts.Prefix, "/"), "/")
+	for _, p := range plans {
+		e := p.endpoint(prefix)
+		e.Reach, e.Layers = framework.Detached, slices.Concat(front.trusted, p.layers)
+		p.executed = b.Add(e)
+		if served {
+			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, slices.Concat(front.served(p.fullName()), p.layers)
+			p.served = b.Add(e)
+		}
+	}
+	return t
+}
+
+// guarded describes the actions to an ACL.
+func (c *catalog) guarded(plans []*plan) []extend.Action {
+	actions := make([]extend.Action, len(plans))
+	for i, p := range plans {
+		a, model := extend.Action{Name: p.fullName()}, p.resource.stock
+		if model != nil && model.StandIn[p.name] != "" {
+			a.StandIn, model = model.StandIn[p.name], nil
+			if resource, _, _ := strings.Cut(a.StandIn, ":"); c.byName[resource] != nil {
+				model = c.byName[resource].stock
+			}
+		}
+		if model != nil {
+			a.Check = model.Check
+		}
+		actions[i] = a
+	}
+	return actions
+}
+
+// front is what runs inside restApi ahead of every resource's own middleware.
+type front struct {
+	steps   extend.Steps
+	layers  []framework.Layer // with a slot for each permission step
+	trusted []framework.Layer // without them
+}
+
+// slot holds the place of a permission step while API.Use is ordered around it.
+type slot string
+
+const (
+	parseTokenSlot slot = "parseToken"
+	checkRoleSlot  slot = "checkRole"
+	aclSlot        slot = "acl"
+)
+
+func (slot) Resolve(_ *framework.Request, next framework.Next) framework.Response { return next() }
+
+func arrangeFront(b *framework.Builder, uses framework.Sequence, steps extend.Steps) front {
+	for _, s := range []slot{parseTokenSlot, checkRoleSlot, aclSlot} {
+		uses.Pin(string(s), s)
+	}
+	layers, err := b.Arrange(&uses)
+	b.Report("API.Use", err)
+	f := front{steps: steps, layers: layers}
+	for i, l := range layers {
+		if _, ok := l.Middleware.(slot); !ok {
+			layers[i].Origin = "api"
+			f.trusted = append(f.trusted, layers[i])
+		}
+	}
+	return f
+}
+
+// served fills the slots for the action of that name.
+func (f *front) served(name string) []framework.Layer {
+	if f.steps.Check == nil {
+		return f.trusted
+	}
+	var layers []framework.Layer
+	for _, l := range f.layers {
+		switch s, _ := l.Middleware.(slot); s {
+		case parseTokenSlot:
+			l.Origin, l.Middleware = "acl", f.steps.ParseToken
+		case checkRoleSlot:
+			l.Origin, l.Middleware = "acl", f.steps.CheckRole
+		case aclSlot:
+			layers = append(layers, f.steps.Added...)
+			l.Origin, l.Middleware = "acl", f.steps.Check(name)
+		}
+		layers = append(layers, l)
+	}
+	return layers
+}

@@ -1,0 +1,116 @@
+package resource
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"strings"
+	"unicode"
+
+	"github.com/gibson/gibson/controller/internal/declare"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/tags"
+)
+
+// Base is embedded in a struct that declares a resource. Its tags are:
+//
+//	name        "posts" or "posts.comments"; by default the struct's name, starting in lower case
+//	type        single (the default), hasOne, hasMany, belongsTo or belongsToMany
+//	middleware  for each of the resource's actions
+//
+// A struct that embeds another with a Base inherits its middleware and actions.
+type Base struct{}
+
+// Do is the type of a field that declares an action. Its tags are:
+//
+//	handler     the method that runs, with any signature that a controller's may have
+//	name        by default the method's name, starting in lower case
+//	methods     the verbs that it takes, such as "POST,PUT"; by default all
+//	middleware  for this action only
+//	skip        middleware of the Base to leave out
+//	status      of a success
+//	summary     for OpenAPI
+//
+// The method's input is bound from the merged params: its json and form fields
+// from Values, its query fields from Extra and the standard parameters, and
+// path:"resourceKey" and path:"associatedKey" from the keys.
+type Do struct{}
+
+// Register defines the resource that r declares with [Base] and [Do]. Build
+// fills its inject fields from the app's container.
+func Register[T any](api *API, r *T) {
+	read, err := declare.Read(r, declare.Grammar{
+		Base: reflect.TypeFor[Base](), BaseKeys: tags.ResourceKeys(),
+		Members: []reflect.Type{reflect.TypeFor[Do]()}, MemberKeys: tags.ActionKeys(),
+	})
+	d := resourceDecl{where: read.Name, name: lowerInitial(read.ShortName()), class: &class{read, r}}
+	for _, base := range read.Bases {
+		d.name = cmp.Or(strings.TrimSpace(base.Tag("name")), d.name)
+		if name := strings.TrimSpace(base.Tag("type")); name != "" {
+			var unknown error
+			d.typ, unknown = parseType(name)
+			err = errors.Join(err, base.Blame("type", unknown))
+		}
+	}
+	if err != nil {
+		api.change("resource.Register", "", func(all *declarations) { all.report(d.where, err) })
+	}
+	if len(read.Members) > 0 {
+		api.define("resource.Register", d)
+	}
+}
+
+// lowerInitial turns SignIn into signIn, and CSVExport into csvExport.
+func lowerInitial(name string) string {
+	runes := []rune(name)
+	for i, r := range runes {
+		if !unicode.IsUpper(r) || i > 0 && i+1 < len(runes) && unicode.IsLower(runes[i+1]) {
+			break
+		}
+		runes[i] = unicode.ToLower(r)
+	}
+	return string(runes)
+}
+
+// class is a struct that declares a resource.
+type class struct {
+	*declare.Class
+	instance any
+}
+
+// typedAction is what a method adds to an [offer].
+type typedAction struct {
+	name      string
+	inherited []framework.Layer // the resource's middleware that it does not skip
+	skipped   []string
+	readsKey  bool
+}
+
+func (cl *class) addTo(c *catalog, e *entry) {
+	c.b.Report(cl.Name, c.b.Container().Inject(cl.instance))
+	var err error
+	e.layers, err = cl.Inherited(c.b, "resource")
+	c.b.Report(cl.Name, err)
+
+	for _, member := range cl.Members {
+		h, handlerErr := cl.Handler(c.b, member)
+		name := cmp.Or(strings.TrimSpace(member.Tag("name")), lowerInitial(h.Method))
+		o := &offer{where: fmt.Sprintf("%s: %s:%s", cl.Name, e.name, name), typed: &typedAction{name: cl.Name + "." + h.Method}}
+
+		layers, skipped, layersErr := member.Layers(c.b, e.layers, "action")
+		kept := len(e.layers) - len(skipped)
+		o.typed.inherited, o.layers, o.typed.skipped = layers[:kept], layers[kept:], skipped
+
+		var methodsErr error
+		o.Methods, methodsErr = checkMethods(strings.FieldsFunc(member.Tag("methods"), func(r rune) bool { return r == ',' || r == ' ' }))
+
+		in, inputErr := planInput(h.Doc.Input, e.resource)
+		o.Handler, o.Doc, o.typed.readsKey = in.around(h.Serve), h.Doc, in.readsKey
+
+		c.b.Report(o.where, errors.Join(handlerErr, layersErr, member.Blame("methods", methodsErr), inputErr))
+		if name != "" {
+			c.put(e.own, name, o)
+		}
+	}
+}

@@ -1,0 +1,134 @@
+package resource
+
+import (
+	"cmp"
+	"maps"
+	"net/http"
+	"reflect"
+	"slices"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// The query parameters of each kind of action, for OpenAPI.
+type (
+	keyQuery struct {
+		Key string `query:"filterByTk"`
+	}
+	filterQuery struct {
+		Filter string `query:"filter"`
+	}
+	shapeQuery struct {
+		Fields  []string `query:"fields"`
+		Appends []string `query:"appends"`
+		Except  []string `query:"except"`
+	}
+	selectQuery struct {
+		keyQuery
+		filterQuery
+	}
+	recordQuery struct {
+		selectQuery
+		shapeQuery
+	}
+	listQuery struct {
+		filterQuery
+		shapeQuery
+		Sort     []string `query:"sort"`
+		Page     int      `query:"page" validate:"omitempty,min=1"`
+		PerPage  int      `query:"perPage" validate:"omitempty,min=1"`
+		PageSize int      `query:"pageSize" validate:"omitempty,min=1"`
+	}
+	fullQuery struct {
+		keyQuery
+		listQuery
+	}
+)
+
+// describe completes what the action's declarations say about it.
+func (p *plan) describe(prefix string) framework.Doc {
+	doc := p.doc
+	doc.Group = cmp.Or(doc.Group, p.resource.name)
+	if doc.Forms == nil {
+		doc.Forms = p.forms(p.resource.path(prefix))
+	}
+	if doc.Query == nil {
+		doc.Query = p.query()
+	}
+	if doc.Output == nil || !doc.Output.Implements(reflect.TypeFor[pager]()) {
+		doc.Envelope = cmp.Or(doc.Envelope, "data")
+	}
+	doc.Responses = map[int]string{http.StatusBadRequest: "A parameter or the body is malformed."}
+	maps.Copy(doc.Responses, p.doc.Responses)
+	return doc
+}
+
+func (p *plan) readsKey() bool { return p.runner.typed != nil && p.runner.typed.readsKey }
+
+func (p *plan) query() reflect.Type {
+	switch {
+	case p.readsKey():
+		return reflect.TypeFor[keyQuery]()
+	case p.doc.Input != nil:
+		return nil
+	}
+	switch p.name {
+	case "list":
+		return reflect.TypeFor[listQuery]()
+	case "create":
+		return reflect.TypeFor[shapeQuery]()
+	case "get", "update":
+		return reflect.TypeFor[recordQuery]()
+	case "destroy":
+		return reflect.TypeFor[selectQuery]()
+	case "add", "remove", "set", "toggle":
+		return reflect.TypeFor[keyQuery]()
+	}
+	return reflect.TypeFor[fullQuery]()
+}
+
+// forms lists the ways to call the action: by name, then by verb.
+func (p *plan) forms(path string) (forms []framework.Form) {
+	const key = "/:" + resourceKey
+	keyed := p.resource.typ != HasOne
+	for _, method := range p.usualMethods() {
+		forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name})
+		if keyed && p.readsKey() {
+			forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name + key})
+		}
+	}
+	for _, method := range verbs() {
+		if method == http.MethodHead || !p.takes(method, true) {
+			continue
+		}
+		if p.resource.typ.restActions(false).pick(method) == p.name {
+			forms = append(forms, framework.Form{Method: method, Path: path})
+		}
+		if keyed && p.resource.typ.restActions(true).pick(method) == p.name {
+			forms = append(forms, framework.Form{Method: method, Path: path + key})
+		}
+	}
+	return forms
+}
+
+// usualMethods are the action's own, or else the one that the NocoBase client uses.
+func (p *plan) usualMethods() []string {
+	switch {
+	case p.methods != nil:
+		return slices.DeleteFunc(p.allowed(), func(method string) bool { return !slices.Contains(p.methods, method) })
+	case p.name == "list" || p.name == "get":
+		return []string{http.MethodGet}
+	}
+	return []string{http.MethodPost}
+}
+
+// overlayDoc returns base with each field that over has set.
+func overlayDoc(base, over framework.Doc) framework.Doc {
+	dst, src := reflect.ValueOf(&base).Elem(), reflect.ValueOf(over)
+	for i := range src.NumField() {
+		if !src.Field(i).IsZero() {
+			dst.Field(i).Set(src.Field(i))
+		}
+	}
+	return base
+}

@@ -1,0 +1,75 @@
+// Package extend is how the packages acl and collection reach into an API
+// without the API exporting the means. D is always resource.Definition, which
+// cannot be named here because resource imports this package.
+package extend
+
+import (
+	"fmt"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// Extension adds resources to an API.
+type Extension[D any] interface {
+	// Extend runs each time that the API is built, which may be more than once.
+	Extend(b *Build[D])
+}
+
+// Build is one build of an API, as an [Extension] sees it.
+type Build[D any] struct {
+	*framework.Builder
+	// Unguarded says that the API will answer HTTP requests with no ACL.
+	Unguarded bool
+	// Stock defines a resource.
+	Stock func(Stock[D])
+}
+
+// Stock is a resource whose actions give way to any that the user declares.
+// All but Definition is optional.
+type Stock[D any] struct {
+	Definition D
+	// Attach is the work of the step db2resource.
+	Attach func(*framework.Request)
+	// StandIn maps an action's name to the "resource:action" whose grants
+	// govern it where it has none of its own.
+	StandIn map[string]string
+	// Check reports what a grant's limits name that the model lacks.
+	Check func(Limits) error
+}
+
+// Limits are those of one grant. Filter and Set may hold a [Variable].
+type Limits struct {
+	Filter      map[string]any
+	Read, Write []string
+	Set         map[string]any
+}
+
+// Variable stands for an attribute of the current user, or for the ID if it is empty.
+type Variable string
+
+// String names the variable as a program writes it.
+func (v Variable) String() string {
+	if v == "" {
+		return "acl.UserID"
+	}
+	return fmt.Sprintf("acl.UserAttr(%q)", string(v))
+}
+
+// Guard makes the permission steps of an API, given all its actions.
+type Guard func(b *framework.Builder, actions []Action) Steps
+
+// Action is one action as a [Guard] sees it.
+type Action struct {
+	Name    string             // "posts:list"
+	StandIn string             // as in Stock, or ""
+	Check   func(Limits) error // of the model that its grants speak of, or nil
+}
+
+// Steps are what a [Guard] adds to each action's chain.
+type Steps struct {
+	ParseToken, CheckRole framework.Middleware
+	// Added run just ahead of the check.
+	Added []framework.Layer
+	// Check returns the permission check for the action of that name.
+	Check func(name string) framework.Middleware
+}

@@ -1,0 +1,141 @@
+package resource
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+)
+
+// The names of the path parameters.
+const (
+	resourceKey   = "resourceKey"
+	associatedKey = "associatedKey"
+)
+
+// table is an API as one Build has put it together. It is never changed afterwards.
+type table struct {
+	limits      framework.Limits
+	guarded     bool
+	resources   map[resourceID]*resource
+	otherMethod *framework.Target
+}
+
+// resourceID keeps the two names apart, so that no decoded dot can join them.
+type resourceID struct{ associated, own string }
+
+func idOf(name string) resourceID {
+	if associated, own, dotted := strings.Cut(name, "."); dotted {
+		return resourceID{associated, own}
+	}
+	return resourceID{own: name}
+}
+
+type resource struct {
+	resourceID
+	name    string
+	typ     Type
+	stock   *extend.Stock[Definition] // nil unless an extension defined it
+	actions map[string]*action
+}
+
+type action struct {
+	resource    *resource
+	name        string
+	methods     []string // nil for all
+	changesData bool
+	defaults    *Params // nil for none
+
+	served, executed *framework.Target
+}
+
+// address is a path below the prefix, in its decoded parts.
+type address struct {
+	resourceID
+	associatedKey, action, key string
+}
+
+// parseAddress splits first and decodes afterwards, so that a key may hold any character.
+func parseAddress(rest string) (a address, ok bool) {
+	var parts [4]string
+	n := 0
+	for part := range strings.SplitSeq(strings.TrimSuffix(strings.TrimPrefix(rest, "/"), "/"), "/") {
+		if n == len(parts) || part == "" {
+			return a, false
+		}
+		parts[n] = part
+		n++
+	}
+	if n > 2 {
+		a.associated, a.associatedKey, parts[0], parts[1] = parts[0], parts[1], parts[2], parts[3]
+	}
+	var named bool
+	a.own, a.action, named = strings.Cut(parts[0], ":")
+	a.key = parts[1]
+	if named && a.action == "" {
+		return a, false
+	}
+	for _, part := range [...]*string{&a.associated, &a.associatedKey, &a.own, &a.action, &a.key} {
+		decoded, err := url.PathUnescape(*part)
+		if err != nil || strings.Contains(*part, ":") {
+			return a, false
+		}
+		*part = decoded
+	}
+	return a, true
+}
+
+// match is the API's [framework.Matcher].
+func (t *table) match(req *framework.Request, rest string) *framework.Target {
+	c := &call{table: t}
+	extend.CallerKey.Set(req, c) // also for a miss, whose answer dataWrapping wraps
+	at, ok := parseAddress(rest)
+	r := t.resources[at.resourceID]
+	if !ok || r == nil || r.typ == HasOne && at.key != "" {
+		return nil
+	}
+
+	method, name, byVerb := req.Method(), at.action, at.action == ""
+	if byVerb {
+		name = r.typ.restActions(at.key != "").pick(method)
+	}
+	a := r.actions[name]
+	switch {
+	case a == nil && name != "":
+		return nil
+	case a != nil && a.takes(method, byVerb):
+		c.action, c.public.Guarded = a, t.guarded
+		c.setKeys(at)
+		return a.served
+	case byVerb:
+		c.allowed = r.allowed(at.key != "")
+	default:
+		c.allowed = a.allowed()
+	}
+	return t.otherMethod
+}
+
+func (c *call) setKeys(at address) {
+	c.params.ResourceKey, c.params.AssociatedKey = at.key, at.associatedKey
+	const reason = "has invalid UTF-8; encode the text as UTF-8 before escaping it"
+	if !utf8.ValidString(at.key) {
+		c.fault = badParam(resourceKey, reason)
+	} else if !utf8.ValidString(at.associatedKey) {
+		c.fault = badParam(associatedKey, reason)
+	}
+}
+
+// allowed lists the verbs that pick one of the resource's actions.
+func (r *resource) allowed(keyed bool) []string {
+	return slices.DeleteFunc(verbs(), func(method string) bool {
+		a := r.actions[r.typ.restActions(keyed).pick(method)]
+		return a == nil || !a.takes(method, true)
+	})
+}
+
+func answerOtherMethod(req *framework.Request) framework.Response {
+	return framework.Allow(req, callOf(req).allowed...)
+}

@@ -1,0 +1,42 @@
+package resource
+
+// Page is one page of a list. As an action's body it is sent as it is, and not
+// wrapped in "data" again.
+type Page[T any] struct {
+	Data []T  `json:"data"`
+	Meta Meta `json:"meta"`
+}
+
+// Meta says where a [Page] stands in its list.
+type Meta struct {
+	Count     int64 `json:"count"` // of all pages together
+	Page      int   `json:"page"`
+	PageSize  int   `json:"pageSize"`
+	TotalPage int64 `json:"totalPage"`
+}
+
+// NewMeta describes a page of a list that has count rows in all.
+func NewMeta(count int64, page, pageSize int) Meta {
+	m := Meta{Count: count, Page: page, PageSize: pageSize}
+	if count > 0 && pageSize > 0 {
+		m.TotalPage = (count-1)/int64(pageSize) + 1
+	}
+	return m
+}
+
+// pager is a Page of any type, or a struct that embeds one.
+type pager interface {
+	// blank returns what to send in place of body if its rows would be null.
+	blank(body any) (any, bool)
+}
+
+func (p Page[T]) blank(body any) (any, bool) {
+	if p.Data != nil {
+		return nil, false
+	}
+	switch body.(type) {
+	case Page[T], *Page[T]:
+		return Page[T]{Data: []T{}, Meta: p.Meta}, true
+	}
+	return nil, false
+}

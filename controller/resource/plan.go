@@ -1,0 +1,124 @@
+package resource
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// plan is an action on its way to becoming an endpoint.
+type plan struct {
+	*action
+	runner *offer            // the declaration whose function runs
+	layers []framework.Layer // from the resource's middleware inwards
+	doc    framework.Doc
+}
+
+func (a *action) fullName() string { return a.resource.name + ":" + a.name }
+
+// plans settles the actions of a resource.
+func (c *catalog) plans(e *entry) (plans []*plan) {
+	for _, name := range c.actionNames(e) {
+		offers := c.offers(e, name)
+		p := &plan{action: &action{resource: e.resource, name: name, changesData: changesData(name)}, runner: offers[len(offers)-1]}
+		if !p.runner.runs() {
+			// A general action with no function only adds to those that have one.
+			if offers[0] != c.general[name] {
+				c.b.Report(offers[0].where, c.noHandler(e, name))
+			}
+			continue
+		}
+		p.inherit(offers)
+		c.checkVerbs(p, offers[0].where)
+
+		p.layers = e.layers
+		if p.runner.typed != nil {
+			p.layers = p.runner.typed.inherited
+		}
+		p.layers = slices.Concat(p.layers, e.added)
+		for _, o := range offers {
+			p.layers = append(p.layers, o.layers...)
+		}
+		p.layers = slices.Concat(p.layers, c.around[name], c.around[p.fullName()])
+		if p.runner.Resolve != nil {
+			p.layers = append(p.layers, framework.Layer{Name: p.fullName(), Origin: "action", Middleware: p.runner.Resolve})
+		}
+		e.actions[name] = p.action
+		plans = append(plans, p)
+	}
+	return plans
+}
+
+func (c *catalog) noHandler(e *entry, name string) error {
+	var runnable []string
+	for _, other := range c.actionNames(e) {
+		if offers := c.offers(e, other); offers[len(offers)-1].runs() {
+			runnable = append(runnable, other)
+		}
+	}
+	return fmt.Errorf("the action %q has no Handler or Resolve, and none is registered under that name%s",
+		name, hint(name, runnable, fmt.Sprintf("give it one, or call RegisterAction(%q, …)", e.name+":"+name)))
+}
+
+// inherit lets each declaration add to the less specific ones after it.
+func (p *plan) inherit(offers []*offer) {
+	var defaults Params
+	for _, o := range slices.Backward(offers) {
+		defaults.Merge(o.Defaults)
+		if o.Methods != nil {
+			p.methods = o.Methods
+		}
+		p.doc = overlayDoc(p.doc, o.Doc)
+	}
+	if !reflect.ValueOf(defaults).IsZero() {
+		p.defaults = &defaults
+	}
+}
+
+func (c *catalog) checkVerbs(p *plan, where string) {
+	if !p.changesData || !slices.ContainsFunc(p.methods, isRead) {
+		return
+	}
+	const why = "an action named %q never takes GET or HEAD, so that a link cannot change data; %s"
+	if len(p.allowed()) == 0 {
+		c.b.Report(where, fmt.Errorf(why, p.name, "use POST, or rename it"))
+	} else {
+		c.b.Logger().Warn(fmt.Sprintf(why, p.name, "remove them from its methods"), "action", p.fullName())
+	}
+}
+
+// endpoint has all but the action's layers and its reach.
+func (p *plan) endpoint(prefix string) framework.Endpoint {
+	e := framework.Endpoint{
+		Method: framework.AnyMethod, Path: p.resource.path(prefix) + ":" + p.name,
+		Name: p.fullName(), Action: p.name, Where: p.runner.where,
+		Handler: p.runner.Handler, Doc: p.describe(prefix),
+	}
+	if p.methods != nil || p.changesData {
+		e.Method = strings.Join(p.allowed(), ",")
+	}
+	switch run := p.runner; {
+	case run.Resolve != nil:
+		e.Handler = func(*framework.Request) framework.Response { return framework.NoContent() }
+	case run.typed != nil:
+		e.Name, e.Skipped = run.typed.name, run.typed.skipped
+	case run.stock:
+		e.Handler = func(req *framework.Request) framework.Response {
+			if refusal, refused := refuseOtherBody(req); refused {
+				return refusal
+			}
+			return run.Handler(req)
+		}
+	}
+	return e
+}
+
+func (r *resource) path(prefix string) string {
+	if r.associated == "" {
+		return prefix + "/" + r.own
+	}
+	return prefix + "/" + r.associated + "/:" + associatedKey + "/" + r.own
+}

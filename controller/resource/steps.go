@@ -1,0 +1,101 @@
+package resource
+
+import (
+	"net/http"
+	"reflect"
+
+	"github.com/gibson/gibson/framework"
+)
+
+const restAPITag = "restApi"
+
+// pin puts the API's steps at the front of the app's middleware. They run on
+// every request, so each passes on at once what is not for this API.
+func (t *table) pin(b *framework.Builder, cors framework.Middleware) {
+	if cors == nil {
+		cors = framework.MiddlewareFunc(func(_ *framework.Request, next framework.Next) framework.Response { return next() })
+	}
+	b.Pin("cors", cors)
+	b.Pin("bodyParser", framework.MiddlewareFunc(t.parseBody))
+	b.Pin("i18n", framework.MiddlewareFunc(t.applyLocale))
+	b.Pin("dataWrapping", framework.MiddlewareFunc(t.wrapData))
+	b.Pin("db2resource", framework.MiddlewareFunc(t.attach))
+	b.Pin(restAPITag, framework.MiddlewareFunc(t.enter))
+}
+
+// running returns the call of a request for one of this API's actions, or nil.
+func (t *table) running(req *framework.Request) *call {
+	if c := callOf(req); c != nil && c.table == t && c.action != nil {
+		return c
+	}
+	return nil
+}
+
+func (t *table) parseBody(req *framework.Request, next framework.Next) framework.Response {
+	c := t.running(req)
+	if c == nil {
+		return next()
+	}
+	values, kind, err := readValues(req, t.limits)
+	if err != nil {
+		return framework.Error(err)
+	}
+	if c.body = kind; values != nil {
+		c.load(req)
+		c.addValues(values)
+	}
+	return next()
+}
+
+// envelope is the body of a success.
+type envelope struct {
+	Data any `json:"data"`
+}
+
+func (t *table) wrapData(req *framework.Request, next framework.Next) framework.Response {
+	// A catch-all route further up may have taken what the API missed.
+	if c := callOf(req); c == nil || c.table != t || c.action == nil && req.Pattern() != "" {
+		return next()
+	}
+	resp := next()
+	if status := resp.Status(); status >= http.StatusMultipleChoices || status == http.StatusNoContent || !resp.IsJSON() {
+		return resp
+	}
+	body := resp.Body()
+	v := reflect.ValueOf(body)
+	if page, ok := body.(pager); ok && (v.Kind() != reflect.Pointer || !v.IsNil()) {
+		if blank, needed := page.blank(body); needed {
+			return resp.WithBody(blank)
+		}
+		return resp
+	}
+	if v.Kind() == reflect.Slice && v.IsNil() {
+		if _, custom := body.(interface{ MarshalJSON() ([]byte, error) }); !custom {
+			body = []any{}
+		}
+	}
+	return resp.WithBody(&envelope{body})
+}
+
+func (t *table) attach(req *framework.Request, next framework.Next) framework.Response {
+	if c := t.running(req); c != nil {
+		c.action.resource.attach(req)
+	}
+	return next()
+}
+
+func (r *resource) attach(req *framework.Request) {
+	if r.stock != nil && r.stock.Attach != nil {
+		r.stock.Attach(req)
+	}
+}
+
+func (t *table) enter(req *framework.Request, next framework.Next) framework.Response {
+	if c := t.running(req); c != nil {
+		if c.load(req); c.fault != nil {
+			return framework.Error(c.fault)
+		}
+		c.showKeys(req)
+	}
+	return next()
+}
