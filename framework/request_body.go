@@ -145,8 +145,9 @@ func readFailure(err error) error {
 // enter runs a handler, unless the request is already known to be past a limit.
 func (r *Request) enter(h Handler) Response {
 	raw := r.raw()
-	if raw.ContentLength > 0 {
-		if limit := r.bodyLimit(r.current()); raw.ContentLength > limit {
+	if raw.ContentLength != 0 {
+		s := r.current()
+		if limit := r.bodyLimit(s); r.knownLength(s) > limit {
 			return Error(tooLarge(limit))
 		}
 	}
@@ -156,6 +157,17 @@ func (r *Request) enter(h Handler) Response {
 		}
 	}
 	return h(r)
+}
+
+// knownLength counts what an outer layer, under another limit, has read of a chunked body.
+func (r *Request) knownLength(s scope) int64 {
+	if s.http.ContentLength >= 0 {
+		return s.http.ContentLength
+	}
+	b := r.bodyOf(s)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return int64(len(b.data))
 }
 
 // replay is the Body of [Request.HTTP]. It reads through the request, so that

@@ -80,6 +80,19 @@ func TestBodyIsReadAnyNumberOfTimesWithinTheLimit(t *testing.T) {
 	}
 }
 
+func TestInnerLimitHoldsForABodyThatWasReadFurtherOut(t *testing.T) {
+	app, _ := newApp()
+	app.Handle("POST", "/", answer(framework.NoContent()), around(func(req *framework.Request, next framework.Next) framework.Response {
+		_, err := req.Body()
+		require.NoError(t, err)
+		req.SetBodyLimit(3)
+		return next()
+	}))
+	chunked, w := httptest.NewRequest("POST", "/", io.LimitReader(&endless{}, 4)), httptest.NewRecorder()
+	mustBuild(t, app).ServeHTTP(w, chunked)
+	requireProblem(t, w, 413)
+}
+
 // endless counts what is read of a body that never ends.
 type endless struct{ read int }
 
