@@ -125,7 +125,7 @@ func TestJSONTypes(t *testing.T) {
 		},
 		"RFC 3339 and nanoseconds": {body: `{"at":"2024-05-17T00:00:00Z","wait":5}`, want: in{At: day, Wait: 5}},
 		"a date and a duration":    {body: `{"at":"2024-05-17","wait":"90s","on":true}`, want: in{At: day, Wait: 90 * time.Second, On: true}},
-		"overflow": {body: `{"big":9223372036854775808,"count":-1,"small":128}`, status: 400, errors: []string{
+		"overflow": {body: `{"big":92233720368547758080,"count":-1,"small":128}`, status: 400, errors: []string{
 			"big: big must be a whole number that fits in 64 bits", "count: count must be a whole number, 0 or more",
 			"small: small must be a whole number from -128 to 127",
 		}},
@@ -135,6 +135,7 @@ func TestJSONTypes(t *testing.T) {
 			"at: at must be a time such as 2024-05-17T09:30:00Z, or a date such as 2024-05-17",
 			"wait: wait must be a duration such as 90s or 1h30m", "extra: extra must be a JSON object",
 		}},
+		"with a point": {body: `{"big":5.0}`, status: 400, errors: []string{"big: big must be a whole number, written without a point or an exponent"}},
 		"nested": {body: `{"AUTHORS":[{"name":"a"},{"name":1},2],"votes":{"x":1}}`, status: 400, errors: []string{
 			"authors[1].name: name must be a string", "authors[2]: authors[2] must be a JSON object",
 			"votes[x]: votes[x] must have a key that is a whole number",

@@ -10,6 +10,7 @@ import (
 // filler is the second pass, over a document that the checker accepted. Only an unmarshaler can fail it.
 type filler struct {
 	scanner
+	tail    string // a copy of the end of the document
 	err     error
 	located bool // err names its struct
 }
@@ -74,9 +75,23 @@ func (f *filler) storeLeaf(p *target, v reflect.Value) {
 	}
 }
 
+// shortTail is the length up to which the rest of a document is copied once for all its strings. It bounds
+// what keeping one of them keeps alive.
+const shortTail = 256
+
 func (f *filler) string() string {
-	text, _ := f.text()
-	return string(text)
+	raw, plain, _ := f.quoted()
+	end := len(f.data) - f.pos + len(`"`) // counted back from the end of the document, as is start
+	start := end + len(raw)
+	switch {
+	case !plain:
+		return string(unescape(raw))
+	case len(raw) == 0 || start > shortTail:
+		return string(raw)
+	case f.tail == "":
+		f.tail = string(f.data[len(f.data)-start:])
+	}
+	return f.tail[len(f.tail)-start : len(f.tail)-end]
 }
 
 func (f *filler) bool() bool { return !f.keyword("false") && f.keyword("true") }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/go-playground/validator/v10"
@@ -41,6 +42,7 @@ type fieldPlan struct {
 	index          int
 	name, formName string // empty for an embedded struct
 	node           *node
+	plain          bool // nothing but direct checks on the field itself
 }
 
 // step is one rule on one field.
@@ -183,7 +185,11 @@ func (c *compiler) step(n *node, declared, inner reflect.Type, rule Rule, at *si
 		s.custom = s.custom || custom
 		s.needsParent = s.needsParent || custom || len(references(alternative, inner)) > 0
 	}
-	if !n.dynamic && !s.custom {
+	switch {
+	case n.dynamic || s.custom:
+	case rule.text == "required" && n.hops == nil:
+		s.direct = func(v reflect.Value) bool { return !v.IsZero() }
+	default:
 		s.direct = directCheck(rule, inner)
 	}
 	if err := c.probe(&s, declared, inner); err != nil {
@@ -245,10 +251,15 @@ func (c *compiler) structPlan(t, parent reflect.Type) *structPlan {
 		case sourcetag.Flattened(f):
 			plan.fields = append(plan.fields, fieldPlan{index: f.Index[0], node: n})
 		default:
-			plan.fields = append(plan.fields, fieldPlan{f.Index[0], at.name, sourcetag.WireName(f, true), n})
+			plan.fields = append(plan.fields, fieldPlan{f.Index[0], at.name, sourcetag.WireName(f, true), n, n.isPlain()})
 		}
 	}
 	return plan
+}
+
+func (n *node) isPlain() bool {
+	holdsMore := n.hops != nil || n.dynamic || n.fields != nil || n.elem != nil || n.keys != nil
+	return !holdsMore && n.steps != nil && !slices.ContainsFunc(n.steps, func(s step) bool { return s.direct == nil })
 }
 
 func (c *compiler) field(at *site) *node {

@@ -39,11 +39,20 @@ func signedCheck(rule Rule, t reflect.Type) func(reflect.Value) bool {
 	case reflect.Zero(t).CanInt():
 		return comparison(rule.Name, reflect.Value.Int, limit, err)
 	case t.Kind() == reflect.String:
-		return comparison(rule.Name, func(v reflect.Value) int64 { return int64(utf8.RuneCountInString(v.String())) }, limit, err)
+		return lengthCheck(rule.Name, limit, err)
 	case isCollection(t):
 		return comparison(rule.Name, func(v reflect.Value) int64 { return int64(v.Len()) }, limit, err)
 	}
 	return nil
+}
+
+// lengthCheck counts characters, unless the bytes, of which there are no fewer, are already within a maximum.
+func lengthCheck(name string, limit int64, err error) func(reflect.Value) bool {
+	check := comparison(name, func(v reflect.Value) int64 { return int64(utf8.RuneCountInString(v.String())) }, limit, err)
+	if check == nil || (name != "max" && name != "lte") {
+		return check
+	}
+	return func(v reflect.Value) bool { return int64(len(v.String())) <= limit || check(v) }
 }
 
 func isCollection(t reflect.Type) bool {

@@ -185,7 +185,11 @@ func (w *walk) fields(plan *structPlan, v, parent reflect.Value) {
 	}
 	for i := 0; i < len(plan.fields) && len(w.failures) < MaxFailures; i++ {
 		f, from := &plan.fields[i], len(w.failures)
-		w.value(f.node, v.Field(f.index), parent)
+		field := v.Field(f.index)
+		if f.plain && f.node.keeps(field) {
+			continue
+		}
+		w.value(f.node, field, parent)
 		if len(w.failures) == from || f.name == "" {
 			continue
 		}
@@ -195,6 +199,16 @@ func (w *walk) fields(plan *structPlan, v, parent reflect.Value) {
 			w.prefix(from, f.name, true)
 		}
 	}
+}
+
+// keeps is the short way for a plain node, which tells only whether all is well.
+func (n *node) keeps(v reflect.Value) bool {
+	for i := range n.steps {
+		if !n.steps[i].direct(v) {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *walk) elements(elem *node, v, parent reflect.Value) {

@@ -44,11 +44,18 @@ func wholeNumber(t reflect.Type, narrow, wide string) string {
 	return "a whole number" + wide
 }
 
-// Explain is Want for text that Set refused. It tells a number that is too long from one that is none.
+// Explain is Want for text that Set refused. It tells a whole number that is too long, or is written as 5.0,
+// from text that is none.
 func (p Parser) Explain(text string) string {
+	if !strings.HasPrefix(p.Want, "a whole number") {
+		return p.Want
+	}
+	if n, err := strconv.ParseFloat(text, 64); err == nil && n == math.Trunc(n) && strings.ContainsAny(text, ".eE") {
+		return p.Want + ", written without a point or an exponent"
+	}
 	digits := strings.TrimPrefix(text, "-")
 	tooLong := len(digits) > 18 && strings.Trim(digits, "0123456789") == ""
-	if tooLong && strings.HasPrefix(p.Want, "a whole number") && !strings.Contains(p.Want, "from") {
+	if tooLong && !strings.Contains(p.Want, "from") {
 		return strings.Replace(p.Want, "number", "number that fits in 64 bits", 1)
 	}
 	return p.Want
