@@ -27,7 +27,7 @@ func FuzzInject(f *testing.F) {
 }
 
 func FuzzComponentName(f *testing.F) {
-	for _, seed := range []string{`name:" store "`, `nmae:"a"`, `name:"a" name:"b"`, `name:a`, ""} {
+	for _, seed := range []string{`name:" store "`, `nam:"a"`, `name:"a" name:"b"`, `name:a`, ""} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, tag string) {

@@ -61,7 +61,7 @@ unknown tag key "json"; the known keys are route, middleware`)
 func TestCheckTypos(t *testing.T) {
 	for key, meant := range map[string]string{
 		"qeury": "query", "JSON": "json", "jsno": "json", "from": "form", "pth": "path", "headers": "header",
-		"defualt": "default", "validator": "validate", "bindings": "binding",
+		"defaul": "default", "validator": "validate", "bindings": "binding",
 	} {
 		errs := tags.CheckTypos([]tags.Pair{{Key: key}}, tags.InputKeys())
 		assert.EqualError(t, errors.Join(errs...), `unknown tag key "`+key+`"; did you mean "`+meant+`"?`)

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"go/types"
+	"reflect"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/analysis"
 
+	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/route"
 	"github.com/gibson/gibson/internal/suggest"
 )
@@ -21,14 +23,15 @@ type parameters struct {
 
 // parametersOf returns nil if they cannot be known. It reports a route that does not parse.
 func (c *checker) parametersOf(k *class, m member) *parameters {
+	declared := append(slices.Clone(k.bases), m.field)
+	if slices.ContainsFunc(declared, func(f field) bool { return !k.isSound(f) }) {
+		return nil
+	}
 	if k.path == resourcePath {
-		return &parameters{"a resource action", []string{"resourceKey", "associatedKey"}}
+		return k.resourceKeys()
 	}
 	path := "/"
-	for _, f := range append(slices.Clone(k.bases), m.field) {
-		if !k.isSound(f) {
-			return nil
-		}
+	for _, f := range declared {
 		path = route.Join(path, f.tag.Get("route"))
 	}
 	name := strings.ToUpper(types.Unalias(m.Type()).(*types.Named).Obj().Name()) + " " + path
@@ -42,6 +45,19 @@ func (c *checker) parametersOf(k *class, m member) *parameters {
 	return &parameters{name, pattern.Names()}
 }
 
+// resourceKeys returns the parameters of a resource, whose name says whether it is an association.
+func (k *class) resourceKeys() *parameters {
+	name := k.name()
+	for _, base := range k.bases {
+		name = cmp.Or(strings.TrimSpace(base.tag.Get("name")), name)
+	}
+	keys := &parameters{"the resource " + name, []string{"resourceKey"}}
+	if k.abstract || strings.Contains(name, ".") {
+		keys.names = append(keys.names, "associatedKey")
+	}
+	return keys
+}
+
 // checkPathFields reports the fields of input that no parameter fills: at their own tags or,
 // if another package declares them, at the member's.
 func (c *checker) checkPathFields(m member, input types.Type, params *parameters) {
@@ -49,16 +65,17 @@ func (c *checker) checkPathFields(m member, input types.Type, params *parameters
 		return
 	}
 	for _, f := range pathFields(structOf(input)) {
-		if slices.Contains(params.names, f.name) {
+		if slices.Contains(params.names, f.source.Name) {
 			continue
 		}
 		d := analysis.Diagnostic{
 			Pos: c.place(m, "route"),
-			Message: fmt.Sprintf("field %s has the tag %s:%q, but %s has no such parameter%s",
-				f.Name(), f.key, f.name, params.of, params.mend(f.name)),
+			Message: fmt.Sprintf("field %s has the tag %v, but %s has no such parameter%s",
+				f.Name(), f.source, params.of, params.mend(f.source.Name)),
 		}
 		if c.isLocal(f.field) {
-			d.Pos = c.at(f.field, f.key)
+			key, _, _ := strings.Cut(f.source.String(), ":")
+			d.Pos = c.at(f.field, key)
 		}
 		c.report(d)
 	}
@@ -74,7 +91,7 @@ func (p *parameters) mend(name string) string {
 // pathField is an input field that is read from the route's parameter of that name.
 type pathField struct {
 	field
-	key, name string
+	source sourcetag.Tag
 }
 
 // pathFields lists those of s and of the structs that it embeds. Enclosing holds the structs
@@ -84,34 +101,13 @@ func pathFields(s *types.Struct, enclosing ...*types.Struct) (found []pathField)
 		return nil
 	}
 	for _, f := range fieldsOf(s) {
-		if p, ok := asPathField(f); ok {
-			found = append(found, p)
-		} else if embedsFields(f) {
+		// The binder's rules need to know of the type only whether it is a struct, which structOf sees to.
+		shape := reflect.StructField{Name: f.Name(), Tag: f.tag, Anonymous: f.Embedded(), Type: reflect.TypeFor[struct{}]()}
+		if sourcetag.Flattened(shape) {
 			found = append(found, pathFields(structOf(f.Type()), append(enclosing, s)...)...)
+		} else if sources := sourcetag.Of(shape); f.Exported() && sources != nil && sources[0].In == "path" {
+			found = append(found, pathField{f, sources[0]})
 		}
 	}
 	return found
-}
-
-func asPathField(f field) (pathField, bool) {
-	for _, key := range []string{"path", "uri"} {
-		if name, ok := wireName(f, key); ok && f.Exported() {
-			return pathField{f, key, cmp.Or(name, f.Name())}, true
-		}
-	}
-	return pathField{}, false
-}
-
-// embedsFields reports whether f is embedded, and has no name of its own on the wire.
-func embedsFields(f field) bool {
-	return f.Embedded() && !slices.ContainsFunc([]string{"query", "header", "cookie", "form", "json"}, func(key string) bool {
-		name, ok := wireName(f, key)
-		return ok && (key != "json" || name != "")
-	})
-}
-
-func wireName(f field, key string) (name string, tagged bool) {
-	value, ok := f.tag.Lookup(key)
-	name, _, _ = strings.Cut(value, ",")
-	return name, ok && value != "-"
 }

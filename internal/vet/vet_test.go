@@ -8,6 +8,7 @@ import (
 	"golang.org/x/tools/go/analysis/analysistest"
 
 	"github.com/gibson/gibson/controller"
+	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/testenv"
 	"github.com/gibson/gibson/internal/vet"
@@ -24,9 +25,21 @@ func TestReportsAndFixes(t *testing.T) {
 }
 
 func build[T any]() error {
+	return buildWith(func(app *framework.App) { controller.Register(app, new(T)) })
+}
+
+func buildResource[T any]() error {
+	return buildWith(func(app *framework.App) {
+		api := resource.New(resource.Options{})
+		resource.Register(api, new(T))
+		api.Mount(app)
+	})
+}
+
+func buildWith(register func(*framework.App)) error {
 	app := framework.New()
 	app.Container().Add(&correct.Pass{})
-	controller.Register(app, new(T))
+	register(app)
 	_, err := app.Build()
 	return err
 }
@@ -35,7 +48,7 @@ func TestBuildAcceptsWhatGetsNoReport(t *testing.T) {
 	for _, build := range []func() error{
 		build[correct.Signatures], build[correct.Promoted], build[correct.Concrete], build[correct.Inherited],
 		build[correct.Generic], build[correct.Instance], build[correct.Derived], build[correct.Inputs],
-		build[wrong.Complete], build[wrong.Child],
+		build[wrong.Complete], build[wrong.Child], buildResource[correct.Posts], buildResource[correct.Comments],
 	} {
 		assert.NoError(t, build())
 	}
@@ -62,6 +75,8 @@ func TestBuildRefusesWhatIsReported(t *testing.T) {
 		{build[wrong.Paths](), []string{"GET /tenants/:tenant/books/:bookId: ", "POST /tenants/:tenant/books: ", "DELETE /tenants/:tenant/books/:key: "}},
 		{build[wrong.Literal](), []string{`path:"login"`}},
 		{build[wrong.Unscoped](), []string{`path:"tenant"`}},
+		{buildResource[wrong.Posts](), []string{`"typ"`, `"Pubilsh"`, `"method"`, `"route"`, "never closed", "wrong signature"}},
+		{buildResource[wrong.Tags](), []string{`path:"id"`, `path:"associatedKey"`}},
 	} {
 		for _, want := range c.want {
 			assert.ErrorContains(t, c.err, want)
