@@ -13,15 +13,15 @@ import (
 // The query parameters of each kind of action, for OpenAPI.
 type (
 	keyQuery struct {
-		Key string `query:"filterByTk"`
+		Key string `query:"filterByTk" doc:"The record's key, where the path has none."`
 	}
 	filterQuery struct {
-		Filter string `query:"filter"`
+		Filter string `query:"filter" doc:"Conditions on the rows, as one JSON object."`
 	}
 	shapeQuery struct {
-		Fields  []string `query:"fields"`
-		Appends []string `query:"appends"`
-		Except  []string `query:"except"`
+		Fields  []string `query:"fields" doc:"The fields to return."`
+		Appends []string `query:"appends" doc:"The associations to include."`
+		Except  []string `query:"except" doc:"The fields to leave out."`
 	}
 	selectQuery struct {
 		keyQuery
@@ -34,10 +34,10 @@ type (
 	listQuery struct {
 		filterQuery
 		shapeQuery
-		Sort     []string `query:"sort"`
-		Page     int      `query:"page" validate:"omitempty,min=1"`
-		PerPage  int      `query:"perPage" validate:"omitempty,min=1"`
-		PageSize int      `query:"pageSize" validate:"omitempty,min=1"`
+		Sort     []string `query:"sort" doc:"The fields to sort by. A leading - reverses the order."`
+		Page     int      `query:"page" validate:"omitempty,min=1" doc:"The page to return, from 1."`
+		PerPage  int      `query:"perPage" validate:"omitempty,min=1" doc:"The number of rows on a page."`
+		PageSize int      `query:"pageSize" validate:"omitempty,min=1" doc:"Another name for perPage."`
 	}
 	fullQuery struct {
 		keyQuery

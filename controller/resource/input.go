@@ -76,7 +76,7 @@ func (in *input) showQuery(req *framework.Request, p *Params) error {
 	var pieces []string
 	for piece := range strings.SplitSeq(raw, "&") {
 		pair, _ := urlquery.Next(piece)
-		if key, _ := urlquery.Unescape(pair.Key); piece != "" && !slices.Contains(in.query, key) {
+		if key, _ := urlquery.Unescape(pair.Key); piece != "" && !slices.Contains(in.query, brackets.Name(key)) {
 			pieces = append(pieces, piece)
 		}
 	}

@@ -3,16 +3,16 @@ package resource
 // Page is one page of a list. As an action's body it is sent as it is, and not
 // wrapped in "data" again.
 type Page[T any] struct {
-	Data []T  `json:"data"`
-	Meta Meta `json:"meta"`
+	Data []T  `json:"data" openapi:"always"`
+	Meta Meta `json:"meta" openapi:"always"`
 }
 
 // Meta says where a [Page] stands in its list.
 type Meta struct {
-	Count     int64 `json:"count"` // of all pages together
-	Page      int   `json:"page"`
-	PageSize  int   `json:"pageSize"`
-	TotalPage int64 `json:"totalPage"`
+	Count     int64 `json:"count" openapi:"always"` // of all pages together
+	Page      int   `json:"page" openapi:"always"`
+	PageSize  int   `json:"pageSize" openapi:"always"`
+	TotalPage int64 `json:"totalPage" openapi:"always"`
 }
 
 // NewMeta describes a page of a list that has count rows in all.

@@ -1,0 +1,102 @@
+package resource_test
+
+import (
+	"errors"
+	"net/http"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/acl"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+)
+
+var shelfKey = framework.NewKey[string]("shelf")
+
+// shelf is an extension in the manner of package collection, with no database.
+type shelf struct{ checked []extend.Limits }
+
+func (sh *shelf) Extend(b *extend.Build[resource.Definition]) {
+	if b.Unguarded {
+		b.Report("shelf", errors.New("no ACL"))
+	}
+	stock := resource.Action{Handler: func(req *framework.Request) framework.Response {
+		attached, _ := shelfKey.Get(req)
+		return framework.OK(object{"on": attached, "sent": extend.CallOf(req).Sent, "scope": acl.ScopeOf(req).Filter})
+	}}
+	all := actions{"list": stock, "get": stock, "update": stock, "destroy": stock}
+	b.Stock(extend.Stock[resource.Definition]{
+		Definition: resource.Definition{Name: "reviews", Actions: all},
+		Attach:     func(req *framework.Request) { shelfKey.Set(req, "reviews") },
+		Check: func(l extend.Limits) error {
+			sh.checked = append(sh.checked, l)
+			if l.Filter["nope"] != nil {
+				return errors.New(`unknown field "nope"`)
+			}
+			return nil
+		},
+	})
+	b.Stock(extend.Stock[resource.Definition]{
+		Definition: resource.Definition{Name: "books.reviews", Type: resource.HasMany, Actions: all},
+		StandIn:    map[string]string{"list": "reviews:list", "get": "reviews:get", "update": "reviews:update", "destroy": "reviews:destroy"},
+	})
+}
+
+func stocked(t *testing.T) (*site, *shelf) {
+	s, sh := newSite(t), &shelf{}
+	extend.Of(s.api).Extension(shelfKey, func() extend.Extension[resource.Definition] { return sh })
+	return s, sh
+}
+
+func TestStockActionsGiveWay(t *testing.T) {
+	s, _ := stocked(t)
+	acl.New(s.api).Allow("*", acl.Public)
+	s.api.RegisterActions(actions{"reviews:list": answer("specific"), "get": answer("general")})
+	s.api.RegisterActionMiddleware("reviews:update", change(func(p *resource.Params) {
+		p.Merge(resource.Params{Values: object{"userId": 1}})
+	}))
+	s.api.Define(resource.Definition{Name: "reviews", Middleware: uses{mark("own")}, Actions: actions{
+		"update": {Defaults: resource.Params{Filter: object{"live": true}, Fields: []string{"id"}}},
+	}})
+	assert.Equal(t, `{"data":"specific"}`, s.get("/api/reviews"))
+	assert.Equal(t, `{"data":"general"}`, s.get("/api/books/1/reviews/2"))
+	assert.True(t, s.api.IsDefined("books.reviews"))
+
+	w := s.send("POST /api/reviews:update?filter[a]=1&sort=b", `{"body":"x"}`)
+	assert.Equal(t, "own", w.Header().Get("X-Trace"))
+	assert.JSONEq(t, `{"data":{"on":"reviews","scope":null,
+		"sent":{"Filter":{"a":"1"},"Fields":null,"Appends":null,"Except":null,"Sort":["b"],"ValueKeys":["body"]}}}`, w.Body.String())
+
+	assert.Equal(t, http.StatusUnsupportedMediaType, s.send("PUT /api/reviews/1", "x", "Content-Type", "text/plain").Code)
+	assert.Equal(t, http.StatusOK, s.send("PUT /api/reviews/1", "", "Content-Type", "text/plain").Code)
+	assert.Equal(t, http.StatusOK, s.send("POST /api/reviews:list", "x", "Content-Type", "text/plain").Code)
+}
+
+func TestStockNeedsAnACLOnlyToBeServed(t *testing.T) {
+	s, _ := stocked(t)
+	assert.Equal(t, "reviews", s.api.Execute(t.Context(), "reviews", "list", resource.Params{}).Body().(object)["on"])
+	assert.Equal(t, "shelf: no ACL", s.mistakes())
+}
+
+func TestAnAssociationFollowsItsStandIn(t *testing.T) {
+	s, sh := stocked(t)
+	a := acl.New(s.api, acl.WithAuthenticator(acl.StaticToken("t", acl.User{ID: "7"})))
+	a.Allow("*", acl.SignedIn)
+	a.Grant("reviews:update", acl.SignedIn, acl.Limits{Filter: object{"userId": acl.UserID}})
+	a.Allow("books.reviews:list", acl.Public)
+
+	assert.Contains(t, s.send("PUT /api/books/1/reviews/2", "", "Authorization", "Bearer t").Body.String(), `"scope":{"userId":"7"}`)
+	assert.Equal(t, http.StatusOK, s.send("GET /api/books/1/reviews", "").Code)
+	assert.Equal(t, http.StatusUnauthorized, s.send("GET /api/reviews", "").Code)
+	assert.Contains(t, sh.checked, extend.Limits{Filter: object{"userId": extend.Variable("")}})
+}
+
+func TestGrantsAreCheckedAgainstTheModel(t *testing.T) {
+	s, _ := stocked(t)
+	acl.New(s.api).Grant("books.reviews:*", acl.Public, acl.Limits{Filter: object{"nope": 1}})
+	s.api.Define(resource.Definition{Name: "books.reviews", Type: resource.HasOne})
+	assert.Equal(t, `resource "books.reviews": its type is hasOne, but the collection's association is hasMany; leave the type out
+ACL.Grant("books.reviews:*", Public): unknown field "nope"`, s.mistakes())
+}
