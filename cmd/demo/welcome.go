@@ -1,0 +1,47 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/framework"
+)
+
+// printWelcome ends with what a user needs first, as that stays on the screen.
+func printWelcome(w io.Writer, routes []framework.Route, addr *net.TCPAddr, config books.Config) {
+	printRoutes(w, routes)
+	if addr.IP.IsUnspecified() {
+		addr = &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: addr.Port}
+	}
+	url := "http://" + addr.String()
+	fmt.Fprintf(w, "\nListening on %s\nAPI documentation: %s/docs\n", url, url)
+	if config.Inspect {
+		fmt.Fprintf(w, "Inspector: %s/_gibson\n", url)
+	}
+	if givenToken() == "" {
+		fmt.Fprintf(w, "Admin token for this run (%s is not set): %s\n", tokenVariable, config.AdminToken)
+	}
+	fmt.Fprintf(w, "Try: curl '%s/books?q=the'\n", url)
+}
+
+// printRoutes names the middleware that all routes begin with only once.
+func printRoutes(w io.Writer, routes []framework.Route) {
+	shared := routes[0].Middleware
+	for _, r := range routes {
+		for len(shared) > len(r.Middleware) || !slices.Equal(shared, r.Middleware[:len(shared)]) {
+			shared = shared[:len(shared)-1]
+		}
+	}
+	fmt.Fprintf(w, "Every route begins with: %s\n\n", strings.Join(shared, ", "))
+
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, r := range routes {
+		fmt.Fprintf(table, "%s\t%s\t%s\n", r.Method, r.Path, strings.Join(r.Middleware[len(shared):], ", "))
+	}
+	_ = table.Flush() // a closed standard output is no reason not to serve
+}

@@ -1,0 +1,168 @@
+package books_test
+
+import (
+	"database/sql"
+	"net/http/httptest"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/pressly/goose/v3"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/internal/testenv"
+)
+
+func TestSigningUpInAndOut(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, database string) {
+		d := startDemo(t, books.Config{Database: database})
+		first, second := d.newMember("reader"), d.signIn("reader")
+		d.play(
+			step{"", `POST /api/auth:signUp {"username":"reader","password":"another one"}`, 409, `"field":"username"`, ""},
+			step{"", `POST /api/auth:signUp {"username":"other","password":"short"}`, 422, `"field":"password"`, ""},
+			step{"", `POST /api/auth:signIn {"account":"reader","password":"long enough!"}`, 401, "the account or the password is wrong", ""},
+			step{"", `POST /api/auth:signIn {"account":"nobody","password":"long enough"}`, 401, "the account or the password is wrong", ""},
+			step{"", "GET /api/auth:signUp", 405, "", ""},
+			step{"", "GET /api/auth:signIn", 405, "", ""},
+			step{first, "GET /api/auth:signOut", 405, "", ""},
+			step{"", "GET /api/auth:check", 401, "", ""},
+			step{first + "x", "GET /api/auth:check", 401, "", ""},
+			step{first, "GET /api/auth:check", 200, `{"data":{"id":1,"username":"reader","role":"member"}}`, ""},
+			step{adminToken, "GET /api/auth:check", 200, `"role":"admin"`, ""},
+			step{adminToken, "POST /api/auth:signOut", 400, "BOOKS_ADMIN_TOKEN", ""},
+			step{first, "POST /api/auth:signOut", 200, "", ""},
+			step{first, "GET /api/auth:check", 401, "", ""},
+			step{first, "GET /api/books", 200, "", ""},
+			step{second, "GET /api/auth:check", 200, "reader", ""},
+			step{adminToken, "DELETE /api/users/1", 200, "", ""},
+			step{second, "GET /api/auth:check", 401, "", ""},
+			step{adminToken, `POST /api/users {"username":"keyless"}`, 201, "", ""},
+			step{"", `POST /api/auth:signIn {"account":"keyless","password":"long enough"}`, 401, "", ""},
+		)
+		// A name gives no role.
+		d.play(step{d.newMember("admin"), "GET /api/users", 403, "", ""})
+	})
+}
+
+func TestWhoMayDoWhat(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, database string) {
+		d := startDemo(t, books.Config{Database: database, Seed: true})
+		one, two := d.newMember("one"), d.newMember("two")
+		d.play(
+			step{"", "GET /api/books/1?appends=author,tags,reviews", 200, `"name":"Homer"`, ""},
+			step{"", "GET /api/authors/3/books", 200, `"count":2`, ""},
+			step{"", `POST /api/reviews {"bookId":1,"rating":5}`, 401, "", ""},
+			step{"", "GET /api/users", 401, "", ""},
+			step{"", "GET /api/users/1/profile", 401, "", ""},
+
+			step{one, `POST /api/reviews {"bookId":1,"rating":5,"userId":2}`, 201, `"userId":1`, ""},
+			step{two, `POST /api/books/1/reviews {"rating":1,"body":"long"}`, 201, `"bookId":1,"userId":2`, ""},
+			step{one, `POST /api/reviews {"bookId":1,"rating":6}`, 422, `"field":"rating"`, ""},
+			step{one, `POST /api/reviews {"bookId":99,"rating":3}`, 422, "bookId", ""},
+			step{one, "GET /api/reviews", 200, `"count":2`, ""},
+			step{one, `PUT /api/reviews/2 {"rating":5}`, 404, "", ""},
+			step{one, `PUT /api/books/1/reviews/2 {"rating":5}`, 404, "", ""},
+			step{one, "DELETE /api/reviews/2", 404, "", ""},
+			step{one, `PUT /api/reviews/1 {"rating":4,"userId":2}`, 200, `"userId":1,"rating":4`, ""},
+			step{one, `POST /api/reviews:update?filter[bookId]=1 {"rating":3}`, 200, "", "long"},
+			step{one, "POST /api/books/2/reviews:add [2]", 403, "", ""},
+			step{"", "GET /api/reviews/2", 200, `"bookId":1,"userId":2,"rating":1`, ""},
+
+			step{one, `PUT /api/users/1/profile {"bio":"mine"}`, 200, `"bio":"mine"`, ""},
+			step{two, `PUT /api/users/1/profile {"bio":"theirs"}`, 404, "", ""},
+			step{two, "GET /api/users/1?appends=profile", 404, "", "mine"},
+			step{two, "GET /api/profiles", 200, `"count":1`, "mine"},
+			step{one, "GET /api/users/1?appends=profile", 200, `"bio":"mine"`, ""},
+			step{one, `PUT /api/users/1 {"username":"x"}`, 403, "", ""},
+			step{one, `POST /api/tags {"name":"epic"}`, 403, "", ""},
+			step{one, `PUT /api/books/1 {"title":"x"}`, 403, "", ""},
+
+			step{adminToken, `POST /api/tags {"name":"epic"}`, 201, "", ""},
+			step{adminToken, `POST /api/tags {"name":"epic"}`, 409, `"field":"name"`, ""},
+			step{adminToken, "POST /api/books/1/tags:add [1]", 200, "", ""},
+			step{"", "GET /api/books?filter[tags.name]=epic", 200, `"count":1`, ""},
+			step{adminToken, `PUT /api/books/1 {"title":"Odysseia"}`, 200, "", ""},
+			step{"", "GET /books/1", 200, `"title":"Odysseia"`, ""},
+			step{adminToken, "GET /api/users?appends=profile", 200, `"count":2`, "assword"},
+			step{adminToken, "GET /api/users?fields=PasswordHash", 400, "", ""},
+			step{adminToken, "GET /api/users?filter[password_hash][$includes]=a", 400, "", ""},
+			step{adminToken, "DELETE /api/authors/1", 409, "", "FOREIGN"},
+			step{adminToken, "DELETE /books/1", 204, "", ""},
+			step{"", "GET /api/reviews", 200, `"count":0`, ""},
+		)
+		assert.Equal(t, 403, d.send(one, "GET /api/users", "X-Role", "admin").Code)
+	})
+}
+
+func TestSignInIsLimitedByAddress(t *testing.T) {
+	d := startDemo(t, books.Config{Database: sqliteFile(t)})
+	for range 30 {
+		d.play(step{"", "POST /api/auth:signIn {}", 422, "", ""})
+	}
+	refused := d.send("", "POST /api/auth:signIn {}", "X-Forwarded-For", "198.51.100.7")
+	assert.Equal(t, 429, refused.Code)
+	assert.NotEmpty(t, refused.Header().Get("Retry-After"))
+}
+
+func TestLaterMigrationsKeepTheBooks(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, database string) {
+		driver, dialect, dir := "sqlite", goose.DialectSQLite3, "sqlite"
+		if strings.HasPrefix(database, "postgres://") {
+			driver, dialect, dir = "pgx", goose.DialectPostgres, "postgres"
+		}
+		db, err := sql.Open(driver, database)
+		require.NoError(t, err)
+		first, err := goose.NewProvider(dialect, db, os.DirFS("internal/database/migrations/"+dir))
+		require.NoError(t, err)
+		_, err = first.UpTo(t.Context(), 1)
+		require.NoError(t, err)
+		_, err = db.Exec(`INSERT INTO authors (name) VALUES ('Homer'); INSERT INTO books (title, year, author_id) VALUES ('Iliad', -750, 1)`)
+		require.NoError(t, err)
+		require.NoError(t, db.Close())
+
+		startDemo(t, books.Config{Database: database}).play(
+			step{"", "GET /books/1", 200, `{"id":1,"title":"Iliad","author":"Homer","year":-750,"isbn":""}`, ""})
+		// The database is no longer new, so it is not seeded.
+		startDemo(t, books.Config{Database: database, Seed: true}).play(step{"", "GET /api/books?appends=tags", 200, `"count":1,`, ""})
+	})
+}
+
+func TestRequestsFailWhileTheDatabaseIsAwayAndThenRecover(t *testing.T) {
+	t.Parallel()
+	proxy := testenv.NewProxy(t, testenv.Postgres(t))
+	d := startDemo(t, books.Config{Database: proxy.URL, Seed: true})
+	member := d.newMember("reader")
+	requests := []step{
+		{"", "GET /books/1", 200, "", ""},
+		{adminToken, `PATCH /books/1 {"year":1}`, 200, "", ""},
+		{"", "GET /api/books", 200, "", ""},
+		{member, "GET /api/auth:check", 200, "", ""},
+		{"", `POST /api/auth:signIn {"account":"reader","password":"long enough"}`, 200, "", ""},
+	}
+	for _, takeAway := range []func(){proxy.Cut, proxy.Freeze} {
+		takeAway()
+		answered := make(chan struct{})
+		for _, s := range requests {
+			go func() {
+				d.play(step{s.token, s.request, 503, "", "127.0.0.1"})
+				answered <- struct{}{}
+			}()
+		}
+		for range requests {
+			<-answered
+		}
+		proxy.Restore()
+		d.play(requests...)
+	}
+}
+
+func TestNocoBaseClient(t *testing.T) {
+	t.Parallel()
+	server := httptest.NewServer(startDemo(t, books.Config{Database: sqliteFile(t), Seed: true}))
+	defer server.Close()
+	out, err := testenv.Node(t, "books.cjs", server.URL+"/api", adminToken).CombinedOutput()
+	require.NoError(t, err, string(out))
+	assert.Contains(t, string(out), "all passed")
+}

@@ -1,0 +1,48 @@
+package database
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"io/fs"
+
+	"github.com/pressly/goose/v3"
+	"github.com/pressly/goose/v3/lock"
+)
+
+// A released migration is never edited: a change is a new file for each database.
+//
+//go:embed migrations
+var migrations embed.FS
+
+// seedVersion makes seeding a migration, so that it happens once, whole, and
+// under the lock, however many processes start together.
+const seedVersion = 2
+
+func migrate(ctx context.Context, pool *sql.DB, driver string, seed bool) error {
+	files, err := fs.Sub(migrations, "migrations/"+driver)
+	if err != nil {
+		return err
+	}
+	seeding := &goose.GoFunc{Mode: goose.TransactionEnabled}
+	if seed {
+		seeding.RunTx = insertClassics
+	}
+	dialect, opts := goose.DialectSQLite3, []goose.ProviderOption{
+		goose.WithDisableGlobalRegistry(true),
+		goose.WithGoMigrations(goose.NewGoMigration(seedVersion, seeding, nil)),
+	}
+	if driver == "postgres" {
+		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
+		if err != nil {
+			return err
+		}
+		dialect, opts = goose.DialectPostgres, append(opts, goose.WithSessionLocker(locker))
+	}
+	provider, err := goose.NewProvider(dialect, pool, files, opts...)
+	if err != nil {
+		return err
+	}
+	_, err = provider.Up(ctx)
+	return err
+}

@@ -1,0 +1,54 @@
+package books
+
+// Book is a row of books.
+type Book struct {
+	ID       int64  `json:"id"`
+	Title    string `json:"title"    validate:"required,max=300"`
+	Year     *int64 `json:"year"`
+	ISBN     string `json:"isbn"     validate:"max=300"`
+	AuthorID int64  `json:"authorId" validate:"required"`
+
+	Author  *Author  `json:"author,omitempty"`
+	Reviews []Review `json:"reviews,omitempty"`
+	Tags    []Tag    `json:"tags,omitempty" gorm:"many2many:book_tags"`
+}
+
+// Author is a row of authors. No two have the same name.
+type Author struct {
+	ID   int64  `json:"id"`
+	Name string `json:"name" validate:"required,max=300"`
+
+	Books []Book `json:"books,omitempty"`
+}
+
+// Review is a row of reviews. One that the admin wrote may have no user.
+type Review struct {
+	ID     int64  `json:"id"`
+	BookID int64  `json:"bookId" validate:"required"`
+	UserID *int64 `json:"userId"`
+	Rating int    `json:"rating" validate:"min=1,max=5"`
+	Body   string `json:"body"   validate:"max=10000"`
+}
+
+// Tag is a row of tags. No two have the same name.
+type Tag struct {
+	ID   int64  `json:"id"`
+	Name string `json:"name" validate:"required,max=100"`
+}
+
+// User is a row of users. Its password hash cannot be read, filtered, sorted
+// or written through the API.
+type User struct {
+	ID           int64  `json:"id"`
+	Username     string `json:"username" validate:"required,max=100"`
+	PasswordHash string `json:"-"`
+
+	Profile *Profile `json:"profile,omitempty"`
+}
+
+// Profile is a row of profiles, one for each user.
+type Profile struct {
+	ID     int64  `json:"id"`
+	UserID int64  `json:"userId" validate:"required"`
+	Bio    string `json:"bio"    validate:"max=10000"`
+}

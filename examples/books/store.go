@@ -1,0 +1,148 @@
+package books
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/container"
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/framework"
+)
+
+// queryTimeout turns a database that has stopped answering into a 503.
+const queryTimeout = 5 * time.Second
+
+// query runs f with a deadline, and gives its error the status that a collection would.
+func query(ctx context.Context, db *gorm.DB, f func(*gorm.DB) error) error {
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
+	return collection.Translate(f(db.WithContext(ctx)))
+}
+
+func transaction(ctx context.Context, db *gorm.DB, f func(*gorm.DB) error) error {
+	return query(ctx, db, func(db *gorm.DB) error { return db.Transaction(f) })
+}
+
+// store holds the queries of /books.
+type store struct {
+	container.Component `name:"store"`
+
+	DB *gorm.DB `inject:"db"`
+}
+
+// Stop closes the database, after the last request.
+func (s *store) Stop(context.Context) error {
+	pool, err := s.DB.DB()
+	if err != nil {
+		return err
+	}
+	return pool.Close()
+}
+
+func entries(books *gorm.DB) *gorm.DB {
+	return books.Model(&Book{}).Joins("JOIN authors ON authors.id = books.author_id").
+		Select("books.id, books.title, authors.name AS author, books.year, books.isbn")
+}
+
+func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], error) {
+	page := &resource.Page[Entry]{Data: []Entry{}}
+	return page, query(ctx, s.DB, func(db *gorm.DB) (err error) {
+		if in.Q != "" {
+			db, err = collection.Where[Book](db, map[string]any{"title": map[string]any{"$includes": in.Q}})
+			if err != nil {
+				return err
+			}
+			db = db.Session(&gorm.Session{}) // for two queries
+		}
+		var count int64
+		if err := db.Model(&Book{}).Count(&count).Error; err != nil {
+			return err
+		}
+		page.Meta = resource.NewMeta(count, in.Page, in.PerPage)
+		if int64(in.Page) > page.Meta.TotalPage {
+			return nil
+		}
+		return entries(db).Order("books.id").Offset((in.Page - 1) * in.PerPage).Limit(in.PerPage).Scan(&page.Data).Error
+	})
+}
+
+func (s *store) find(ctx context.Context, id int64) (*Entry, error) {
+	entry := &Entry{ID: id}
+	return entry, query(ctx, s.DB, entry.read)
+}
+
+func (e *Entry) read(db *gorm.DB) error {
+	err := entries(db).Where("books.id = ?", e.ID).Take(e).Error
+	if errors.Is(err, gorm.ErrRecordNotFound) {
+		return noSuchBook(e.ID)
+	}
+	return err
+}
+
+func noSuchBook(id int64) error {
+	return framework.Errorf(http.StatusNotFound, "there is no book %d", id)
+}
+
+func (s *store) create(ctx context.Context, in *Draft) (*Entry, error) {
+	book := Book{Title: in.Title, Year: in.Year, ISBN: in.ISBN}
+	err := transaction(ctx, s.DB, func(tx *gorm.DB) (err error) {
+		if book.AuthorID, err = authorID(tx, in.Author); err != nil {
+			return err
+		}
+		return tx.Create(&book).Error
+	})
+	return &Entry{book.ID, in.Title, in.Author, in.Year, in.ISBN}, err
+}
+
+// authorID finds or adds an author. An update that changes nothing makes that
+// one statement, which concurrent writers cannot get between.
+func authorID(tx *gorm.DB, name string) (int64, error) {
+	author := Author{Name: name}
+	err := tx.Clauses(clause.OnConflict{
+		Columns: []clause.Column{{Name: "name"}}, DoUpdates: clause.AssignmentColumns([]string{"name"}),
+	}).Create(&author).Error
+	return author.ID, err
+}
+
+// update writes only the columns that were sent, so that two clients who
+// change different fields both keep their change.
+func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
+	entry := &Entry{ID: in.ID}
+	return entry, transaction(ctx, s.DB, func(tx *gorm.DB) (err error) {
+		columns := map[string]any{}
+		if in.Title.Set {
+			columns["title"] = in.Title.Value
+		}
+		if in.Year.Set {
+			columns["year"] = in.Year.Value
+		}
+		if in.ISBN.Set {
+			columns["isbn"] = in.ISBN.Value
+		}
+		if in.Author.Set {
+			if columns["author_id"], err = authorID(tx, in.Author.Value); err != nil {
+				return err
+			}
+		}
+		if err := tx.Model(&Book{}).Where("id = ?", in.ID).Updates(columns).Error; err != nil {
+			return err
+		}
+		return entry.read(tx)
+	})
+}
+
+func (s *store) remove(ctx context.Context, id int64) error {
+	return query(ctx, s.DB, func(db *gorm.DB) error {
+		deleted := db.Where("id = ?", id).Delete(&Book{})
+		if deleted.Error == nil && deleted.RowsAffected == 0 {
+			return noSuchBook(id)
+		}
+		return deleted.Error
+	})
+}
