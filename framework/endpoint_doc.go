@@ -23,6 +23,8 @@ type Doc struct {
 	Body reflect.Type
 	// Output is the body of a success, or nil when it is not known.
 	Output reflect.Type
+	// Alternative is a second body that a success may have in place of Output.
+	Alternative reflect.Type
 	// Envelope is the key that a middleware wraps Output in, such as "data".
 	Envelope string
 	// Partial says that any member of Body or Output may be left out.

@@ -16,7 +16,7 @@ type routeView struct {
 	framework.Endpoint
 	ID    int
 	Key   string
-	Verb  string
+	Verbs []string
 	Chain []layerView
 }
 
@@ -36,7 +36,8 @@ type statusView struct {
 func routesOf(endpoints []framework.Endpoint) []routeView {
 	routes := make([]routeView, len(endpoints))
 	for i, e := range endpoints {
-		routes[i] = routeView{Endpoint: e, ID: i, Key: keyOf(e), Verb: verbOf(e.Method), Chain: layersOf(e.Layers, e.Action)}
+		routes[i] = routeView{Endpoint: e, ID: i, Key: keyOf(e), Verbs: strings.Split(verbOf(e.Method), ",")}
+		routes[i].Chain = layersOf(e.Layers, e.Action)
 	}
 	return routes
 }

@@ -238,7 +238,7 @@ func TestWhatMiddlewareDeclare(t *testing.T) {
 
 func TestDelegatedEndpoints(t *testing.T) {
 	update := framework.Endpoint{Method: "*", Path: "/api/nodes:update", Action: "update", Reach: framework.Delegated, Doc: framework.Doc{
-		Group: "nodes", Query: typ[Paging](), Body: typ[Node](), Output: typ[Node](), Envelope: "data", Partial: true,
+		Group: "nodes", Query: typ[Paging](), Body: typ[Node](), Output: typ[Node](), Alternative: typ[bool](), Envelope: "data", Partial: true,
 		Responses: map[int]string{409: "The name is taken"},
 		Forms:     []framework.Form{{Method: "PUT", Path: "/api/nodes/:key"}, {Method: "*", Path: "/api/nodes:update"}},
 	}}
@@ -246,7 +246,7 @@ func TestDelegatedEndpoints(t *testing.T) {
 
 	assert.Equal(t, "nodesUpdate", d.Paths.Value("/api/nodes/{key}").Put.OperationID)
 	assert.Equal(t, []string{"200", "400", "409", "413", "415", "422", "default"}, statuses(d, "PUT", "/api/nodes/{key}"))
-	assert.JSONEq(t, `{"type":"object","required":["data"],"properties":{"data":{"$ref":"#/components/schemas/Node"}}}`,
+	assert.JSONEq(t, `{"type":"object","required":["data"],"properties":{"data":{"anyOf":[{"$ref":"#/components/schemas/Node"},{"type":"boolean"}]}}}`,
 		d.at(t, "paths", "/api/nodes/{key}", "put", "responses", "200", "content", "application/json", "schema"))
 	assert.Empty(t, d.Components.Schemas["Node"].Value.Required)
 	assert.Empty(t, d.Components.Schemas["NodeInput"].Value.Required)

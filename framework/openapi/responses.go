@@ -63,6 +63,9 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 		success.Content = nil
 	case doc.Output != nil:
 		body := g.schemas.Output(doc.Output, doc.Partial)
+		if doc.Alternative != nil {
+			body = &schema.Schema{AnyOf: []*schema.Schema{body, g.schemas.Output(doc.Alternative, doc.Partial)}}
+		}
 		if doc.Envelope != "" {
 			body = schema.Envelope(doc.Envelope, body)
 		}

@@ -25,7 +25,7 @@ function say(statusClass, ...parts) {
 document.addEventListener("routechosen", ({ detail: panel }) => {
   reset();
   const { method, path } = (panel.querySelector(".forms > span") ?? panel).dataset;
-  byId("method").value = method === "*" ? "GET" : method;
+  byId("method").value = method === "ANY" ? "GET" : method;
   byId("target").value = path;
 });
 
