@@ -1,0 +1,140 @@
+// Package action is the stock actions of a collection and of its associations.
+package action
+
+import (
+	"context"
+	"net/http"
+	"reflect"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+)
+
+// Resource is a collection, or an association that leads to one.
+type Resource struct {
+	Model    *model.Model
+	Relation *model.Relation // nil for the collection itself
+	Database *store.Database
+	Timeout  time.Duration
+}
+
+// call is one run of an action.
+type call struct {
+	*Resource
+	req    *framework.Request
+	params *resource.Params
+	sent   extend.Sent
+	caller *access.Caller
+	db     *gorm.DB // set while work runs
+}
+
+// An action reads the request, and refuses what it can without the database.
+// Its work may run more than once, each time in a transaction of its own.
+type (
+	action func(c *call) (work, error)
+	work   func() (framework.Response, error)
+)
+
+// Handler returns the stock action of that name.
+func (r *Resource) Handler(name string) framework.Handler {
+	prepare := map[string]action{
+		"list": (*call).list, "get": (*call).get,
+		"create": (*call).create, "update": (*call).update, "destroy": (*call).destroy,
+		"add": linking(add), "remove": linking(remove), "set": linking(set), "toggle": linking(toggle),
+	}[name]
+	reads, run := name == "list" || name == "get", r.Database.Write
+	if reads {
+		run = r.Database.Read
+	}
+	return func(req *framework.Request) (resp framework.Response) {
+		c := &call{Resource: r, req: req, params: resource.ParamsOf(req), caller: access.Of(req)}
+		if running := extend.CallOf(req); running != nil {
+			c.sent = running.Sent
+		}
+		do, err := prepare(c)
+		if err != nil {
+			return framework.Error(err)
+		}
+		ctx, cancel := context.WithTimeout(req.Context(), r.Timeout)
+		defer cancel()
+		err = run(ctx, func(db *gorm.DB) (err error) {
+			c.db = db
+			resp, err = do()
+			return err
+		})
+		if err != nil {
+			return framework.Error(failure(ctx, req, err, reads))
+		}
+		return resp
+	}
+}
+
+func notFound(m *model.Model) error {
+	return refuse.Field(http.StatusNotFound, "", "there is no such record in %s", m.Name)
+}
+
+func outOfScope() error {
+	return refuse.Field(http.StatusForbidden, "", "the write would leave a record outside what you may change")
+}
+
+func needs(m *model.Model, action string) error {
+	return refuse.Field(http.StatusForbidden, "", "this also needs the permission %s:%s", m.Name, action)
+}
+
+func (c *call) noAssociation() error {
+	return refuse.Field(http.StatusNotFound, "", "there is no resource %q", c.Relation.Source.Name+"."+c.Relation.Name)
+}
+
+// parent selects the source row of an association URL, among those that the caller may read.
+func (c *call) parent() (cond.Cond, error) {
+	if c.Relation == nil {
+		return nil, nil
+	}
+	source := c.Relation.Source
+	view := c.caller.One(source)
+	switch {
+	case view == nil:
+		return nil, needs(source, "get")
+	case !view.CanRead(c.Relation.Name):
+		return nil, c.noAssociation()
+	}
+	key, err := source.Key.Operand(c.params.AssociatedKey)
+	if err != nil {
+		return nil, notFound(source)
+	}
+	return cond.And(cond.Compare(source.Key, cond.Equal, key), view.Rows()), nil
+}
+
+// source reads the source row of an association URL. Writes lock it, and so take turns.
+func (c *call) source(where cond.Cond, lock bool) (reflect.Value, error) {
+	if c.Relation == nil {
+		return reflect.Value{}, nil
+	}
+	rows, err := store.Find(c.db, c.Relation.Source, store.Query{Where: where, Limit: 1, Lock: lock})
+	if err != nil {
+		return reflect.Value{}, err
+	}
+	if len(rows) == 0 {
+		return reflect.Value{}, notFound(c.Relation.Source)
+	}
+	return rows[0], nil
+}
+
+// under selects the rows that belong to the source row, if there is one.
+func (c *call) under(source reflect.Value) cond.Cond {
+	if c.Relation == nil {
+		return nil
+	}
+	return cond.RelatedTo(c.Relation, c.Relation.Hops[0].Near.Of(source))
+}
+
+func (c *call) toOne() bool { return c.Relation != nil && !c.Relation.ToMany() }

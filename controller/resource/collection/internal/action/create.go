@@ -1,0 +1,162 @@
+package action
+
+import (
+	"fmt"
+	"net/http"
+	"reflect"
+	"slices"
+
+	"gorm.io/gorm/schema"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/body"
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/framework"
+)
+
+func (c *call) create() (work, error) {
+	parent, err := c.parent()
+	if err != nil {
+		return nil, err
+	}
+	var owner *access.View // the grant to change the source, if the link is stored on its side
+	if c.Relation != nil && !c.keyInTarget() {
+		if owner, err = c.sourceGrant(c.caller.Can(c.Relation.Source, "update")); err != nil {
+			return nil, err
+		}
+		parent = cond.And(parent, owner.Rows())
+	}
+	b, err := c.body(c.caller.Running(c.Model), true)
+	if err != nil {
+		return nil, err
+	}
+	form, err := shape.Parse(b.Reading, c.params, c.sent)
+	return func() (none framework.Response, err error) {
+		source, err := c.source(parent, true)
+		if err != nil {
+			return none, err
+		}
+		row, err := c.insert(b, source, outOfScope())
+		if err == nil && owner != nil {
+			err = c.relink(owner, source, []reflect.Value{row}, nil)
+		}
+		if err == nil {
+			err = c.require(b.Grant, []reflect.Value{row}, outOfScope())
+		}
+		if err != nil {
+			return none, err
+		}
+		record, err := c.answer(b, row, form)
+		return framework.Created(record), err
+	}, err
+}
+
+// createAbsent is update on a has-one that is not there. Whether somebody
+// else's is there or not, it is the 404 of any row out of scope.
+func (c *call) createAbsent(grant *access.View, source reflect.Value, form *shape.Shape) (none framework.Response, err error) {
+	b, err := c.body(grant, true)
+	if err != nil {
+		return none, err
+	}
+	row, err := c.insert(b, source, notFound(c.Model))
+	if err == nil {
+		err = c.require(grant, []reflect.Value{row}, notFound(c.Model))
+	}
+	if err != nil {
+		return none, err
+	}
+	record, err := c.answer(b, row, form)
+	return framework.OK(record), err
+}
+
+func (c *call) keyInTarget() bool {
+	return c.Relation != nil && (c.Relation.Type == schema.HasOne || c.Relation.Type == schema.HasMany)
+}
+
+// insert stores the row that b describes. refusal is the answer if it cannot be the caller's.
+func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row reflect.Value, err error) {
+	if c.keyInTarget() {
+		if err := c.adoptNew(b, source, refusal); err != nil {
+			return row, err
+		}
+	}
+	if row, err = b.New(c.db.Statement.Context); err != nil {
+		return row, err
+	}
+	if err := b.Validate(c.req, reflect.Value{}, row); err != nil {
+		return row, err
+	}
+	if err := c.checkReferences(b, nil); err != nil {
+		return row, err
+	}
+	if c.toOne() && c.keyInTarget() {
+		if err := c.requireVacant(b.Grant, source, refusal); err != nil {
+			return row, err
+		}
+	}
+	if err := store.Insert(c.db, row, b.Columns(nil)); err != nil {
+		return row, explain(err, b, row)
+	}
+	if key := c.Model.Key; key.Kind != model.Int && key.Blank(row) {
+		return row, fmt.Errorf(`%s: nothing gave the new row a key; set it in BeforeCreate, or tag it validate:"required" to take it from the body`, c.Model.Name)
+	}
+	return row, nil
+}
+
+// adoptNew points a new row at the source. That is to write its foreign key,
+// which takes the right to, or a grant that pins the key down anyway.
+func (c *call) adoptNew(b *body.Body, source reflect.Value, refusal error) error {
+	name := c.Relation.Hops[0].Far.Member()
+	_, fixed := b.Grant.Set[name]
+	_, scoped := b.Grant.Filter[name]
+	if !fixed && !scoped && !c.mayWriteLink(b.Grant) {
+		return c.linkFrozen(c.Model)
+	}
+	agrees, err := c.pointAt(b, source)
+	if err == nil && !agrees {
+		return refusal
+	}
+	return err
+}
+
+// pointAt makes b set the target's foreign key to the source.
+func (c *call) pointAt(b *body.Body, source reflect.Value) (agrees bool, err error) {
+	h := c.Relation.Hops[0]
+	key, err := h.Far.Holding(h.Near, source)
+	if err != nil || model.Stored(key) == nil {
+		return false, unlinkable(c.Relation.Source)
+	}
+	agrees = b.Link(h.Far, key)
+	if h.Tag != nil {
+		tag, err := h.Tag.Spelling(h.TagValue)
+		return b.Link(h.Tag, tag) && agrees, err
+	}
+	return agrees, nil
+}
+
+// mayWriteLink reports whether a grant on the target covers its foreign key.
+func (c *call) mayWriteLink(grant *access.View) bool {
+	if _, fixed := grant.Set[c.Relation.Hops[0].Far.Member()]; fixed {
+		return false
+	}
+	names := access.LinkNames(c.Relation)
+	return len(names) == 0 || slices.ContainsFunc(names, grant.CanWrite)
+}
+
+func (c *call) requireVacant(grant *access.View, source reflect.Value, refusal error) error {
+	held, err := store.Find(c.db, c.Model, store.Query{Where: c.under(source), Limit: 1})
+	if err != nil || len(held) == 0 {
+		return err
+	}
+	if err := c.require(grant, held, refusal); err != nil {
+		return err
+	}
+	if c.params.ActionName == "update" { // a filter of the server's kept it from the update
+		return refusal
+	}
+	return refuse.Field(http.StatusConflict, "", "the record already has its %s; update that instead", c.Relation.Name)
+}

@@ -1,0 +1,137 @@
+package action
+
+import (
+	"net/http"
+	"reflect"
+	"slices"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/framework"
+)
+
+// verb is one of the actions that change which rows are linked.
+type verb string
+
+const (
+	add    verb = "add"
+	remove verb = "remove"
+	set    verb = "set"
+	toggle verb = "toggle"
+)
+
+func linking(v verb) action {
+	return func(c *call) (work, error) { return c.link(v) }
+}
+
+func (c *call) link(v verb) (work, error) {
+	r := c.Relation
+	parent, err := c.parent()
+	if err != nil {
+		return nil, err
+	}
+	owner, err := c.sourceGrant(c.caller.Running(r.Source))
+	if err != nil {
+		return nil, err
+	}
+	_, view := c.caller.One(r.Source).Follow(r.Name)
+	if view == nil {
+		return nil, needs(c.Model, "list")
+	}
+	keys, err := c.linkKeys(v)
+	if err != nil {
+		return nil, err
+	}
+	f := filters{view: view, sent: c.sent.Filter}
+	narrowed, err := f.read(c.params.Filter)
+	return func() (none framework.Response, err error) {
+		source, err := c.source(cond.And(parent, owner.Rows()), true)
+		if err != nil {
+			return none, err
+		}
+		gained, lost, err := c.difference(v, source, keys, cond.And(view.Rows(), narrowed))
+		if err == nil {
+			err = c.relink(owner, source, gained, lost)
+		}
+		if v == toggle {
+			return framework.OK(len(gained) > 0), err
+		}
+		return framework.OK(len(gained) + len(lost)), err
+	}, err
+}
+
+// linkKeys returns the keys in the URL and in the body. They are nil where remove clears a to-one.
+func (c *call) linkKeys(v verb) ([]any, error) {
+	keys, err := c.urlKeys()
+	if err != nil {
+		return nil, err
+	}
+	if c.params.ResourceKey != "" && keys == nil {
+		return nil, notFound(c.Model)
+	}
+	if values := model.Plain(c.params.Values); values != nil {
+		items, isList := values.([]any)
+		if !isList {
+			items = []any{values}
+		}
+		items = append(slices.Clone(items), keys...)
+		for i, item := range items {
+			if record, ok := model.Plain(item).(map[string]any); ok {
+				items[i] = record[c.Model.Key.Path]
+			}
+		}
+		if keys, err = c.readKeys(items, "the body", http.StatusUnprocessableEntity); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case keys == nil && (v != remove || !c.toOne()):
+		return nil, refuse.Field(http.StatusBadRequest, "", "%s needs a key in the URL, or a list of keys as the body", v)
+	case v == toggle && len(keys) != 1, c.toOne() && len(keys) > 1:
+		return nil, refuse.Field(http.StatusBadRequest, "", "%s takes one key here, not %d", v, len(keys))
+	}
+	return keys, nil
+}
+
+// difference returns the rows to link and those to unlink, among the visible ones.
+func (c *call) difference(v verb, source reflect.Value, keys []any, visible cond.Cond) (gained, lost []reflect.Value, err error) {
+	named := cond.In(c.Model.Key, keys)
+	q := store.Query{Where: cond.And(c.under(source), visible), Lock: c.keyInTarget()}
+	if v != set && !c.toOne() || v == remove && keys != nil {
+		q.Where = cond.And(q.Where, named)
+	}
+	linked, err := c.findAll(q)
+	if err != nil || v == remove {
+		return nil, linked, err
+	}
+	q.Where = cond.And(named, visible)
+	wanted, err := c.findAll(q)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(wanted) < len(keys) {
+		return nil, nil, c.missing(keys, wanted)
+	}
+	gained = c.without(wanted, linked)
+	if v == toggle && len(gained) == 0 {
+		return nil, wanted, nil
+	}
+	return gained, c.without(linked, wanted), nil
+}
+
+func (c *call) without(rows, others []reflect.Value) []reflect.Value {
+	drop := make(map[any]bool, len(others))
+	for _, row := range others {
+		drop[c.Model.Key.Of(row)] = true
+	}
+	return slices.DeleteFunc(slices.Clone(rows), func(row reflect.Value) bool { return drop[c.Model.Key.Of(row)] })
+}
+
+// missing names the first key that has no row, or none that the caller may see.
+func (c *call) missing(keys []any, found []reflect.Value) error {
+	have := store.Values(found, c.Model.Key)
+	i := slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })
+	return refuse.Field(http.StatusNotFound, "", "there is no record %.100v in %s", keys[i], c.Model.Name)
+}

@@ -1,0 +1,137 @@
+package action
+
+import (
+	"net/http"
+	"reflect"
+
+	"gorm.io/gorm/schema"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/body"
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+)
+
+// sourceGrant returns a grant on the source if it covers the association.
+func (c *call) sourceGrant(grant *access.View) (*access.View, error) {
+	r := c.Relation
+	if grant == nil {
+		return nil, needs(r.Source, "update")
+	}
+	writable := grant.CanWrite(r.Name)
+	if key := r.Hops[0].Near.Member(); r.Type == schema.BelongsTo && key != "" {
+		_, fixed := grant.Set[key]
+		writable = !fixed && (writable || grant.CanWrite(key))
+	}
+	if !writable {
+		return nil, c.linkFrozen(r.Source)
+	}
+	return grant, nil
+}
+
+func (c *call) linkFrozen(in *model.Model) error {
+	return refuse.Field(http.StatusForbidden, "", "your permission on %s does not cover the link %s.%s", in.Name, c.Relation.Source.Name, c.Relation.Name)
+}
+
+func unlinkable(m *model.Model) error {
+	return refuse.Field(http.StatusConflict, "", "the record in %s has no value to be linked by", m.Name)
+}
+
+// relink changes which rows belong to the locked source. owner is the grant to change the source.
+func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []reflect.Value) (err error) {
+	switch {
+	case len(gained)+len(lost) == 0:
+		return nil
+	case c.Relation.Type == schema.BelongsTo:
+		return c.relinkSource(owner, source, gained)
+	case c.Relation.Type == schema.Many2Many:
+		err = c.relinkJoin(source, gained, lost)
+	default:
+		err = c.relinkTargets(source, gained, lost)
+	}
+	if err != nil {
+		return err
+	}
+	return c.require(owner, []reflect.Value{source}, outOfScope())
+}
+
+func (c *call) relinkSource(owner *access.View, source reflect.Value, gained []reflect.Value) error {
+	h, b := c.Relation.Hops[0], body.Empty(owner)
+	if len(gained) == 0 {
+		b.Unlink(h.Near)
+	} else {
+		key, err := h.Near.Holding(h.Far, gained[0])
+		if err != nil || model.Stored(key) == nil {
+			return unlinkable(c.Model)
+		}
+		b.Link(h.Near, key)
+	}
+	return c.save(b, []reflect.Value{source})
+}
+
+// release unlinks the source from the row that it belongs to, as an update of the source.
+func (c *call) release(source reflect.Value) error {
+	owner, err := c.sourceGrant(c.caller.Can(c.Relation.Source, "update"))
+	if err == nil {
+		err = c.require(owner, []reflect.Value{source}, outOfScope())
+	}
+	if err != nil {
+		return err
+	}
+	return c.relinkSource(owner, source, nil)
+}
+
+func (c *call) relinkJoin(source reflect.Value, gained, lost []reflect.Value) error {
+	removed, err := store.Unlink(c.db, c.Relation, source, lost)
+	if err != nil {
+		return err
+	}
+	added, err := store.Link(c.db, c.Relation, source, gained)
+	if err != nil || removed >= int64(len(lost)) && added >= int64(len(gained)) {
+		return err
+	}
+	// Either the same links were changed from their other end, or the join table has a unique index of its own.
+	linked, err := store.Count(c.db, c.Model, cond.And(c.under(source), store.These(c.Model, gained...)))
+	switch {
+	case err != nil:
+		return err
+	case linked < int64(len(gained)):
+		return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
+	}
+	return store.ErrRaced
+}
+
+// relinkTargets writes the targets' foreign key, as an update of those rows.
+func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value) error {
+	grant := c.caller.Can(c.Model, "update")
+	switch {
+	case grant == nil:
+		return needs(c.Model, "update")
+	case !c.mayWriteLink(grant):
+		return c.linkFrozen(c.Model)
+	}
+	if err := c.require(grant, append(gained[:len(gained):len(gained)], lost...), outOfScope()); err != nil {
+		return err
+	}
+	b := body.Empty(grant)
+	b.Unlink(c.Relation.Hops[0].Far)
+	if err := c.save(b, lost); err != nil || len(gained) == 0 {
+		return err
+	}
+	if c.toOne() { // the place may be held by a row that the caller cannot see
+		n, err := store.Count(c.db, c.Model, c.under(source))
+		if err != nil {
+			return err
+		}
+		if n > 0 {
+			return outOfScope()
+		}
+	}
+	b = body.Empty(grant)
+	if _, err := c.pointAt(b, source); err != nil {
+		return err
+	}
+	return c.save(b, gained)
+}

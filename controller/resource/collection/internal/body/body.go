@@ -1,0 +1,193 @@
+// Package body reads the values of a write, holds them against the caller's
+// rights, and applies them to rows.
+package body
+
+import (
+	"fmt"
+	"maps"
+	"net/http"
+	"reflect"
+	"slices"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Body is the values of one write.
+type Body struct {
+	// Grant is the view of the write, and Reading that in which its caller reads.
+	Grant, Reading *access.View
+	// Null is a foreign key that the write clears.
+	Null *model.Column
+
+	creating bool
+	values   []value
+}
+
+type value struct {
+	field  *model.Field // nil for a foreign key that the URL gives
+	member string       // the name in the body that it came under
+	value  reflect.Value
+	// server says that the client did not choose it.
+	server bool
+	// frozen is the status that refuses it if it is a change, or 0.
+	frozen  int
+	columns []*model.Column
+}
+
+// Source is what a request holds for a write.
+type Source struct {
+	Values any
+	Sent   []string // the names in Values that are the client's own
+	Form   bool     // all its values are text
+}
+
+// Empty returns a body with no values, for an update under a grant.
+func Empty(grant *access.View) *Body { return &Body{Grant: grant, Reading: grant.Reading()} }
+
+// Read decodes the values for a new row, or for one that exists.
+func Read(grant *access.View, from Source, creating bool) (*Body, error) {
+	b := Empty(grant)
+	b.creating = creating
+	object, ok := model.Plain(from.Values).(map[string]any)
+	if !ok && from.Values != nil {
+		return nil, refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
+	}
+	isStruct := reflect.Indirect(reflect.ValueOf(from.Values)).Kind() == reflect.Struct
+	r := reader{Body: b, loose: from.Form}
+	for _, name := range slices.Sorted(maps.Keys(object)) {
+		if len(r.faults) == validation.MaxFailures {
+			break
+		}
+		if isStruct && object[name] == nil && grant.Model().Field(name) == nil {
+			continue // a model's associations, which Go code cannot leave out
+		}
+		r.member(name, object[name], !slices.Contains(from.Sent, name))
+	}
+	if r.faults != nil {
+		return nil, &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: r.faults}
+	}
+	if creating {
+		return b, b.addFixed()
+	}
+	return b, nil
+}
+
+type reader struct {
+	*Body
+	loose  bool
+	faults []framework.FieldError
+}
+
+func (r *reader) fail(field, format string, args ...any) {
+	r.faults = append(r.faults, framework.FieldError{Field: refuse.Short(field), Message: fmt.Sprintf(format, args...)})
+}
+
+func (r *reader) unknown(name string) { r.fail(name, "unknown field %q", refuse.Short(name)) }
+
+func (r *reader) member(name string, v any, server bool) {
+	f := r.Grant.Model().Field(name)
+	if f == nil || !server && !r.Knows(name) {
+		if relation, _ := r.Reading.Follow(name); relation != nil {
+			r.fail(name, "%s is an association, and a body holds no nested records; use its own actions, such as set", name)
+		} else {
+			r.unknown(name)
+		}
+		return
+	}
+	if _, fixed := r.Grant.Set[name]; fixed {
+		return
+	}
+	like := value{member: name, server: server}
+	if !server && !r.Grant.CanWrite(name) {
+		like.frozen = http.StatusForbidden
+	}
+	r.field(f, v, like)
+}
+
+func (r *reader) field(f *model.Field, v any, out value) {
+	if c := f.Column; c != nil {
+		switch {
+		case r.automatic(c), r.creating && !c.Schema.Creatable:
+			return
+		case !r.creating && !c.Schema.Updatable && out.frozen == 0:
+			out.frozen = http.StatusUnprocessableEntity
+		}
+	}
+	if object, ok := model.Plain(v).(map[string]any); ok && f.Parts != nil {
+		for _, name := range slices.Sorted(maps.Keys(object)) {
+			if part := f.Part(name); part != nil {
+				r.field(part, object[name], out)
+			} else if len(r.faults) < validation.MaxFailures {
+				r.unknown(f.Path + "." + name)
+			}
+		}
+		return
+	}
+	decoded, err := f.Decode(v, r.loose || out.server)
+	if err != nil {
+		r.fail(f.Path, "%s %v", f.Path, err)
+		return
+	}
+	out.field, out.columns, out.value = f, f.Columns, decoded
+	r.values = append(r.values, out)
+}
+
+// Knows reports whether the caller may know that a field exists.
+func (b *Body) Knows(name string) bool { return b.Reading.Field(name) != nil || b.Grant.CanWrite(name) }
+
+// automatic reports whether a value for c in a body is ignored.
+func (b *Body) automatic(c *model.Column) bool {
+	m := b.Grant.Model()
+	return c.IsTimestamp() || c == m.Key && (!b.creating || !ChoosesKey(m))
+}
+
+// ChoosesKey reports whether a new row takes its key from the body, as nothing else would give it one.
+func ChoosesKey(m *model.Model) bool {
+	key := m.Key.Schema
+	if key.HasDefaultValue || key.AutoIncrement {
+		return false
+	}
+	rules, _ := validation.Parse(validation.Tag(key.Tag)) // Build has reported a bad tag
+	return !m.Schema.BeforeCreate || rules.Has("required")
+}
+
+// addFixed adds the values that the grant gives to a new row.
+func (b *Body) addFixed() error {
+	for _, name := range slices.Sorted(maps.Keys(b.Grant.Set)) {
+		f := b.Grant.Model().Field(name)
+		if f == nil {
+			return fmt.Errorf("a grant sets the unknown field %q", name)
+		}
+		decoded, err := f.Fixed(b.Grant.Set[name])
+		if err != nil {
+			return refuse.Field(http.StatusForbidden, "", "this user cannot own such a record")
+		}
+		b.values = append(b.values, value{field: f, member: name, value: decoded, server: true, columns: f.Columns})
+	}
+	return nil
+}
+
+// Link gives a foreign key its value, in place of the client's. It reports
+// false if the grant fixes that column to another value.
+func (b *Body) Link(c *model.Column, v reflect.Value) bool {
+	agrees := true
+	b.values = slices.DeleteFunc(b.values, func(held value) bool {
+		same := held.field != nil && held.field.Column == c
+		if _, fixed := b.Grant.Set[held.member]; same && fixed {
+			agrees = model.Stored(held.value) == model.Stored(v)
+		}
+		return same
+	})
+	b.values = append(b.values, value{member: c.Member(), value: v, server: true, columns: []*model.Column{c}})
+	return agrees
+}
+
+// Unlink sets a foreign key to NULL.
+func (b *Body) Unlink(c *model.Column) {
+	b.Link(c, reflect.Zero(c.Schema.FieldType))
+	b.Null = c
+}

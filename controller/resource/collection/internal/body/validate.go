@@ -1,0 +1,80 @@
+package body
+
+import (
+	"errors"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/binding/sourcetag"
+)
+
+// Validate checks the row that a write would leave. before is the row that it
+// found, and invalid for a new one. A rule that was broken before, in a field
+// that is not written, does not stand in the way.
+func (b *Body) Validate(req *framework.Request, before, after reflect.Value) error {
+	faults, err := check(req, after)
+	if len(faults) == 0 {
+		return err
+	}
+	var old, shown []framework.FieldError
+	if before.IsValid() {
+		if old, err = check(req, before); err != nil {
+			return err
+		}
+	}
+	for _, fault := range faults {
+		f := b.fieldOf(fault.Field)
+		switch {
+		case f == nil: // an association, or a field with no JSON name: no body can mend it
+			continue
+		case f.Column != nil && b.automatic(f.Column):
+			continue
+		case slices.Contains(old, fault) && !slices.ContainsFunc(b.values, func(v value) bool { return v.member == f.Name && v.frozen == 0 }):
+			continue
+		case !b.Knows(f.Name):
+			fault = framework.FieldError{Message: "the record would not be valid"}
+		case b.namesHidden(fault.Message):
+			fault.Message = fault.Field + " is not valid"
+		}
+		if !slices.Contains(shown, fault) {
+			shown = append(shown, fault)
+		}
+	}
+	if shown == nil {
+		return nil
+	}
+	return &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: shown}
+}
+
+func check(req *framework.Request, row reflect.Value) ([]framework.FieldError, error) {
+	err := req.Validate(row.Addr().Interface())
+	if p, ok := errors.AsType[*framework.Problem](err); ok && p.Status == http.StatusUnprocessableEntity {
+		return p.Errors, nil
+	}
+	return nil, err
+}
+
+// fieldOf returns the member that a path of the validator's starts with.
+func (b *Body) fieldOf(path string) *model.Field {
+	m := b.Grant.Model()
+	for _, f := range m.Fields {
+		rest, ok := strings.CutPrefix(path, sourcetag.WireName(m.Schema.ModelType.FieldByIndex(f.Index), false))
+		if ok && (rest == "" || rest[0] == '.' || rest[0] == '[') {
+			return f
+		}
+	}
+	return nil
+}
+
+// namesHidden finds the other field of a rule such as gtfield in a message.
+func (b *Body) namesHidden(message string) bool {
+	words := strings.FieldsFunc(message, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return slices.ContainsFunc(b.Grant.Model().Fields, func(f *model.Field) bool {
+		return !b.Knows(f.Name) && slices.Contains(words, f.Name)
+	})
+}

@@ -1,0 +1,154 @@
+// Package cond writes conditions and orders as SQL that means the same on
+// SQLite and PostgreSQL. Names come from the model, and every value is bound.
+//
+// A condition has two outcomes only: SQL's unknown counts as false, also under
+// Not. The nil Cond is no condition, which And, Or and Not pass over.
+package cond
+
+import (
+	"strconv"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+)
+
+// Cond is a condition on the rows of one table.
+type Cond interface {
+	write(w writer)
+}
+
+// writer writes SQL about one table: the statement's own, or that of a subquery.
+type writer struct {
+	stmt     *gorm.Statement
+	postgres bool
+	table    string // quoted
+	depth    int
+}
+
+func newWriter(b clause.Builder) writer {
+	stmt := b.(*gorm.Statement)
+	return writer{stmt: stmt, postgres: IsPostgres(stmt.DB), table: stmt.Quote(stmt.Table)}
+}
+
+// IsPostgres tells the two supported databases apart.
+func IsPostgres(db *gorm.DB) bool { return db.Name() == "postgres" }
+
+func (w writer) sql(parts ...string) {
+	for _, p := range parts {
+		w.stmt.SQL.WriteString(p)
+	}
+}
+
+func (w writer) bind(v any) { w.stmt.AddVar(w.stmt, v) }
+
+func (w writer) name(c *model.Column) string { return w.table + "." + c.SQL }
+
+// inner returns the writer of a subquery. Its alias keeps a table apart from itself.
+func (w writer) inner() writer {
+	w.depth++
+	w.table = "_" + strconv.Itoa(w.depth)
+	return w
+}
+
+// Expression returns c in the form that GORM takes.
+func Expression(c Cond) clause.Expression { return expression{c} }
+
+type expression struct{ c Cond }
+
+// Build writes the condition.
+func (e expression) Build(b clause.Builder) { e.c.write(newWriter(b)) }
+
+type constant bool
+
+// True holds for every row, and False for none.
+const (
+	True  constant = true
+	False constant = false
+)
+
+func (c constant) write(w writer) { w.sql(strconv.FormatBool(bool(c))) }
+
+// Narrows reports whether c may leave out a row.
+func Narrows(c Cond) bool { return c != nil && c != True }
+
+type junction struct {
+	word    string
+	members []Cond
+}
+
+// And holds where all of its members do.
+func And(members ...Cond) Cond { return join(" AND ", True, members) }
+
+// Or holds where any of its members does.
+func Or(members ...Cond) Cond { return join(" OR ", False, members) }
+
+func join(word string, neutral constant, members []Cond) Cond {
+	var kept []Cond
+	var otherwise Cond
+	for _, m := range members {
+		switch m {
+		case nil:
+		case neutral:
+			otherwise = neutral
+		case !neutral:
+			return m
+		default:
+			kept = append(kept, m)
+		}
+	}
+	switch len(kept) {
+	case 0:
+		return otherwise
+	case 1:
+		return kept[0]
+	}
+	return &junction{word, kept}
+}
+
+// write makes a balanced tree, since SQLite refuses an expression that is 1,000 deep.
+func (j *junction) write(w writer) {
+	if len(j.members) == 1 {
+		j.members[0].write(w)
+		return
+	}
+	half := len(j.members) / 2
+	w.sql("(")
+	(&junction{j.word, j.members[:half]}).write(w)
+	w.sql(j.word)
+	(&junction{j.word, j.members[half:]}).write(w)
+	w.sql(")")
+}
+
+type negation struct{ of Cond }
+
+// Not holds exactly where c does not.
+func Not(c Cond) Cond {
+	switch c := c.(type) {
+	case nil:
+		return nil
+	case constant:
+		return !c
+	case *negation:
+		return c.of
+	}
+	return &negation{c}
+}
+
+func (n *negation) write(w writer) {
+	switch of := n.of.(type) {
+	case *null:
+		w.sql(w.name(of.column), " IS NOT NULL")
+		return
+	case *exists:
+		if w.postgres { // the one spelling that it plans as an anti-join
+			w.sql("NOT ")
+			of.write(w)
+			return
+		}
+	}
+	w.sql("((")
+	n.of.write(w)
+	w.sql(") IS NOT TRUE)")
+}

@@ -1,0 +1,79 @@
+package cond
+
+import (
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+)
+
+type exists struct {
+	hop   model.Hop
+	where Cond
+}
+
+// Related holds for a row of r's source that has a related row where c holds.
+func Related(r *model.Relation, c Cond) Cond {
+	for i := len(r.Hops) - 1; i >= 0; i-- {
+		c = Across(r.Hops[i], c)
+	}
+	return c
+}
+
+// Across holds for a row from which h leads to one where c holds.
+func Across(h model.Hop, c Cond) Cond {
+	if c == False {
+		return False
+	}
+	return &exists{h, c}
+}
+
+// RelatedTo holds for the rows of r's target that belong to the source row whose near column has that value.
+func RelatedTo(r *model.Relation, near any) Cond {
+	c := Reached(r.Hops[0], []any{near})
+	if len(r.Hops) == 1 {
+		return c
+	}
+	return Across(model.Hop{Near: r.Hops[1].Far, Far: r.Hops[1].Near, To: r.Hops[0].To}, c)
+}
+
+// Reached holds for the rows that h leads to from any of the near values.
+func Reached(h model.Hop, near []any) Cond { return And(In(h.Far, near), tagged(h)) }
+
+func tagged(h model.Hop) Cond {
+	if h.Tag == nil {
+		return nil
+	}
+	return Compare(h.Tag, Equal, h.TagValue)
+}
+
+// write gives SQLite a subquery that runs once. It would run a correlated one
+// for every row, which is quadratic without an index on the foreign key, and
+// exponential in a chain of them. PostgreSQL turns EXISTS into a join.
+func (e *exists) write(w writer) {
+	in := w.inner()
+	if w.postgres {
+		w.sql("EXISTS (SELECT 1")
+		in.from(e.hop, e.where, w.name(e.hop.Near))
+	} else {
+		w.sql(w.name(e.hop.Near), " IN (SELECT ", in.name(e.hop.Far))
+		in.from(e.hop, e.where, "")
+	}
+	w.sql(")")
+}
+
+// from writes the FROM and WHERE of a subquery, tied to an outer column if one is named.
+func (w writer) from(h model.Hop, where Cond, outer string) {
+	w.sql(" FROM ", h.To.Table, " ", w.table, " WHERE ")
+	if outer != "" {
+		w.sql(w.name(h.Far), " = ", outer, " AND ")
+	}
+	if len(h.To.Live) > 0 {
+		// GORM's clause speaks of the statement's table, for which the alias stands in meanwhile.
+		own := w.stmt.Table
+		w.stmt.Table = w.table
+		clause.Where{Exprs: h.To.Live}.Build(w.stmt)
+		w.stmt.Table = own
+		w.sql(" AND ")
+	}
+	And(True, tagged(h), where).write(w)
+}

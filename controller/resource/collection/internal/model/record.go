@@ -1,0 +1,133 @@
+package model
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"time"
+)
+
+// Record returns the given fields of a row as encoding/json would write them, with times in UTC.
+func Record(row reflect.Value, fields []*Field, spare int) map[string]any {
+	record := make(map[string]any, len(fields)+spare)
+	for _, f := range fields {
+		if v, err := row.FieldByIndexErr(f.Index); err == nil && !f.omits(v) {
+			record[f.Name] = f.encodable(row, v)
+		}
+	}
+	return record
+}
+
+func (f *Field) omits(v reflect.Value) bool {
+	if f.OmitZero {
+		if v.IsZero() {
+			return true
+		}
+		if z, ok := reflect.TypeAssert[interface{ IsZero() bool }](v); ok && z.IsZero() {
+			return true
+		}
+	}
+	if !f.OmitEmpty {
+		return false
+	}
+	switch v.Kind() {
+	case reflect.Array, reflect.Map, reflect.Slice:
+		return v.Len() == 0
+	default:
+		return v.Kind() != reflect.Struct && v.IsZero()
+	}
+}
+
+func (f *Field) encodable(row, v reflect.Value) any {
+	if v.Kind() == reflect.Pointer {
+		if v.IsNil() {
+			return nil
+		}
+		if f.Column != nil && f.Column.Kind != Opaque && f.Column.Kind != Custom && v.Type().Elem() == f.Column.base &&
+			(f.Column.Kind != Time || f.Column.base == reflect.TypeFor[time.Time]()) {
+			v = v.Elem()
+		}
+	}
+	switch {
+	case f.Parts != nil:
+		return Record(row, f.Parts, 0)
+	case f.Quoted && !encodesItself(f.Type):
+		if data, err := json.Marshal(v.Interface()); err == nil {
+			return string(data)
+		}
+	case v.Type() == reflect.TypeFor[time.Time]():
+		t, _ := reflect.TypeAssert[time.Time](v)
+		return t.UTC()
+	case f.byAddress:
+		return v.Addr().Interface()
+	}
+	return v.Interface()
+}
+
+// Set stores a decoded value in a row.
+func (f *Field) Set(row, v reflect.Value) {
+	if to := place(row, f.Index); to.IsValid() {
+		to.Set(Clone(v))
+	}
+}
+
+// Holds reports whether a client would see no change if v were stored in a row.
+func (f *Field) Holds(row, v reflect.Value) bool {
+	held, err := row.FieldByIndexErr(f.Index)
+	if err != nil {
+		return v.IsZero()
+	}
+	if f.Column != nil && f.Column.Kind != Opaque {
+		a, b := Stored(held), Stored(v)
+		if t, ok := a.(time.Time); ok {
+			a = t.Truncate(time.Microsecond)
+		}
+		return fmt.Sprint(a) == fmt.Sprint(b) && (a == nil) == (b == nil)
+	}
+	a, errA := json.Marshal(held.Interface())
+	b, errB := json.Marshal(v.Interface())
+	return errA == nil && errB == nil && bytes.Equal(a, b)
+}
+
+// maxCloneDepth ends the copying of a value that a hook has made circular.
+const maxCloneDepth = 8
+
+// Clone copies v and what its exported fields point to, so that a hook's change to one copy shows against the other.
+func Clone(v reflect.Value) reflect.Value {
+	out := reflect.New(v.Type()).Elem()
+	out.Set(v)
+	detach(out, maxCloneDepth)
+	return out
+}
+
+func detach(v reflect.Value, depth int) {
+	if depth == 0 || v.IsZero() {
+		return
+	}
+	switch v.Kind() {
+	case reflect.Struct:
+		for i := range v.NumField() {
+			if field := v.Field(i); field.CanSet() {
+				detach(field, depth-1)
+			}
+		}
+	case reflect.Pointer:
+		fresh := reflect.New(v.Type().Elem())
+		fresh.Elem().Set(v.Elem())
+		detach(fresh.Elem(), depth-1)
+		v.Set(fresh)
+	case reflect.Slice:
+		v.Set(reflect.AppendSlice(reflect.MakeSlice(v.Type(), 0, v.Len()), v))
+		for i := 0; i < v.Len() && v.Type().Elem().Kind() != reflect.Uint8; i++ {
+			detach(v.Index(i), depth-1)
+		}
+	case reflect.Map:
+		fresh := reflect.MakeMapWithSize(v.Type(), v.Len())
+		for key, value := range v.Seq2() {
+			fresh.SetMapIndex(key, value)
+		}
+		v.Set(fresh)
+	default:
+	}
+}

@@ -1,0 +1,212 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/schema"
+
+	"github.com/gibson/gibson/internal/jsoncodec"
+)
+
+// Relation is an association between two collections.
+type Relation struct {
+	Name           string
+	Type           schema.RelationshipType
+	Source, Target *Model
+	// Hops lead from Source to Target: two by way of a join table, else one.
+	Hops []Hop
+}
+
+// Hop leads from a row to the rows of a table whose Far equals its Near.
+type Hop struct {
+	Near, Far *Column
+	To        *Model
+	// Tag, unless it is nil, is the column of To that has to equal TagValue in a polymorphic relation.
+	Tag      *Column
+	TagValue string
+}
+
+// ToMany reports whether a row may have several related ones.
+func (r *Relation) ToMany() bool { return r.Type == schema.HasMany || r.Type == schema.Many2Many }
+
+// Inverses returns the associations of the target that lead back by the same columns.
+func (r *Relation) Inverses() []*Relation {
+	var found []*Relation
+	for _, back := range r.Target.Relations {
+		if back.Target.Schema == r.Source.Schema && slices.Equal(back.route(), reversed(r.route())) {
+			found = append(found, back)
+		}
+	}
+	return found
+}
+
+// route names the columns and tables on the way.
+func (r *Relation) route() []string {
+	route := []string{r.Source.Table}
+	for _, h := range r.Hops {
+		route = append(route, h.Near.SQL, h.Far.SQL, h.To.Table)
+	}
+	return route
+}
+
+func reversed(s []string) []string {
+	slices.Reverse(s)
+	return s
+}
+
+// Link finds the relations of m among all the collections of an API.
+func (m *Model) Link(all []*Model) error {
+	var mistakes []error
+	for _, rel := range m.relationships() {
+		if err := m.link(rel, all); err != nil {
+			mistakes = append(mistakes, fmt.Errorf("%s: %w", rel.Name, err))
+		}
+	}
+	return errors.Join(mistakes...)
+}
+
+// Discover returns the association of that name for a model that is no collection, or nil.
+func (m *Model) Discover(name string) *Relation {
+	for _, rel := range m.relationships() {
+		if name == "" || m.nameOf(rel) != name {
+			continue
+		}
+		if target, err := Parse(m.db, rel.FieldSchema.ModelType, ""); err == nil {
+			if hops, err := m.hops(rel, target); err == nil {
+				return &Relation{Name: name, Type: rel.Type, Source: m, Target: target, Hops: hops}
+			}
+		}
+	}
+	return nil
+}
+
+func (m *Model) relationships() []*schema.Relationship {
+	r := &m.Schema.Relationships
+	return slices.Concat(r.BelongsTo, r.HasOne, r.HasMany, r.Many2Many)
+}
+
+func (m *Model) link(rel *schema.Relationship, all []*Model) error {
+	r := &Relation{Name: m.nameOf(rel), Type: rel.Type, Source: m}
+	target, err := m.target(rel, r.Name, all)
+	exposed := r.Name != "" && (target != nil || err != nil)
+	if target == nil {
+		target = table(m.db, rel.FieldSchema) // its join rows still have to go with their owner
+	}
+	r.Target = target
+	if err == nil {
+		r.Hops, err = m.hops(rel, target)
+	}
+	if err != nil {
+		if exposed {
+			return err
+		}
+		return nil
+	}
+	r.noteKeys(rel)
+	if exposed {
+		m.Relations = append(m.Relations, r)
+	}
+	return nil
+}
+
+func (m *Model) nameOf(rel *schema.Relationship) string {
+	for _, f := range jsoncodec.Fields(m.Schema.ModelType) {
+		if slices.Equal(f.Index, indexOf(rel.Field)) {
+			return f.Name
+		}
+	}
+	return ""
+}
+
+// target returns the collection at the far end of rel, or nil if there is none.
+func (m *Model) target(rel *schema.Relationship, name string, all []*Model) (*Model, error) {
+	if rel.FieldSchema.ModelType == m.Schema.ModelType {
+		return m, nil
+	}
+	var found []*Model
+	elsewhere := ""
+	for _, other := range all {
+		switch {
+		case other.Schema.ModelType != rel.FieldSchema.ModelType:
+		case sameDatabase(m.db, other.db):
+			found = append(found, other)
+		default:
+			elsewhere = other.Name
+		}
+	}
+	switch {
+	case len(found) == 0 && elsewhere != "":
+		return nil, fmt.Errorf(`its target %q is on another database; define both on one *gorm.DB, or tag the field json:"-"`, elsewhere)
+	case len(found) == 0:
+		return nil, nil
+	case len(found) == 1:
+		return found[0], nil
+	}
+	for _, wanted := range []string{name, rel.FieldSchema.Table} {
+		if i := slices.IndexFunc(found, func(m *Model) bool { return m.Name == wanted }); i >= 0 {
+			return found[i], nil
+		}
+	}
+	return nil, fmt.Errorf("its target is defined as both %q and %q; name the one that it leads to %q", found[0].Name, found[1].Name, rel.FieldSchema.Table)
+}
+
+func sameDatabase(a, b *gorm.DB) bool {
+	first, _ := a.DB()
+	second, _ := b.DB()
+	return first == second
+}
+
+func (m *Model) hops(rel *schema.Relationship, target *Model) ([]Hop, error) {
+	hops := []Hop{{To: target}}
+	if rel.JoinTable != nil {
+		hops = []Hop{{To: table(m.db, rel.JoinTable)}, {To: target}}
+	}
+	first, last := &hops[0], &hops[len(hops)-1]
+	links := 0
+	for _, ref := range rel.References {
+		switch {
+		case ref.PrimaryKey == nil:
+			first.Tag, first.TagValue = target.column(ref.ForeignKey), ref.PrimaryValue
+			continue
+		case ref.OwnPrimaryKey:
+			first.Near, first.Far = m.column(ref.PrimaryKey), first.To.column(ref.ForeignKey)
+		case rel.JoinTable != nil:
+			last.Near, last.Far = first.To.column(ref.ForeignKey), target.column(ref.PrimaryKey)
+		default:
+			last.Near, last.Far = m.column(ref.ForeignKey), target.column(ref.PrimaryKey)
+		}
+		links++
+	}
+	if links != len(hops) || slices.ContainsFunc(hops, func(h Hop) bool { return h.Near == nil || h.Far == nil }) {
+		return nil, errors.New(`an association needs a foreign key of one column; change the key, or tag the field json:"-"`)
+	}
+	return hops, nil
+}
+
+// noteKeys tells the columns and tables of r what a write has to mind.
+func (r *Relation) noteKeys(rel *schema.Relationship) {
+	first := r.Hops[0]
+	switch {
+	case r.Type == schema.Many2Many:
+		if strings.Contains(strings.ToUpper(rel.Field.TagSettings["CONSTRAINT"]), "ONDELETE:RESTRICT") {
+			return
+		}
+		r.Source.addJoin(first)
+		r.Target.addJoin(Hop{Near: r.Hops[1].Far, Far: r.Hops[1].Near, To: first.To})
+	case r.Target.Name == "", first.Tag != nil:
+	case r.Type == schema.BelongsTo:
+		first.Near.Refers = &Reference{r.Target, first.Far}
+	case first.Far.Refers == nil:
+		first.Far.Refers = &Reference{r.Source, first.Near}
+	}
+}
+
+func (m *Model) addJoin(h Hop) {
+	if !slices.ContainsFunc(m.Joins, func(j Hop) bool { return j.To.Table == h.To.Table && j.Far.SQL == h.Far.SQL }) {
+		m.Joins = append(m.Joins, h)
+	}
+}

@@ -1,0 +1,173 @@
+// Package shape reads the parameters fields, except, appends and sort, and
+// turns rows into the records that they ask for.
+package shape
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+)
+
+// MaxDepth is how many associations one name may lead through.
+const MaxDepth = 3
+
+// Shape is what a record holds.
+type Shape struct {
+	view     filter.View
+	relation *model.Relation // that leads here; nil at the top
+	fields   []*model.Field
+	chosen   bool // fields holds those that were named, and not yet all
+	narrow   bool // some field in view is left out
+	appended []*Shape
+}
+
+// Parse reads what p asks of the records in view. A name that is out of view is
+// refused if the client sent it, and passed over if it is the server's own.
+func Parse(v filter.View, p *resource.Params, sent extend.Sent) (*Shape, error) {
+	s := &Shape{view: v, chosen: p.Fields != nil}
+	for _, name := range sent.Fields { // a merge may have dropped it
+		if _, err := resolve(v, "fields", name); err != nil {
+			return nil, err
+		}
+	}
+	err := each(v, "fields", p.Fields, sent.Fields, s.include)
+	if err == nil {
+		err = each(v, "appends", p.Appends, sent.Appends, s.append)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.fill()
+	return s, each(v, "except", p.Except, sent.Except, s.exclude)
+}
+
+func each(v filter.View, param string, names, sent []string, use func(path) error) error {
+	for _, name := range names {
+		found, err := resolve(v, param, name)
+		if err == nil {
+			err = use(found)
+		} else if !slices.Contains(sent, name) {
+			_, err = resolve(filter.Whole(v.Model()), param, name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// path is a dotted name: associations, and then perhaps a field.
+type path struct {
+	name  string
+	steps []step
+	field *model.Field
+}
+
+type step struct {
+	relation *model.Relation
+	view     filter.View
+}
+
+func resolve(v filter.View, param, name string) (path, error) {
+	found := path{name: name}
+	for part := range strings.SplitSeq(name, ".") {
+		if found.field != nil {
+			if found.field = found.field.Part(part); found.field == nil || param != "sort" {
+				return found, refuse.Unknown(param, name)
+			}
+			continue
+		}
+		if found.field = v.Field(part); found.field != nil {
+			continue
+		}
+		r, target := v.Follow(part)
+		if r == nil {
+			return found, refuse.Unknown(param, name)
+		}
+		if len(found.steps) == MaxDepth {
+			return found, refuse.Field(http.StatusBadRequest, name, "%s: %q goes more than %d associations deep", param, refuse.Short(name), MaxDepth)
+		}
+		found.steps, v = append(found.steps, step{r, target}), target
+	}
+	return found, nil
+}
+
+func (s *Shape) include(p path) error {
+	for _, st := range p.steps {
+		i := s.indexOf(st.relation)
+		if i < 0 {
+			i, s.appended = len(s.appended), append(s.appended, &Shape{view: st.view, relation: st.relation})
+		}
+		s = s.appended[i]
+	}
+	if p.field != nil && !slices.Contains(s.fields, p.field) {
+		s.fields, s.chosen = append(s.fields, p.field), true
+	}
+	return nil
+}
+
+func (s *Shape) append(p path) error {
+	if len(p.steps) == 0 {
+		return refuse.Field(http.StatusBadRequest, p.name, "appends: %q is not an association", p.name)
+	}
+	return s.include(p)
+}
+
+func (s *Shape) exclude(p path) error {
+	for n, st := range p.steps {
+		i := s.indexOf(st.relation)
+		if i < 0 {
+			return nil
+		}
+		if p.field == nil && n == len(p.steps)-1 {
+			s.appended = slices.Delete(s.appended, i, i+1)
+			return nil
+		}
+		s = s.appended[i]
+	}
+	s.fields, s.narrow = slices.DeleteFunc(s.fields, func(f *model.Field) bool { return f == p.field }), true
+	return nil
+}
+
+func (s *Shape) indexOf(r *model.Relation) int {
+	return slices.IndexFunc(s.appended, func(a *Shape) bool { return a.relation == r })
+}
+
+// fill gives every field in view to each record for which none was named.
+func (s *Shape) fill() {
+	if s.narrow = s.chosen; !s.chosen {
+		for _, f := range s.view.Model().Fields {
+			if s.view.Field(f.Name) != nil {
+				s.fields = append(s.fields, f)
+			}
+		}
+	}
+	for _, a := range s.appended {
+		a.fill()
+	}
+}
+
+// Columns returns those that the records are made from, or nil for all.
+func (s *Shape) Columns() []*model.Column {
+	if !s.narrow {
+		return nil
+	}
+	m := s.view.Model()
+	needed := []*model.Column{m.Key}
+	for _, f := range s.fields {
+		needed = append(needed, f.Columns...)
+	}
+	for _, a := range s.appended {
+		needed = append(needed, a.relation.Hops[0].Near)
+	}
+	if r := s.relation; r != nil {
+		needed = append(needed, r.Hops[len(r.Hops)-1].Far)
+	}
+	return slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !slices.Contains(needed, c) })
+}

@@ -1,0 +1,103 @@
+package store
+
+import (
+	"reflect"
+	"slices"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+)
+
+// Links calls visit with the two ends of at most limit rows of r's join table:
+// those that lead from one of the near values to a target where far holds.
+func Links(db *gorm.DB, r *model.Relation, near []any, far cond.Cond, limit int, visit func(near, far any)) error {
+	in, out := r.Hops[0], r.Hops[1]
+	where := cond.Reached(in, near)
+	if far != nil {
+		where = cond.And(where, cond.Across(out, far))
+	}
+	columns := []clause.Column{{Name: in.Far.Schema.DBName}, {Name: out.Near.Schema.DBName}}
+	rows, err := from(db, in.To, where).Clauses(clause.Select{Columns: columns}).Limit(limit).Rows()
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	a, b := newScanner(in.Near), newScanner(out.Far)
+	for rows.Next() {
+		if err := rows.Scan(a.Interface(), b.Interface()); err != nil {
+			return err
+		}
+		visit(scanned(a), scanned(b))
+	}
+	return rows.Err()
+}
+
+// newScanner returns a place to scan a value into that then equals what c holds in its own table.
+func newScanner(c *model.Column) reflect.Value {
+	if c.Kind == model.Int || c.Kind == model.Text {
+		return reflect.ValueOf(new(any))
+	}
+	return reflect.New(reflect.PointerTo(c.Schema.IndirectFieldType))
+}
+
+func scanned(place reflect.Value) any {
+	if v, ok := reflect.TypeAssert[*any](place); ok {
+		if text, ok := (*v).([]byte); ok {
+			return string(text)
+		}
+		return *v
+	}
+	return model.Stored(place)
+}
+
+// Link adds rows to r's join table, and returns how many were not there before.
+func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) (int64, error) {
+	in, out := r.Hops[0], r.Hops[1]
+	near, err := in.Far.Holding(in.Near, source)
+	if err != nil {
+		return 0, err
+	}
+	var added int64
+	for some := range slices.Chunk(targets, batch) {
+		list := reflect.New(reflect.SliceOf(in.To.Schema.ModelType))
+		list.Elem().Set(reflect.MakeSlice(list.Type().Elem(), len(some), len(some)))
+		for i, target := range some {
+			far, err := out.Near.Holding(out.Far, target)
+			if err != nil {
+				return 0, err
+			}
+			in.Far.Set(list.Elem().Index(i), near)
+			out.Near.Set(list.Elem().Index(i), far)
+		}
+		if len(in.To.Live) > 0 && in.Far.Schema.PrimaryKey { // a soft-deleted link would be in the way
+			if err := deleteWhere(db.Unscoped(), in.To, between(r, source, some)); err != nil {
+				return 0, err
+			}
+		}
+		// Only the source is locked, so the same link may be arriving from its other end.
+		result := from(db, in.To, nil).Omit(clause.Associations).Clauses(clause.OnConflict{DoNothing: true}).Create(list.Interface())
+		if result.Error != nil {
+			return 0, result.Error
+		}
+		added += result.RowsAffected
+	}
+	return added, nil
+}
+
+// Unlink removes rows from r's join table, and returns how many there were.
+func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) (int64, error) {
+	if len(targets) == 0 {
+		return 0, nil
+	}
+	join := r.Hops[0].To
+	result := from(db, join, between(r, source, targets)).Delete(join.New())
+	return result.RowsAffected, result.Error
+}
+
+func between(r *model.Relation, source reflect.Value, targets []reflect.Value) cond.Cond {
+	in, out := r.Hops[0], r.Hops[1]
+	return cond.And(cond.Compare(in.Far, cond.Equal, in.Near.Of(source)), cond.In(out.Near, Values(targets, out.Far)))
+}

@@ -1,0 +1,95 @@
+// Package store runs the statements of the stock actions through GORM, so that
+// a model's hooks, soft deletes and timestamps work as they do anywhere else.
+// A row is an addressable reflect.Value of the model's struct.
+package store
+
+import (
+	"reflect"
+	"slices"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+)
+
+// Query says which rows to read. They always come in a set order.
+type Query struct {
+	Where         cond.Cond
+	Sort          []cond.Sort
+	Limit, Offset int
+	// Columns are those that are needed, or nil for all.
+	Columns []*model.Column
+	// Lock keeps others from changing the rows until the transaction ends.
+	Lock bool
+}
+
+func from(db *gorm.DB, m *model.Model, where cond.Cond) *gorm.DB {
+	db = db.Model(m.New())
+	if m.Key == nil { // the type of a join table has no name to go by
+		db.Statement.Table = m.Schema.Table
+	}
+	return narrowed(db, where)
+}
+
+func narrowed(db *gorm.DB, where cond.Cond) *gorm.DB {
+	if where == nil {
+		return db
+	}
+	return db.Clauses(clause.Where{Exprs: []clause.Expression{cond.Expression(where)}})
+}
+
+// Find reads rows.
+func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
+	db = from(db, m, q.Where)
+	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m.Key)})
+	db.Statement.AddClause(clause.Limit{Limit: &q.Limit, Offset: q.Offset})
+	if q.Lock && cond.IsPostgres(db) { // on SQLite a writer has the whole database
+		db.Statement.AddClause(clause.Locking{Strength: "NO KEY UPDATE"})
+	}
+	if len(q.Columns) > 0 && canNarrow(m) {
+		for _, c := range q.Columns {
+			db.Statement.Selects = append(db.Statement.Selects, c.Schema.DBName)
+		}
+	}
+	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
+	if err := db.Find(list.Interface()).Error; err != nil {
+		return nil, err
+	}
+	rows := make([]reflect.Value, list.Elem().Len())
+	for i := range rows {
+		rows[i] = list.Elem().Index(i)
+	}
+	return rows, nil
+}
+
+// canNarrow is false where a hook may read any column, or the table may lack one.
+func canNarrow(m *model.Model) bool {
+	return !m.Schema.AfterFind && !slices.ContainsFunc(m.Columns, func(c *model.Column) bool { return c.Schema.IgnoreMigration })
+}
+
+// Count counts rows.
+func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
+	var n int64
+	err := from(db, m, where).Count(&n).Error
+	return n, err
+}
+
+// Values returns what a column holds in the rows, without NULLs and repeats.
+func Values(rows []reflect.Value, c *model.Column) []any {
+	values := make([]any, 0, len(rows))
+	seen := make(map[any]bool, len(rows))
+	for _, row := range rows {
+		if v := c.Of(row); v != nil && !seen[v] {
+			seen[v] = true
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
+// These selects the given rows by their keys.
+func These(m *model.Model, rows ...reflect.Value) cond.Cond {
+	return cond.In(m.Key, Values(rows, m.Key))
+}
