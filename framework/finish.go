@@ -17,6 +17,7 @@ type Outcome struct {
 type (
 	finishKey struct{}
 	closerKey struct{}
+	lastKey   struct{} // a func() to call once all else has finished
 	keptKey   struct{ *closer }
 )
 
@@ -72,6 +73,8 @@ func (r *Request) finish(resp Response, out Outcome) {
 			if _, kept := r.lookup(keptKey{c}); !kept {
 				r.guard("closing a body", c.close)
 			}
+		case lastKey:
+			defer e.value.(func())()
 		case finishKey:
 			e.value.(*finisher).run(r, out)
 		}

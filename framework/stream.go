@@ -76,7 +76,7 @@ func (u upgrade) send(d *delivery) error {
 		return whole(nil).send(d)
 	}
 	app := d.req.app()
-	defer app.upgraded.enter()()
+	d.req.push(lastKey{}, app.upgraded.enter()) // Stop also waits for its log lines and OnFinish
 	shutdown := app.draining()
 	ctx, done := d.streamContext(shutdown)
 	defer done()

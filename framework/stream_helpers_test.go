@@ -64,7 +64,7 @@ func (r *streamRig) open(method string, header ...string) streamAnswer {
 	for i := 0; i < len(header); i += 2 {
 		req.Header.Set(header[i], header[i+1])
 	}
-	resp, err := r.client.Do(req) //nolint:bodyclose // in the cleanup
+	resp, err := r.client.Do(req)
 	require.NoError(r.t, err)
 	r.t.Cleanup(func() { _ = resp.Body.Close() })
 	return streamAnswer{resp}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -269,13 +270,17 @@ func TestUpgradeDoesNotRunUnderAnotherStatus(t *testing.T) {
 	assert.Equal(t, 403, call(mustBuild(t, app), "GET", "/", "").Code)
 }
 
-func TestUpgradeThatPanicsClosesItsConnection(t *testing.T) {
-	rig := newStreamRig(t, false)
-	rig.serve(answer(framework.Upgrade(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		_, _, _ = http.NewResponseController(w).Hijack()
-		panic("lost")
-	}))))
-	_, err := rig.client.Get(rig.url) //nolint:bodyclose // there is none
-	require.ErrorIs(t, err, io.EOF)
-	assert.ErrorContains(t, rig.outcome().Err, "lost")
+func TestUpgradeThatFailsClosesItsConnectionAndFinishes(t *testing.T) {
+	for _, fail := range []func(){func() { panic("lost") }, runtime.Goexit} {
+		rig := newStreamRig(t, false)
+		rig.serve(answer(framework.Upgrade(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			_, _, _ = http.NewResponseController(w).Hijack()
+			fail()
+		}))))
+		_, err := rig.client.Get(rig.url) //nolint:bodyclose // there is none
+		require.ErrorIs(t, err, io.EOF)
+		require.NoError(t, rig.stop())
+		require.Len(t, rig.outcomes, 1, "shutdown waits for OnFinish")
+		assert.Error(t, rig.outcome().Err)
+	}
 }

@@ -198,22 +198,24 @@ func (d *delivery) retract(body sender, err error) Response {
 }
 
 func (d *delivery) run(body sender) (err error) {
+	returned := false
 	defer func() {
 		switch p := recover(); p {
 		case nil:
+			if !returned { // runtime.Goexit, as from a test that fails in a producer
+				d.wire.hangUp()
+				d.req.finish(d.resp, Outcome{Status: d.resp.Status(), Bytes: d.wire.bytes, Err: http.ErrAbortHandler})
+			}
 		case http.ErrAbortHandler:
 			err = http.ErrAbortHandler
 		default:
 			err = d.req.panicked(p, "the response body").Err()
 		}
 	}()
-	if err := body.send(d); err != nil {
-		return err
+	err = body.send(d)
+	for i := len(d.filters) - 1; i >= 0 && err == nil; i-- {
+		err = d.filters[i].Close()
 	}
-	for i := len(d.filters) - 1; i >= 0; i-- {
-		if err := d.filters[i].Close(); err != nil {
-			return err
-		}
-	}
-	return nil
+	returned = true
+	return err
 }
