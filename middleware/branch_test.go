@@ -1,6 +1,7 @@
 package middleware_test
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -34,7 +35,7 @@ func TestBranchRunsOneEntry(t *testing.T) {
 		entries := map[string]framework.Middleware{"a": rigMark("a"), "b": framework.Named("m(b)"), "": rigMark("never")}
 		branch := middleware.Branch(entries, branchByQuery, c.opt)
 		entries["added"] = rigMark("never")
-		got := middlewaretest.Run(t, branch, httptest.NewRequest("GET", "/?k="+c.key, nil),
+		got := middlewaretest.Run(t, branch, httptest.NewRequest(http.MethodGet, "/?k="+c.key, nil),
 			middlewaretest.Component("m", &stackLabel{}), middlewaretest.NextFunc(rigLeaf))
 		if c.want != "" {
 			assert.Equal(t, c.want, got.Body)

@@ -49,7 +49,7 @@ func TestFromGinAnswersAsGinDoes(t *testing.T) {
 			const route, target = "/books/:id/*rest", "/books/7/a/b?q=1"
 			engine, want := gin.New(), httptest.NewRecorder()
 			engine.GET(route, m, func(c *gin.Context) { c.Data(201, "text/plain; charset=utf-8", []byte("made")) })
-			engine.ServeHTTP(want, httptest.NewRequest("GET", target, nil))
+			engine.ServeHTTP(want, httptest.NewRequest(http.MethodGet, target, nil))
 
 			r := newRig(t)
 			r.Handle("GET", route, rigReply(framework.Text(201, "made")), middleware.FromGin(m))
@@ -66,7 +66,7 @@ func TestFromGinKeepsTheValueAndSetsHeadersAfterwards(t *testing.T) {
 	got := middlewaretest.Run(t, middleware.FromGin(func(c *gin.Context) {
 		c.Next()
 		c.Header("X-Seen", fmt.Sprint(c.Writer.Status(), " ", c.Param("id")))
-	}), httptest.NewRequest("GET", "/", nil), middlewaretest.PathParam("id", "7"), middlewaretest.Next(framework.NotFound("none")))
+	}), httptest.NewRequest(http.MethodGet, "/", nil), middlewaretest.PathParam("id", "7"), middlewaretest.Next(framework.NotFound("none")))
 	assert.Equal(t, "404 7", got.Header.Get("X-Seen"))
 	assert.EqualError(t, got.Response.Err(), "none")
 }
@@ -111,7 +111,7 @@ func TestHostPassesItsValuesAndKeepsItsCookies(t *testing.T) {
 		c.Set("user", "ann")
 		http.SetCookie(c.Writer, &http.Cookie{Name: "a", Value: "1"})
 	}, middleware.PassGinValues)))
-	host.ServeHTTP(w, httptest.NewRequest("GET", "/x/7", nil))
+	host.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/x/7", nil))
 	assert.Equal(t, "annx7", w.Body.String())
 	assert.Equal(t, []string{"a=1", "b=2"}, w.Header()["Set-Cookie"])
 }

@@ -158,7 +158,7 @@ func TestFromHTTPReplacesTheRequestForInnerLayers(t *testing.T) {
 			assert.Equal(t, "ABC", rigRest(t, r.Body), "reading it leaves it for the handler")
 			next.ServeHTTP(w, r)
 		}))
-		assert.JSONEq(t, `["set","ABC","198.51.100.7"]`, r.send(httptest.NewRequest("POST", "/", strings.NewReader("abc"))).Body.String(), name)
+		assert.JSONEq(t, `["set","ABC","198.51.100.7"]`, r.send(httptest.NewRequest(http.MethodPost, "/", strings.NewReader("abc"))).Body.String(), name)
 	}
 }
 

@@ -266,7 +266,7 @@ func TestAdaptedHandlerLeavesNoUploadOnDisk(t *testing.T) {
 
 	r := newRig(t)
 	r.Handle("POST", "/", adaptRoute(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.ParseMultipartForm(1), onDisk()) }))
-	req := httptest.NewRequest("POST", "/", &body)
+	req := httptest.NewRequest(http.MethodPost, "/", &body)
 	req.Header.Set("Content-Type", form.FormDataContentType())
 	assert.Equal(t, "<nil> 1", r.send(req).Body.String())
 	assert.Zero(t, onDisk())

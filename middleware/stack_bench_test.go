@@ -38,7 +38,7 @@ func BenchmarkCompositionAndAdapters(b *testing.B) {
 			app.Handle("GET", "/", c.h, c.m)
 			h, err := app.Build()
 			require.NoError(b, err)
-			w, r := stackSink{}, httptest.NewRequest("GET", "/", nil)
+			w, r := stackSink{}, httptest.NewRequest(http.MethodGet, "/", nil)
 			b.ReportAllocs()
 			for b.Loop() {
 				clear(w)

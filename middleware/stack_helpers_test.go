@@ -107,7 +107,7 @@ func (r *rig) open(method, url string, header ...string) rigAnswer {
 	transport := &http.Transport{}
 	r.t.Cleanup(transport.CloseIdleConnections)
 	r.t.Cleanup(cancel)
-	resp, err := transport.RoundTrip(req) //nolint:bodyclose // in the cleanup
+	resp, err := transport.RoundTrip(req)
 	require.NoError(r.t, err)
 	r.t.Cleanup(func() { _ = resp.Body.Close() })
 	return rigAnswer{resp}

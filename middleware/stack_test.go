@@ -1,6 +1,7 @@
 package middleware_test
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"runtime"
 	"strings"
@@ -33,7 +34,7 @@ func TestStackRunsForItsActions(t *testing.T) {
 		s.Use(rigMark("b"))
 		for want, actions := range map[string][]string{"a(b(h))": c.in, "h": c.out} {
 			for _, action := range actions {
-				got := middlewaretest.Run(t, s.Handler(), httptest.NewRequest("GET", "/", nil),
+				got := middlewaretest.Run(t, s.Handler(), httptest.NewRequest(http.MethodGet, "/", nil),
 					middlewaretest.Action(action), middlewaretest.NextFunc(rigLeaf))
 				assert.Equal(t, want, got.Body, "%s: %q", c.name, action)
 				assert.Equal(t, want != "h", s.CanAccess(action), "%s: %q", c.name, action)
@@ -244,7 +245,7 @@ func TestStackAndBranchAreNamedInTagsAndDescribed(t *testing.T) {
 	r.Container().Register("version", middleware.Branch(map[string]framework.Middleware{"v2": rigMark("v2")}, branchByQuery))
 	controller.Register(r.App, &stackPosts{})
 	assert.Equal(t, "v2(h)", r.get("/posts?k=v2").Body.String())
-	assert.Equal(t, "auth(v2(h))", r.send(httptest.NewRequest("POST", "/posts?k=v2", nil)).Body.String())
+	assert.Equal(t, "auth(v2(h))", r.send(httptest.NewRequest(http.MethodPost, "/posts?k=v2", nil)).Body.String())
 
 	layers := r.Endpoints()[0].Layers
 	writes, version := layers[1].Info(), layers[2].Info()

@@ -180,7 +180,7 @@ func TestPlainRequestIsToldToUpgrade(t *testing.T) {
 	h, err := app.Build()
 	require.NoError(t, err)
 	w := httptest.NewRecorder()
-	h.ServeHTTP(w, httptest.NewRequest("GET", "/", nil))
+	h.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/", nil))
 	assert.Equal(t, 426, w.Code)
 	assert.Equal(t, "websocket", w.Header().Get("Upgrade"))
 	assert.Contains(t, w.Body.String(), `"status":426`)

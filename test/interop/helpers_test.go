@@ -73,7 +73,7 @@ func (s *site) do(method, path string, body io.Reader, header ...string) answer 
 	for i := 0; i < len(header); i += 2 {
 		req.Header.Set(header[i], header[i+1])
 	}
-	resp, err := s.server.Client().Do(req) //nolint:bodyclose // in the cleanup
+	resp, err := s.server.Client().Do(req)
 	require.NoError(s.t, err)
 	s.t.Cleanup(func() { _ = resp.Body.Close() })
 	a := answer{resp, <-s.outer}
