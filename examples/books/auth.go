@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
@@ -55,8 +56,16 @@ func (a *Auth) SignUp(req *framework.Request, in *Application) (*Account, error)
 	if err != nil {
 		return nil, err
 	}
-	user := User{Username: in.Username, PasswordHash: hash, Profile: &Profile{}}
-	err = query(req.Context(), a.db, func(db *gorm.DB) error { return db.Create(&user).Error })
+	user := User{Username: in.Username, PasswordHash: hash}
+	err = transaction(req.Context(), a.db, func(tx *gorm.DB) error {
+		switch added := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&user); {
+		case added.Error != nil:
+			return added.Error
+		case added.RowsAffected == 0:
+			return &framework.Problem{Status: http.StatusConflict, Errors: []framework.FieldError{{Field: "username", Message: "username is taken"}}}
+		}
+		return tx.Create(&Profile{UserID: user.ID}).Error
+	})
 	return &Account{user.ID, user.Username, member}, err
 }
 
