@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
@@ -28,6 +29,7 @@ type API struct {
 
 	opts     Options
 	declared declarations // guarded by the host
+	apps     sync.Map     // those that it is mounted on
 	executor executor
 }
 
@@ -36,7 +38,6 @@ type handle = extend.Handle[Definition]
 
 // declarations only ever grow, so a copy is a snapshot.
 type declarations struct {
-	apps         []*framework.App
 	uses         framework.Sequence
 	resources    []resourceDecl
 	actions      []actionDecl
@@ -67,20 +68,15 @@ func (d *declarations) report(where string, err error) {
 // dataWrapping, db2resource and restApi at the front of the app's middleware,
 // whenever it is called; their tags are targets for App.Use.
 func (api *API) Mount(app *framework.App) {
-	first := false
-	api.change("API.Mount", "", func(d *declarations) {
-		switch {
-		case app == nil:
+	if app == nil {
+		api.change("API.Mount", "", func(d *declarations) {
 			d.report("API.Mount", errors.New("the app is nil; pass the result of framework.New"))
-		case slices.Contains(d.apps, app):
-			d.report("API.Mount", errors.New("the API is already mounted on this app; call Mount once"))
-		default:
-			d.apps, first = append(d.apps, app), true
-		}
-	})
-	if first {
-		app.Install(&mount{api: api, app: app})
+		})
+		return
 	}
+	api.executor.host.CompareAndSwap(nil, app)
+	_, repeated := api.apps.LoadOrStore(app, nil)
+	app.Install(&mount{api: api, app: app, repeated: repeated})
 }
 
 // Use adds middleware around every action, after the permission check. The

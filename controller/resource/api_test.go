@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"sync"
 	"testing"
 
+	"github.com/gin-gonic/gin"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -103,12 +105,28 @@ func TestBuildReportsEveryMistake(t *testing.T) {
 	assert.NotContains(t, mistakes, "panic")
 }
 
-func TestAChangeAfterBuildIsLogged(t *testing.T) {
+func TestAChangeAfterBuildIsRefused(t *testing.T) {
 	s := newSite(t)
 	s.get("/")
 	s.api.Define(resource.Definition{Name: "late"})
 	assert.False(t, s.api.IsDefined("late"))
 	assert.Contains(t, s.log.String(), "API.Define was called after Build and has no effect")
+	assert.ErrorContains(t, s.app.Start(t.Context()), "after Build")
+}
+
+func TestOneAPIInOtherHosts(t *testing.T) {
+	api := resource.New(resource.Options{Prefix: "v1"})
+	api.Define(resource.Definition{Name: "posts", Actions: actions{"get": {Handler: echo}}})
+	for _, host := range []func(*framework.App, *gin.Engine){
+		func(app *framework.App, engine *gin.Engine) { require.NoError(t, app.Mount(engine)) },
+		func(app *framework.App, engine *gin.Engine) { engine.NoRoute(app.Fallback()) },
+	} {
+		app, engine, w := framework.New(), gin.New(), httptest.NewRecorder()
+		api.Mount(app)
+		host(app, engine)
+		engine.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/v1/posts:get/a%3Ab", nil))
+		assert.JSONEq(t, `{"data":{"actionName":"get","resourceName":"posts","resourceKey":"a:b"}}`, w.Body.String())
+	}
 }
 
 func TestExecute(t *testing.T) {

@@ -13,12 +13,20 @@ import (
 
 // mount is the plug-in that serves an API in an app.
 type mount struct {
-	api *API
-	app *framework.App
+	api      *API
+	app      *framework.App
+	repeated bool
 }
 
 func (m *mount) Install(b *framework.Builder) {
-	m.api.shared().Seal(b.Logger())
+	if m.repeated {
+		b.Report("API.Mount", errors.New("the API is already mounted on this app; call Mount once"))
+		return
+	}
+	m.api.shared().Seal(func(caller string) {
+		b.Logger().Error(caller + " was called after Build and has no effect; register everything first")
+		m.app.Install(m) // refused too, so that the app will not start without a guard that came late
+	})
 	t := m.api.build(b, true)
 	t.otherMethod = b.Add(framework.Endpoint{Name: "allowed methods", Reach: framework.Unlisted, Handler: answerOtherMethod})
 	t.pin(b, m.api.opts.CORS)

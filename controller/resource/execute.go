@@ -25,7 +25,7 @@ import (
 func (api *API) Execute(ctx context.Context, resource, action string, p Params) framework.Response {
 	t, err := api.executor.table(api)
 	if err != nil {
-		return framework.Error(fmt.Errorf("executing %s:%s: the API does not build: %v", resource, action, err.Error()))
+		return framework.Error(fmt.Errorf("executing %s:%s: the API does not build: %s", resource, action, err.Error()))
 	}
 	if p.AssociatedName != "" && !strings.Contains(resource, ".") {
 		resource = p.AssociatedName + "." + resource
@@ -60,6 +60,7 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 
 // executor finds the table that Execute runs on.
 type executor struct {
+	host    atomic.Pointer[framework.App]          // the first app that the API was mounted on
 	mounted atomic.Pointer[func() (*table, error)] // that of the first app to be built
 
 	mu      sync.Mutex
@@ -84,12 +85,10 @@ func (x *executor) table(api *API) (*table, error) {
 	if err == nil {
 		return t, nil
 	}
-	var apps []*framework.App
-	api.shared().Read(func(extend.Declared[Definition]) { apps = api.declared.apps })
-	if len(apps) == 0 {
-		return nil, err
+	if app := x.host.Load(); app != nil {
+		_, err = app.Build()
 	}
-	if _, err := apps[0].Build(); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	return (*x.mounted.Load())()

@@ -18,6 +18,7 @@ import (
 
 var recordKey = framework.NewKey[[]int]("record")
 
+//gibsonvet:ignore the record replaces the answer
 func record(in, out int) framework.MiddlewareFunc {
 	note := func(req *framework.Request, n int) []int {
 		notes, _ := recordKey.Get(req)

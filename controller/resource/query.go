@@ -60,42 +60,65 @@ func (p *Params) parseQuery(raw string, limits framework.Limits) error {
 			kept = append(kept, pair)
 		}
 	}
-	nested, failure := brackets.Nest(kept, limits.JSONDepth)
-	if failure != nil {
-		return badParam(failure.Name, failure.Reason)
-	}
 
-	q := query{rest: nested, limits: limits}
+	q := query{rest: kept, limits: limits}
 	p.Filter = q.filter()
 	p.Fields, p.Appends, p.Except, p.Sort = q.names("fields"), q.names("appends"), q.names("except"), q.names("sort")
 	p.Page = q.count("page")
 	if p.PerPage = q.count("perPage"); p.PerPage == 0 {
 		p.PerPage = q.count("pageSize")
 	}
-	delete(q.rest, "pageSize")
-	if key, single := q.rest[keyParam].(string); single {
-		p.ResourceKey = key
-		delete(q.rest, keyParam)
+	q.take("pageSize")
+	keys := q.take(keyParam)
+	if key, single := keys.text(keyParam); single {
+		p.ResourceKey, keys = key, nil
 	}
-	if len(q.rest) > 0 {
-		p.Extra = q.rest
-	}
+	p.Extra = q.nest(slices.Concat(q.rest, keys))
 	return q.err
 }
 
 // query hands out the reserved parameters, and keeps the first mistake.
 type query struct {
-	rest   map[string]any
+	rest   []urlquery.Pair
 	limits framework.Limits
 	err    error
 }
 
-func (q *query) take(name string) any {
-	v, ok := q.rest[name]
-	if ok {
-		delete(q.rest, name)
+// param is the pairs of one name, with or without brackets.
+type param []urlquery.Pair
+
+// text returns the value of a parameter that was given once, and plain.
+func (p param) text(name string) (string, bool) {
+	if len(p) != 1 || p[0].Key != name {
+		return "", false
 	}
-	return v
+	return p[0].Value, true
+}
+
+// take removes a parameter from the rest. Its pairs move to the front, in their order.
+func (q *query) take(name string) param {
+	n := 0
+	for i, pair := range q.rest {
+		if after, ok := strings.CutPrefix(pair.Key, name); ok && (after == "" || after[0] == '[') {
+			copy(q.rest[n+1:i+1], q.rest[n:i])
+			q.rest[n] = pair
+			n++
+		}
+	}
+	taken := q.rest[:n]
+	q.rest = q.rest[n:]
+	return taken
+}
+
+func (q *query) nest(pairs []urlquery.Pair) map[string]any {
+	if len(pairs) == 0 {
+		return nil
+	}
+	nested, failure := brackets.Nest(pairs, q.limits.JSONDepth)
+	if failure != nil {
+		q.refuse(failure.Name, failure.Reason)
+	}
+	return nested
 }
 
 func (q *query) refuse(name, reason string) {
@@ -105,15 +128,18 @@ func (q *query) refuse(name, reason string) {
 }
 
 func (q *query) filter() map[string]any {
-	v := q.take("filter")
-	if v == nil {
+	pairs := q.take("filter")
+	if len(pairs) == 0 {
 		return nil
 	}
-	if text, ok := v.(string); ok {
+	var v any
+	if text, ok := pairs.text("filter"); ok {
 		var reason string
 		if v, reason = decodeFilter([]byte(text), q.limits.JSONDepth); reason != "" {
 			q.refuse("filter", reason)
 		}
+	} else {
+		v = q.nest(pairs)["filter"]
 	}
 	filter, ok := v.(map[string]any)
 	if !ok {
@@ -140,30 +166,36 @@ func decodeFilter(text []byte, depth int) (v any, reason string) {
 	return v, ""
 }
 
-func (q *query) names(name string) []string {
-	v := q.take(name)
-	if v == nil {
-		return nil
+// items returns the pairs of a list in its order.
+func (q *query) items(name string) param {
+	pairs := q.take(name)
+	if !slices.ContainsFunc(pairs, func(p urlquery.Pair) bool { return p.Key != name && p.Key[len(name):] != "[]" }) {
+		return pairs
 	}
-	items, ok := v.([]any)
+	list, ok := q.nest(pairs)[name].([]any)
+	items := make(param, len(list))
+	for i := 0; ok && i < len(list); i++ {
+		items[i].Value, ok = list[i].(string)
+	}
 	if !ok {
-		items = []any{v}
+		q.refuse(name, fmt.Sprintf("must be a list of names, such as %s=a,b", name))
 	}
-	var names []string
+	return items
+}
+
+func (q *query) names(name string) (names []string) {
 	count := 0
-	for _, item := range items {
-		text, ok := item.(string)
-		if !ok {
-			q.refuse(name, fmt.Sprintf("must be a list of names, such as %s=a,b", name))
-			return nil
-		}
-		for piece := range strings.SplitSeq(text, ",") {
+	for _, item := range q.items(name) {
+		for piece := range strings.SplitSeq(item.Value, ",") {
 			if piece = strings.TrimSpace(piece); piece == "" {
 				continue
 			}
 			if count++; count > q.limits.Params {
 				q.refuse(name, fmt.Sprintf("has too many names: the limit is %d", q.limits.Params))
 				return nil
+			}
+			if names == nil {
+				names = make([]string, 0, 4)
 			}
 			if !slices.Contains(names, piece) {
 				names = append(names, piece)
@@ -174,11 +206,11 @@ func (q *query) names(name string) []string {
 }
 
 func (q *query) count(name string) int {
-	v := q.take(name)
-	if v == nil {
+	pairs := q.take(name)
+	if len(pairs) == 0 {
 		return 0
 	}
-	text, _ := v.(string)
+	text, _ := pairs.text(name)
 	n, err := strconv.ParseUint(text, 10, strconv.IntSize-1)
 	if err != nil || n < 1 {
 		q.refuse(name, "must be one whole number, 1 or more")

@@ -1,9 +1,7 @@
 package extend
 
 import (
-	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"sync"
 )
@@ -12,7 +10,7 @@ import (
 // declarations, which are open until an app builds them.
 type Host[D any] struct {
 	mu       sync.RWMutex
-	sealed   *slog.Logger // the log of the app that built the API
+	sealed   func(caller string) // reports a change that comes after Build
 	version  int
 	defined  map[string]bool
 	byKey    map[any]Extension[D]
@@ -55,7 +53,7 @@ func (h *Host[D]) Change(caller, defines string, change func()) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.sealed != nil {
-		h.sealed.Error(caller + " was called after Build and has no effect; register everything first")
+		h.sealed(caller)
 		return
 	}
 	h.version++
@@ -91,18 +89,18 @@ func (h *Host[D]) SetGuard(caller string, g Guard) {
 	h.Change(caller, "", func() {
 		if h.declared.Guard != nil {
 			h.declared.Mistakes = append(h.declared.Mistakes,
-				fmt.Errorf("%s: %w", caller, errors.New("the API already has an ACL; call it once and share the result")))
+				fmt.Errorf("%s: the API already has an ACL; call it once and share the result", caller))
 			return
 		}
 		h.declared.Guard = g
 	})
 }
 
-// Seal refuses further changes, and logs them to log.
-func (h *Host[D]) Seal(log *slog.Logger) {
+// Seal refuses further changes, and has refuse report each.
+func (h *Host[D]) Seal(refuse func(caller string)) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.sealed = log
+	h.sealed = refuse
 }
 
 // Version counts the changes so far.
