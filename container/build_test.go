@@ -28,7 +28,7 @@ type (
 	}
 	nameless struct{ container.Component }
 	misnamed struct {
-		container.Component `nmae:"x"`
+		container.Component `nmae:"x"` //gibsonvet:ignore the misspelling is under test
 	}
 	secretive struct {
 		dep *store `inject:"store"`

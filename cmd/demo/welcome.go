@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -40,8 +41,24 @@ func printRoutes(w io.Writer, routes []framework.Route) {
 	fmt.Fprintf(w, "Every route begins with: %s\n\n", strings.Join(shared, ", "))
 
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, r := range routes {
+	for _, r := range joinActions(routes) {
 		fmt.Fprintf(table, "%s\t%s\t%s\n", r.Method, r.Path, strings.Join(r.Middleware[len(shared):], ", "))
 	}
 	_ = table.Flush() // a closed standard output is no reason not to serve
+}
+
+var actionName = regexp.MustCompile(`\b:\w+$`)
+
+// joinActions makes one line of the stock actions of a collection. -routes shows each.
+func joinActions(routes []framework.Route) []framework.Route {
+	var lines []framework.Route
+	for _, r := range routes {
+		if actionName.MatchString(r.Path) && !strings.HasPrefix(r.Path, "/api/auth:") {
+			r.Method, r.Path = "*", actionName.ReplaceAllString(r.Path, ":<action>")
+		}
+		lines = append(lines, r)
+	}
+	return slices.CompactFunc(lines, func(a, b framework.Route) bool {
+		return a.Method == b.Method && a.Path == b.Path && slices.Equal(a.Middleware, b.Middleware)
+	})
 }

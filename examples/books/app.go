@@ -53,7 +53,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 	}
 
 	c := app.Container()
-	c.Register("db", db)
+	c.Register("database", db)
 	c.Add(&store{}, &versionSupported{}, &adminOnly{token: config.AdminToken}, &responseTime{}, &location{})
 	c.Register("sign-in-limit", signInLimit(counts))
 
@@ -64,7 +64,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 	app.Use(framework.Named("response-time"), framework.Before("cors"))
 
 	controller.Register(app, &Books{})
-	newAPI(db, config.AdminToken).Mount(app)
+	newAPI(db.DB, config.AdminToken).Mount(app)
 	openapi.Serve(app, openapi.Options{Title: "Books", Version: "1"})
 	if config.Inspect {
 		inspect.Serve(app, "/_gibson")

@@ -12,6 +12,7 @@ import (
 	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/examples/books/internal/database"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -33,16 +34,7 @@ func transaction(ctx context.Context, db *gorm.DB, f func(*gorm.DB) error) error
 type store struct {
 	container.Component `name:"store"`
 
-	DB *gorm.DB `inject:"db"`
-}
-
-// Stop closes the database, after the last request.
-func (s *store) Stop(context.Context) error {
-	pool, err := s.DB.DB()
-	if err != nil {
-		return err
-	}
-	return pool.Close()
+	Database *database.DB `inject:"database"`
 }
 
 func entries(books *gorm.DB) *gorm.DB {
@@ -52,7 +44,7 @@ func entries(books *gorm.DB) *gorm.DB {
 
 func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], error) {
 	page := &resource.Page[Entry]{Data: []Entry{}}
-	return page, query(ctx, s.DB, func(db *gorm.DB) (err error) {
+	return page, query(ctx, s.Database.DB, func(db *gorm.DB) (err error) {
 		if in.Q != "" {
 			db, err = collection.Where[Book](db, map[string]any{"title": map[string]any{"$includes": in.Q}})
 			if err != nil {
@@ -74,7 +66,7 @@ func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], 
 
 func (s *store) find(ctx context.Context, id int64) (*Entry, error) {
 	entry := &Entry{ID: id}
-	return entry, query(ctx, s.DB, entry.read)
+	return entry, query(ctx, s.Database.DB, entry.read)
 }
 
 func (e *Entry) read(db *gorm.DB) error {
@@ -91,7 +83,7 @@ func noSuchBook(id int64) error {
 
 func (s *store) create(ctx context.Context, in *Draft) (*Entry, error) {
 	book := Book{Title: in.Title, Year: in.Year, ISBN: in.ISBN}
-	err := transaction(ctx, s.DB, func(tx *gorm.DB) (err error) {
+	err := transaction(ctx, s.Database.DB, func(tx *gorm.DB) (err error) {
 		if book.AuthorID, err = authorID(tx, in.Author); err != nil {
 			return err
 		}
@@ -114,7 +106,7 @@ func authorID(tx *gorm.DB, name string) (int64, error) {
 // change different fields both keep their change.
 func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 	entry := &Entry{ID: in.ID}
-	return entry, transaction(ctx, s.DB, func(tx *gorm.DB) (err error) {
+	return entry, transaction(ctx, s.Database.DB, func(tx *gorm.DB) (err error) {
 		columns := map[string]any{}
 		if in.Title.Set {
 			columns["title"] = in.Title.Value
@@ -138,7 +130,7 @@ func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 }
 
 func (s *store) remove(ctx context.Context, id int64) error {
-	return query(ctx, s.DB, func(db *gorm.DB) error {
+	return query(ctx, s.Database.DB, func(db *gorm.DB) error {
 		deleted := db.Where("id = ?", id).Delete(&Book{})
 		if deleted.Error == nil && deleted.RowsAffected == 0 {
 			return noSuchBook(id)
