@@ -9,6 +9,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/gibson/gibson/framework"
 )
 
 func TestFormsBesideJSON(t *testing.T) {
@@ -58,6 +60,23 @@ func TestAnInputThatTakesOnlyForms(t *testing.T) {
 		"text for a file": {media: inputForm, body: "cover=a.png", status: 400, errors: []string{"cover: cover must be a file, sent as multipart/form-data"}},
 		"a file for text": {media: inputMultipart, body: inputParts(inputPart{name: "name", file: "a.txt"}), status: 400, errors: []string{"name: name must be text, not a file"}},
 	}.run(t)
+}
+
+func TestParamReadsTheValueThatBindDoes(t *testing.T) {
+	h, _ := inputHandle(t, func(req *framework.Request) framework.Response {
+		var in struct {
+			Role string `json:"role" form:"role"`
+		}
+		assert.NoError(t, req.Bind(&in))
+		return framework.Text(http.StatusOK, req.Param("role")+in.Role)
+	})
+	for media, body := range map[string]string{
+		"application/json": `{"role":"b","role":"\u0061"}`,
+		inputForm:          "role=a&role=b",
+		inputMultipart:     inputParts(inputPart{name: "role", content: "a"}, inputPart{name: "role", content: "b"}),
+	} {
+		assert.Equal(t, "aa", call(h, "POST", "/", body, "Content-Type", media).Body.String(), media)
+	}
 }
 
 func TestUploads(t *testing.T) {

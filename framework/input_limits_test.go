@@ -2,6 +2,7 @@ package framework_test
 
 import (
 	"io"
+	"net/http"
 	"net/http/httptest"
 	"runtime"
 	"slices"
@@ -60,7 +61,7 @@ func TestBindRefusesAChunkedBodyPastTheLimit(t *testing.T) {
 	h := mustBuild(t, app)
 	for body, status := range map[string]int{`{"size":1}`: 204, `{"size":10}`: 413} {
 		w := httptest.NewRecorder()
-		h.ServeHTTP(w, httptest.NewRequest("POST", "/typed/4", io.MultiReader(strings.NewReader(body))))
+		h.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "/typed/4", io.MultiReader(strings.NewReader(body))))
 		assert.Equal(t, status, w.Code, body)
 	}
 }

@@ -31,7 +31,7 @@ func TestMistakesInSourceTags(t *testing.T) {
 	type inner struct {
 		Token string `header:"X-Token"`
 	}
-	type hidden struct{}
+	type hidden struct{} //nolint:unused // the mistake
 	type in struct {
 		Untagged string
 		Typo     string                `qeury:"typo"`

@@ -136,6 +136,8 @@ func TestCustomRules(t *testing.T) {
 		More  []int `json:"more"  validate:"dive,multiple"`
 	}
 	multiple := framework.WithRule("multiple", func(f validator.FieldLevel) bool {
+		assert.Contains(t, []string{"count Count", "more More"}, f.FieldName()+" "+f.StructFieldName())
+		assert.IsType(t, &in{}, f.Top().Interface())
 		return f.Field().Int()%max(f.Parent().FieldByName("Step").Int(), 1) == 0
 	})
 	inputCases[in]{
@@ -156,6 +158,15 @@ func TestARuleOnAValueOfAnyType(t *testing.T) {
 		"fits":             {body: `{"value":"abc"}`, want: in{"abc"}},
 		"cannot be judged": {body: `{"value":true}`, status: 422, errors: []string{"value: value must be at most 3"}},
 	}.run(t)
+}
+
+func TestAStructBehindAnInterfaceIsValidated(t *testing.T) {
+	h, _ := inputHandle(t, func(req *framework.Request) framework.Response {
+		return framework.Error(req.Validate(struct {
+			Item any `json:"item"`
+		}{&inputTitle{}}))
+	})
+	assert.Equal(t, []string{"item.title: title is required"}, inputErrors(requireProblem(t, call(h, http.MethodPost, "/", ""), 422)))
 }
 
 func TestValidate(t *testing.T) {

@@ -229,6 +229,7 @@ func TestDefaultsFillOnlyWhatIsAbsent(t *testing.T) {
 		"zero in a query": {query: "limit=0&sort=&tag=c", want: but(func(v *in) { v.Limit, v.Sort, v.Tags = 0, "", []string{"c"} })},
 		"false and null":  {body: `{"notify":false,"note":null}`, want: but(func(v *in) { v.Notify, v.Note = false, nil })},
 		"another case":    {body: `{"NOTIFY":false}`, want: but(func(v *in) { v.Notify = false })},
+		"an escaped key":  {body: `{"\u006eotify":false}`, want: but(func(v *in) { v.Notify = false })},
 		"nested": {
 			body: `{"first":{"count":0},"last":{},"lines":[{},{"count":0}],"byName":{"a":{},"b":{"count":0}}}`,
 			want: but(func(v *in) {

@@ -86,7 +86,7 @@ func TestFields(t *testing.T) {
 		*Stamp
 		diamond
 		Count *int  `json:"n,string,omitempty" doc:"x"`
-		List  []int `json:",string,omitzero"`
+		List  []int `json:",string,omitzero"` //nolint:staticcheck // a list does not honour the option
 		Gone  int   `json:"-"`
 	}
 	assert.Equal(t, []jsoncodec.Field{

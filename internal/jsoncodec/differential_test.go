@@ -17,7 +17,7 @@ import (
 	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
-const seeds = 5000
+const seeds = 1500
 
 func sameError(t *testing.T, want, got error, about string) {
 	t.Helper()

@@ -112,8 +112,8 @@ type (
 		hidden
 		*secret
 		inner `json:"inner"`
-		label
-		Name string `json:"ID"`
+		label        //nolint:unused // JSON passes over it
+		Name  string `json:"ID"`
 	}
 	diamond struct {
 		Left

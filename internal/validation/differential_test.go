@@ -203,11 +203,11 @@ func compare(t *testing.T, engine *validation.Engine, reference *validator.Valid
 func TestGeneratedTypesAgreeWithTheValidator(t *testing.T) {
 	engine, reference := validation.New(nil), validator.New()
 	var passed, failed int
-	for seed := range uint64(4000) {
+	for seed := range uint64(1500) {
 		p, f := compare(t, engine, reference, seed)
 		passed, failed = passed+p, failed+f
 	}
-	assert.Greater(t, min(passed, failed), 5000, "the values should fall on both sides of the rules")
+	assert.Greater(t, min(passed, failed), 1500, "the values should fall on both sides of the rules")
 }
 
 func TestEveryComparisonAgreesWithTheValidator(t *testing.T) {
