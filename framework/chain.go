@@ -11,22 +11,25 @@ import (
 var errNextTwice = errors.New("next() was called twice")
 
 // chain is a flat list of middleware. It ends in handler or, where that is
-// nil, in the next of the chain around it.
+// nil, in tail: the next of the chain around it.
 type chain struct {
 	steps       []step
 	handler     Handler
+	tail        Next
 	handlerName string
 }
 
 type step struct {
 	middleware Middleware
+	function   MiddlewareFunc // the middleware, if it is one
 	name       string
 }
 
 func stepsOf(layers []Layer) []step {
 	steps := make([]step, len(layers))
 	for i, l := range layers {
-		steps[i] = step{l.Middleware, l.Name}
+		function, _ := l.Middleware.(MiddlewareFunc)
+		steps[i] = step{l.Middleware, function, l.Name}
 	}
 	return steps
 }
@@ -43,23 +46,18 @@ func distinct(layers []Layer) []Layer {
 
 // Resolve runs the chain inside another.
 func (ch *chain) Resolve(req *Request, next Next) Response {
-	return (&cursor{req: req, chain: ch, tail: next}).start()
-}
-
-func (ch *chain) name(i int32) string {
-	if int(i) < len(ch.steps) {
-		return ch.steps[i].name
-	}
-	return ch.handlerName
+	use := &struct {
+		cursor
+		chain
+	}{chain: *ch}
+	use.tail = next
+	return use.run(req, &use.chain)
 }
 
 // cursor is one request's way along a chain. Every layer gets the same next,
 // which costs one closure for the request in place of one for each layer.
 type cursor struct {
-	req   *Request
-	chain *chain
-	next  Next
-	tail  Next
+	next Next
 	// at is the index of the step to enter, or one of the states below. It is
 	// atomic for middleware that leaves next running in a goroutine.
 	at atomic.Int32
@@ -72,49 +70,68 @@ const (
 	calledTwice = -2
 )
 
-func (c *cursor) start() Response {
-	if len(c.chain.steps) > 0 {
-		c.next = c.advance
+// run keeps to two stack frames a layer, next and the middleware itself. With
+// more, five layers outrun the CPU's prediction of returns.
+func (c *cursor) run(req *Request, ch *chain) Response {
+	if len(ch.steps) == 0 {
+		return c.end(req, ch)
 	}
-	return c.advance()
+	c.next = func() (resp Response) {
+		i := c.at.Load()
+		if int(i) == len(ch.steps) && c.at.CompareAndSwap(i, unwinding) {
+			return c.end(req, ch)
+		}
+		if i < 0 || !c.at.CompareAndSwap(i, i+1) {
+			c.at.Store(calledTwice)
+			return logged(errNextTwice)
+		}
+		s, outer, returned := &ch.steps[i], req.scope.Load(), false
+		defer func() {
+			if !returned {
+				resp = c.leave(req, s.name, outer, req.panicked(recover(), s.name))
+			}
+		}()
+		if s.function != nil {
+			resp = s.function(req, c.next)
+		} else {
+			resp = s.middleware.Resolve(req, c.next)
+		}
+		if c.at.Load() != unwinding || req.scope.Load() != outer || !resp.settled() {
+			resp = c.leave(req, s.name, outer, resp)
+		}
+		returned = true
+		return resp
+	}
+	return c.next()
 }
 
-func (c *cursor) advance() (resp Response) {
-	i := c.at.Load()
-	if i < 0 || !c.at.CompareAndSwap(i, i+1) {
-		c.at.Store(calledTwice)
-		return logged(errNextTwice)
-	}
-	req := c.req
-	outer := req.scope.Load()
-	returned := false
+// end runs what lies inside the last step.
+func (c *cursor) end(req *Request, ch *chain) (resp Response) {
+	outer, returned := req.scope.Load(), false
 	defer func() {
 		if !returned {
-			resp = c.leave(i, outer, req.panicked(recover(), c.chain.name(i)))
+			resp = c.leave(req, ch.handlerName, outer, req.panicked(recover(), ch.handlerName))
 		}
 	}()
-
-	switch ch := c.chain; {
-	case int(i) < len(ch.steps):
-		resp = ch.steps[i].middleware.Resolve(req, c.next)
-	case ch.handler == nil:
-		resp = c.tail()
-	default:
-		resp = req.enter(ch.handler)
+	if ch.handler == nil {
+		resp = ch.tail()
+	} else if err := req.pastALimit(); err != nil {
+		resp = Error(err)
+	} else {
+		resp = ch.handler(req)
 	}
-	if c.at.Load() != unwinding || req.scope.Load() != outer || !resp.settled() {
-		resp = c.leave(i, outer, resp)
+	if req.scope.Load() != outer || !resp.settled() {
+		resp = c.leave(req, ch.handlerName, outer, resp)
 	}
 	returned = true
 	return resp
 }
 
-// leave tidies up after step i, so that the layer around it sees its own
-// context and a Response with a true status.
-func (c *cursor) leave(i int32, outer *scope, resp Response) Response {
-	req := c.req
+// leave tidies up after the named step, so that the layer around it sees its
+// own context and a Response with a true status.
+func (c *cursor) leave(req *Request, name string, outer *scope, resp Response) Response {
 	if c.at.Swap(unwinding) == calledTwice {
-		req.logError("middleware called next() twice", "middleware", c.chain.name(i))
+		req.logError("middleware called next() twice", "middleware", name)
 	}
 	if req.scope.Load() != outer {
 		req.scope.Store(outer)
@@ -123,8 +140,8 @@ func (c *cursor) leave(i int32, outer *scope, resp Response) Response {
 		return resp
 	}
 	if resp.status == 0 {
-		req.logError("the zero Response was returned", "by", c.chain.name(i))
-		return logged(fmt.Errorf("%s returned the zero Response", c.chain.name(i)))
+		req.logError("the zero Response was returned", "by", name)
+		return logged(fmt.Errorf("%s returned the zero Response", name))
 	}
 	return req.settle(resp)
 }

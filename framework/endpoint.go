@@ -154,7 +154,7 @@ func (t *Target) compile(b *Builder, app []Layer) {
 // Call runs the target's chain for r, with no routing, and returns the Response
 // unsent. prepare, unless it is nil, sees the Request first.
 func (t *Target) Call(r *http.Request, prepare func(*Request)) Response {
-	req := &Request{target: t, base: r, hosted: true}
+	req := &Request{target: t, base: r}
 	if prepare != nil {
 		prepare(req)
 	}

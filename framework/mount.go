@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -83,7 +84,7 @@ func hostRoute(host gin.IRouter, method string, p route.Pattern, h gin.HandlerFu
 
 // hosted serves a route that the host matched, with the host's parameters.
 func (t *Target) hosted(c *gin.Context) {
-	req := &Request{target: t, base: c.Request, hosted: true}
+	req := &Request{target: t, base: c.Request}
 	for _, p := range c.Params {
 		req.SetPath(p.Key, p.Value)
 	}
@@ -94,6 +95,6 @@ func (t *Target) hosted(c *gin.Context) {
 func (r *router) searchBelow(p route.Pattern) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		group := strings.Count(strings.TrimSuffix(c.FullPath(), "/"), "/") - len(p)
-		r.find(c.Request, route.PathOf(c.Request.URL).Drop(group)).serve(c.Writer)
+		r.find(c.Request, cmp.Or(route.PathOf(c.Request.URL).Drop(group), "/")).serve(c.Writer)
 	}
 }

@@ -18,8 +18,7 @@ type Request struct {
 	cursor cursor
 	target *Target
 	base   *http.Request
-	path   route.Path
-	hosted bool // a host router matched it, and SetPath holds its parameters
+	path   route.Path // empty where a host router matched it, and SetPath holds its parameters
 
 	finished atomic.Int32 // the status that was sent, once finish has begun
 
@@ -79,7 +78,7 @@ func (r *Request) Path(name string) string {
 			return e.value.(string)
 		}
 	}
-	if i := r.target.pattern.Index(name); i >= 0 && !r.hosted {
+	if i := r.target.pattern.Index(name); i >= 0 && r.path != "" {
 		return r.path.Value(r.target.pattern, i)
 	}
 	return ""

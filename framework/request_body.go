@@ -142,21 +142,21 @@ func readFailure(err error) error {
 	return Errorf(http.StatusBadRequest, "the request body is cut short or badly framed")
 }
 
-// enter runs a handler, unless the request is already known to be past a limit.
-func (r *Request) enter(h Handler) Response {
+// pastALimit refuses a request ahead of its handler, where that needs no reading.
+func (r *Request) pastALimit() error {
 	raw := r.raw()
 	if raw.ContentLength != 0 {
 		s := r.current()
 		if limit := r.bodyLimit(s); r.knownLength(s) > limit {
-			return Error(tooLarge(limit))
+			return tooLarge(limit)
 		}
 	}
-	if raw.URL.RawQuery != "" {
-		if err := urlquery.Check(raw.URL.RawQuery, r.app().limits.Params); err != nil {
-			return BadRequest(err.Error())
+	if query, limit := raw.URL.RawQuery, r.app().limits.Params; len(query) > limit {
+		if err := urlquery.Check(query, limit); err != nil {
+			return Errorf(http.StatusBadRequest, "the query has %w", err)
 		}
 	}
-	return h(r)
+	return nil
 }
 
 // knownLength counts what an outer layer, under another limit, has read of a chunked body.

@@ -10,12 +10,19 @@ import (
 // note is a link in the list of what has been added to a Response, newest
 // first. Copies of a Response share their older notes.
 type note struct {
-	prev   *note
-	kind   noteKind
-	name   string
-	values [1]string // an array, so that the header map can point at it
-	extra  any
+	prev     *note
+	name     string
+	values   [1]string // an array, so that the header map can point at it
+	*meaning           // behind a pointer, which keeps the note of a header small
 }
+
+type meaning struct {
+	kind  noteKind
+	extra any
+}
+
+// headerMeanings is indexed by kind, and never written.
+var headerMeanings = [...]meaning{{kind: noteSet}, {kind: noteAdd}, {kind: noteDelete}}
 
 type noteKind uint8
 
@@ -29,12 +36,17 @@ const (
 )
 
 func (r Response) with(kind noteKind, extra any) Response {
-	r.notes = &note{prev: r.notes, kind: kind, extra: extra}
+	both := &struct {
+		note
+		own meaning
+	}{own: meaning{kind, extra}}
+	both.prev, both.meaning = r.notes, &both.own
+	r.notes = &both.note
 	return r
 }
 
 func (r Response) withHeader(kind noteKind, name, value string) Response {
-	r.notes = &note{prev: r.notes, kind: kind, name: http.CanonicalHeaderKey(name), values: [1]string{value}}
+	r.notes = &note{prev: r.notes, meaning: &headerMeanings[kind], name: http.CanonicalHeaderKey(name), values: [1]string{value}}
 	return r
 }
 

@@ -172,7 +172,7 @@ func (s *slot) choose(req *Request) *Target {
 	}
 	for i := 0; t == nil && i < len(s.delegates); i++ {
 		d := s.delegates[i]
-		t = d.match(req, req.path.Drop(len(d.prefix)).Escaped())
+		t = d.match(req, string(req.path.Drop(len(d.prefix))))
 	}
 	return t
 }

@@ -36,10 +36,7 @@ func (r *Request) serve(w gin.ResponseWriter) {
 	}
 }
 
-func (r *Request) run() Response {
-	r.cursor.req, r.cursor.chain = r, &r.target.chain
-	return r.cursor.start()
-}
+func (r *Request) run() Response { return r.cursor.run(r, &r.target.chain) }
 
 func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut bool) {
 	switch {

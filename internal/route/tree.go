@@ -64,17 +64,16 @@ func (t *Tree[T]) Outranked(p Pattern) bool {
 // Match offers accept the value of each pattern that matches path, the most
 // specific first, until it returns true. One trailing slash is ignored.
 func (t *Tree[T]) Match(path Path, accept func(*T) bool) bool {
-	if path.text == "" || path.text == "/" {
+	if path == "" || path == "/" {
 		if t.value != nil && accept(t.value) {
 			return true
 		}
 	} else {
-		if path.text[0] != '/' {
+		if path[0] != '/' {
 			return false
 		}
-		segment, rest := cut(path.text)
-		below := Path{rest, path.escaped}
-		if next := t.static[path.decode(segment)]; next != nil && next.Match(below, accept) {
+		segment, below := path.cut()
+		if next := t.static[segment.decode()]; next != nil && next.Match(below, accept) {
 			return true
 		}
 		if t.param != nil && segment != "" && t.param.Match(below, accept) {
