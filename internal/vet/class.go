@@ -1,6 +1,7 @@
 package vet
 
 import (
+	"errors"
 	"go/token"
 	"go/types"
 	"slices"
@@ -106,10 +107,17 @@ func (k *class) isBundle() bool {
 	return classes > 1
 }
 
-// isSound reports whether the tag of a Base or a member can be read as it was meant.
-func (k *class) isSound(f field) bool {
+// mayHide reports whether the tag of a Base or a member lacks key only through a mistake
+// that has its own report: the key is misspelt, or lies behind a fault in the syntax.
+func (k *class) mayHide(f field, key string) bool {
 	pairs, err := tags.Parse(string(f.tag))
-	return err == nil && tags.CheckKeys(pairs, k.keysOf(f)) == nil
+	if _, found := tags.Lookup(pairs, key); found {
+		return false
+	}
+	return err != nil || slices.ContainsFunc(tags.CheckKeys(pairs, k.keysOf(f)), func(err error) bool {
+		unknown, ok := errors.AsType[*tags.KeyError](err)
+		return ok && (unknown.Suggestion == key || unknown.Suggestion == "")
+	})
 }
 
 // name is the type's name without its package or type arguments.

@@ -33,7 +33,7 @@ func (m member) handler() string { return strings.TrimSpace(m.tag.Get("handler")
 func (c *checker) handlerOf(k *class, m member) *types.Signature {
 	name, pos := m.handler(), c.place(m, "handler")
 	if name == "" {
-		if k.isSound(m.field) {
+		if !k.mayHide(m.field, "handler") {
 			c.reportf(pos, `no method is named; add a tag such as handler:"List"`)
 		}
 		return nil

@@ -23,15 +23,14 @@ type parameters struct {
 
 // parametersOf returns nil if they cannot be known. It reports a route that does not parse.
 func (c *checker) parametersOf(k *class, m member) *parameters {
-	declared := append(slices.Clone(k.bases), m.field)
-	if slices.ContainsFunc(declared, func(f field) bool { return !k.isSound(f) }) {
-		return nil
-	}
 	if k.path == resourcePath {
 		return k.resourceKeys()
 	}
 	path := "/"
-	for _, f := range declared {
+	for _, f := range append(slices.Clone(k.bases), m.field) {
+		if k.mayHide(f, "route") {
+			return nil
+		}
 		path = route.Join(path, f.tag.Get("route"))
 	}
 	name := strings.ToUpper(types.Unalias(m.Type()).(*types.Named).Obj().Name()) + " " + path
@@ -47,12 +46,13 @@ func (c *checker) parametersOf(k *class, m member) *parameters {
 
 // resourceKeys returns the parameters of a resource, whose name says whether it is an association.
 func (k *class) resourceKeys() *parameters {
-	name := k.name()
+	name, open := k.name(), k.abstract
 	for _, base := range k.bases {
+		open = open || k.mayHide(base, "name")
 		name = cmp.Or(strings.TrimSpace(base.tag.Get("name")), name)
 	}
 	keys := &parameters{"the resource " + name, []string{"resourceKey"}}
-	if k.abstract || strings.Contains(name, ".") {
+	if open || strings.Contains(name, ".") {
 		keys.names = append(keys.names, "associatedKey")
 	}
 	return keys

@@ -4,6 +4,7 @@ import (
 	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/vet/testdata/shared"
 )
 
 type Keys struct {
@@ -28,6 +29,15 @@ type line struct {
 }
 
 func (*Keys) Show(*Request, *keysInput) error { return nil }
+
+// A misspelt key hides no other mistake.
+type Both struct {
+	controller.Base `midleware:"auth"` // want `did you mean "middleware"`
+
+	_ controller.Get `route:"/" handler:"Show"` // want `but GET / has no such parameter`
+}
+
+func (*Both) Show(*Request, *shared.ByID) error { return nil }
 
 func bind(req *Request) error {
 	var in struct {
