@@ -8,13 +8,24 @@ type Key[T any] struct{ name string }
 func NewKey[T any](name string) *Key[T] { return &Key[T]{name} }
 
 // Set stores v for the rest of the request. Outer layers see it too.
-func (k *Key[T]) Set(req *Request, v T) { req.push(k, v) }
+func (k *Key[T]) Set(req *Request, v T) {
+	both := &struct { // one allocation, whatever T is
+		entry
+		own T
+	}{own: v}
+	both.key, both.value = k, &both.own
+	req.link(&both.entry)
+}
 
 // Get returns the value that was last set, and whether there is one.
 func (k *Key[T]) Get(req *Request) (T, bool) {
-	found, ok := req.lookup(k)
-	v, _ := found.(T)
-	return v, ok
+	for e := req.values.Load(); e != nil; e = e.prev {
+		if key, _ := e.key.(*Key[T]); key == k {
+			return *e.value.(*T), true
+		}
+	}
+	var zero T
+	return zero, false
 }
 
 // String returns the key's name.
@@ -27,8 +38,9 @@ type entry struct {
 	prev       *entry
 }
 
-func (r *Request) push(key, value any) {
-	e := &entry{key: key, value: value}
+func (r *Request) push(key, value any) { r.link(&entry{key: key, value: value}) }
+
+func (r *Request) link(e *entry) {
 	for {
 		e.prev = r.values.Load()
 		if r.values.CompareAndSwap(e.prev, e) {

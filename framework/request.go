@@ -78,10 +78,10 @@ func (r *Request) Path(name string) string {
 			return e.value.(string)
 		}
 	}
-	if i := r.target.pattern.Index(name); i >= 0 && r.path != "" {
-		return r.path.Value(r.target.pattern, i)
+	if r.path == "" {
+		return ""
 	}
-	return ""
+	return r.path.Value(r.target.pattern, name)
 }
 
 // PathNames returns the names that [Request.Path] knows: the route's in their
@@ -108,7 +108,17 @@ func (r *Request) Query(name string) string {
 }
 
 // Header returns the first value of a request header.
-func (r *Request) Header(name string) string { return r.raw().Header.Get(name) }
+func (r *Request) Header(name string) string {
+	header := r.raw().Header
+	values, ok := header[name] // most callers write the canonical name
+	if !ok && !isCanonical(name) {
+		values = header[http.CanonicalHeaderKey(name)]
+	}
+	if len(values) == 0 {
+		return ""
+	}
+	return values[0]
+}
 
 // Method returns the HTTP method.
 func (r *Request) Method() string { return r.raw().Method }

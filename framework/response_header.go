@@ -46,8 +46,27 @@ func (r Response) with(kind noteKind, extra any) Response {
 }
 
 func (r Response) withHeader(kind noteKind, name, value string) Response {
-	r.notes = &note{prev: r.notes, meaning: &headerMeanings[kind], name: http.CanonicalHeaderKey(name), values: [1]string{value}}
+	if !isCanonical(name) {
+		name = http.CanonicalHeaderKey(name)
+	}
+	r.notes = &note{prev: r.notes, meaning: &headerMeanings[kind], name: name, values: [1]string{value}}
 	return r
+}
+
+// isCanonical reports whether http.CanonicalHeaderKey would leave name as it is.
+// It is much quicker, as it only looks for a letter in the wrong case.
+func isCanonical(name string) bool {
+	wrong := byte('a')
+	for i := range len(name) {
+		c := name[i]
+		if c-wrong < 26 {
+			return false
+		}
+		if wrong = 'A'; c == '-' {
+			wrong = 'a'
+		}
+	}
+	return true
 }
 
 // WithHeader returns a copy in which the header has this value only.
@@ -148,11 +167,9 @@ func (r Response) defaultType() []string {
 }
 
 func (r Response) applyHeaders(h http.Header) {
-	r.notes.apply(h)
-	if t := r.defaultType(); t != nil {
-		if _, ok := r.notes.header("Content-Type"); !ok {
-			h["Content-Type"] = t
-		}
+	typed := r.notes != nil && r.notes.apply(h)
+	if t := r.defaultType(); t != nil && !typed {
+		h["Content-Type"] = t
 	}
 }
 
@@ -171,11 +188,12 @@ func (n *note) header(name string) (first string, ok bool) {
 	return first, ok
 }
 
-func (n *note) apply(h http.Header) {
-	if n == nil {
-		return
+// apply reports whether the notes give a Content-Type.
+func (n *note) apply(h http.Header) (typed bool) {
+	typed = n.prev != nil && n.prev.apply(h)
+	if n.name == "Content-Type" {
+		typed = n.kind != noteDelete
 	}
-	n.prev.apply(h)
 	switch n.kind {
 	case noteSet:
 		h[n.name] = n.values[:]
@@ -184,4 +202,5 @@ func (n *note) apply(h http.Header) {
 	case noteDelete:
 		delete(h, n.name)
 	}
+	return typed
 }

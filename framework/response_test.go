@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -71,6 +72,17 @@ func TestResponseIsImmutable(t *testing.T) {
 	assert.Equal(t, 200, base.Status())
 	assert.Equal(t, "pong", base.Body())
 	assert.NoError(t, base.Err())
+}
+
+func TestHeaderNamesAreCanonicalHoweverTheyAreWritten(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 5000 {
+		name := ""
+		for range 1 + random.IntN(5) {
+			name += string("aAzZ-1_@[`{ é"[random.IntN(14)])
+		}
+		assert.Equal(t, http.Header{http.CanonicalHeaderKey(name): {"1"}}, framework.NoContent().WithHeader(name, "1").Headers())
+	}
 }
 
 func TestOneResponseServesManyRequests(t *testing.T) {

@@ -62,7 +62,7 @@ func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut b
 		n, err := w.Write(data)
 		out = Outcome{Status: resp.Status(), Bytes: int64(n), Err: err}
 	}
-	if kind := resp.kind(); (kind == kindJSON || kind == kindText) && data != nil && cap(data) <= keptBuffer {
+	if kind := resp.kind(); (kind == kindJSON || kind == kindText) && cap(data) > cap(*buf) && cap(data) <= keptBuffer {
 		*buf = data
 	}
 	buffers.Put(buf)

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"strconv"
 	"sync"
+	"sync/atomic"
 )
 
 // encoder appends the values of one type. depth counts the pointers, slices and maps above v.
@@ -18,7 +19,26 @@ var encoders sync.Map
 // errStartOver asks for the whole value to be given to encoding/json.
 var errStartOver = errors.New("jsoncodec: start over")
 
-func encoderOf(t reflect.Type) encoder { return *planOf(&encoders, t, draftEncoder) }
+// recent stands before encoders, as hashing a type costs as much as encoding a small value.
+var recent [251]atomic.Pointer[typedEncoder]
+
+type typedEncoder struct {
+	t      reflect.Type
+	encode encoder
+}
+
+func encoderOf(t reflect.Type) encoder {
+	slot := &recent[reflect.ValueOf(t).Pointer()%uintptr(len(recent))]
+	known := slot.Load()
+	if known != nil && known.t == t {
+		return known.encode
+	}
+	encode := *planOf(&encoders, t, draftEncoder)
+	if known == nil { // two types that share a slot do not take turns
+		slot.Store(&typedEncoder{t, encode})
+	}
+	return encode
+}
 
 func draftEncoder(pl *planner[encoder], t reflect.Type) encoder {
 	return withMarshalers(t, func() encoder { return kindEncoder(pl, t) })

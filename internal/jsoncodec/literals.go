@@ -45,6 +45,11 @@ func appendString(dst []byte, s string) []byte {
 			break
 		}
 	}
+	if i > 0 && i+8 > len(s) { // the rest as one word, which overlaps the last
+		if w := word(s[len(s)-8:]); stops(w)|markup(w) == 0 {
+			i = len(s)
+		}
+	}
 	for ; i < len(s); i++ {
 		if !verbatim[s[i]] {
 			return append(appendEscaped(append(dst, s[:i]...), s[i:]), '"')

@@ -1,6 +1,7 @@
 package route
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 )
@@ -34,17 +35,23 @@ func (p Path) Drop(n int) Path {
 	return p
 }
 
-// Value returns what the parameter at position i of pattern matched. As in
-// Gin, a catch-all's value starts with a slash.
-func (p Path) Value(pattern Pattern, i int) string {
-	rest := p.Drop(i)
-	switch {
-	case rest == "":
-		return "/"
-	case pattern[i].Kind == Param:
-		rest, _ = rest.cut()
+// Value returns what the named parameter of pattern matched, or "". As in Gin,
+// a catch-all's value starts with a slash.
+func (p Path) Value(pattern Pattern, name string) string {
+	for i := range pattern {
+		s := &pattern[i]
+		if s.Kind == CatchAll && s.Text == name {
+			return cmp.Or(p, "/").decode()
+		}
+		if p == "" {
+			break
+		}
+		var segment Path
+		if segment, p = p.cut(); s.Kind == Param && s.Text == name {
+			return segment.decode()
+		}
 	}
-	return rest.decode()
+	return ""
 }
 
 func (p Path) decode() string {
