@@ -3,6 +3,7 @@
 //	go vet -vettool="$(which gibsonvet)" ./...
 //
 // It also runs alone, as gibsonvet ./..., where -fix applies its suggestions.
+// The comment //gibsonvet:ignore, with a reason after it, silences a deliberate mistake.
 package main
 
 import (

@@ -22,7 +22,9 @@ func TestUnderGoVet(t *testing.T) {
 	}
 	// Linking the analyzer in keeps go test from reusing a result after it has changed.
 	tool := filepath.Join(t.TempDir(), vet.NewAnalyzer().Name+".exe")
-	out, err := run("build", "-buildvcs=false", "-o", tool, "./cmd/gibsonvet")
+	// go vet caches its findings by tool, whether a package was named or only imported. With a build ID
+	// of its own, this run neither hides reports from a run over the project nor adds those of testdata.
+	out, err := run("build", "-buildvcs=false", "-ldflags=-s -buildid=test", "-o", tool, "./cmd/gibsonvet")
 	require.NoError(t, err, out)
 
 	out, err = run("vet", "-vettool="+tool, "./internal/vet/testdata/correct", "./internal/vet/testdata/shared")
