@@ -56,6 +56,20 @@ func TestInputLimits(t *testing.T) {
 	})
 }
 
+func TestARaisedDepthLimitHoldsForBodyValue(t *testing.T) {
+	app, _ := newApp(framework.WithJSONDepthLimit(2000))
+	app.Handle(http.MethodPost, "/", func(req *framework.Request) framework.Response {
+		v, err := req.BodyValue()
+		if err != nil {
+			return framework.Error(err)
+		}
+		return framework.OK(v)
+	})
+	h, body := mustBuild(t, app), strings.Repeat("[", 2000)+strings.Repeat("]", 2000)
+	assert.Equal(t, body, call(h, "POST", "/", body).Body.String())
+	requireProblem(t, call(h, "POST", "/", "["+body+"]"), 400)
+}
+
 func TestBindRefusesAChunkedBodyPastTheLimit(t *testing.T) {
 	app, _ := inputApp[inputBounded](framework.WithBodyLimit(10))
 	h := mustBuild(t, app)

@@ -1,12 +1,12 @@
 package binding
 
 import (
-	"bytes"
 	"encoding/json"
 	"maps"
 	"slices"
 
 	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/urlquery"
 )
 
@@ -66,9 +66,8 @@ func (b *Binder) Values(src Source) (v any, form []urlquery.Pair, err error) {
 	if text == nil {
 		return nil, nil, err
 	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if decoder.Decode(&v) != nil || len(bytes.TrimLeft(text[decoder.InputOffset():], jsonSpace)) > 0 {
+	v, ok := jsoncodec.Generic(text)
+	if !ok {
 		return nil, nil, malformed(jsonbody.CheckSyntax(text).Error())
 	}
 	return v, nil, nil
