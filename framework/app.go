@@ -93,7 +93,7 @@ func (a *App) MapError(target error, status int) {
 		case target == nil:
 			a.mistake(errors.New("MapError: the error is nil; pass the error value to match"))
 		case !isErrorStatus(status):
-			a.mistake(fmt.Errorf("MapError(%q): %d is not an error status; use one from 400 to 599", target, status))
+			a.mistake(fmt.Errorf("MapError(%q): %d is not an error status; use one from 400 to 599", target.Error(), status))
 		default:
 			a.mapped = append(a.mapped, mappedError{target, status})
 		}
@@ -109,7 +109,7 @@ func (a *App) register(method string, change func()) {
 		change()
 		return
 	}
-	err := fmt.Errorf("App.%s was called after Build and has no effect; register everything first", method)
+	err := fmt.Errorf("app.%s was called after Build and has no effect; register everything first", method)
 	a.log().Error(err.Error())
 	a.mistake(err)
 }

@@ -120,7 +120,7 @@ func TestRegisteringAfterBuildIsLoud(t *testing.T) {
 	mustBuild(t, app)
 	app.Use(around(passOn))
 
-	assert.Contains(t, log.String(), "App.Use was called after Build")
+	assert.Contains(t, log.String(), "app.Use was called after Build")
 	_, err := app.Build()
-	assert.ErrorContains(t, err, "App.Use was called after Build")
+	assert.ErrorContains(t, err, "app.Use was called after Build")
 }

@@ -73,20 +73,15 @@ func (a *App) Serve(ctx context.Context, l net.Listener) error {
 	var conns connections
 	server := a.newServer(base, &conns)
 
-	ended := make(chan error, 1)
-	go func() {
-		if server.TLSConfig != nil {
-			ended <- server.ServeTLS(l, "", "")
-		} else {
-			ended <- server.Serve(l)
-		}
-	}()
+	stillOpen := context.AfterFunc(ctx, func() { _ = l.Close() })
 	var failure error
-	select {
-	case failure = <-ended:
-	case <-ctx.Done():
-		_ = l.Close()
-		<-ended
+	if server.TLSConfig != nil {
+		failure = server.ServeTLS(l, "", "")
+	} else {
+		failure = server.Serve(l)
+	}
+	if !stillOpen() {
+		failure = nil // it only says that the listener was closed
 	}
 
 	a.Drain()
