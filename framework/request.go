@@ -107,6 +107,9 @@ func (r *Request) Query(name string) string {
 	return v
 }
 
+// RawQuery returns the whole query as it was sent, without the question mark.
+func (r *Request) RawQuery() string { return r.raw().URL.RawQuery }
+
 // Header returns the first value of a request header.
 func (r *Request) Header(name string) string {
 	header := r.raw().Header

@@ -25,7 +25,7 @@ type Options struct {
 // Build of the app that it is mounted on puts them together, and reports every
 // mistake. Its methods are safe for concurrent use.
 type API struct {
-	handle
+	handle //nolint:unused // extend.Of reaches it through a promoted method
 
 	opts     Options
 	declared declarations // guarded by the host
@@ -34,7 +34,7 @@ type API struct {
 }
 
 // handle lets the packages acl and collection in, through [extend.Of].
-type handle = extend.Handle[Definition]
+type handle = extend.Handle[Definition] //nolint:unused // as above
 
 // declarations only ever grow, so a copy is a snapshot.
 type declarations struct {

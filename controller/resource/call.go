@@ -45,7 +45,7 @@ func (c *call) Call() *extend.Call {
 func (c *call) load(req *framework.Request) {
 	c.once.Do(func() {
 		var sent Params
-		if raw := rawQuery(req); raw != "" {
+		if raw := req.RawQuery(); raw != "" {
 			if err := sent.parseQuery(raw, c.table.limits); err != nil && c.fault == nil {
 				c.fault = err
 			}
@@ -57,8 +57,6 @@ func (c *call) load(req *framework.Request) {
 		c.begin(sent)
 	})
 }
-
-func rawQuery(req *framework.Request) string { return req.HTTP().URL.RawQuery }
 
 // begin merges what the caller sent, which nobody else holds, into the defaults.
 func (c *call) begin(sent Params) {

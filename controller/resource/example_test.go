@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"os"
 
@@ -35,7 +36,7 @@ func Example() {
 		return
 	}
 	w := httptest.NewRecorder()
-	h.ServeHTTP(w, httptest.NewRequest("GET", "/api/posts/7/comments?page=2", nil))
+	h.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/api/posts/7/comments?page=2", nil))
 	fmt.Println(w.Body)
 	// Output: {"data":"page 2 of post 7, by -id"}
 }

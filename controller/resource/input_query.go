@@ -18,7 +18,7 @@ func (in *input) showQuery(req *framework.Request, p *Params) error {
 	if in.query == nil {
 		return nil
 	}
-	raw := rawQuery(req)
+	raw := req.RawQuery()
 	merged := raw
 	for _, name := range in.query {
 		text, others, err := p.queryTexts(name)

@@ -1,8 +1,6 @@
 package resource
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"slices"
@@ -155,9 +153,8 @@ func decodeFilter(text []byte, depth int) (v any, reason string) {
 	if len(text) > depth && jsoncodec.TooDeep(text, depth) {
 		return nil, fmt.Sprintf("is nested too deeply: the depth limit is %d", depth)
 	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if decoder.Decode(&v) != nil || len(bytes.Trim(text[decoder.InputOffset():], " \t\r\n")) > 0 {
+	v, ok := jsoncodec.Generic(text)
+	if !ok {
 		return nil, `is not valid JSON; send one object, such as {"status":"draft"}`
 	}
 	if jsonbody.CheckEscapes(text) != nil {

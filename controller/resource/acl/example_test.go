@@ -3,6 +3,7 @@ package acl_test
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
 
 	"github.com/gibson/gibson/controller/resource"
@@ -35,7 +36,7 @@ func Example() {
 	}
 	for _, role := range []string{"member", "guest"} {
 		token, _ := tokens.Issue(context.Background(), acl.User{ID: "7", Roles: []string{role}})
-		r, w := httptest.NewRequest("PUT", "/api/reviews/1", nil), httptest.NewRecorder()
+		r, w := httptest.NewRequest(http.MethodPut, "/api/reviews/1", nil), httptest.NewRecorder()
 		r.Header.Set("Authorization", "Bearer "+token)
 		h.ServeHTTP(w, r)
 		fmt.Println(role, w.Code)
