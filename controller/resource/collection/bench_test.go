@@ -12,6 +12,7 @@ import (
 	"os"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/gin-gonic/gin"
 	"github.com/stretchr/testify/require"
@@ -123,6 +124,7 @@ func BenchmarkList(b *testing.B) {
 
 func compareLists(b *testing.B, db *gorm.DB) {
 	var ids [][]int
+	var gets []func() reply
 	for _, side := range []struct {
 		name, target string
 		client       client
@@ -137,7 +139,7 @@ func compareLists(b *testing.B, db *gorm.DB) {
 		require.NoError(b, json.Unmarshal(get().parsed(b).Data, &books))
 		require.Len(b, books[99].Tags, 3)
 		require.NotNil(b, books[99].Author)
-		ids = append(ids, get().ids(b))
+		ids, gets = append(ids, get().ids(b)), append(gets, get)
 		b.Run(side.name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
@@ -146,4 +148,17 @@ func compareLists(b *testing.B, db *gorm.DB) {
 		})
 	}
 	require.Equal(b, ids[0], ids[1])
+
+	// Taking turns, both meet the same load on the machine.
+	b.Run("ratio", func(b *testing.B) {
+		var spent [2]time.Duration
+		for b.Loop() {
+			for side, get := range gets {
+				start := time.Now()
+				get()
+				spent[side] += time.Since(start)
+			}
+		}
+		b.ReportMetric(float64(spent[0])/float64(spent[1]), "gibson/gin")
+	})
 }

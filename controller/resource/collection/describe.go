@@ -33,7 +33,7 @@ func (c *collection) doc(action, name string) framework.Doc {
 	case "create":
 		d.Summary, d.Body, d.Status = "Create a record in %s", c.bodyType(true), http.StatusCreated
 	case "update":
-		d.Summary, d.Body = "Update a record of %s by key, or count those updated by filter", c.bodyType(false)
+		d.Summary, d.Body, d.Alternative = "Update a record of %s by key, or count those updated by filter", c.bodyType(false), count
 	case "destroy":
 		d.Summary, d.Output = "Destroy records of %s, and count them", count
 	case "add":

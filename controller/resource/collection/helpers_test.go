@@ -105,7 +105,7 @@ func serve(t testing.TB, api *resource.API) client {
 }
 
 // patient is for a test with much work to do, on a machine that may be busy.
-func patient() collection.Option { return collection.WithTimeout(5 * time.Minute) }
+func patient() collection.Option { return collection.WithTimeout(time.Minute) }
 
 func serveOpenly(t testing.TB, api *resource.API) client {
 	t.Helper()

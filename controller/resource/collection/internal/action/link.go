@@ -1,6 +1,7 @@
 package action
 
 import (
+	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
@@ -133,5 +134,5 @@ func (c *call) without(rows, others []reflect.Value) []reflect.Value {
 func (c *call) missing(keys []any, found []reflect.Value) error {
 	have := store.Values(found, c.Model.Key)
 	i := slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })
-	return refuse.Field(http.StatusNotFound, "", "there is no record %.100v in %s", keys[i], c.Model.Name)
+	return refuse.Field(http.StatusNotFound, "", "there is no record %s in %s", refuse.Short(fmt.Sprint(keys[i])), c.Model.Name)
 }

@@ -3,12 +3,13 @@ package action
 import (
 	"net/http"
 	"reflect"
+	"slices"
 
 	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
-	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dberr"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
@@ -84,23 +85,20 @@ func (c *call) release(source reflect.Value) error {
 }
 
 func (c *call) relinkJoin(source reflect.Value, gained, lost []reflect.Value) error {
-	removed, err := store.Unlink(c.db, c.Relation, source, lost)
-	if err != nil {
+	if err := store.Unlink(c.db, c.Relation, source, lost); err != nil {
 		return err
 	}
-	added, err := store.Link(c.db, c.Relation, source, gained)
-	if err != nil || removed >= int64(len(lost)) && added >= int64(len(gained)) {
+	err := store.Link(c.db, c.Relation, source, gained)
+	fault := dberr.Of(err)
+	if fault.Kind != dberr.Unique {
 		return err
 	}
-	// Either the same links were changed from their other end, or the join table has a unique index of its own.
-	linked, err := store.Count(c.db, c.Model, cond.And(c.under(source), store.These(c.Model, gained...)))
-	switch {
-	case err != nil:
-		return err
-	case linked < int64(len(gained)):
-		return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
+	// Only the source is locked, so the same link may just have come from its other end.
+	in, out := c.Relation.Hops[0], c.Relation.Hops[1]
+	if taken := columnsIn(fault.About, in.To); slices.Contains(taken, in.Far) && slices.Contains(taken, out.Near) {
+		return store.ErrRaced
 	}
-	return store.ErrRaced
+	return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
 }
 
 // relinkTargets writes the targets' foreign key, as an update of those rows.
@@ -112,7 +110,7 @@ func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value)
 	case !c.mayWriteLink(grant):
 		return c.linkFrozen(c.Model)
 	}
-	if err := c.require(grant, append(gained[:len(gained):len(gained)], lost...), outOfScope()); err != nil {
+	if err := c.require(grant, slices.Concat(gained, lost), outOfScope()); err != nil {
 		return err
 	}
 	b := body.Empty(grant)

@@ -44,7 +44,7 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	f := filters{view: reading, sent: c.sent.Filter}
 	where, err := f.read(c.params.Filter)
 	s.filtered = f.real
-	if grant != reading && f.real { // or a write's count would tell what a read may not
+	if f.real && grant != reading && c.caller.One(c.Model) != nil { // or its count would tell of unreadable rows
 		where = cond.And(where, reading.Rows())
 	}
 	s.where = cond.And(s.where, where, grant.Rows())

@@ -25,11 +25,12 @@ type writer struct {
 	postgres bool
 	table    string // quoted
 	depth    int
+	joins    *int // how many subqueries PostgreSQL has been left to join
 }
 
 func newWriter(b clause.Builder) writer {
 	stmt := b.(*gorm.Statement)
-	return writer{stmt: stmt, postgres: IsPostgres(stmt.DB), table: stmt.Quote(stmt.Table)}
+	return writer{stmt: stmt, postgres: IsPostgres(stmt.DB), table: stmt.Quote(stmt.Table), joins: new(int)}
 }
 
 // IsPostgres tells the two supported databases apart.
@@ -142,7 +143,7 @@ func (n *negation) write(w writer) {
 		w.sql(w.name(of.column), " IS NOT NULL")
 		return
 	case *exists:
-		if w.postgres { // the one spelling that it plans as an anti-join
+		if w.canJoin() { // the one spelling that it plans as an anti-join
 			w.sql("NOT ")
 			of.write(w)
 			return

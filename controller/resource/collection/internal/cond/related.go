@@ -46,19 +46,31 @@ func tagged(h model.Hop) Cond {
 	return Compare(h.Tag, Equal, h.TagValue)
 }
 
-// write gives SQLite a subquery that runs once. It would run a correlated one
-// for every row, which is quadratic without an index on the foreign key, and
-// exponential in a chain of them. PostgreSQL turns EXISTS into a join.
+// maxJoins bounds the subqueries that PostgreSQL may turn into joins. The time
+// to plan them grows so fast that a few hundred would take minutes.
+const maxJoins = 6
+
+func (w writer) canJoin() bool { return w.postgres && *w.joins < maxJoins }
+
+// write gives PostgreSQL an EXISTS, which it turns into a join. Otherwise it
+// writes a subquery that runs once: SQLite would run a correlated one for every
+// row, which is quadratic without an index on the foreign key, and exponential
+// in a chain of them.
 func (e *exists) write(w writer) {
 	in := w.inner()
-	if w.postgres {
+	if w.canJoin() {
+		*w.joins++
 		w.sql("EXISTS (SELECT 1")
 		in.from(e.hop, e.where, w.name(e.hop.Near))
-	} else {
-		w.sql(w.name(e.hop.Near), " IN (SELECT ", in.name(e.hop.Far))
-		in.from(e.hop, e.where, "")
+		w.sql(")")
+		return
 	}
-	w.sql(")")
+	w.sql("(", w.name(e.hop.Near), " IN (SELECT ", in.name(e.hop.Far))
+	in.from(e.hop, e.where, "")
+	w.sql("))")
+	if w.postgres {
+		w.sql(" IS TRUE") // or it would make a join of this too
+	}
 }
 
 // from writes the FROM and WHERE of a subquery, tied to an outer column if one is named.

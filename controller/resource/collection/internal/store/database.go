@@ -4,19 +4,21 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"net/http"
 	"time"
 
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dberr"
+	"github.com/gibson/gibson/framework"
 )
 
-// maxReconnects bounds the tries on pooled connections that broke while they were idle.
-const maxReconnects = 8
+// maxRaces ends the tries of a write whose conflict is not going away.
+const maxRaces = 100
 
 // ErrRaced says that another transaction got in between two statements, so that this one has to start over.
-var ErrRaced = errors.New("a concurrent transaction changed the same rows")
+var ErrRaced = framework.Errorf(http.StatusConflict, "the same link is being changed by others; try again")
 
 // Database runs work on a connection pool.
 type Database struct {
@@ -38,12 +40,23 @@ func Open(db *gorm.DB, queue chan struct{}) *Database {
 // Read runs work, and again if the connection that it got turns out to be dead.
 func (d *Database) Read(ctx context.Context, work func(db *gorm.DB) error) error {
 	db := d.db.Session(&gorm.Session{NewDB: true, Context: ctx})
-	for tries := 1; ; tries++ {
-		err := work(db)
-		if err == nil || tries == maxReconnects || ctx.Err() != nil || dberr.Of(err).Kind != dberr.Dropped {
-			return err
-		}
+	err := work(db)
+	if dberr.Of(err).Kind != dberr.Dropped {
+		return err
 	}
+	for tries := d.idle() + 1; tries > 0 && ctx.Err() == nil && dberr.Of(err).Kind == dberr.Dropped; tries-- {
+		err = work(db)
+	}
+	return err
+}
+
+// idle counts the pooled connections. After a restart of the server, all of them are dead.
+func (d *Database) idle() int {
+	pool, err := d.db.DB()
+	if err != nil {
+		return 0
+	}
+	return pool.Stats().Idle
 }
 
 // Write runs work in a transaction. It starts over after a deadlock, and on a
@@ -58,17 +71,21 @@ func (d *Database) Write(ctx context.Context, work func(tx *gorm.DB) error) erro
 		}
 	}
 	db := d.db.Session(&gorm.Session{NewDB: true, Context: ctx})
+	spare := 0 // tries for dead connections
 	for tries := 1; ; tries++ {
 		begun := false
 		err := db.Transaction(func(tx *gorm.DB) error {
 			begun = true
 			return work(tx)
 		})
-		if err == nil {
-			return nil
-		}
-		kind := dberr.Of(err).Kind
-		if kind != dberr.Contended && !errors.Is(err, ErrRaced) && (kind != dberr.Dropped || begun || tries >= maxReconnects) {
+		switch kind := dberr.Of(err).Kind; {
+		case kind == dberr.Dropped && !begun:
+			if spare = max(spare, d.idle()+1); tries > spare {
+				return err
+			}
+			continue
+		case kind == dberr.Contended, errors.Is(err, ErrRaced) && tries < maxRaces:
+		default:
 			return err
 		}
 		select {

@@ -53,48 +53,47 @@ func scanned(place reflect.Value) any {
 	return model.Stored(place)
 }
 
-// Link adds rows to r's join table, and returns how many were not there before.
-func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) (int64, error) {
+// Link adds rows to r's join table.
+func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) error {
 	in, out := r.Hops[0], r.Hops[1]
 	near, err := in.Far.Holding(in.Near, source)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	var added int64
 	for some := range slices.Chunk(targets, batch) {
 		list := reflect.New(reflect.SliceOf(in.To.Schema.ModelType))
 		list.Elem().Set(reflect.MakeSlice(list.Type().Elem(), len(some), len(some)))
 		for i, target := range some {
 			far, err := out.Near.Holding(out.Far, target)
 			if err != nil {
-				return 0, err
+				return err
 			}
 			in.Far.Set(list.Elem().Index(i), near)
 			out.Near.Set(list.Elem().Index(i), far)
 		}
 		if len(in.To.Live) > 0 && in.Far.Schema.PrimaryKey { // a soft-deleted link would be in the way
 			if err := deleteWhere(db.Unscoped(), in.To, between(r, source, some)); err != nil {
-				return 0, err
+				return err
 			}
 		}
-		// Only the source is locked, so the same link may be arriving from its other end.
-		result := from(db, in.To, nil).Omit(clause.Associations).Clauses(clause.OnConflict{DoNothing: true}).Create(list.Interface())
-		if result.Error != nil {
-			return 0, result.Error
+		if err := from(db, in.To, nil).Omit(clause.Associations).Create(list.Interface()).Error; err != nil {
+			return err
 		}
-		added += result.RowsAffected
 	}
-	return added, nil
+	return nil
 }
 
-// Unlink removes rows from r's join table, and returns how many there were.
-func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) (int64, error) {
+// Unlink removes rows from r's join table. It is [ErrRaced] if one has gone meanwhile.
+func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) error {
 	if len(targets) == 0 {
-		return 0, nil
+		return nil
 	}
 	join := r.Hops[0].To
 	result := from(db, join, between(r, source, targets)).Delete(join.New())
-	return result.RowsAffected, result.Error
+	if result.Error == nil && result.RowsAffected < int64(len(targets)) {
+		return ErrRaced
+	}
+	return result.Error
 }
 
 func between(r *model.Relation, source reflect.Value, targets []reflect.Value) cond.Cond {
