@@ -30,7 +30,7 @@ type page struct {
 }
 
 func newPage(depth int) (*page, error) {
-	t, err := template.New("page").Funcs(template.FuncMap{"verb": verbOf}).Parse(pageHTML)
+	t, err := template.New("page").Funcs(template.FuncMap{"verb": verbOf, "type": typeName}).Parse(pageHTML)
 	script := browseJS + traceJS
 	return &page{
 		template: t, script: script, depth: depth,

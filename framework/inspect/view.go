@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,6 +20,24 @@ type routeView struct {
 	Key   string
 	Verbs []string
 	Chain []layerView
+}
+
+// Usual is the method and path to try first, of the several that a resource action has.
+func (r routeView) Usual() framework.Form {
+	if len(r.Doc.Forms) > 0 {
+		return framework.Form{Method: verbOf(r.Doc.Forms[0].Method), Path: r.Doc.Forms[0].Path}
+	}
+	return framework.Form{Method: r.Verbs[0], Path: r.Path}
+}
+
+var importPath = regexp.MustCompile(`[\w.~%-]*/`)
+
+// typeName is empty for no type, and for one that only its whole declaration would name.
+func typeName(t reflect.Type) string {
+	if t == nil || strings.Contains(t.String(), "struct {") {
+		return ""
+	}
+	return importPath.ReplaceAllString(t.String(), "")
 }
 
 type layerView struct {

@@ -244,7 +244,7 @@ func TestDelegatedEndpoints(t *testing.T) {
 	}}
 	d := describe(t, newApp(update, framework.Endpoint{Method: "DELETE", Path: "/api/nodes:update", Action: "Mine"}))
 
-	assert.Equal(t, "nodesUpdate", d.Paths.Value("/api/nodes/{key}").Put.OperationID)
+	assert.Equal(t, "apiNodesUpdate", d.Paths.Value("/api/nodes/{key}").Put.OperationID)
 	assert.Equal(t, []string{"200", "400", "409", "413", "415", "422", "default"}, statuses(d, "PUT", "/api/nodes/{key}"))
 	assert.JSONEq(t, `{"type":"object","required":["data"],"properties":{"data":{"anyOf":[{"$ref":"#/components/schemas/Node"},{"type":"boolean"}]}}}`,
 		d.at(t, "paths", "/api/nodes/{key}", "put", "responses", "200", "content", "application/json", "schema"))

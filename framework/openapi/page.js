@@ -15,6 +15,7 @@
     spec,
     domNode: host,
     deepLinking: true,
+    filter: true,
     tryItOutEnabled: true,
     displayRequestDuration: true,
     validatorUrl: null,

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -121,13 +122,26 @@ func pathTemplate(pattern route.Pattern) string {
 	return "/" + strings.Join(segments, "/")
 }
 
+var pathParameter = regexp.MustCompile(`/[:*][^/]*`)
+
+// handlerID is booksCreate for a controller's method, and apiBooksCreate for a
+// resource action, so that the two can stand side by side.
+func handlerID(e *framework.Endpoint) string {
+	switch {
+	case e.Reach != framework.Routed:
+		return names.Camel(pathParameter.ReplaceAllString(e.Path, ""))
+	case e.Action == "":
+		return ""
+	}
+	return names.Camel(e.Doc.Group, e.Action)
+}
+
 // operationIDs names each operation after its handler, and by its method and path where that is not enough.
 func operationIDs(places []place) []string {
 	candidates := make([][]string, len(places))
 	for i, p := range places {
-		e := p.endpoint
-		if p.primary && names.Camel(e.Action) != "" {
-			candidates[i] = []string{names.Camel(e.Doc.Group, e.Action)}
+		if id := handlerID(p.endpoint); p.primary && id != "" {
+			candidates[i] = []string{id}
 		}
 		words := []string{strings.ToLower(p.method)}
 		for _, s := range p.pattern {

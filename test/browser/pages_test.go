@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp/kb"
 	"github.com/gin-gonic/gin"
@@ -181,6 +182,21 @@ func TestTracingFromTheInspector(t *testing.T) {
 	b.fill("#headers", "Cookie: a=1")
 	b.trace("GET", "/notes", "A browser cannot set the header Cookie")
 	assert.False(t, evaluate[bool](b, `"injected" in window`))
+}
+
+func TestTheBrowserEnforcesEachPagesPolicy(t *testing.T) {
+	app, _ := notes()
+	b := open(t, build(t, app), "/_gibson")
+	for _, path := range []string{"/_gibson", "/docs"} {
+		b.visit(path)
+		assert.False(t, evaluate[bool](b, `{
+			const script = document.createElement("script");
+			script.textContent = "window.injected = 1";
+			document.body.append(script);
+			"injected" in window;
+		}`))
+		require.Eventually(t, func() bool { return len(b.takeFaults()) > 0 }, time.Minute, 20*time.Millisecond, "the refusal is reported")
+	}
 }
 
 func TestTracingARequestFromCurl(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -31,6 +32,8 @@ type tab struct {
 	t      *testing.T
 	ctx    context.Context
 	origin string
+
+	requests atomic.Int32
 
 	mu     sync.Mutex
 	faults []string
@@ -57,9 +60,8 @@ func open(t *testing.T, h http.Handler, path string) *tab {
 	b.ctx, cancel = chromedp.NewContext(ctx, chromedp.WithListener(b.watch))
 	t.Cleanup(cancel)
 	t.Cleanup(func() {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		assert.Empty(t, b.faults)
+		assert.Empty(t, b.takeFaults())
+		assert.Positive(t, b.requests.Load(), "requests were watched")
 	})
 	b.do(chromedp.EmulateViewport(1280, 800))
 	b.visit(path)
@@ -82,11 +84,19 @@ func (b *tab) watch(event any) {
 			b.faults = append(b.faults, e.Entry.Text)
 		}
 	case *network.EventRequestWillBeSent:
+		b.requests.Add(1)
 		own := func(prefix string) bool { return strings.HasPrefix(e.Request.URL, prefix) }
 		if !slices.ContainsFunc([]string{b.origin + "/", "data:", "blob:"}, own) {
 			b.faults = append(b.faults, "a request for "+e.Request.URL)
 		}
 	}
+}
+
+func (b *tab) takeFaults() (faults []string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	faults, b.faults = b.faults, nil
+	return faults
 }
 
 func (b *tab) do(steps ...chromedp.Action[chromedp.Void]) {

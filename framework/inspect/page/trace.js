@@ -24,7 +24,7 @@ function say(statusClass, ...parts) {
 
 document.addEventListener("routechosen", ({ detail: panel }) => {
   reset();
-  const { method, path } = (panel.querySelector(".forms > span") ?? panel).dataset;
+  const { method, path } = panel.dataset;
   byId("method").value = method === "ANY" ? "GET" : method;
   byId("target").value = path;
 });

@@ -1,0 +1,144 @@
+package books_test
+
+import (
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/internal/openapitest"
+)
+
+func seededDocument(t *testing.T) (demo, []byte) {
+	t.Helper()
+	t.Parallel()
+	d := startDemo(t, books.Config{Database: sqliteFile(t), Seed: true})
+	w := d.send("", "GET /openapi.json")
+	require.Equal(t, http.StatusOK, w.Code)
+	return d, w.Body.Bytes()
+}
+
+// judged is the demo with kin-openapi in between, which requires every answer to fit the document.
+func judged(t *testing.T) (d demo, contract *openapitest.Contract, last *openapitest.Exchange) {
+	t.Helper()
+	d, document := seededDocument(t)
+	contract, last = openapitest.New(t, document, d.Handler), new(openapitest.Exchange)
+	d.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		*last = contract.Send(t, r)
+		assert.NoError(t, last.ResponseErr, "%s %s", r.Method, r.URL)
+		replay(w, last.ResponseRecorder)
+	})
+	return d, contract, last
+}
+
+func replay(w http.ResponseWriter, recorded *httptest.ResponseRecorder) {
+	maps.Copy(w.Header(), recorded.Header())
+	w.WriteHeader(recorded.Code)
+	_, _ = w.Write(recorded.Body.Bytes())
+}
+
+func TestRealExchangesFitTheDocument(t *testing.T) {
+	d, _, last := judged(t)
+	reader := d.newMember("reader")
+	const valid, invalid = true, false
+	for _, c := range []struct {
+		token, request string
+		status         int
+		valid          bool
+	}{
+		{"", "GET /books?q=the&page=1&perPage=5", 200, valid},
+		{"", "GET /books?q=nothing-like-it", 200, valid},
+		{"", "GET /books?version=v1", 400, valid},
+		{"", "GET /books?page=x", 400, invalid},
+		{"", "GET /books?perPage=1001", 422, invalid},
+		{"", "GET /books/1", 200, valid},
+		{"", `POST /books {"title":"Emma","author":"Jane Austen"}`, 401, invalid},
+		{adminToken, `POST /books {"title":"Emma","author":"Jane Austen","year":null}`, 201, valid},
+		{adminToken, `POST /books {"title":"","author":"Jane Austen"}`, 422, invalid},
+		{adminToken, `POST /books {"title":`, 400, invalid},
+		{adminToken, `POST /books {"title":"` + strings.Repeat("x", 4<<20) + `"}`, 413, invalid},
+		{adminToken, `PUT /books/1 {"title":"Persuasion","author":"Jane Austen","year":1817}`, 200, valid},
+		{adminToken, `PATCH /books/1 {"year":null}`, 200, valid},
+		{adminToken, "DELETE /books/2", 204, valid},
+
+		{"", "GET /api/books:list?sort=-year,id&pageSize=3&appends=author,tags,reviews", 200, valid},
+		{"", "GET /api/books?fields=title&filter=%7B%22id%22:1%7D", 200, valid},
+		{"", "GET /api/books?page=99", 200, valid},
+		{"", "GET /api/books?page=0", 400, invalid},
+		{"", "GET /api/books?sort=unknown", 400, valid},
+		{"", "GET /api/books:get?filterByTk=1&except=isbn", 200, valid},
+		{"", "GET /api/books/999", 404, valid},
+		{"", "GET /api/users", 401, invalid},
+		{reader, "GET /api/users", 403, valid},
+		{reader, `POST /api/reviews {"bookId":1,"rating":5}`, 201, valid},
+		{reader, `POST /api/reviews:create {"bookId":1,"rating":6}`, 422, invalid},
+		{reader, "POST /api/auth:check", 200, valid},
+		{"", `POST /api/auth:signUp {"username":"other","password":"short"}`, 422, invalid},
+		{adminToken, `POST /api/tags {"name":"new"}`, 201, valid},
+		{adminToken, `POST /api/tags {"name":"new"}`, 409, valid},
+		{adminToken, `PUT /api/books/1 {"year":null}`, 200, valid},
+		{adminToken, `POST /api/books:update?filter=%7B%22id%22:1%7D {"isbn":""}`, 200, valid},
+		{adminToken, `POST /api/books/1/tags:set [1]`, 200, valid},
+		{adminToken, "GET /api/books/1/tags", 200, valid},
+		{adminToken, "GET /api/books/1/author", 200, valid},
+		{adminToken, "GET /api/users/1/profile", 200, valid},
+		{adminToken, "DELETE /api/reviews/1", 200, valid},
+		{reader, "POST /api/auth:signOut", 200, valid},
+	} {
+		name := c.request[:min(len(c.request), 80)]
+		assert.Equal(t, c.status, d.send(c.token, c.request).Code, name)
+		assert.Equal(t, c.valid, last.RequestErr == nil, name)
+		assert.NotNil(t, last.Operation.Responses.Status(c.status), "%s: %d is listed, and not left to default", name, c.status)
+	}
+
+	assert.Equal(t, 415, d.send(adminToken, "POST /books title", "Content-Type", "text/csv").Code)
+	assert.Equal(t, 404, d.send("", "GET /books/999").Code)
+}
+
+func TestEveryOperationOfTheDocumentIsServed(t *testing.T) {
+	d, contract, last := judged(t)
+	d.newMember("reader")
+	parameter := regexp.MustCompile(`\{[^}]*\}`)
+	// Reads come first, while there are rows to read.
+	for _, method := range []string{"GET", "PUT", "PATCH", "POST", "DELETE"} {
+		for _, path := range slices.Sorted(maps.Keys(contract.Paths.Map())) {
+			op := contract.Paths.Value(path).GetOperation(method)
+			if op == nil {
+				continue
+			}
+			request := method + " " + parameter.ReplaceAllString(path, "1")
+			anonymous := d.send("", request)
+			assert.Equal(t, op.Security != nil && len((*op.Security)[len(*op.Security)-1]) > 0, anonymous.Code == 401, "%s needs a token", request)
+
+			w := d.send(adminToken, request)
+			assert.Same(t, op, last.Operation, request)
+			assert.NotContains(t, []int{405, 500}, w.Code, request)
+			assert.NotContains(t, w.Body.String(), "no route matches", request)
+		}
+	}
+}
+
+func TestTypeScriptTypesOfTheDocumentCompile(t *testing.T) {
+	_, document := seededDocument(t)
+	openapitest.CompileTypeScript(t, document, `
+		import type { operations, paths } from "./api";
+		type Json<T> = T extends { content: { "application/json": infer Body } } ? Body : never;
+
+		export const draft: Json<operations["booksCreate"]["requestBody"]> = { title: "Emma", author: "Jane Austen", year: null };
+		// @ts-expect-error
+		export const untitled: typeof draft = { author: "Jane Austen" };
+
+		export const titles = (page: Json<paths["/books"]["get"]["responses"][200]>): string[] => page.data.map((book) => book.title);
+		export const pages = (page: Json<paths["/api/books:list"]["get"]["responses"][200]>): number => page.meta.totalPage;
+		export const author = (one: Json<paths["/api/books:get"]["get"]["responses"][200]>): string | undefined => one.data.author?.name;
+		export const fault = (answer: operations["apiAuthSignUp"]["responses"][422]): string =>
+			answer.content["application/problem+json"].errors?.[0].message ?? "";
+	`)
+}
