@@ -57,14 +57,14 @@ func (api *API) build(b *framework.Builder, served bool) *table {
 	c.addActionUses(d.actionUses)
 	api.shared().Note(slices.Collect(maps.Keys(c.byName))...)
 
-	t := &table{limits: b.Limits(), guarded: extended.Guard != nil, resources: map[resourceID]*resource{}}
+	t := &table{limits: b.Limits(), plain: extend.Call{Guarded: extended.Guard != nil}, resources: map[resourceID]*resource{}}
 	var plans []*plan
 	for _, e := range c.entries {
 		t.resources[e.resourceID] = e.resource
 		plans = append(plans, c.plans(e)...)
 	}
 	var steps extend.Steps
-	if served && t.guarded {
+	if served && extended.Guard != nil {
 		steps = extended.Guard(b, c.guarded(plans))
 	}
 	front := arrangeFront(b, d.uses, steps)

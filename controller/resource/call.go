@@ -21,8 +21,8 @@ type call struct {
 	params  Params
 	fault   error // what is wrong with the URL
 	body    bodyKind
-	exposed atomic.Bool // the params have been handed out, and so may have changed
-	public  extend.Call
+	exposed atomic.Bool  // the params have been handed out, and so may have changed
+	public  *extend.Call // nil if the request names no action
 }
 
 func callOf(req *framework.Request) *call {
@@ -32,12 +32,7 @@ func callOf(req *framework.Request) *call {
 }
 
 // Call implements [extend.Caller].
-func (c *call) Call() *extend.Call {
-	if c.action == nil {
-		return nil
-	}
-	return &c.public
-}
+func (c *call) Call() *extend.Call { return c.public }
 
 // load reads the query when the params are first needed. So a guard ahead of
 // restApi sees the key that the action will use, and a request that is turned

@@ -47,7 +47,7 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 		h = h.WithContext(ctx)
 	}
 	return a.executed.Call(h, func(req *framework.Request) {
-		c := &call{table: t, action: a, public: extend.Call{Trusted: true, Guarded: t.guarded}}
+		c := &call{table: t, action: a, public: &extend.Call{Trusted: true, Guarded: t.plain.Guarded}}
 		var sent Params
 		sent.Merge(p)
 		c.once.Do(func() { c.begin(sent) })

@@ -92,6 +92,28 @@ func TestImport(t *testing.T) {
 	}
 }
 
+func TestImportedDefaults(t *testing.T) {
+	s := imported(t, "a.yml", `
+name: posts
+actions:
+  get:
+    defaults:
+      resourceKey: 7
+      page: 0x10
+      fields: []
+      appends: [tags]
+      except: body
+      extra: {csv: {header: true}}
+      values:
+        scores: [1.50, ~]
+        note: |
+          two
+          lines
+`)
+	assert.Equal(t, `{"data":{"actionName":"get","resourceName":"posts","resourceKey":"7","fields":[],"appends":["tags"],"except":["body"],`+
+		`"page":16,"values":{"note":"two\nlines\n","scores":[1.50,null]},"extra":{"csv":{"header":true}}}}`, s.get("/api/posts:get"))
+}
+
 func TestImportNamesFileLineAndKey(t *testing.T) {
 	for _, c := range [][3]string{
 		{"a.yml", "name: posts\nactoins: {}", `defs/a.yml:2: actoins: unknown key "actoins"; did you mean "actions"?`},

@@ -19,7 +19,7 @@ const (
 // table is an API as one Build has put it together. It is never changed afterwards.
 type table struct {
 	limits      framework.Limits
-	guarded     bool
+	plain       extend.Call // shared by the requests for resources that are not stock
 	resources   map[resourceID]*resource
 	otherMethod *framework.Target
 }
@@ -107,7 +107,10 @@ func (t *table) match(req *framework.Request, rest string) *framework.Target {
 	case a == nil && name != "":
 		return nil
 	case a != nil && a.takes(method, byVerb):
-		c.action, c.public.Guarded = a, t.guarded
+		c.action, c.public = a, &t.plain
+		if r.stock != nil {
+			c.public = &extend.Call{Guarded: t.plain.Guarded}
+		}
 		c.setKeys(at)
 		return a.served
 	case byVerb:

@@ -117,6 +117,16 @@ func TestAnAuthenticatorsFailureIsNotARefusal(t *testing.T) {
 	assert.Equal(t, http.StatusOK, s.call("posts:list", "member", "").Code, "a later authenticator knows the token")
 }
 
+func TestTheFirstUserFoundWins(t *testing.T) {
+	as := func(id string) acl.Authenticator {
+		return acl.AuthenticatorFunc(func(*framework.Request) (*acl.User, error) { return &acl.User{ID: id}, nil })
+	}
+	s := newSite(t, as("first"), as("second"))
+	s.Grant("posts:list", acl.SignedIn, acl.Limits{Filter: object{"by": acl.UserID}})
+	scope, _ := s.scope("posts:list", "")
+	assert.Equal(t, object{"by": "first"}, scope.Filter)
+}
+
 func TestBuildReportsMistakesInGrants(t *testing.T) {
 	s := newSite(t, nil, acl.AuthenticatorFunc(nil), acl.StaticToken("secret\n", acl.User{}))
 	acl.New(s.api)

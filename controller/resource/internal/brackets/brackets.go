@@ -12,13 +12,11 @@ import (
 	"github.com/gibson/gibson/internal/urlquery"
 )
 
-// Error is a parameter that cannot be nested.
-type Error struct {
+// Fault is a parameter that cannot be nested.
+type Fault struct {
 	Name   string // the part of its key before any bracket
 	Reason string // the end of a sentence about it
 }
-
-func (e *Error) Error() string { return fmt.Sprintf("the parameter %.64q %s", e.Name, e.Reason) }
 
 // Name returns the part of key before any bracket.
 func Name(key string) string {
@@ -45,7 +43,7 @@ func WellFormed(key string) bool {
 // Nest builds the values of pairs, at most depth levels deep. A repeated key
 // and key[] make a list, as do the parts of a key that are all indexes, in
 // their order and without gaps. Other parts make an object.
-func Nest(pairs []urlquery.Pair, depth int) (map[string]any, *Error) {
+func Nest(pairs []urlquery.Pair, depth int) (map[string]any, *Fault) {
 	var root node
 	for _, p := range pairs {
 		name := p.Key
@@ -54,16 +52,16 @@ func Nest(pairs []urlquery.Pair, depth int) (map[string]any, *Error) {
 		}
 		parts := p.Key[len(name):]
 		if strings.Count(parts, "[") > depth {
-			return nil, &Error{name, fmt.Sprintf("is nested too deeply: the depth limit is %d", depth)}
+			return nil, &Fault{name, fmt.Sprintf("is nested too deeply: the depth limit is %d", depth)}
 		}
 		root.member(name).add(parts, p.Value)
 	}
 	nested := make(map[string]any, len(root.members))
-	var failure *Error
+	var failure *Fault
 	for name, n := range root.members {
 		v, ok := n.value()
 		if !ok && (failure == nil || name < failure.Name) {
-			failure = &Error{name, "is given both plain and nested; send it in one form"}
+			failure = &Fault{name, "is given both plain and nested; send it in one form"}
 		}
 		nested[name] = v
 	}
