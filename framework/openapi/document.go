@@ -111,11 +111,14 @@ func (g *generator) operation(p place) *operation {
 	op := &operation{Summary: p.endpoint.Doc.Summary}
 	answers := answers{}
 	g.request(op, p, answers)
+	for status, cause := range p.endpoint.Doc.Responses {
+		delete(answers, status) // the handler's own words replace the binder's general ones
+		answers.add(status, cause)
+	}
 	declared := declarationsOf(p.endpoint.Layers, p.endpoint.Action, false)
 	for _, d := range declared {
 		answers.addAll(d.Responses)
 	}
-	answers.addAll(p.endpoint.Doc.Responses)
 	op.Responses = g.responses(p, answers)
 	op.Security = g.security(declared)
 	g.mistakes = append(g.mistakes, errs.Prefix(p.endpoint.Method+" "+p.endpoint.Path, g.schemas.Mistakes()))
