@@ -18,7 +18,7 @@ type Problem struct {
 	Title  string       `json:"title"`
 	Status int          `json:"status"`
 	Detail string       `json:"detail"`
-	Errors []FieldError `json:"errors"`
+	Errors []FieldError `json:"errors" openapi:"always"`
 }
 
 // FieldError is one thing that is wrong with a request.

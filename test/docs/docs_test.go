@@ -193,6 +193,7 @@ func importsByName(t *testing.T) map[string]string {
 			imports[name] = importPath
 		}
 	}
+	imports["sqlite"] = "github.com/libtnb/sqlite" // GORM's dialect, not the driver beneath it
 	for _, name := range []string{"app", "api", "db", "ctx", "t", "req", "next"} {
 		delete(imports, name)
 	}
