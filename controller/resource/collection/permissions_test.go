@@ -6,10 +6,12 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
+	"github.com/gibson/gibson/controller/resource/collection"
 )
 
 const ann, bob, admin = "1 member", "2 member", "admin admin"
@@ -204,6 +206,21 @@ func TestAGrantToWriteIsNoneToRead(t *testing.T) {
 		step{do: `POST books:destroy?filter={"id.$gt":3}`, data: `2`},
 		step{do: `POST reviews {"body":"t"}`, status: 422, lacks: "rating"},
 	)
+}
+
+func TestAnUpdateConfirmsNoGuess(t *testing.T) {
+	t.Parallel()
+	db := openSQLite(t)
+	require.NoError(t, db.AutoMigrate(&Sample{}))
+	insert(t, db, &Sample{Short: "abc", Once: "abc"})
+	api := resource.New(resource.Options{})
+	collection.Define[Sample](api, db, "samples", patient())
+	a := acl.New(api)
+	a.Grant("samples:get", acl.Public, acl.Limits{Filter: object{"active": false}, Read: []string{"short"}})
+	a.Grant("samples:update", acl.Public, acl.Limits{Write: []string{"once"}})
+	c := serve(t, api)
+	assertAlike(t, c, `PUT samples/1 {"short":"@"}`, "abc", "xyz")
+	assertAlike(t, c, `PUT samples/1 {"once":"@"}`, "abc", "xyz")
 }
 
 func TestAHasOneOutOfScopeIsNeitherShownNorReplaced(t *testing.T) {

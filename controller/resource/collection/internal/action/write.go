@@ -111,6 +111,12 @@ func (c *call) save(b *body.Body, rows []reflect.Value) error {
 	if len(rows) == 0 {
 		return nil
 	}
+	// Only what the caller can read can it be sending back. Letting more through would confirm a guess.
+	if refusal := b.ReadOnly(); refusal != nil {
+		if err := c.require(b.Reading, rows, refusal); err != nil {
+			return err
+		}
+	}
 	change := store.Change{Before: rows, After: make([]reflect.Value, len(rows)), Columns: b.Columns(rows), Null: b.Null}
 	for i, before := range rows {
 		after := model.Clone(before)

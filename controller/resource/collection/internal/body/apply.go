@@ -40,10 +40,24 @@ func (b *Body) Apply(row reflect.Value) error {
 		case v.frozen == 0:
 			v.field.Set(row, v.value)
 		case !v.field.Holds(row, v.value):
-			return refuse.Field(v.frozen, v.field.Path, "%s is read-only", v.field.Path)
+			return v.readOnly()
 		}
 	}
 	return nil
+}
+
+// ReadOnly returns the refusal of the first value that may not be written, or nil if all may.
+func (b *Body) ReadOnly() error {
+	for _, v := range b.values {
+		if v.frozen != 0 {
+			return v.readOnly()
+		}
+	}
+	return nil
+}
+
+func (v value) readOnly() error {
+	return refuse.Field(v.frozen, v.field.Path, "%s is read-only", v.field.Path)
 }
 
 // Columns returns those that the body writes to the given rows, or to a new one for nil.

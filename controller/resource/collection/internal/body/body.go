@@ -113,6 +113,9 @@ func (r *reader) field(f *model.Field, v any, out value) {
 		switch {
 		case r.automatic(c), r.creating && !c.Schema.Creatable:
 			return
+		case !r.creating && !c.Schema.Updatable && r.Reading.Field(out.member) == nil:
+			r.fail(f.Path, "%s is read-only", f.Path) // also if unchanged, or a guess would be confirmed
+			return
 		case !r.creating && !c.Schema.Updatable && out.frozen == 0:
 			out.frozen = http.StatusUnprocessableEntity
 		}

@@ -25,12 +25,12 @@ type writer struct {
 	postgres bool
 	table    string // quoted
 	depth    int
-	joins    *int // how many subqueries PostgreSQL has been left to join
+	joins    bool // subqueries are written for PostgreSQL to join
 }
 
 func newWriter(b clause.Builder) writer {
 	stmt := b.(*gorm.Statement)
-	return writer{stmt: stmt, postgres: IsPostgres(stmt.DB), table: stmt.Quote(stmt.Table), joins: new(int)}
+	return writer{stmt: stmt, postgres: IsPostgres(stmt.DB), table: stmt.Quote(stmt.Table)}
 }
 
 // IsPostgres tells the two supported databases apart.
@@ -59,7 +59,7 @@ func Expression(c Cond) clause.Expression { return expression{c} }
 type expression struct{ c Cond }
 
 // Build writes the condition.
-func (e expression) Build(b clause.Builder) { e.c.write(newWriter(b)) }
+func (e expression) Build(b clause.Builder) { e.c.write(newWriter(b).planning(e.c)) }
 
 type constant bool
 
@@ -74,16 +74,18 @@ func (c constant) write(w writer) { w.sql(strconv.FormatBool(bool(c))) }
 // Narrows reports whether c may leave out a row.
 func Narrows(c Cond) bool { return c != nil && c != True }
 
+const and, or = " AND ", " OR "
+
 type junction struct {
 	word    string
 	members []Cond
 }
 
 // And holds where all of its members do.
-func And(members ...Cond) Cond { return join(" AND ", True, members) }
+func And(members ...Cond) Cond { return join(and, True, members) }
 
 // Or holds where any of its members does.
-func Or(members ...Cond) Cond { return join(" OR ", False, members) }
+func Or(members ...Cond) Cond { return join(or, False, members) }
 
 func join(word string, neutral constant, members []Cond) Cond {
 	var kept []Cond
@@ -143,7 +145,7 @@ func (n *negation) write(w writer) {
 		w.sql(w.name(of.column), " IS NOT NULL")
 		return
 	case *exists:
-		if w.canJoin() { // the one spelling that it plans as an anti-join
+		if w.joins { // the one spelling that it plans as an anti-join
 			w.sql("NOT ")
 			of.write(w)
 			return

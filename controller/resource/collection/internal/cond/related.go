@@ -46,11 +46,30 @@ func tagged(h model.Hop) Cond {
 	return Compare(h.Tag, Equal, h.TagValue)
 }
 
-// maxJoins bounds the subqueries that PostgreSQL may turn into joins. The time
-// to plan them grows so fast that a few hundred would take minutes.
+// maxJoins bounds the subqueries of a condition that is written with EXISTS.
+// PostgreSQL takes minutes to plan a few hundred as joins, and under OR it
+// rates a few dozen so dear that it spends seconds compiling them.
 const maxJoins = 6
 
-func (w writer) canJoin() bool { return w.postgres && *w.joins < maxJoins }
+// planning returns the writer for the whole condition c.
+func (w writer) planning(c Cond) writer {
+	w.joins = w.postgres && subqueries(c) <= maxJoins
+	return w
+}
+
+func subqueries(c Cond) (n int) {
+	switch c := c.(type) {
+	case *exists:
+		return 1 + subqueries(c.where)
+	case *negation:
+		return subqueries(c.of)
+	case *junction:
+		for _, m := range c.members {
+			n += subqueries(m)
+		}
+	}
+	return n
+}
 
 // write gives PostgreSQL an EXISTS, which it turns into a join. Otherwise it
 // writes a subquery that runs once: SQLite would run a correlated one for every
@@ -58,8 +77,7 @@ func (w writer) canJoin() bool { return w.postgres && *w.joins < maxJoins }
 // in a chain of them.
 func (e *exists) write(w writer) {
 	in := w.inner()
-	if w.canJoin() {
-		*w.joins++
+	if w.joins {
 		w.sql("EXISTS (SELECT 1")
 		in.from(e.hop, e.where, w.name(e.hop.Near))
 		w.sql(")")

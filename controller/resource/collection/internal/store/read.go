@@ -43,7 +43,7 @@ func narrowed(db *gorm.DB, where cond.Cond) *gorm.DB {
 // Find reads rows.
 func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
 	db = from(db, m, q.Where)
-	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m.Key)})
+	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m.Key, q.Where)})
 	db.Statement.AddClause(clause.Limit{Limit: &q.Limit, Offset: q.Offset})
 	if q.Lock && cond.IsPostgres(db) { // on SQLite a writer has the whole database
 		db.Statement.AddClause(clause.Locking{Strength: "NO KEY UPDATE"})
