@@ -23,9 +23,10 @@ type Preparer interface {
 	Prepare(b *Builder) (Middleware, error)
 }
 
-// Resolve readies a middleware for one use: it looks up a [Named] reference,
-// injects one given by value, and calls Configure and Prepare. With an error,
-// the Layer answers 500. Resolve also works after Build, from any goroutine.
+// Resolve readies a middleware for one use: it looks up a [Named] reference
+// and calls its Configure, or injects one given by value, and then calls Prepare.
+// With an error, the Layer answers 500. Resolve also works after Build, from any
+// goroutine.
 func (b *Builder) Resolve(m Middleware) (layer Layer, err error) {
 	defer func() {
 		if p := recover(); p != nil {
@@ -40,6 +41,10 @@ func (b *Builder) Resolve(m Middleware) (layer Layer, err error) {
 	if ref, ok := m.(named); ok {
 		layer.Name = string(ref)
 		m, err = b.lookUp(&layer)
+	} else if name := container.NameOf(m); b.replaced(name) && !b.within(name) {
+		layer.Name = name
+		m, err = b.lookUp(&layer)
+		layer.ref = "" // as for the value that it stands in for
 	} else {
 		err = b.adopt(&layer, m)
 	}
@@ -48,6 +53,17 @@ func (b *Builder) Resolve(m Middleware) (layer Layer, err error) {
 	}
 	layer.Middleware, err = b.prepare(layer, m)
 	return layer, err
+}
+
+func (b *Builder) replaced(name string) bool {
+	return name != "" && slices.ContainsFunc(b.Container().Components(), func(c container.Info) bool {
+		return c.Name == name && c.Replaced
+	})
+}
+
+// within reports whether the named middleware is being prepared: a replacement may hold its original.
+func (b *Builder) within(name string) bool {
+	return slices.ContainsFunc(b.holders, func(h holder) bool { return h.name == name })
 }
 
 func (b *Builder) adopt(layer *Layer, m Middleware) error {
@@ -96,7 +112,7 @@ func (b *Builder) lookUp(layer *Layer) (Middleware, error) {
 	if !ok {
 		return nil, notMiddleware(ref.Name, component)
 	}
-	if len(ref.Args) > 0 {
+	if len(ref.Args) > 0 && !b.replaced(ref.Name) { // a stand-in may ignore the original's arguments
 		return nil, fmt.Errorf("middleware %q takes no arguments; remove them, or give %T the method "+
 			"Configure(args ...string) (framework.Middleware, error)", ref.Name, component)
 	}
