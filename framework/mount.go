@@ -25,6 +25,9 @@ func (a *App) Mount(host gin.IRouter) error {
 	if err != nil {
 		return err
 	}
+	if isNil(host) {
+		return errors.New("Mount: the host is nil; pass a *gin.Engine or one of its groups")
+	}
 	defer quietGin()()
 	var conflicts []error
 	for _, t := range r.routed {
@@ -92,9 +95,17 @@ func (t *Target) hosted(c *gin.Context) {
 }
 
 // searchBelow routes by the app's own table, after the prefix of the host's group.
+// The parameters of that prefix hold here as they do in hosted.
 func (r *router) searchBelow(p route.Pattern) gin.HandlerFunc {
+	own := len(p.Names())
 	return func(c *gin.Context) {
 		group := strings.Count(strings.TrimSuffix(c.FullPath(), "/"), "/") - len(p)
-		r.find(c.Request, cmp.Or(route.PathOf(c.Request.URL).Drop(group), "/")).serve(c.Writer)
+		req := r.find(c.Request, cmp.Or(route.PathOf(c.Request.URL).Drop(group), "/"))
+		for _, param := range c.Params[:max(len(c.Params)-own, 0)] {
+			if req.Path(param.Key) == "" {
+				req.SetPath(param.Key, param.Value)
+			}
+		}
+		req.serve(c.Writer)
 	}
 }

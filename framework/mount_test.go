@@ -1,6 +1,7 @@
 package framework_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/gin-gonic/gin"
@@ -63,4 +64,38 @@ func TestBrokenAppServesNothingThroughAHost(t *testing.T) {
 	host.NoRoute(app.Fallback())
 	requireProblem(t, call(host, "GET", "/secret", ""), 500)
 	assert.Contains(t, log.String(), "unknown middleware")
+}
+
+func TestMountRefusesANilHost(t *testing.T) {
+	var engine *gin.Engine
+	assert.EqualError(t, echoRoutes("GET /books").Mount(engine), "Mount: the host is nil; pass a *gin.Engine or one of its groups")
+}
+
+// delegating takes every path below /api, as resources do.
+type delegating struct{}
+
+func (delegating) Install(b *framework.Builder) {
+	target := b.Add(framework.Endpoint{Reach: framework.Unlisted, Handler: answer(framework.NoContent())})
+	b.Delegate("/api", func(*framework.Request, string) *framework.Target { return target })
+}
+
+func TestParametersOfTheHostsGroupReachEveryRequest(t *testing.T) {
+	app := echoRoutes("GET /books/:id")
+	app.Install(delegating{})
+	app.Use(around(func(req *framework.Request, next framework.Next) framework.Response {
+		return next().WithHeader("X-Tenant", req.Path("tenant")).WithHeader("X-Names", strings.Join(req.PathNames(), " "))
+	}))
+	host := gin.New()
+	require.NoError(t, app.Mount(host.Group("/t/:tenant")))
+
+	for _, c := range []struct{ method, path, names string }{
+		{"GET", "/t/acme/books/7", "id tenant"},
+		{"OPTIONS", "/t/acme/books/7", "tenant"},
+		{"POST", "/t/acme/api/posts:create", "tenant"},
+		{"GET", "/t/acme/api/posts/1/comments", "tenant"},
+	} {
+		w := call(host, c.method, c.path, "")
+		assert.Equal(t, "acme", w.Header().Get("X-Tenant"), c)
+		assert.Equal(t, c.names, w.Header().Get("X-Names"), c)
+	}
 }
