@@ -158,6 +158,14 @@ func TestMistakesInRules(t *testing.T) {
 	})
 }
 
+func TestEachMistakeOfOneRuleSaysWhere(t *testing.T) {
+	type in struct {
+		VAT string `json:"vat" validate:"required_if=Kind"`
+	}
+	const where = `.in: field VAT: validate:"required_if=Kind": `
+	requireInputMistakes[in](t, []string{where + "rule required_if takes a value", where + `framework_test.in has no field "Kind"`})
+}
+
 func TestMistakesInCustomRules(t *testing.T) {
 	requireInputMistakes[inputTitle](t, []string{
 		`custom validate rule "dive": the name is reserved or holds punctuation; choose another`,

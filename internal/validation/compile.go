@@ -13,6 +13,7 @@ import (
 
 	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/sourcetag"
+	"github.com/gibson/gibson/internal/errs"
 )
 
 // node checks one value: a field, an element or a key.
@@ -118,7 +119,8 @@ func (c *compiler) mistake(at *site, err error) {
 	if _, ok := at.field.Tag.Lookup(key); !ok {
 		key = "binding"
 	}
-	c.mistakes = append(c.mistakes, fmt.Errorf("%s: field %s: %s:%q: %w", TypeName(at.owner), at.field.Name, key, Tag(at.field.Tag), err))
+	where := fmt.Sprintf("%s: field %s: %s:%q", TypeName(at.owner), at.field.Name, key, Tag(at.field.Tag))
+	c.mistakes = append(c.mistakes, errs.Split(errs.Prefix(where, err))...)
 }
 
 // TypeName names t in a mistake, where the declaration of an unnamed struct would drown the message.
