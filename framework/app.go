@@ -59,7 +59,9 @@ func New(opts ...Option) *App {
 	}
 	a.running, a.drain = context.WithCancel(context.Background())
 	for _, opt := range opts {
-		opt(a)
+		if opt != nil {
+			opt(a)
+		}
 	}
 	a.binder = binding.New(binding.Config{MaxJSONDepth: a.limits.JSONDepth, MaxParams: a.limits.Params, Rules: a.rules})
 	return a

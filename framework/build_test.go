@@ -124,3 +124,9 @@ func TestRegisteringAfterBuildIsLoud(t *testing.T) {
 	_, err := app.Build()
 	assert.ErrorContains(t, err, "app.Use was called after Build")
 }
+
+func TestANilOptionIsSkipped(t *testing.T) {
+	app := framework.New(nil, framework.WithBodyLimit(1))
+	app.Handle("POST", "/", answer(framework.NoContent()))
+	requireProblem(t, call(mustBuild(t, app), "POST", "/", "{}"), 413)
+}
