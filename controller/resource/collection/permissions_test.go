@@ -12,6 +12,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/framework"
 )
 
 const ann, bob, admin = "1 member", "2 member", "admin admin"
@@ -205,6 +206,24 @@ func TestAGrantToWriteIsNoneToRead(t *testing.T) {
 		step{do: `POST books:destroy?filter={"year":1974}`, status: 400},
 		step{do: `POST books:destroy?filter={"id.$gt":3}`, data: `2`},
 		step{do: `POST reviews {"body":"t"}`, status: 422, lacks: "rating"},
+	)
+}
+
+func TestAFilterThatMiddlewareRewritesIsStillTheClients(t *testing.T) {
+	t.Parallel()
+	api := library(t, openSQLite(t))
+	api.RegisterResourceMiddleware("books", framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+		if filter := resource.ParamsOf(req).Filter; filter != nil {
+			filter["year.$gt"] = 1970
+		}
+		return next()
+	}))
+	acl.New(api).Grant("books:*", acl.Public, acl.Limits{Read: []string{"title", "year"}})
+	serve(t, api).run(t,
+		step{do: `GET books?filter={"title.$includes":"the"}`, ids: []int{2}},
+		step{do: `GET books?filter={"isbn":"222"}`, status: 400, fields: "isbn"},
+		step{do: `DELETE books?filter={"$and":[]}`, status: 400},
+		step{do: `DELETE books?filter={"title.$includes":"the"}`, data: `1`},
 	)
 }
 
