@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
 
 func TestEventFrames(t *testing.T) {
@@ -80,7 +81,7 @@ func TestEventsArriveAtOnceAndEndWithTheClient(t *testing.T) {
 		rig.serve(eventsFrom(data))
 		resp := rig.open("GET") // the headers do not wait for an event
 		data <- "one"
-		streamExpect(t, resp.Body, "data: one\n\n")
+		testkit.Expect(t, resp.Body, "data: one\n\n")
 		require.NoError(t, resp.Body.Close())
 		assert.Equal(t, framework.Outcome{Status: 200, Bytes: 11}, rig.outcome())
 		assert.Empty(t, rig.log.String())
@@ -92,7 +93,7 @@ func TestShutdownEndsEventsCleanly(t *testing.T) {
 		rig.serve(eventsFrom(nil))
 		resp := rig.open("GET")
 		require.NoError(t, rig.stop())
-		assert.Empty(t, streamRest(t, resp.Body))
+		assert.Empty(t, testkit.Rest(t, resp.Body))
 		assert.Empty(t, rig.log.String())
 	})
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
 
 func TestFileHonoursRangesAndConditions(t *testing.T) {
@@ -48,7 +49,7 @@ func TestFileHonoursRangesAndConditions(t *testing.T) {
 			{[]string{"If-Match", `"old"`}, 412, `"status":412`, ""},
 		} {
 			resp := rig.open("GET", c.header...)
-			body := streamRest(t, resp.Body)
+			body := testkit.Rest(t, resp.Body)
 			assert.Equal(t, c.status, resp.StatusCode, c.header)
 			assert.Contains(t, body, c.body, c.header)
 			assert.Equal(t, c.ranged, resp.Header.Get("Content-Range"), c.header)

@@ -1,15 +1,11 @@
 package framework_test
 
 import (
-	"bytes"
-	"context"
 	"encoding/json"
 	"log/slog"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/gin-gonic/gin"
@@ -17,30 +13,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
 
 func init() { gin.SetMode(gin.TestMode) }
 
-// logBuffer is an app's log, safe to read while requests run.
-type logBuffer struct {
-	mu  sync.Mutex
-	buf bytes.Buffer
-}
-
-func (l *logBuffer) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.buf.Write(p)
-}
-
-func (l *logBuffer) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.buf.String()
-}
-
-func newApp(opts ...framework.Option) (*framework.App, *logBuffer) {
-	log := &logBuffer{}
+func newApp(opts ...framework.Option) (*framework.App, *testkit.Log) {
+	log := &testkit.Log{}
 	return framework.New(append([]framework.Option{framework.WithLogger(slog.New(slog.NewTextHandler(log, nil)))}, opts...)...), log
 }
 
@@ -82,17 +61,7 @@ func requireProblem(t testing.TB, w *httptest.ResponseRecorder, status int) fram
 func serveApp(t testing.TB, app *framework.App) (url string, stop func() error) {
 	t.Helper()
 	mustBuild(t, app)
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	ctx, cancel := context.WithCancel(context.Background())
-	ended := make(chan error, 1)
-	go func() { ended <- app.Serve(ctx, l) }()
-	stop = sync.OnceValue(func() error {
-		cancel()
-		return <-ended
-	})
-	t.Cleanup(func() { _ = stop() })
-	return "http://" + l.Addr().String(), stop
+	return testkit.Serve(t, app.Serve)
 }
 
 func answer(resp framework.Response) framework.Handler {

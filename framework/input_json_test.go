@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
 
 type inputTitle struct {
@@ -143,7 +144,7 @@ func TestJSONTypes(t *testing.T) {
 	}.run(t)
 }
 
-func inputHandle(t *testing.T, h framework.Handler, m ...framework.Middleware) (http.Handler, *logBuffer) {
+func inputHandle(t *testing.T, h framework.Handler, m ...framework.Middleware) (http.Handler, *testkit.Log) {
 	t.Helper()
 	app, log := newApp()
 	app.Handle(http.MethodPost, "/", h, m...)

@@ -21,10 +21,11 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
 
 type lifecycle struct {
-	log      *logBuffer
+	log      *testkit.Log
 	startErr error
 }
 

@@ -1,24 +1,21 @@
 package framework_test
 
 import (
-	"io"
 	"net/http"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
-
-const streamPatience = 30 * time.Second
 
 // streamRig is an app on loopback, with a client of one protocol.
 type streamRig struct {
 	t        *testing.T
 	app      *framework.App
-	log      *logBuffer
+	log      *testkit.Log
 	client   *http.Client
 	url      string
 	stop     func() error
@@ -38,7 +35,7 @@ func newStreamRig(t *testing.T, http2 bool, opts ...framework.Option) *streamRig
 	protocols.SetHTTP1(!http2)
 	protocols.SetUnencryptedHTTP2(http2)
 	rig := &streamRig{t: t, outcomes: make(chan framework.Outcome, 16)}
-	rig.client = &http.Client{Timeout: streamPatience, Transport: &http.Transport{Protocols: &protocols}}
+	rig.client = &http.Client{Timeout: testkit.Patience, Transport: &http.Transport{Protocols: &protocols}}
 	rig.app, rig.log = newApp(append(opts, framework.WithServer(func(s *http.Server) { s.Protocols = &protocols }))...)
 	rig.app.Use(around(func(req *framework.Request, next framework.Next) framework.Response {
 		req.OnFinish(func(out framework.Outcome) { rig.outcomes <- out })
@@ -73,31 +70,5 @@ func (r *streamRig) open(method string, header ...string) streamAnswer {
 // outcome waits for the next request to finish.
 func (r *streamRig) outcome() framework.Outcome {
 	r.t.Helper()
-	return streamAwait(r.t, r.outcomes)
-}
-
-func streamAwait[T any](t *testing.T, c <-chan T) (v T) {
-	t.Helper()
-	select {
-	case v = <-c:
-	case <-time.After(streamPatience):
-		require.FailNow(t, "waited in vain")
-	}
-	return v
-}
-
-// streamExpect reads just want, so it passes while the stream is still open.
-func streamExpect(t *testing.T, r io.Reader, want string) {
-	t.Helper()
-	got := make([]byte, len(want))
-	_, err := io.ReadFull(r, got)
-	require.NoError(t, err)
-	require.Equal(t, want, string(got))
-}
-
-func streamRest(t *testing.T, r io.Reader) string {
-	t.Helper()
-	data, err := io.ReadAll(r)
-	require.NoError(t, err)
-	return string(data)
+	return testkit.Await(r.t, r.outcomes)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 )
 
 // streamPaced writes each string that it is given, until parts is closed.
@@ -46,11 +47,11 @@ func TestStreamSendsEachWriteAtOnceWithWhatMiddlewareChanged(t *testing.T) {
 		resp := rig.open("GET")
 		assert.Equal(t, 202, resp.StatusCode)
 		assert.Equal(t, "1", resp.Header.Get("X-Seen"))
-		streamExpect(t, resp.Body, "one")
+		testkit.Expect(t, resp.Body, "one")
 		parts <- "two"
-		streamExpect(t, resp.Body, "two")
+		testkit.Expect(t, resp.Body, "two")
 		close(parts)
-		assert.Empty(t, streamRest(t, resp.Body))
+		assert.Empty(t, testkit.Rest(t, resp.Body))
 		assert.Equal(t, framework.Outcome{Status: 202, Bytes: 6}, rig.outcome())
 	})
 }
@@ -112,7 +113,7 @@ func TestStreamThatFailsLaterIsCutAndLogged(t *testing.T) {
 				read := make(chan struct{})
 				rig.serve(answer(resp(read)))
 				got := rig.open("GET")
-				streamExpect(t, got.Body, "part")
+				testkit.Expect(t, got.Body, "part")
 				close(read)
 				_, err := io.ReadAll(got.Body)
 				require.Error(t, err)
@@ -197,7 +198,7 @@ func TestShutdownWaitsForAReader(t *testing.T) {
 	resp := rig.open("GET")
 	rig.app.Drain()
 	close(gate)
-	assert.Equal(t, "onetwo", streamRest(t, resp.Body))
+	assert.Equal(t, "onetwo", testkit.Rest(t, resp.Body))
 }
 
 func TestReadTimeoutLeavesStreamsAlone(t *testing.T) {
@@ -214,7 +215,7 @@ func TestReadTimeoutLeavesStreamsAlone(t *testing.T) {
 		defer post.Body.Close()
 		time.Sleep(timeout * 3 / 2)
 		close(gate)
-		assert.Equal(t, "onetwoonetwo", streamRest(t, get.Body)+streamRest(t, post.Body))
+		assert.Equal(t, "onetwoonetwo", testkit.Rest(t, get.Body)+testkit.Rest(t, post.Body))
 	}, framework.WithServer(func(s *http.Server) { s.ReadTimeout = timeout }))
 }
 
@@ -253,12 +254,12 @@ func TestUpgradeHandsOverTheConnectionUntilShutdown(t *testing.T) {
 	require.Equal(t, 101, resp.StatusCode)
 	_, err := io.WriteString(resp.Body.(io.Writer), "ping")
 	require.NoError(t, err)
-	streamExpect(t, resp.Body, "ping")
+	testkit.Expect(t, resp.Body, "ping")
 
 	require.NoError(t, rig.stop())
 	require.Len(t, rig.outcomes, 1, "shutdown waits for the handler")
 	assert.Equal(t, 101, rig.outcome().Status)
-	assert.Empty(t, streamRest(t, resp.Body))
+	assert.Empty(t, testkit.Rest(t, resp.Body))
 	assert.Empty(t, rig.log.String())
 }
 

@@ -41,7 +41,7 @@ func TestAccessLogRecordsWhatWasSent(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			log := &stockLog{}
-			h := log.app(t, "/reset/:token", stockAnswer(c.resp), middleware.AccessLog(), middleware.RequestID())
+			h := log.app(t, "/reset/:token", answering(c.resp), middleware.AccessLog(), middleware.RequestID())
 			w := stockCall(h, stockRequest("GET", c.path+"?key=SECRET", "Range", "bytes=0-3",
 				"Authorization", "Bearer SECRET", "Cookie", "a=SECRET", "Referer", "/SECRET", "User-Agent", "SECRET"))
 
@@ -79,7 +79,7 @@ func TestAccessLogOptions(t *testing.T) {
 
 	middlewaretest.Run(t, m, stockRequest("GET", "/healthz"), health, middlewaretest.Next(framework.Text(503, "down")))
 	stockRunNamed(t, m, "it(debug)", stockRequest(strings.Repeat("A", 5000), "/"))
-	stockCall(stockApp(t, stockAnswer(framework.NoContent()), m, middleware.RequestID()), stockRequest("GET", "/", "X-Request-Id", "7"))
+	stockCall(stockApp(t, answering(framework.NoContent()), m, middleware.RequestID()), stockRequest("GET", "/", "X-Request-Id", "7"))
 	records := log.records(t, "request")
 	require.Len(t, records, 3)
 	assert.Equal(t, "ERROR", records[0]["level"])

@@ -34,7 +34,7 @@ func TestBodyLimit(t *testing.T) {
 }
 
 func TestBodyLimitInnermostHolds(t *testing.T) {
-	h := stockApp(t, stockAnswer(framework.NoContent()), middleware.BodyLimit(2), middleware.BodyLimit(4))
+	h := stockApp(t, answering(framework.NoContent()), middleware.BodyLimit(2), middleware.BodyLimit(4))
 	assert.Equal(t, 204, stockCall(h, httptest.NewRequest(http.MethodPost, "/", strings.NewReader("1234"))).Code)
 	assert.Equal(t, 413, stockCall(h, httptest.NewRequest(http.MethodPost, "/", strings.NewReader("12345"))).Code)
 }

@@ -45,11 +45,11 @@ func TestCacheControlIsTakenBackFromALaterError(t *testing.T) {
 	m, file := middleware.CacheControl("max-age=60"), framework.File(fstest.MapFS{"a.txt": {Data: []byte("a")}}, "a.txt")
 	fail := stockAfter(func(r framework.Response) framework.Response { return r.WithStatus(503) })
 
-	w := stockCall(stockApp(t, stockAnswer(framework.OK(1)), fail, m), stockRequest("GET", "/"))
+	w := stockCall(stockApp(t, answering(framework.OK(1)), fail, m), stockRequest("GET", "/"))
 	assert.Equal(t, 503, w.Code)
 	assert.Empty(t, w.Header()["Cache-Control"])
 
-	w = stockCall(stockApp(t, stockAnswer(file), m), stockRequest("GET", "/", "If-Match", `"other"`))
+	w = stockCall(stockApp(t, answering(file), m), stockRequest("GET", "/", "If-Match", `"other"`))
 	assert.Equal(t, 412, w.Code)
 	assert.Empty(t, w.Header()["Cache-Control"])
 }

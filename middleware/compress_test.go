@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 	"github.com/gibson/gibson/middleware"
 	"github.com/gibson/gibson/middleware/middlewaretest"
 )
@@ -120,7 +121,7 @@ func TestCompressHEADAgreesWithGET(t *testing.T) {
 		"sized stream": {stream(small).WithHeader("Content-Length", strconv.Itoa(len(small))), small, false},
 	} {
 		t.Run(name, func(t *testing.T) {
-			srv := stockServe(t, stockApp(t, stockAnswer(c.resp), middleware.Compress(), middleware.Compress()))
+			srv := stockServe(t, stockApp(t, answering(c.resp), middleware.Compress(), middleware.Compress()))
 			for _, encoding := range []string{"gzip", "zstd"} {
 				get := stockFetch(t, srv, "GET", "Accept-Encoding", encoding)
 				assert.True(t, c.text == compressDecode(t, encoding, get.body), "the body comes back whole, encoded once")
@@ -143,7 +144,7 @@ func TestCompressWithETagInEitherOrder(t *testing.T) {
 		"file": framework.File(fstest.MapFS{"a.txt": {Data: []byte(compressText())}}, "a.txt"),
 	} {
 		for _, order := range [][]framework.Middleware{{middleware.Compress(), middleware.ETag()}, {middleware.ETag(), middleware.Compress()}} {
-			h := stockApp(t, stockAnswer(resp), order...)
+			h := stockApp(t, answering(resp), order...)
 			for _, encoding := range []string{"", "gzip", "zstd"} {
 				first := stockCall(h, stockRequest("GET", "/", "Accept-Encoding", encoding))
 				tag := first.Header().Get("ETag")
@@ -173,7 +174,7 @@ func TestCompressFlushesEachEvent(t *testing.T) {
 					}
 				}
 			})
-			srv := stockServe(t, stockApp(t, stockAnswer(feed), middleware.Compress(), middleware.ETag()))
+			srv := stockServe(t, stockApp(t, answering(feed), middleware.Compress(), middleware.ETag()))
 			reply := stockFetch(t, srv, "GET", "Accept-Encoding", encoding)
 			require.Equal(t, encoding, reply.header.Get("Content-Encoding"), "the headers come before any event")
 			decoded := compressReader(t, encoding, bufio.NewReader(reply.body))
@@ -203,7 +204,7 @@ func TestCompressBoundsItsStreamsAndFreesACutOne(t *testing.T) {
 		req.OnFinish(func(framework.Outcome) { finished <- struct{}{} })
 		return next()
 	})
-	srv := stockServe(t, stockApp(t, stockAnswer(export), watch, middleware.Compress(middleware.CompressMaxStreams(1))))
+	srv := stockServe(t, stockApp(t, answering(export), watch, middleware.Compress(middleware.CompressMaxStreams(1))))
 	fetch := func() stockReply { return stockFetch(t, srv, "GET", "Accept-Encoding", "gzip") }
 
 	first, second := fetch(), fetch()
@@ -216,7 +217,7 @@ func TestCompressBoundsItsStreamsAndFreesACutOne(t *testing.T) {
 	for range 2 {
 		select {
 		case <-finished:
-		case <-time.After(stockPatience):
+		case <-time.After(testkit.Patience):
 			t.Fatal("a stream did not end")
 		}
 	}

@@ -19,10 +19,10 @@ func TestCORSAroundAGuard(t *testing.T) {
 	app.Use(middleware.CORS(middleware.CORSOptions{
 		Origins: []string{corsOrigin}, Credentials: true, MaxAge: 10 * time.Minute, ExposeHeaders: []string{"ETag", "Retry-After"},
 	}))
-	app.Handle("POST", "/orders", stockAnswer(framework.NoContent()), middleware.JWT(middleware.JWTOptions{Key: []byte(stockSecret)}))
-	app.Handle("POST", "/fails", stockAnswer(framework.Error(errors.New("boom"))))
+	app.Handle("POST", "/orders", answering(framework.NoContent()), middleware.JWT(middleware.JWTOptions{Key: []byte(stockSecret)}))
+	app.Handle("POST", "/fails", answering(framework.Error(errors.New("boom"))))
 	app.Handle("POST", "/panics", func(*framework.Request) framework.Response { panic("boom") })
-	app.Handle("POST", "/unencodable", stockAnswer(framework.OK(func() {})))
+	app.Handle("POST", "/unencodable", answering(framework.OK(func() {})))
 	h := stockBuild(t, app)
 
 	w := stockCall(h, stockRequest("OPTIONS", "/orders", "Origin", corsOrigin,

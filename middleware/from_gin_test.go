@@ -52,7 +52,7 @@ func TestFromGinAnswersAsGinDoes(t *testing.T) {
 			engine.ServeHTTP(want, httptest.NewRequest(http.MethodGet, target, nil))
 
 			r := newRig(t)
-			r.Handle("GET", route, rigReply(framework.Text(201, "made")), middleware.FromGin(m))
+			r.Handle("GET", route, answering(framework.Text(201, "made")), middleware.FromGin(m))
 			got := r.get(target)
 			got.Header().Del("Content-Length")
 			want.Header().Del("Content-Length")
@@ -127,7 +127,7 @@ func TestGinErrorsReachOuterGinMiddlewareAndTheLog(t *testing.T) {
 	assert.Equal(t, 502, w.Code)
 	assert.JSONEq(t, `["no stock"]`, w.Body.String())
 	assert.Equal(t, "application/json; charset=utf-8", w.Header().Get("Content-Type"))
-	assert.Equal(t, 1, strings.Count(r.logged(), "no stock"))
+	assert.Equal(t, 1, strings.Count(r.log.String(), "no stock"))
 }
 
 func TestGinClientIPFollowsTheApp(t *testing.T) {

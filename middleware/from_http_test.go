@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 	"github.com/gibson/gibson/middleware"
 )
 
@@ -82,12 +83,12 @@ func TestFromHTTPLeavesTheValueAndTheError(t *testing.T) {
 		w.Header().Set("X-After", "1")
 		w.Header().Del("X-Private")
 	}))
-	r.Handle("GET", "/value", rigReply(framework.Created([]int{1}).
+	r.Handle("GET", "/value", answering(framework.Created([]int{1}).
 		WithHeader("X-Both", "inner").WithHeader("X-Private", "1").WithCookie(&http.Cookie{Name: "b", Value: "2"})))
-	r.Handle("GET", "/error", rigReply(framework.Error(errGone)))
+	r.Handle("GET", "/error", answering(framework.Error(errGone)))
 	r.Handle("GET", "/panic", func(*framework.Request) framework.Response { panic("lost") })
-	r.Handle("GET", "/nan", rigReply(framework.OK(math.NaN())))
-	r.Handle("GET", "/empty", rigReply(framework.NoContent()))
+	r.Handle("GET", "/nan", answering(framework.OK(math.NaN())))
+	r.Handle("GET", "/empty", answering(framework.NoContent()))
 
 	assert.Equal(t, http.Header{
 		"X-Before": {"1"}, "X-After": {"1"}, "X-Both": {"inner"}, "Set-Cookie": {"a=1", "b=2"},
@@ -103,7 +104,7 @@ func TestFromHTTPLeavesTheValueAndTheError(t *testing.T) {
 		assert.Equal(t, status >= 400, outer.Err() != nil, target)
 		assert.Equal(t, target == "/error", errors.Is(outer.Err(), errGone), target)
 	}
-	assert.Contains(t, r.logged(), "NaN")
+	assert.Contains(t, r.log.String(), "NaN")
 }
 
 func TestFromHTTPThatCompressesKeepsTheValue(t *testing.T) {
@@ -113,14 +114,14 @@ func TestFromHTTPThatCompressesKeepsTheValue(t *testing.T) {
 	url, _ := r.listen()
 	resp := r.open("GET", url)
 	assert.True(t, resp.Uncompressed)
-	assert.Equal(t, "h", rigRest(t, resp.Body))
+	assert.Equal(t, "h", testkit.Rest(t, resp.Body))
 	assert.Equal(t, "h", r.outer().Body())
-	assert.Equal(t, "outer(h)", rigRest(t, r.open("GET", url+"/changed").Body))
+	assert.Equal(t, "outer(h)", testkit.Rest(t, r.open("GET", url+"/changed").Body))
 }
 
 func TestFromHTTPThatRewritesHidesTheOldValue(t *testing.T) {
 	r := newRig(t)
-	r.Handle("GET", "/", rigReply(framework.OK("secret")), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	r.Handle("GET", "/", answering(framework.OK("secret")), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		var body strings.Builder
 		next.ServeHTTP(&adaptWriter{ResponseWriter: w, body: &body}, r)
 		w.Header().Set("Content-Length", "8")
@@ -150,12 +151,12 @@ func TestFromHTTPReplacesTheRequestForInnerLayers(t *testing.T) {
 			assert.Equal(t, []any{nil, "abc"}, []any{req.Context().Value(key{}), string(body)})
 			return resp
 		}), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			body := rigRest(t, r.Body)
+			body := testkit.Rest(t, r.Body)
 			r = r.WithContext(context.WithValue(parent(r), key{}, "set"))
 			r.Body, r.RemoteAddr = io.NopCloser(strings.NewReader(strings.ToUpper(body))), "198.51.100.7"
 			next.ServeHTTP(w, r)
 		}), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			assert.Equal(t, "ABC", rigRest(t, r.Body), "reading it leaves it for the handler")
+			assert.Equal(t, "ABC", testkit.Rest(t, r.Body), "reading it leaves it for the handler")
 			next.ServeHTTP(w, r)
 		}))
 		assert.JSONEq(t, `["set","ABC","198.51.100.7"]`, r.send(httptest.NewRequest(http.MethodPost, "/", strings.NewReader("abc"))).Body.String(), name)
@@ -189,7 +190,7 @@ func TestFromHTTPFaultsAreOneClean500(t *testing.T) {
 		assert.Equal(t, 500, r.outer().Status(), want)
 		assert.Regexp(t, `^\{"title":"Internal Server Error".*\}$`, w.Body.String(), want)
 		assert.LessOrEqual(t, runs, 1, want)
-		assert.Contains(t, r.logged(), want)
+		assert.Contains(t, r.log.String(), want)
 	}
 }
 
@@ -240,8 +241,8 @@ func TestTimeoutHandlerAnswersWithoutItsHandlerAndCleansUpAfterIt(t *testing.T) 
 	assert.Equal(t, "too slow", w.Body.String())
 	assert.Equal(t, 503, r.outer().Status())
 	close(resume)
-	assert.Equal(t, 503, rigAwait(t, finished))
-	rigAwait(t, closed)
+	assert.Equal(t, 503, testkit.Await(t, finished))
+	testkit.Await(t, closed)
 }
 
 func TestTimeoutHandlerAtItsDeadlineGivesOneWholeAnswer(t *testing.T) {
@@ -263,11 +264,11 @@ func TestTimeoutHandlerAtItsDeadlineGivesOneWholeAnswer(t *testing.T) {
 func TestStreamGoesRoundAWrappedWriter(t *testing.T) {
 	resume, status := make(chan struct{}), make(chan int, 1)
 	r := newRig(t)
-	r.Handle("GET", "/", rigReply(framework.Events(func(ctx context.Context, send func(framework.Event) error) error {
+	r.Handle("GET", "/", answering(framework.Events(func(ctx context.Context, send func(framework.Event) error) error {
 		err := send(framework.Event{Data: "one"})
 		<-resume
 		return errors.Join(err, ctx.Err())
-	}).WithStatus(202)), adaptHTTP(adaptGzip), adaptTimeout(rigPatience), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	}).WithStatus(202)), adaptHTTP(adaptGzip), adaptTimeout(testkit.Patience), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		shown := &adaptWriter{ResponseWriter: w, body: w}
 		next.ServeHTTP(shown, r)
 		w.Header().Set("Etag", `"of nothing"`)
@@ -275,10 +276,10 @@ func TestStreamGoesRoundAWrappedWriter(t *testing.T) {
 	}))
 	url, _ := r.listen()
 	resp := r.open("GET", url, "Accept-Encoding", "gzip")
-	rigExpect(t, resp.Body, "data: one\n\n")
+	testkit.Expect(t, resp.Body, "data: one\n\n")
 	close(resume)
-	assert.Empty(t, rigRest(t, resp.Body))
-	assert.Equal(t, []int{202, 202, 202}, []int{rigAwait(t, status), r.outer().Status(), resp.StatusCode})
+	assert.Empty(t, testkit.Rest(t, resp.Body))
+	assert.Equal(t, []int{202, 202, 202}, []int{testkit.Await(t, status), r.outer().Status(), resp.StatusCode})
 	assert.Equal(t, "Accept-Encoding", resp.Header.Get("Vary"))
 	assert.NotContains(t, resp.Header, "Content-Encoding")
 	assert.NotContains(t, resp.Header, "Etag")
@@ -287,7 +288,7 @@ func TestStreamGoesRoundAWrappedWriter(t *testing.T) {
 func TestStreamThatAdaptedMiddlewareReplacesIsClosed(t *testing.T) {
 	closed := make(adaptCloser)
 	r := newRig(t)
-	r.Handle("GET", "/", rigReply(framework.Reader("", strings.NewReader("secret")).WithCloser(closed)),
+	r.Handle("GET", "/", answering(framework.Reader("", strings.NewReader("secret")).WithCloser(closed)),
 		adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			next.ServeHTTP(httptest.NewRecorder(), r)
 			w.WriteHeader(http.StatusForbidden)
@@ -295,12 +296,12 @@ func TestStreamThatAdaptedMiddlewareReplacesIsClosed(t *testing.T) {
 	w := r.get("/")
 	assert.Equal(t, 403, w.Code)
 	assert.Empty(t, w.Body.String())
-	rigAwait(t, closed)
+	testkit.Await(t, closed)
 }
 
 func TestStreamGoesRoundMiddlewareThatRewritesBodies(t *testing.T) {
 	r := newRig(t)
-	r.Handle("GET", "/", rigReply(framework.Reader("text/csv", strings.NewReader("a,b"))),
+	r.Handle("GET", "/", answering(framework.Reader("text/csv", strings.NewReader("a,b"))),
 		adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			held := httptest.NewRecorder()
 			next.ServeHTTP(held, r)

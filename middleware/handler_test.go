@@ -22,6 +22,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 	"github.com/gibson/gibson/middleware"
 )
 
@@ -78,11 +79,11 @@ func TestHTTPHandlerAnswersAsNetHTTPDoes(t *testing.T) {
 			r := newRig(t)
 			plain := httptest.NewServer(h)
 			t.Cleanup(plain.Close)
-			r.Handle("GET", "/*rest", adaptRoute(h), adaptDeadline(rigPatience))
+			r.Handle("GET", "/*rest", adaptRoute(h), adaptDeadline(testkit.Patience))
 			base, _ := r.listen()
 			for _, method := range []string{"GET", "HEAD"} {
 				want, got := r.open(method, plain.URL+"/a.txt"), r.open(method, base+"/a.txt")
-				assert.True(t, rigRest(t, want.Body) == rigRest(t, got.Body), "%s: the bodies differ", method)
+				assert.True(t, testkit.Rest(t, want.Body) == testkit.Rest(t, got.Body), "%s: the bodies differ", method)
 				assert.Equal(t, []int{want.StatusCode, want.StatusCode}, []int{got.StatusCode, r.outer().Status()}, method)
 				assert.Equal(t, "1", got.Header.Get("X-Outer"), method)
 				assert.Equal(t, want.Trailer, got.Trailer, method)
@@ -93,7 +94,7 @@ func TestHTTPHandlerAnswersAsNetHTTPDoes(t *testing.T) {
 					assert.Equal(t, want.ContentLength, got.ContentLength, method)
 				}
 			}
-			assert.Empty(t, r.logged())
+			assert.Empty(t, r.log.String())
 		})
 	}
 }
@@ -128,7 +129,7 @@ func TestAdaptedHandlerStreamsUntilTheClientLeavesOrShutdown(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t)
-			r.Handle("GET", "/", h, adaptHTTP(adaptGzip), adaptDeadline(rigPatience))
+			r.Handle("GET", "/", h, adaptHTTP(adaptGzip), adaptDeadline(testkit.Patience))
 			base, stop := r.listen()
 			resp := r.open("GET", base)
 			for _, text := range []string{"one", "two"} {
@@ -137,15 +138,15 @@ func TestAdaptedHandlerStreamsUntilTheClientLeavesOrShutdown(t *testing.T) {
 				case err := <-ended:
 					require.FailNow(t, "it ended with the middleware", err)
 				}
-				rigExpect(t, resp.Body, "data:"+text+"\n\n")
+				testkit.Expect(t, resp.Body, "data:"+text+"\n\n")
 			}
 			require.NoError(t, resp.Body.Close())
-			assert.ErrorIs(t, rigAwait(t, ended), context.Canceled)
+			assert.ErrorIs(t, testkit.Await(t, ended), context.Canceled)
 
 			r.open("GET", base)
 			require.NoError(t, stop())
-			assert.ErrorIs(t, rigAwait(t, ended), context.Canceled)
-			assert.Empty(t, r.logged())
+			assert.ErrorIs(t, testkit.Await(t, ended), context.Canceled)
+			assert.Empty(t, r.log.String())
 		})
 	}
 }
@@ -174,7 +175,7 @@ func TestAdaptedHandlerIsFreedWhenItsResponseIsReplaced(t *testing.T) {
 				return framework.Forbidden(fmt.Sprint("not ", next().Status()))
 			}))
 		assert.Equal(t, 403, r.get("/").Code)
-		for _, err := range rigAwait(t, ended) {
+		for _, err := range testkit.Await(t, ended) {
 			assert.Error(t, err)
 		}
 	}
@@ -202,7 +203,7 @@ func TestAdaptedHandlerThatFails(t *testing.T) {
 			base, _ := r.listen()
 			resp := r.open("GET", base)
 			assert.Equal(t, 500, resp.StatusCode)
-			assert.NotContains(t, rigRest(t, resp.Body), "part")
+			assert.NotContains(t, testkit.Rest(t, resp.Body), "part")
 			assert.ErrorContains(t, r.outer().Err(), want)
 
 			_, err := io.ReadAll(r.open("GET", base+"?flush").Body)
@@ -231,7 +232,7 @@ func TestAdaptedHandlerHijacks(t *testing.T) {
 	proxy := httputil.NewSingleHostReverseProxy(target)
 	proxy.Transport = &http.Transport{}
 	r.Use(adaptHTTP(adaptGzip))
-	r.Use(adaptDeadline(rigPatience))
+	r.Use(adaptDeadline(testkit.Patience))
 	r.Handle("GET", "/http", adaptRoute(adaptEcho))
 	r.Handle("GET", "/gin", middleware.GinHandler(gin.WrapF(adaptEcho)))
 	r.Handle("GET", "/proxy", middleware.HTTPHandler(proxy))
@@ -240,14 +241,14 @@ func TestAdaptedHandlerHijacks(t *testing.T) {
 		resp := r.open("GET", base+path, "Connection", "Upgrade", "Upgrade", "echo")
 		require.Equal(t, []int{101, 101}, []int{resp.StatusCode, r.outer().Status()}, path)
 		fmt.Fprint(resp.Body.(io.Writer), "ping")
-		rigExpect(t, resp.Body, "ping")
+		testkit.Expect(t, resp.Body, "ping")
 		require.NoError(t, resp.Body.Close())
 	}
 
 	w := r.get("/http")
 	assert.Equal(t, 501, w.Code, "a recorder has no connection")
 	assert.Equal(t, "no connection\n", w.Body.String())
-	assert.Empty(t, r.logged())
+	assert.Empty(t, r.log.String())
 }
 
 func TestAdaptedHandlerLeavesNoUploadOnDisk(t *testing.T) {

@@ -34,7 +34,7 @@ func rateAllowed(h http.Handler, n int, target, addr string, headers ...string) 
 
 func rateApp(t *testing.T, opts middleware.RateLimitOptions) http.Handler {
 	t.Helper()
-	return stockApp(t, stockAnswer(framework.NoContent()), middleware.RateLimit(opts))
+	return stockApp(t, answering(framework.NoContent()), middleware.RateLimit(opts))
 }
 
 const rateClient = "192.0.2.1:1234"
@@ -119,7 +119,7 @@ func TestRateLimitSharesCountsByRateAndBudget(t *testing.T) {
 	app.Container().Register("a", middleware.RateLimit(middleware.RateLimitOptions{Limit: 2, Per: time.Hour}))
 	app.Container().Register("b", middleware.RateLimit(middleware.RateLimitOptions{}))
 	for i, use := range uses {
-		app.Handle("GET", fmt.Sprint("/", i), stockAnswer(framework.NoContent()), framework.Named(use.ref))
+		app.Handle("GET", fmt.Sprint("/", i), answering(framework.NoContent()), framework.Named(use.ref))
 	}
 	h := stockBuild(t, app)
 	for i, use := range uses {
@@ -177,7 +177,7 @@ func (s *rateScriptedStore) Take(ctx context.Context, _ string, _ middleware.Rat
 func TestRateLimitSparesAStoreThatIsDown(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		store, log := &rateScriptedStore{}, &stockLog{}
-		h := log.app(t, "/", stockAnswer(framework.NoContent()),
+		h := log.app(t, "/", answering(framework.NoContent()),
 			middleware.RateLimit(middleware.RateLimitOptions{Limit: 1, Per: time.Hour, Store: store, Outage: middleware.OutageRefuse}))
 		gone, leave := context.WithCancel(t.Context())
 		leave()

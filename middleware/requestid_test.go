@@ -42,7 +42,7 @@ func TestRequestIDKeepsOnlyAPlainID(t *testing.T) {
 
 func TestRequestIDTiesAFailureToItsLog(t *testing.T) {
 	log := &stockLog{}
-	h := log.app(t, "/", stockAnswer(framework.Error(errors.New("boom"))),
+	h := log.app(t, "/", answering(framework.Error(errors.New("boom"))),
 		middleware.RequestID(), middleware.RequestID(middleware.RequestIDHeader("X-Trace")))
 	w := stockCall(h, stockRequest("GET", "/"))
 	records := log.records(t, "request failed")

@@ -13,6 +13,7 @@ import (
 
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 	"github.com/gibson/gibson/middleware"
 	"github.com/gibson/gibson/middleware/middlewaretest"
 )
@@ -109,7 +110,7 @@ func TestStackAnswers500WhileItHoldsAMistake(t *testing.T) {
 		h := s.Use(c.m)
 		require.ErrorContains(t, h.Err(), c.want)
 		assert.Equal(t, 500, r.get("/").Code)
-		assert.Contains(t, r.logged(), c.want[:10])
+		assert.Contains(t, r.log.String(), c.want[:10])
 		s.Disuse(h)
 		assert.Equal(t, 403, r.get("/").Code)
 	}
@@ -152,11 +153,11 @@ func TestRequestInFlightKeepsItsChain(t *testing.T) {
 	r.Handle("GET", "/", rigLeaf, s)
 	body := make(chan string)
 	go func() { body <- r.get("/").Body.String() }()
-	rigAwait(t, entered)
+	testkit.Await(t, entered)
 	s.Disuse(old)
 	s.Use(rigMark("new"))
 	close(resume)
-	assert.Equal(t, "old(h)", rigAwait(t, body))
+	assert.Equal(t, "old(h)", testkit.Await(t, body))
 	assert.Equal(t, "new(h)", r.get("/").Body.String())
 }
 

@@ -35,7 +35,7 @@ func BenchmarkStock(b *testing.B) {
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			app := framework.New(framework.WithLogger(slog.New(slog.NewJSONHandler(stockSink{}, nil))))
-			app.Handle("GET", "/", stockAnswer(framework.Text(200, strings.Repeat("all work and no play\n", 100))), c.m)
+			app.Handle("GET", "/", answering(framework.Text(200, strings.Repeat("all work and no play\n", 100))), c.m)
 			h, w := stockBuild(b, app), stockSink{}
 			r := stockRequest("GET", "/", "Origin", corsOrigin, "Accept-Encoding", "gzip, br, zstd")
 			b.ReportAllocs()

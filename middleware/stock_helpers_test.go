@@ -8,18 +8,14 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
-	"sync"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/testkit"
 	"github.com/gibson/gibson/middleware/middlewaretest"
 )
-
-// stockPatience is how long a test waits for what should happen at once.
-const stockPatience = 30 * time.Second
 
 // stockRequest takes headers as name, value, name, value.
 func stockRequest(method, target string, headers ...string) *http.Request {
@@ -36,7 +32,7 @@ func stockRunNamed(t *testing.T, m framework.Middleware, ref string, r *http.Req
 	return middlewaretest.Run(t, framework.Named(ref), r, append(opts, middlewaretest.Component("it", m))...)
 }
 
-func stockAnswer(resp framework.Response) framework.Handler {
+func answering(resp framework.Response) framework.Handler {
 	return func(*framework.Request) framework.Response { return resp }
 }
 
@@ -81,7 +77,7 @@ type stockReply struct {
 
 func stockFetch(t *testing.T, srv *httptest.Server, method string, headers ...string) stockReply {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), stockPatience)
+	ctx, cancel := context.WithTimeout(t.Context(), testkit.Patience)
 	t.Cleanup(cancel)
 	r, err := http.NewRequestWithContext(ctx, method, srv.URL, nil)
 	require.NoError(t, err)
@@ -93,22 +89,7 @@ func stockFetch(t *testing.T, srv *httptest.Server, method string, headers ...st
 }
 
 // stockLog keeps what is logged, as JSON.
-type stockLog struct {
-	mu  sync.Mutex
-	buf bytes.Buffer
-}
-
-func (l *stockLog) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.buf.Write(p)
-}
-
-func (l *stockLog) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.buf.String()
-}
+type stockLog struct{ testkit.Log }
 
 func (l *stockLog) logger() *slog.Logger {
 	return slog.New(slog.NewJSONHandler(l, &slog.HandlerOptions{Level: slog.LevelDebug}))

@@ -16,8 +16,8 @@ func TestStockRunsAheadOfResources(t *testing.T) {
 	log, text := &stockLog{}, strings.Repeat("a", 2000)
 	app, api := framework.New(framework.WithLogger(log.logger())), resource.New(resource.Options{})
 	api.Define(resource.Definition{Name: "posts", Actions: map[string]resource.Action{
-		"get":     {Handler: stockAnswer(framework.OK(text))},
-		"destroy": {Handler: stockAnswer(framework.NoContent()), Middleware: []framework.Middleware{middleware.BasicAuth(stockUsers())}},
+		"get":     {Handler: answering(framework.OK(text))},
+		"destroy": {Handler: answering(framework.NoContent()), Middleware: []framework.Middleware{middleware.BasicAuth(stockUsers())}},
 	}})
 	api.Mount(app)
 	for _, m := range []framework.Middleware{middleware.RequestID(), middleware.AccessLog(), middleware.Compress(), middleware.ETag()} {

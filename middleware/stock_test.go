@@ -94,7 +94,7 @@ func TestStockMistakesAreBuildErrors(t *testing.T) {
 				app.Container().Register("it", c.m)
 				m = framework.Named(c.ref)
 			}
-			app.Handle("GET", "/books", stockAnswer(framework.NoContent()), m)
+			app.Handle("GET", "/books", answering(framework.NoContent()), m)
 			_, err := app.Build()
 			require.ErrorContains(t, err, c.want)
 			assert.Contains(t, err.Error(), "GET /books")
