@@ -23,10 +23,27 @@ func (m middlewareFunc) checkDiscarded(node ast.Node) {
 		m.checkOverwritten(n.Body)
 	}
 	for target, value := range assignments(node) {
-		if name, ok := target.(*ast.Ident); ok && name.Name == "_" {
+		if name, ok := target.(*ast.Ident); ok && name.Name == "_" || ok && m.isOnlyBlanked(name) {
 			m.discard(value)
 		}
 	}
+}
+
+// isOnlyBlanked reports whether name declares a variable whose only use is "_ = name".
+func (m middlewareFunc) isOnlyBlanked(name *ast.Ident) bool {
+	v := m.pass.TypesInfo.Defs[name]
+	if v == nil || !isResponse(v.Type()) {
+		return false
+	}
+	blanked := 0
+	for node := range ast.Preorder(m.body) {
+		for target, value := range assignments(node) {
+			if blank, ok := target.(*ast.Ident); ok && blank.Name == "_" && m.object(value) == v {
+				blanked++
+			}
+		}
+	}
+	return m.countMentions(m.body, v) == 1+blanked
 }
 
 // checkOverwritten reports a response that is assigned to a variable, which the very next

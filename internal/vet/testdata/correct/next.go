@@ -205,3 +205,9 @@ func (otherLibrary) Resolve(next func() int) {
 	next()
 	next()
 }
+
+func blanksAndReturns(_ *framework.Request, next framework.Next) framework.Response {
+	resp := next()
+	_ = resp
+	return resp
+}

@@ -111,3 +111,9 @@ func branches(f [32]bool, next framework.Next) Response {
 	}
 	return next() // want `can run twice`
 }
+
+func quietsTheCompiler(_ *Request, next framework.Next) Response {
+	resp := next() // want `is dropped`
+	_ = resp
+	return framework.NoContent()
+}
