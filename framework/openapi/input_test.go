@@ -53,7 +53,7 @@ func TestBodyFields(t *testing.T) {
 			`{"type":"object","minProperties":1,"propertyNames":{"type":"string","pattern":"^[a-zA-Z]+$"},"additionalProperties":{"type":"boolean"}}`},
 		{typ[[]byte](), `default:"hi"`, false, `{"type":["string","null"],"contentEncoding":"base64","default":"aGk="}`},
 		{typ[netip.Addr](), `validate:"required"`, true, `{"type":"string"}`},
-		{typ[json.RawMessage](), ``, false, `{}`},
+		{typ[json.RawMessage](), ``, false, `{"anyOf":[{},{"type":"null"}]}`},
 		{typ[any](), `validate:"required"`, true, `{}`},
 		{typ[time.Time](), `validate:"required"`, true,
 			`{"type":"string","anyOf":[{"type":"string","format":"date-time"},{"type":"string","format":"date"}]}`},

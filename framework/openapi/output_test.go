@@ -59,7 +59,7 @@ func TestOutputFields(t *testing.T) {
 		{typ[*level](), `json:"v"`, true, `{"type":["string","null"]}`},
 		{typ[*big.Int](), `json:"v"`, true, `{"type":["integer","null"]}`},
 		{typ[json.Number](), `json:"v"`, true, `{"type":"number"}`},
-		{typ[json.RawMessage](), `json:"v"`, true, `{}`},
+		{typ[json.RawMessage](), `json:"v"`, true, `{"anyOf":[{},{"type":"null"}]}`},
 		{typ[money](), `json:"v"`, true, `{"$ref":"#/components/schemas/Money"}`},
 		{typ[*address](), `json:"v"`, true, `{"anyOf":[{"$ref":"#/components/schemas/Address"},{"type":"null"}]}`},
 	} {
@@ -216,4 +216,15 @@ func TestTypeScriptTypesCompile(t *testing.T) {
 		// @ts-expect-error
 		export const nameless: S["Node"] = { children: [] };
 	`)
+}
+
+func TestAnyValueMayBeNull(t *testing.T) {
+	type loose struct {
+		One  any            `json:"one"`
+		Many map[string]any `json:"many"`
+		At   *address       `json:"at"` // kin-openapi has stricter rules for a schema with a reference
+	}
+	d := describe(t, newApp(gives("/x", &loose{Many: map[string]any{"a": nil, "b": 1}}), takes[loose]("POST", "/x")))
+	require.NoError(t, d.Send(t, request("GET", "/x", "")).ResponseErr)
+	require.NoError(t, d.Send(t, request("POST", "/x", `{"one":null,"many":{"a":null,"b":[1]}}`)).RequestErr)
 }

@@ -48,6 +48,10 @@ func (s *Set) Input(t reflect.Type, isPartial bool) *Schema {
 func (s *Set) value(t reflect.Type, u use) *Schema {
 	inner, _ := optional.Unwrap(t)
 	schema := s.present(t, inner, u)
+	// The empty schema takes null already, but validators that grew up with OpenAPI 3.0 must be told.
+	if reflect.ValueOf(*schema).IsZero() && !u.mode.has(text) && (!u.mode.has(input) || !s.refusesAbsence(t, u.rules, u.mode)) {
+		return &Schema{AnyOf: []*Schema{schema, of(typeNull)}}
+	}
 	if s.takesNull(t, u) {
 		return schema.orNull()
 	}
