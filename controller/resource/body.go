@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"fmt"
 	"maps"
 	"mime"
 	"net/http"
@@ -29,6 +30,13 @@ func readValues(req *framework.Request, limits framework.Limits) (any, bodyKind,
 	if isRead(req.Method()) {
 		return nil, noBody, nil
 	}
+	if req.Header("Content-Type") == "" {
+		data, err := req.Body()
+		if len(data) == 0 {
+			return nil, noBody, err
+		}
+		return nil, otherBody, nil
+	}
 	v, err := req.BodyValue()
 	switch v := v.(type) {
 	case nil:
@@ -51,7 +59,7 @@ func isRead(method string) bool { return method == http.MethodGet || method == h
 // hasOtherBody leaves the body unread, so that an action may still stream it.
 func hasOtherBody(req *framework.Request) bool {
 	declared := req.Header("Content-Type")
-	if declared == "" || declared == binding.MediaJSON || req.HTTP().ContentLength == 0 {
+	if declared == binding.MediaJSON || req.HTTP().ContentLength == 0 {
 		return false
 	}
 	media, _, err := mime.ParseMediaType(declared)
@@ -77,7 +85,14 @@ func refuseOtherBody(req *framework.Request) (framework.Response, bool) {
 	if c := callOf(req); c == nil || c.body != otherBody {
 		return framework.Response{}, false
 	}
-	return framework.Error(framework.Errorf(http.StatusUnsupportedMediaType,
-		"a body of type %.80q is not supported; set the header Content-Type: %s or %s",
-		req.Header("Content-Type"), binding.MediaJSON, binding.MediaForm)), true
+	return framework.Error(unsupportedBody(req)), true
+}
+
+func unsupportedBody(req *framework.Request) error {
+	kind := "with no type"
+	if declared := req.Header("Content-Type"); declared != "" {
+		kind = fmt.Sprintf("of type %.80q", declared)
+	}
+	return framework.Errorf(http.StatusUnsupportedMediaType,
+		"a body %s is not supported; set the header Content-Type: %s or %s", kind, binding.MediaJSON, binding.MediaForm)
 }

@@ -107,26 +107,15 @@ type front struct {
 	trusted []framework.Layer // without them
 }
 
-// slot holds the place of a permission step while API.Use is ordered around it.
-type slot string
-
-const (
-	parseTokenSlot slot = "parseToken"
-	checkRoleSlot  slot = "checkRole"
-	aclSlot        slot = "acl"
-)
-
-func (slot) Resolve(_ *framework.Request, next framework.Next) framework.Response { return next() }
-
 func arrangeFront(b *framework.Builder, uses framework.Sequence, steps extend.Steps) front {
-	for _, s := range []slot{parseTokenSlot, checkRoleSlot, aclSlot} {
-		uses.Pin(string(s), s)
+	for _, tag := range []string{extend.ParseTokenTag, extend.CheckRoleTag, extend.CheckTag} {
+		uses.Pin(tag, extend.Slot(tag))
 	}
 	layers, err := b.Arrange(&uses)
 	b.Report("API.Use", err)
 	f := front{steps: steps, layers: layers}
 	for i, l := range layers {
-		if _, ok := l.Middleware.(slot); !ok {
+		if _, ok := l.Middleware.(extend.Slot); !ok {
 			layers[i].Origin = "api"
 			f.trusted = append(f.trusted, layers[i])
 		}
@@ -141,15 +130,16 @@ func (f *front) served(name string) []framework.Layer {
 	}
 	var layers []framework.Layer
 	for _, l := range f.layers {
-		switch s, _ := l.Middleware.(slot); s {
-		case parseTokenSlot:
+		slot, _ := l.Middleware.(extend.Slot)
+		switch slot {
+		case extend.ParseTokenTag:
 			l.Origin, l.Middleware = "acl", f.steps.ParseToken
-		case checkRoleSlot:
+		case extend.CheckRoleTag:
 			l.Origin, l.Middleware = "acl", f.steps.CheckRole
-		case aclSlot:
-			layers = append(layers, f.steps.Added...)
+		case extend.CheckTag:
 			l.Origin, l.Middleware = "acl", f.steps.Check(name)
 		}
+		layers = append(layers, f.steps.Ahead[string(slot)]...)
 		layers = append(layers, l)
 	}
 	return layers

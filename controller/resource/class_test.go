@@ -1,6 +1,8 @@
 package resource_test
 
 import (
+	"cmp"
+	"mime/multipart"
 	"net/http"
 	"testing"
 
@@ -116,12 +118,44 @@ func TestTaggedResource(t *testing.T) {
 		{"POST" + at + ":raw", `{ "body": "hi" }`, "", 200, `hi { "body": "hi" }`},
 		{"GET" + at + ":raw", `{"body":"hi"}`, "", 422, `"field":"body"`},
 	} {
-		w := s.send(c.line, c.body, "Content-Type", c.media)
+		w := s.send(c.line, c.body, "Content-Type", cmp.Or(c.media, "application/json"))
 		assert.Equal(t, c.status, w.Code, "%s %s: %s", c.line, c.body, w.Body)
 		assert.Contains(t, w.Body.String(), c.want, c.line)
 	}
 	assert.Equal(t, "audit auth added", s.send("GET"+at+"/1", "").Header().Get("X-Trace"))
 	assert.Equal(t, "audit added", s.send("GET"+at, "").Header().Get("X-Trace"))
+}
+
+type uploads struct {
+	resource.Base
+	_ resource.Do `handler:"Create"`
+}
+
+type upload struct {
+	guest
+	File *multipart.FileHeader `form:"file"`
+}
+
+func (*uploads) Create(_ *framework.Request, in *upload) ([]any, error) {
+	return []any{in.Age, in.UserID, in.File.Filename, in.File.Size}, nil
+}
+
+func TestNoMediaTypeUndoesWhatMiddlewareHasSet(t *testing.T) {
+	s := commentSite(t)
+	resource.Register(s.api, &uploads{})
+	s.api.RegisterResourceMiddleware("uploads", framework.Named("stamp"))
+	part := func(name, value string) string {
+		return "--b\r\nContent-Disposition: form-data; name=" + name + "\r\n\r\n" + value + "\r\n"
+	}
+	const media, end = "multipart/form-data; boundary=b", "--b--\r\n"
+	parts := part("userId", "1") + part("age", "30") + part("file; filename=a.txt", "abc") + part(`"userId[]"`, "2")
+
+	assert.JSONEq(t, `{"data":[30,7,"a.txt",3]}`, s.send("POST /api/uploads", parts+end, "Content-Type", media).Body.String())
+	assert.Equal(t, http.StatusBadRequest, s.send("POST /api/uploads", parts, "Content-Type", media).Code)
+
+	untyped := s.send("POST /api/posts/3/comments", `{"body":"hi","userId":1}`, "Content-Type", "")
+	assert.Equal(t, http.StatusUnsupportedMediaType, untyped.Code)
+	assert.Contains(t, untyped.Body.String(), "Content-Type: application/json")
 }
 
 func TestExecuteBindsTypedInput(t *testing.T) {

@@ -39,10 +39,14 @@ func newSite(t testing.TB, opts ...framework.Option) *site {
 }
 
 // send takes a request line such as "GET /api/posts", and headers as names and values.
+// A body is JSON unless they say otherwise.
 func (s *site) send(line, body string, headers ...string) *httptest.ResponseRecorder {
 	s.t.Helper()
 	method, target, _ := strings.Cut(line, " ")
 	r := httptest.NewRequest(method, target, strings.NewReader(body))
+	if body != "" {
+		r.Header.Set("Content-Type", "application/json")
+	}
 	for i := 0; i < len(headers); i += 2 {
 		r.Header.Set(headers[i], headers[i+1])
 	}

@@ -19,13 +19,23 @@ import (
 
 // showValues leaves the body as it came wherever that gives the same values.
 func (in *input) showValues(req *framework.Request, c *call) error {
-	if in.json == nil && in.form == nil || c.body == otherBody || in.bindsAsSent(req, c) {
+	switch {
+	case in.json == nil && in.form == nil:
+		return nil
+	case c.body == otherBody:
+		return in.showBesideUploads(req, c.params.Values)
+	case in.bindsAsSent(req, c):
 		return nil
 	}
 	data, media, err := in.encode(c)
 	if err != nil {
 		return fmt.Errorf("binding the values: %w", err)
 	}
+	replaceBody(req, data, media)
+	return nil
+}
+
+func replaceBody(req *framework.Request, data []byte, media string) {
 	h := req.HTTP().WithContext(req.Context())
 	h.Header = h.Header.Clone()
 	h.Header.Set("Content-Type", media)
@@ -33,7 +43,6 @@ func (in *input) showValues(req *framework.Request, c *call) error {
 	h.Body, h.ContentLength = io.NopCloser(bytes.NewReader(data)), int64(len(data))
 	req.SetHTTP(h)
 	req.SetBodyLimit(h.ContentLength) // the client's body has passed the limit, and the rest is the server's
-	return nil
 }
 
 func (in *input) bindsAsSent(req *framework.Request, c *call) bool {

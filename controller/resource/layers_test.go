@@ -101,6 +101,22 @@ func TestRoutesListTheWholeChain(t *testing.T) {
 	assert.Contains(t, s.log.String(), "middleware=inner")
 }
 
+func TestACLUseTakesThePermissionTags(t *testing.T) {
+	s := newSite(t)
+	s.api.Define(resource.Definition{Name: "posts", Actions: actions{"list": answer(1)}})
+	a := acl.New(s.api)
+	a.Use(mark(""), framework.Tag("free"))
+	a.Use(mark(""), framework.Tag("last"), framework.After("checkRole"), framework.Before("acl"))
+	a.Use(mark(""), framework.Tag("between"), framework.After("parseToken"), framework.Before("checkRole"))
+	a.Use(mark(""), framework.Tag("first"), framework.Before("parseToken"))
+	assert.Equal(t, http.StatusUnauthorized, s.send("GET /api/posts", "").Code)
+	assert.Equal(t, strings.Fields("restApi first parseToken between checkRole free last acl"), s.app.Routes()[0].Middleware[5:])
+
+	s = newSite(t)
+	acl.New(s.api).Use(mark(""), framework.Tag("late"), framework.After("acl"))
+	assert.Equal(t, "ACL.Use: late: its position is after the permission check; add it with API.Use", s.mistakes())
+}
+
 func TestPermissionTagsExistWithoutAnACL(t *testing.T) {
 	s := newSite(t)
 	s.api.Use(mark("c"))

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -40,6 +41,9 @@ func TestMergeCases(t *testing.T) {
 
 func TestStrategies(t *testing.T) {
 	type params = resource.Params
+	type post struct {
+		Title string `json:"title"`
+	}
 	constant := func(v any) resource.Strategy { return func(_, _ any) any { return v } }
 	for name, c := range map[string]struct {
 		base, in params
@@ -60,10 +64,13 @@ func TestStrategies(t *testing.T) {
 			resource.Strategies{"filter": resource.Union, "fields": constant(7), "values": resource.Intersect},
 			`{"filter":{"$and":[{"a":1},{"b":2}]},"fields":[],"values":{"a":1,"b":2}}`,
 		},
-		"lists of values":           {params{Values: []any{1, 2}}, params{Values: []int{2, 3}}, resource.Strategies{"values": resource.Union}, `{"values":[1,2,3]}`},
-		"maps of any type":          {params{Values: map[string]string{"a": "1"}}, params{Values: object{"b": 2}}, nil, `{"values":{"a":"1","b":2}}`},
-		"an empty list stays empty": {params{Fields: []string{}}, params{Fields: []string{"a"}}, nil, `{"fields":[]}`},
-		"keys are overwritten":      {params{ResourceKey: "me"}, params{ResourceKey: "7"}, nil, `{"resourceKey":"7"}`},
+		"lists of values":            {params{Values: []any{1, 2}}, params{Values: []int{2, 3}}, resource.Strategies{"values": resource.Union}, `{"values":[1,2,3]}`},
+		"maps of any type":           {params{Values: map[string]string{"a": "1"}}, params{Values: object{"b": 2}}, nil, `{"values":{"a":"1","b":2}}`},
+		"a map into a struct":        {params{Values: &post{"a"}}, params{Values: object{"b": 2}}, nil, `{"values":{"title":"a","b":2}}`},
+		"a struct into a map":        {params{Values: object{"b": 2}}, params{Values: post{"a"}}, nil, `{"values":{"title":"a","b":2}}`},
+		"a struct that is no object": {params{Values: object{"b": 2}}, params{Values: time.Time{}}, nil, `{"values":"0001-01-01T00:00:00Z"}`},
+		"an empty list stays empty":  {params{Fields: []string{}}, params{Fields: []string{"a"}}, nil, `{"fields":[]}`},
+		"keys are overwritten":       {params{ResourceKey: "me"}, params{ResourceKey: "7"}, nil, `{"resourceKey":"7"}`},
 	} {
 		c.base.Merge(c.in, c.with)
 		assert.JSONEq(t, c.want, toJSON(t, c.base), name)

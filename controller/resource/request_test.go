@@ -74,6 +74,8 @@ func TestQueriesAndBodies(t *testing.T) {
 		{query: "filter[a]=1&filter[a]=2", want: `{"filter":{"a":["1","2"]}}`},
 		{query: "filter[user.name]=", want: `{"filter":{"user.name":""}}`},
 		{query: "fields[10]=c&fields[2]=b&fields[0]=+a+", want: `{"fields":["a","b","c"]}`},
+		{query: "sort[0]=a&sort=b&fields=c&fields[0]=d", want: `{"sort":["a","b"],"fields":["c","d"]}`},
+		{query: "=1", want: `{}`},
 		{query: "x[99999999999999999999999]=far", want: `{"extra":{"x":["far"]}}`},
 		{query: "x[0]=a&x[name]=b", want: `{"extra":{"x":{"0":"a","name":"b"}}}`},
 		{query: "a[b=1&[c]=2", want: `{"extra":{"a[b":"1","[c]":"2"}}`},
@@ -91,7 +93,7 @@ func TestQueriesAndBodies(t *testing.T) {
 		{body: "a[b]=1&tag=x&tag=y", media: form, want: `{"values":{"a":{"b":"1"},"tag":["x","y"]}}`},
 	} {
 		t.Run(c.query+c.body, func(t *testing.T) {
-			w := s.send("POST /api/posts:export?"+c.query, c.body, "Content-Type", c.media)
+			w := s.send("POST /api/posts:export?"+c.query, c.body, "Content-Type", cmp.Or(c.media, "application/json"))
 			require.Equal(t, http.StatusOK, w.Code, w.Body.String())
 			(*seen).ActionName, (*seen).ResourceName = "", ""
 			assert.JSONEq(t, c.want, toJSON(t, *seen))
@@ -210,4 +212,7 @@ func TestAnotherKindOfBodyIsLeftToTheAction(t *testing.T) {
 		return framework.OK([]any{string(body), resource.ParamsOf(req).Values, req.Path("resourceKey")})
 	}}}})
 	assert.JSONEq(t, `{"data":["a,b",null,"7"]}`, s.send("POST /api/posts:import?filterByTk=7", "a,b", "Content-Type", "text/csv").Body.String())
+	for _, body := range []string{"a,b", "[1]"} {
+		assert.JSONEq(t, `{"data":["`+body+`",null,""]}`, s.send("POST /api/posts:import", body, "Content-Type", "").Body.String(), "no type")
+	}
 }

@@ -1,11 +1,13 @@
 package resource
 
 import (
+	"encoding/json"
 	"maps"
 	"reflect"
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource/internal/tree"
+	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // Strategy combines what params hold under one key with what is merged in. Both
@@ -100,19 +102,22 @@ func contains[T any](list []T, item T, equal func(T, T) bool) bool {
 // Overwrite takes in, and drops base.
 func Overwrite(_, in any) any { return in }
 
-// DeepMerge merges objects key by key, at every depth. All else, lists and nil
-// too, replaces what was there.
+// DeepMerge merges objects key by key, at every depth. A struct counts as the
+// object that it is in JSON. All else, lists and nil too, replaces what was there.
 func DeepMerge(base, in any) any { return mergeMaps(base, in, DeepMerge) }
 
 // ShallowMerge merges two objects key by key, at the top level only.
 func ShallowMerge(base, in any) any { return mergeMaps(base, in, Overwrite) }
 
 func mergeMaps(base, in any, members Strategy) any {
-	a, ok := tree.Object(base)
+	if base == nil {
+		return in
+	}
+	a, ok := membersOf(base)
 	if !ok {
 		return in
 	}
-	b, ok := tree.Object(in)
+	b, ok := membersOf(in)
 	if !ok {
 		return in
 	}
@@ -122,4 +127,14 @@ func mergeMaps(base, in any, members Strategy) any {
 		merged[key] = members(a[key], v)
 	}
 	return merged
+}
+
+// membersOf also opens a struct, by its JSON form.
+func membersOf(v any) (map[string]any, bool) {
+	if reflect.Indirect(reflect.ValueOf(v)).Kind() == reflect.Struct {
+		if data, err := json.Marshal(v); err == nil {
+			v, _ = jsoncodec.Generic(data)
+		}
+	}
+	return tree.Object(v)
 }

@@ -18,8 +18,13 @@ type ACL struct {
 	authenticators []Authenticator
 
 	// These are guarded by the host.
-	uses   framework.Sequence
+	uses   []use
 	grants []*grant
+}
+
+type use struct {
+	middleware framework.Middleware
+	at         []framework.Position
 }
 
 // Option configures an ACL in [New].
@@ -45,9 +50,9 @@ func New(api *resource.API, opts ...Option) *ACL {
 
 // Use adds middleware that runs after checkRole and before the permission
 // check, so also for requests that will be refused. Positions order it among
-// the others that Use has added.
+// the others that Use has added, and the steps parseToken, checkRole and acl.
 func (a *ACL) Use(m framework.Middleware, at ...framework.Position) {
-	a.host.Change("ACL.Use", "", func() { a.uses.Use(m, at...) })
+	a.host.Change("ACL.Use", "", func() { a.uses = append(a.uses, use{m, slices.Clone(at)}) })
 }
 
 // Allow grants an action with no limits. The action is "posts:list",
@@ -73,18 +78,42 @@ func (a *ACL) build(b *framework.Builder, actions []extend.Action) extend.Steps 
 	for _, auth := range a.authenticators {
 		b.Report("acl.WithAuthenticator", prepare(b, auth))
 	}
-	added, err := b.Arrange(&a.uses)
+	ahead, err := arrange(b, a.uses)
 	b.Report("ACL.Use", err)
-	for i := range added {
-		added[i].Origin = "acl"
-	}
 	p := newPolicy(b, a.grants, actions)
 	return extend.Steps{
 		ParseToken: &parseToken{a.authenticators},
 		CheckRole:  &checkRole{p},
-		Added:      added,
+		Ahead:      ahead,
 		Check:      func(name string) framework.Middleware { return &check{p.of(name)} },
 	}
+}
+
+// arrange returns what Use has added, by the tag of the step that it runs ahead of.
+func arrange(b *framework.Builder, uses []use) (map[string][]framework.Layer, error) {
+	var all framework.Sequence
+	all.Pin(extend.ParseTokenTag, extend.Slot(extend.ParseTokenTag))
+	all.Pin(extend.CheckRoleTag, extend.Slot(extend.CheckRoleTag))
+	for _, u := range uses {
+		all.Use(u.middleware, u.at...)
+	}
+	all.Use(extend.Slot(extend.CheckTag), framework.Tag(extend.CheckTag), framework.After(extend.CheckRoleTag))
+	layers, err := b.Arrange(&all)
+
+	ahead := map[string][]framework.Layer{}
+	var waiting []framework.Layer
+	for _, l := range layers {
+		if slot, ok := l.Middleware.(extend.Slot); ok {
+			ahead[string(slot)], waiting = waiting, nil
+		} else {
+			l.Origin = "acl"
+			waiting = append(waiting, l)
+		}
+	}
+	if waiting != nil {
+		err = errors.Join(err, fmt.Errorf("%s: its position is after the permission check; add it with API.Use", waiting[0].Name))
+	}
+	return ahead, err
 }
 
 func prepare(b *framework.Builder, auth Authenticator) error {

@@ -42,11 +42,15 @@ func WellFormed(key string) bool {
 
 // Nest builds the values of pairs, at most depth levels deep. A repeated key
 // and key[] make a list, as do the parts of a key that are all indexes, in
-// their order and without gaps. Other parts make an object.
+// their order and without gaps. Other parts make an object. A pair with no key
+// is dropped.
 func Nest(pairs []urlquery.Pair, depth int) (map[string]any, *Fault) {
 	var root node
 	for _, p := range pairs {
 		name := p.Key
+		if name == "" {
+			continue
+		}
 		if WellFormed(name) {
 			name = Name(name)
 		}
@@ -55,6 +59,9 @@ func Nest(pairs []urlquery.Pair, depth int) (map[string]any, *Fault) {
 			return nil, &Fault{name, fmt.Sprintf("is nested too deeply: the depth limit is %d", depth)}
 		}
 		root.member(name).add(parts, p.Value)
+	}
+	if root.members == nil {
+		return nil, nil
 	}
 	nested := make(map[string]any, len(root.members))
 	var failure *Fault
@@ -76,13 +83,14 @@ type node struct {
 	plain   bool  // the key came with no further part
 	listed  bool  // it came with []
 	members map[string]*node
+	ahead   int // how many of items came before the first member
 }
 
 func (n *node) member(name string) *node {
 	m := n.members[name]
 	if m == nil {
 		if n.members == nil {
-			n.members = map[string]*node{}
+			n.members, n.ahead = map[string]*node{}, len(n.items)
 		}
 		m = &node{}
 		n.members[name] = m
@@ -132,9 +140,11 @@ func (n *node) object() (any, bool) {
 func (n *node) list() (any, bool) {
 	list := n.items
 	if n.members != nil {
+		list = slices.Clone(n.items[:n.ahead])
 		for _, index := range slices.SortedFunc(maps.Keys(n.members), compareIndexes) {
 			list = append(list, n.members[index])
 		}
+		list = append(list, n.items[n.ahead:]...)
 	}
 	for i, item := range list {
 		inner, nested := item.(*node)

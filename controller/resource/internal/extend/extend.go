@@ -65,11 +65,24 @@ type Action struct {
 	Check   func(Limits) error // of the model that its grants speak of, or nil
 }
 
+// The tags of the permission steps.
+const (
+	ParseTokenTag = "parseToken"
+	CheckRoleTag  = "checkRole"
+	CheckTag      = "acl"
+)
+
+// Slot holds the place of the step with that tag while middleware is ordered around it.
+type Slot string
+
+// Resolve implements [framework.Middleware].
+func (Slot) Resolve(_ *framework.Request, next framework.Next) framework.Response { return next() }
+
 // Steps are what a [Guard] adds to each action's chain.
 type Steps struct {
 	ParseToken, CheckRole framework.Middleware
-	// Added run just ahead of the check.
-	Added []framework.Layer
+	// Ahead holds the middleware that runs just ahead of a step, by the step's tag.
+	Ahead map[string][]framework.Layer
 	// Check returns the permission check for the action of that name.
 	Check func(name string) framework.Middleware
 }
