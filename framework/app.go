@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/netip"
+	"slices"
 	"sync"
 	"time"
 
@@ -79,7 +80,9 @@ func (a *App) Use(m Middleware, at ...Position) {
 // Handle adds a route. A segment :name is a parameter, and a last segment
 // *name takes the rest of the path. The method [AnyMethod] matches them all.
 func (a *App) Handle(method, path string, h Handler, m ...Middleware) {
-	a.register("Handle", func() { a.plugins = append(a.plugins, &plainRoute{method, path, h, m}) })
+	name := funcName(h)
+	route := plainRoute{Method: method, Path: path, Name: name, Action: actionName(name), Handler: h, Middleware: slices.Clone(m)}
+	a.register("Handle", func() { a.plugins = append(a.plugins, route) })
 }
 
 // Install adds a plug-in, which Build runs.
@@ -189,20 +192,6 @@ func (a *App) Routes() []Route {
 }
 
 // plainRoute is a call of Handle.
-type plainRoute struct {
-	method, path string
-	handler      Handler
-	middleware   []Middleware
-}
+type plainRoute Endpoint
 
-func (r *plainRoute) Install(b *Builder) {
-	name := funcName(r.handler)
-	e := Endpoint{Method: r.method, Path: r.path, Name: name, Action: actionName(name), Handler: r.handler}
-	for _, m := range r.middleware {
-		layer, err := b.Resolve(m)
-		b.Report(e.where(), err)
-		layer.Origin = "route"
-		e.Layers = append(e.Layers, layer)
-	}
-	b.Add(e)
-}
+func (r plainRoute) Install(b *Builder) { b.Add(Endpoint(r)) }

@@ -28,6 +28,8 @@ type Endpoint struct {
 	// pinned step, right inside that step and around the app's later ones.
 	Layers []Layer
 	Inside string
+	// Middleware is resolved by Add, and joins the end of Layers with the origin "route".
+	Middleware []Middleware
 	// Skipped names inherited middleware that was left out.
 	Skipped []string
 
@@ -65,6 +67,14 @@ type Target struct {
 
 // Add adds an endpoint, and reports what is wrong with it.
 func (b *Builder) Add(e Endpoint) *Target {
+	for _, m := range e.Middleware {
+		layer, err := b.Resolve(m)
+		b.Report(e.where(), err)
+		layer.Origin = "route"
+		e.Layers = append(slices.Clip(e.Layers), layer)
+	}
+	e.Middleware = nil
+
 	s := b.build
 	t := &Target{app: s.app, endpoint: e}
 	s.targets = append(s.targets, t)

@@ -44,16 +44,9 @@ func (in *inspector) Install(b *framework.Builder) {
 		return
 	}
 
-	var layers []framework.Layer
-	for _, m := range in.guards {
-		layer, err := b.Resolve(m)
-		b.Report(where, err)
-		layer.Origin = "route"
-		layers = append(layers, layer)
-	}
 	add := func(method, below, name string, h framework.Handler) {
 		b.Add(framework.Endpoint{
-			Method: method, Path: route.Join(in.path, below), Name: group + "." + name, Where: where, Layers: layers,
+			Method: method, Path: route.Join(in.path, below), Name: group + "." + name, Where: where, Middleware: in.guards,
 			Doc: framework.Doc{Group: group, Hidden: true},
 			Handler: func(req *framework.Request) framework.Response {
 				return h(req).WithHeader("Cache-Control", "no-store").WithHeader("X-Content-Type-Options", "nosniff")

@@ -44,16 +44,9 @@ func (p plugin) Install(b *framework.Builder) {
 		b.Report(where, err)
 		return
 	}
-	var layers []framework.Layer
-	for _, m := range opts.Middleware {
-		layer, err := b.Resolve(m)
-		b.Report(where, err)
-		layer.Origin = "route"
-		layers = append(layers, layer)
-	}
 	add := func(at, name string, h framework.Handler) {
 		b.Add(framework.Endpoint{
-			Method: http.MethodGet, Path: at, Name: "openapi." + name, Handler: h, Layers: layers,
+			Method: http.MethodGet, Path: at, Name: "openapi." + name, Handler: h, Middleware: opts.Middleware,
 			Where: where + ": GET " + at, Doc: framework.Doc{Group: "openapi", Hidden: true},
 		})
 	}

@@ -34,16 +34,16 @@ func pages(t *testing.T) map[string]string {
 }
 
 var (
-	goBlock  = regexp.MustCompile("(?ms)^ *```go\n(.*?)^ *```$")
-	anyBlock = regexp.MustCompile("(?ms)^ *```.*?^ *```$")
-	link     = regexp.MustCompile(`\]\(([^)#:]*)(#[^)]*)?\)`)
-	heading  = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	goBlock = regexp.MustCompile("(?ms)^ *```go\n(.*?)^ *```$")
+	anyCode = regexp.MustCompile("(?ms)^ *```.*?^ *```$|`[^`]*`")
+	link    = regexp.MustCompile(`\]\(([^)#:]*)(#[^)]*)?\)`)
+	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
 )
 
 func TestLinksLeadSomewhere(t *testing.T) {
 	texts := pages(t)
 	for name, text := range texts {
-		for _, m := range link.FindAllStringSubmatch(anyBlock.ReplaceAllString(text, ""), -1) {
+		for _, m := range link.FindAllStringSubmatch(anyCode.ReplaceAllString(text, ""), -1) {
 			target := name
 			if m[1] != "" {
 				target = filepath.Join(filepath.Dir(name), m[1])
