@@ -47,7 +47,7 @@ func (p plugin) Install(b *framework.Builder) {
 	add := func(at, name string, h framework.Handler) {
 		b.Add(framework.Endpoint{
 			Method: http.MethodGet, Path: at, Name: "openapi." + name, Handler: h, Middleware: opts.Middleware,
-			Where: where + ": GET " + at, Doc: framework.Doc{Group: "openapi", Hidden: true},
+			Where: where, Doc: framework.Doc{Group: "openapi", Hidden: true},
 		})
 	}
 
