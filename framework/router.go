@@ -132,7 +132,9 @@ func (r *router) direct(t *Target) gin.HandlerFunc {
 			r.search(c)
 			return
 		}
-		(&Request{target: t, base: c.Request, path: route.PathOf(u)}).serve(c.Writer)
+		req := new(Request) // a literal would be copied whole, through the collector's barrier
+		req.target, req.base, req.path = t, c.Request, route.PathOf(u)
+		req.serve(c.Writer)
 	}
 }
 

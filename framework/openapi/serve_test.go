@@ -137,7 +137,7 @@ func TestMistakesAreBuildErrors(t *testing.T) {
 		`the option PagePath is "docs": the path must start with a slash`: {opts: openapi.Options{PagePath: "docs"}},
 		`the option DocumentPath is "/:v": it cannot have parameters`:     {opts: openapi.Options{DocumentPath: "/:v"}},
 		`openapi.Serve: unknown middleware "auth"`:                        {opts: openapi.Options{Middleware: []framework.Middleware{framework.Named("auth")}}},
-		`openapi.Serve: GET /docs: duplicate route`:                       {endpoint: framework.Endpoint{Method: "GET", Path: "/docs"}},
+		`already handles GET /docs; remove one`:                           {endpoint: framework.Endpoint{Method: "GET", Path: "/docs"}},
 		`openapi_test.badSchema: OpenAPISchema returns "string"`:          {endpoint: gives("/x", &badSchema{})},
 		`GET /x: field Year: example:"soon" is not of type integer`:       {endpoint: takes[badExample]("GET", "/x")},
 		`field Tags: openapi:"often" is not known`:                        {endpoint: gives("/x", &badPromise{})},
