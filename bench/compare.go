@@ -82,8 +82,11 @@ func ratioTable(chosen []apps.App, rows []work.Row, results [][]measure.Result) 
 	for a, app := range chosen {
 		line := []string{app.Title}
 		var ratios []float64
-		for _, byApp := range results {
-			line, ratios = append(line, fmt.Sprintf("%.2f (%.0f)", byApp[a].Ratio, byApp[a].Allocs)), append(ratios, byApp[a].Ratio)
+		for r, byApp := range results {
+			line = append(line, fmt.Sprintf("%.2f (%.0f)", byApp[a].Ratio, byApp[a].Allocs))
+			if !rows[r].Variant || len(rows) == 1 {
+				ratios = append(ratios, byApp[a].Ratio)
+			}
 		}
 		t = append(t, append(line, fmt.Sprintf("%.2f", measure.GeometricMean(ratios))))
 	}

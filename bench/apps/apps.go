@@ -52,8 +52,8 @@ func verify(h http.Handler, store *work.Store) error {
 		e.Run(2) // the second answer is the one from reused state
 		errs = append(errs, e.Check())
 	}
-	if entered, left := store.Entered.Load(), store.Left.Load(); entered != 2 || left != 2 {
-		errs = append(errs, fmt.Errorf("the fifth middleware counted %d in and %d out, not 2 and 2", entered, left))
+	if entered, left := store.Entered.Load(), store.Left.Load(); entered != 4 || left != 4 {
+		errs = append(errs, fmt.Errorf("the fifth middleware counted %d in and %d out, not 4 and 4", entered, left))
 	}
 	return errors.Join(errs...)
 }

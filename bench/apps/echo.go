@@ -68,8 +68,12 @@ func echoMiddleware(store *work.Store) []echo.MiddlewareFunc {
 		},
 		func(next echo.HandlerFunc) echo.HandlerFunc {
 			return func(c *echo.Context) error {
-				if c.Request().Header.Get(work.TokenHeader) != work.Token {
+				user, ok := work.Caller(c.Request().Header.Get(work.TokenHeader))
+				if !ok {
 					return echo.ErrUnauthorized
+				}
+				if user != nil {
+					c.Set("user", user)
 				}
 				return next(c)
 			}
@@ -84,7 +88,8 @@ func echoMiddleware(store *work.Store) []echo.MiddlewareFunc {
 		},
 		func(next echo.HandlerFunc) echo.HandlerFunc {
 			return func(c *echo.Context) error {
-				c.Response().Header().Set(work.CacheHeader, work.CachePolicy)
+				user, _ := c.Get("user").(*work.User)
+				c.Response().Header().Set(work.CacheHeader, work.CachePolicy(user))
 				return next(c)
 			}
 		},

@@ -61,13 +61,18 @@ func (b *gibsonBooks) Create(_ *framework.Request, in *bookInput) (*work.Book, e
 }
 
 func gibsonMiddleware(store *work.Store) map[string]framework.MiddlewareFunc {
+	caller := framework.NewKey[*work.User]("user")
 	return map[string]framework.MiddlewareFunc{
 		"request-id": func(req *framework.Request, next framework.Next) framework.Response {
 			return next().WithHeader(work.RequestIDHeader, req.Header(work.RequestIDHeader))
 		},
 		"token": func(req *framework.Request, next framework.Next) framework.Response {
-			if req.Header(work.TokenHeader) != work.Token {
+			user, ok := work.Caller(req.Header(work.TokenHeader))
+			if !ok {
 				return framework.Unauthorized("wrong token")
+			}
+			if user != nil {
+				caller.Set(req, user)
 			}
 			return next()
 		},
@@ -77,8 +82,9 @@ func gibsonMiddleware(store *work.Store) map[string]framework.MiddlewareFunc {
 			}
 			return next()
 		},
-		"cache": func(_ *framework.Request, next framework.Next) framework.Response {
-			return next().WithHeader(work.CacheHeader, work.CachePolicy)
+		"cache": func(req *framework.Request, next framework.Next) framework.Response {
+			user, _ := caller.Get(req)
+			return next().WithHeader(work.CacheHeader, work.CachePolicy(user))
 		},
 		"count": func(_ *framework.Request, next framework.Next) framework.Response {
 			store.Entered.Add(1)

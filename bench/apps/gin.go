@@ -75,9 +75,13 @@ func ginMiddleware(store *work.Store) []gin.HandlerFunc {
 			c.Next()
 		},
 		func(c *gin.Context) {
-			if c.GetHeader(work.TokenHeader) != work.Token {
+			user, ok := work.Caller(c.GetHeader(work.TokenHeader))
+			if !ok {
 				c.AbortWithStatusJSON(refusal(http.StatusUnauthorized))
 				return
+			}
+			if user != nil {
+				c.Set("user", user)
 			}
 			c.Next()
 		},
@@ -89,7 +93,9 @@ func ginMiddleware(store *work.Store) []gin.HandlerFunc {
 			c.Next()
 		},
 		func(c *gin.Context) {
-			c.Header(work.CacheHeader, work.CachePolicy)
+			value, _ := c.Get("user")
+			user, _ := value.(*work.User)
+			c.Header(work.CacheHeader, work.CachePolicy(user))
 			c.Next()
 		},
 		func(c *gin.Context) {

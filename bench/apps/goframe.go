@@ -97,9 +97,13 @@ func goFrameMiddleware(store *work.Store) []ghttp.HandlerFunc {
 			r.Middleware.Next()
 		},
 		func(r *ghttp.Request) {
-			if r.Header.Get(work.TokenHeader) != work.Token {
+			user, ok := work.Caller(r.Header.Get(work.TokenHeader))
+			if !ok {
 				r.Response.WriteStatus(http.StatusUnauthorized)
 				return
+			}
+			if user != nil {
+				r.SetCtxVar(userKey{}, user)
 			}
 			r.Middleware.Next()
 		},
@@ -111,7 +115,8 @@ func goFrameMiddleware(store *work.Store) []ghttp.HandlerFunc {
 			r.Middleware.Next()
 		},
 		func(r *ghttp.Request) {
-			r.Response.Header().Set(work.CacheHeader, work.CachePolicy)
+			user, _ := r.Context().Value(userKey{}).(*work.User)
+			r.Response.Header().Set(work.CacheHeader, work.CachePolicy(user))
 			r.Middleware.Next()
 		},
 		func(r *ghttp.Request) {

@@ -67,9 +67,13 @@ func humaMiddleware(store *work.Store) huma.Middlewares {
 			next(c)
 		},
 		func(c huma.Context, next func(huma.Context)) {
-			if c.Header(work.TokenHeader) != work.Token {
+			user, ok := work.Caller(c.Header(work.TokenHeader))
+			if !ok {
 				c.SetStatus(http.StatusUnauthorized)
 				return
+			}
+			if user != nil {
+				c = huma.WithValue(c, userKey{}, user)
 			}
 			next(c)
 		},
@@ -81,7 +85,8 @@ func humaMiddleware(store *work.Store) huma.Middlewares {
 			next(c)
 		},
 		func(c huma.Context, next func(huma.Context)) {
-			c.SetHeader(work.CacheHeader, work.CachePolicy)
+			user, _ := c.Context().Value(userKey{}).(*work.User)
+			c.SetHeader(work.CacheHeader, work.CachePolicy(user))
 			next(c)
 		},
 		func(c huma.Context, next func(huma.Context)) {

@@ -47,9 +47,13 @@ func irisMiddleware(store *work.Store) []iris.Handler {
 			c.Next()
 		},
 		func(c iris.Context) {
-			if c.GetHeader(work.TokenHeader) != work.Token {
+			user, ok := work.Caller(c.GetHeader(work.TokenHeader))
+			if !ok {
 				c.StopWithStatus(http.StatusUnauthorized)
 				return
+			}
+			if user != nil {
+				c.Values().Set("user", user)
 			}
 			c.Next()
 		},
@@ -61,7 +65,8 @@ func irisMiddleware(store *work.Store) []iris.Handler {
 			c.Next()
 		},
 		func(c iris.Context) {
-			c.Header(work.CacheHeader, work.CachePolicy)
+			user, _ := c.Values().Get("user").(*work.User)
+			c.Header(work.CacheHeader, work.CachePolicy(user))
 			c.Next()
 		},
 		func(c iris.Context) {

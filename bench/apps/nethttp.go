@@ -73,6 +73,8 @@ func (b httpBooks) create(r *http.Request) (int, any) {
 	return http.StatusCreated, b.store.Create(in.Title, in.Author, in.Year, in.ISBN)
 }
 
+type userKey struct{}
+
 // httpMiddleware also serves Fuego, whose middleware are net/http's.
 func httpMiddleware(store *work.Store) []func(http.Handler) http.Handler {
 	return []func(http.Handler) http.Handler{
@@ -84,9 +86,13 @@ func httpMiddleware(store *work.Store) []func(http.Handler) http.Handler {
 		},
 		func(next http.Handler) http.Handler {
 			return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-				if r.Header.Get(work.TokenHeader) != work.Token {
+				user, ok := work.Caller(r.Header.Get(work.TokenHeader))
+				if !ok {
 					w.WriteHeader(http.StatusUnauthorized)
 					return
+				}
+				if user != nil {
+					r = r.WithContext(context.WithValue(r.Context(), userKey{}, user))
 				}
 				next.ServeHTTP(w, r)
 			})
@@ -102,7 +108,8 @@ func httpMiddleware(store *work.Store) []func(http.Handler) http.Handler {
 		},
 		func(next http.Handler) http.Handler {
 			return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-				w.Header().Set(work.CacheHeader, work.CachePolicy)
+				user, _ := r.Context().Value(userKey{}).(*work.User)
+				w.Header().Set(work.CacheHeader, work.CachePolicy(user))
 				next.ServeHTTP(w, r)
 			})
 		},

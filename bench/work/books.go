@@ -23,17 +23,39 @@ type Page struct {
 	PerPage int    `json:"perPage"`
 }
 
-// What the five middleware read and write. In order, they echo the request's ID, check the token, refuse an
-// old version, set the cache policy, and count the request before and after the handler.
+// What the five middleware read and write. In order, they echo the request's ID, check the token and pass its
+// user on, refuse an old version, set the cache policy for that user, and count the request before and after
+// the handler.
 const (
 	RequestIDHeader = "X-Request-Id"
 	TokenHeader     = "Authorization"
-	Token           = "Bearer benchmark"
+	UserToken       = "Bearer user"
+	ServiceToken    = "Bearer service" // it has no user, so no value passes between the layers
 	VersionHeader   = "X-Api-Version"
 	OldVersion      = "v1"
 	CacheHeader     = "Cache-Control"
-	CachePolicy     = "no-store"
 )
+
+// User is whom a token stands for.
+type User struct{ CachePolicy string }
+
+var reader = &User{"private"}
+
+// Caller checks a token, and returns its user if it has one.
+func Caller(token string) (user *User, ok bool) {
+	if token == UserToken {
+		return reader, true
+	}
+	return nil, token == ServiceToken
+}
+
+// CachePolicy shows in the answer whether the user arrived.
+func CachePolicy(user *User) string {
+	if user == nil {
+		return "no-store"
+	}
+	return user.CachePolicy
+}
 
 // Store stands in for a database at almost no cost, so that the framework is what is measured.
 type Store struct {

@@ -10,6 +10,7 @@ type Row struct {
 	Name, Title          string
 	Method, Target, Body string
 	Header               map[string]string
+	Variant              bool // of another row, so it does not count in the mean
 
 	Status     int
 	WantJSON   any               // the whole body
@@ -20,16 +21,14 @@ type Row struct {
 // NewBook is the 120-byte body of the POST row.
 const NewBook = `{"title":"The Strange Case of Dr Jekyll & Mr Hyde","author":"Robert Louis Stevenson","year":1886,"isbn":"9780141439730"}`
 
-// Rows returns the five timed requests.
+// Rows returns the timed requests.
 func Rows() []Row {
 	s := NewStore()
+	extra := layered("headers", "the 5 middleware, passing no value", ServiceToken, "no-store")
+	extra.Variant = true
 	return []Row{
 		{Name: "get", Title: "GET one book", Method: http.MethodGet, Target: "/books/42", Status: http.StatusOK, WantJSON: s.Find(42)},
-		{
-			Name: "middleware", Title: "through 5 middleware", Method: http.MethodGet, Target: "/guarded/books/42",
-			Header: map[string]string{RequestIDHeader: "r-1", TokenHeader: Token, VersionHeader: "v2"},
-			Status: http.StatusOK, WantJSON: s.Find(42), WantHeader: map[string]string{RequestIDHeader: "r-1", CacheHeader: CachePolicy},
-		},
+		layered("middleware", "through 5 middleware", UserToken, "private"),
 		{
 			Name: "post", Title: "POST, validated", Method: http.MethodPost, Target: "/books", Body: NewBook, Status: http.StatusCreated,
 			WantJSON: s.Create("The Strange Case of Dr Jekyll & Mr Hyde", "Robert Louis Stevenson", 1886, "9780141439730"),
@@ -40,6 +39,15 @@ func Rows() []Row {
 		},
 		// One field fails, since GoFrame stops at the first.
 		invalidBook("invalid", "title", `"The Strange Case of Dr Jekyll & Mr Hyde"`, `""`),
+		extra,
+	}
+}
+
+func layered(name, title, token, policy string) Row {
+	return Row{
+		Name: name, Title: title, Method: http.MethodGet, Target: "/guarded/books/42",
+		Header: map[string]string{RequestIDHeader: "r-1", TokenHeader: token, VersionHeader: "v2"},
+		Status: http.StatusOK, WantJSON: NewStore().Find(42), WantHeader: map[string]string{RequestIDHeader: "r-1", CacheHeader: policy},
 	}
 }
 
@@ -54,7 +62,7 @@ func Probes() []Row {
 	return []Row{
 		{Name: "missing book", Method: http.MethodGet, Target: "/books/999", Status: http.StatusNotFound},
 		guarded("no token", http.StatusUnauthorized, nil),
-		guarded("old version", http.StatusBadRequest, map[string]string{TokenHeader: Token, VersionHeader: OldVersion}),
+		guarded("old version", http.StatusBadRequest, map[string]string{TokenHeader: UserToken, VersionHeader: OldVersion}),
 		invalidBook("long title", "title", "Hyde", strings.Repeat("e", 300)),
 		invalidBook("no author", "author", "Robert Louis Stevenson", ""),
 		invalidBook("long author", "author", "Louis", strings.Repeat("s", 100)),
