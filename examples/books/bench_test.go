@@ -102,6 +102,9 @@ func BenchmarkLimits(b *testing.B) {
 		{"filter-values", d, 1000, 400, func(n int) string {
 			return `GET /api/books?filter={"$or":[` + strings.Repeat(`{"year":1},`, n-1) + `{"year":1}]}`
 		}, nil},
+		{"filter-comparisons", d, 1000, 400, func(n int) string {
+			return `GET /api/books?filter={"$or":[` + strings.Repeat(`{"year":{"$lt":1}},`, n-1) + `{"year":{"$lt":1}}]}`
+		}, nil},
 		{"filter-depth", d, 16, 400, func(n int) string { return "GET /api/books?filter=" + nest(n, `{"$not":`, `{"year":1}`, "}") }, nil},
 		{"page-size", d, 1000, 400, func(n int) string { return fmt.Sprint("GET /api/books?appends=author,tags&pageSize=", n) }, nil},
 	} {

@@ -9,6 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/controller/resource/collection"
 )
 
 func TestFilterCases(t *testing.T) {
@@ -135,5 +137,22 @@ func FuzzFilter(f *testing.F) {
 		if both := append(got.ids(t), opposite.ids(t)...); len(both) != 2*len(all) { // or it is no condition
 			assert.ElementsMatch(t, all, both)
 		}
+	})
+}
+
+func TestAlternativesOfOneFieldAreBoundAsOneList(t *testing.T) {
+	onBoth(t, func(t *testing.T, db *gorm.DB) {
+		library(t, db)
+		alternatives := []object{{"year": []any{1974, nil}}, {"title": "Earthsea"}}
+		for i := range 900 {
+			alternatives = append(alternatives, object{"id": 10 + i})
+		}
+		query, err := collection.Where[Book](db, object{"$or": alternatives})
+		require.NoError(t, err)
+		var books []Book
+		assert.Len(t, query.Session(&gorm.Session{DryRun: true}).Find(&books).Statement.Vars, 3)
+		var ids []int
+		require.NoError(t, query.Order("id").Pluck("id", &ids).Error)
+		assert.Equal(t, []int{1, 2, 4}, ids)
 	})
 }

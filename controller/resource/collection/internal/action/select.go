@@ -74,13 +74,14 @@ func (c *call) readKeys(items []any, where string, status int) ([]any, error) {
 		return nil, refuse.Field(http.StatusBadRequest, "", "%s holds more than %d keys", where, MaxKeys)
 	}
 	keys := make([]any, 0, len(items))
+	seen := make(map[any]bool, len(items))
 	for _, item := range items {
 		key, err := c.Model.Key.Operand(item)
 		if err != nil {
 			return nil, refuse.Field(status, "", "each key in %s %v", where, err)
 		}
-		if !slices.Contains(keys, key) {
-			keys = append(keys, key)
+		if !seen[key] {
+			keys, seen[key] = append(keys, key), true
 		}
 	}
 	return keys, nil

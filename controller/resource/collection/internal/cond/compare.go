@@ -98,6 +98,33 @@ func In(c *model.Column, values []any) Cond {
 	return &membership{c, values}
 }
 
+// gathered turns the alternatives that are values of one column into one list. A database looks a row up
+// in a list, but tries it against each comparison, and SQLite prepares those in quadratic time.
+func gathered(alternatives []Cond) []Cond {
+	kept := make([]Cond, 0, len(alternatives))
+	var columns []*model.Column
+	values := map[*model.Column][]any{}
+	gather := func(c *model.Column, more ...any) {
+		if values[c] == nil {
+			columns = append(columns, c)
+		}
+		values[c] = append(values[c], more...)
+	}
+	for _, c := range alternatives {
+		if one, ok := c.(*comparison); ok && one.op == Equal {
+			gather(one.column, one.value)
+		} else if list, ok := c.(*membership); ok {
+			gather(list.column, list.values...)
+		} else {
+			kept = append(kept, c)
+		}
+	}
+	for _, c := range columns {
+		kept = append(kept, In(c, values[c]))
+	}
+	return kept
+}
+
 // write binds a list of integers or strings as one value: the statement is then
 // the same for any length, and no length meets a limit on variables.
 func (m *membership) write(w writer) {

@@ -85,7 +85,7 @@ type junction struct {
 func And(members ...Cond) Cond { return join(and, True, members) }
 
 // Or holds where any of its members does.
-func Or(members ...Cond) Cond { return join(or, False, members) }
+func Or(members ...Cond) Cond { return join(or, False, gathered(members)) }
 
 func join(word string, neutral constant, members []Cond) Cond {
 	var kept []Cond

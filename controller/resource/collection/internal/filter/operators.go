@@ -111,6 +111,9 @@ func (o operands) among(list []any) (cond.Cond, error) {
 			values = append(values, value)
 		}
 	}
+	if null == nil {
+		return cond.In(o.column, values), nil
+	}
 	return cond.Or(cond.In(o.column, values), null), nil
 }
 
