@@ -1,9 +1,15 @@
 package collection_test
 
 import (
+	"path/filepath"
 	"testing"
 
+	"github.com/libtnb/sqlite"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/controller/resource"
 )
 
 func TestCreateUpdateDestroy(t *testing.T) {
@@ -54,6 +60,42 @@ func TestCreateUpdateDestroy(t *testing.T) {
 			step{do: "GET tags", ids: []int{1, 3}},
 		)
 	})
+}
+
+func TestDestroyKeepsToForeignKeysThatSQLiteWasNotAskedToEnforce(t *testing.T) {
+	t.Parallel()
+	for _, prepared := range []bool{false, true} {
+		db := open(t, sqlite.Open(filepath.Join(t.TempDir(), "plain.db")+"?_pragma=synchronous(OFF)"))
+		pool, err := db.DB()
+		require.NoError(t, err)
+		pool.SetMaxOpenConns(1)
+		serveOpenly(t, library(t, db.Session(&gorm.Session{PrepareStmt: prepared}))).run(t,
+			step{do: "DELETE authors/1", status: 409},
+			step{do: "POST books:destroy?filterByTk[]=1&filterByTk[]=4", status: 409},
+			step{do: "GET books/1/tags", ids: []int{1, 2, 3}},
+			step{do: "DELETE books/99", status: 404},
+			step{do: "DELETE books/4", data: `1`},
+			step{do: "GET books", ids: []int{1, 2, 3}},
+		)
+		assert.NoError(t, db.Delete(&Author{ID: 1}).Error, "the connection is left as it was")
+	}
+}
+
+func TestAnAssociationThatWasNotLoadedIsNoNestedRecord(t *testing.T) {
+	t.Parallel()
+	api := library(t, openSQLite(t))
+	serveOpenly(t, api).run(t,
+		step{do: "POST books?fields=id " + encode(Book{Title: "Lavinia"}), status: 201, data: `{"id":5}`},
+		step{do: "PUT books/1?fields=title,authorId " + encode(Book{ID: 1, Title: "Tehanu", AuthorID: new(int64(1))}), data: `{"title":"Tehanu","authorId":1}`},
+		step{do: "GET books/1/tags", ids: []int{1, 2, 3}},
+		step{do: `PUT books/1 {"author":null}`, status: 422, fields: "author"},
+		step{do: `PUT books/1 {"id":1,"tags":[],"colour":null}`, status: 422, fields: "colour,tags"},
+	)
+	create := func(r Review) int {
+		return api.Execute(t.Context(), "reviews", "create", resource.Params{Values: r}).Status()
+	}
+	assert.Equal(t, 201, create(Review{BookID: 1, UserID: 1, Rating: 3}))
+	assert.Equal(t, 422, create(Review{BookID: 1, UserID: 1, Rating: 3, Book: Book{Title: "nested"}}))
 }
 
 func TestUpdateAndDestroyNeedARealCondition(t *testing.T) {

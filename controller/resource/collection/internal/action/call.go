@@ -52,8 +52,11 @@ func (r *Resource) Handler(name string) framework.Handler {
 		"add": linking(add), "remove": linking(remove), "set": linking(set), "toggle": linking(toggle),
 	}[name]
 	reads, run := name == "list" || name == "get", r.Database.Write
-	if reads {
+	switch {
+	case reads:
 		run = r.Database.Read
+	case name == "destroy":
+		run = r.Database.Destroy
 	}
 	return func(req *framework.Request) (resp framework.Response) {
 		c := &call{Resource: r, req: req, params: resource.ParamsOf(req), caller: access.Of(req)}

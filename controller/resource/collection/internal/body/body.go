@@ -57,13 +57,20 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 		return nil, refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
 	}
 	isStruct := reflect.Indirect(reflect.ValueOf(from.Values)).Kind() == reflect.Struct
+	_, hasKey := object[grant.Model().Key.Path]
 	r := reader{Body: b, loose: from.Form}
 	for _, name := range slices.Sorted(maps.Keys(object)) {
 		if len(r.faults) == validation.MaxFailures {
 			break
 		}
-		if isStruct && object[name] == nil && grant.Model().Field(name) == nil {
-			continue // a model's associations, which Go code cannot leave out
+		if isStruct && unloaded(grant.Model(), name, object[name]) {
+			continue
+		}
+		// In a whole record, null is an association that was not loaded. By itself it would ask for an unlinking.
+		if object[name] == nil && (creating || hasKey) {
+			if relation, _ := b.Reading.Follow(name); relation != nil {
+				continue
+			}
 		}
 		r.member(name, object[name], !slices.Contains(from.Sent, name))
 	}
@@ -74,6 +81,15 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 		return b, b.addFixed()
 	}
 	return b, nil
+}
+
+// unloaded reports whether a member of a struct is an empty association, which Go code cannot leave out.
+func unloaded(m *model.Model, name string, v any) bool {
+	if m.Field(name) != nil {
+		return false
+	}
+	blank, _ := model.Plain(m.New()).(map[string]any)
+	return v == nil || reflect.DeepEqual(v, blank[name])
 }
 
 type reader struct {

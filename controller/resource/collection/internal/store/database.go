@@ -62,6 +62,15 @@ func (d *Database) idle() int {
 // Write runs work in a transaction. It starts over after a deadlock, and on a
 // connection that was dead before any work was done.
 func (d *Database) Write(ctx context.Context, work func(tx *gorm.DB) error) error {
+	return d.write(ctx, func(db *gorm.DB, work func(*gorm.DB) error) error { return db.Transaction(work) }, work)
+}
+
+// Destroy is Write for work that deletes rows, so that foreign keys have to hold.
+func (d *Database) Destroy(ctx context.Context, work func(tx *gorm.DB) error) error {
+	return d.write(ctx, withForeignKeys, work)
+}
+
+func (d *Database) write(ctx context.Context, transact func(*gorm.DB, func(*gorm.DB) error) error, work func(*gorm.DB) error) error {
 	if d.turn != nil {
 		select {
 		case d.turn <- struct{}{}:
@@ -74,7 +83,7 @@ func (d *Database) Write(ctx context.Context, work func(tx *gorm.DB) error) erro
 	spare := 0 // tries for dead connections
 	for tries := 1; ; tries++ {
 		begun := false
-		err := db.Transaction(func(tx *gorm.DB) error {
+		err := transact(db, func(tx *gorm.DB) error {
 			begun = true
 			return work(tx)
 		})
