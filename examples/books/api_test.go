@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/pressly/goose/v3"
@@ -96,6 +97,18 @@ func TestWhoMayDoWhat(t *testing.T) {
 	})
 }
 
+func TestABookWithoutAnAuthorIsOnBothSides(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, database string) {
+		startDemo(t, books.Config{Database: database}).play(
+			step{adminToken, `POST /api/books:create {"title":"Beowulf"}`, 201, `"authorId":null`, ""},
+			step{"", "GET /books", 200, `"title":"Beowulf","author":""`, ""},
+			step{adminToken, `PATCH /books/1 {"author":"Heaney"}`, 200, `"author":"Heaney"`, ""},
+			step{adminToken, "DELETE /api/books/1/author", 200, "", ""},
+			step{"", "GET /books/1", 200, `"author":""`, ""},
+		)
+	})
+}
+
 func TestSignInIsLimitedByAddress(t *testing.T) {
 	d := startDemo(t, books.Config{Database: sqliteFile(t)})
 	for range 30 {
@@ -155,6 +168,17 @@ func TestRequestsFailWhileTheDatabaseIsAwayAndThenRecover(t *testing.T) {
 		}
 		proxy.Restore()
 		d.play(requests...)
+	}
+
+	// A restart that no request saw leaves the pool full of dead connections.
+	for _, s := range requests {
+		var clients sync.WaitGroup
+		for range 8 {
+			clients.Go(func() { d.play(requests[0], requests[0]) })
+		}
+		clients.Wait()
+		proxy.Restore()
+		d.play(s)
 	}
 }
 

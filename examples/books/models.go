@@ -1,12 +1,12 @@
 package books
 
-// Book is a row of books.
+// Book is a row of books. One that came through /api may have no author.
 type Book struct {
 	ID       int64  `json:"id"`
 	Title    string `json:"title"    validate:"required,max=300"`
 	Year     *int64 `json:"year"`
 	ISBN     string `json:"isbn"     validate:"max=300"`
-	AuthorID int64  `json:"authorId" validate:"required"`
+	AuthorID *int64 `json:"authorId"`
 
 	Author  *Author  `json:"author,omitempty"`
 	Reviews []Review `json:"reviews,omitempty"`

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"time"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -16,20 +15,6 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// queryTimeout turns a database that has stopped answering into a 503.
-const queryTimeout = 5 * time.Second
-
-// query runs f with a deadline, and gives its error the status that a collection would.
-func query(ctx context.Context, db *gorm.DB, f func(*gorm.DB) error) error {
-	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
-	defer cancel()
-	return collection.Translate(f(db.WithContext(ctx)))
-}
-
-func transaction(ctx context.Context, db *gorm.DB, f func(*gorm.DB) error) error {
-	return query(ctx, db, func(db *gorm.DB) error { return db.Transaction(f) })
-}
-
 // store holds the queries of /books.
 type store struct {
 	container.Component `name:"store"`
@@ -38,8 +23,8 @@ type store struct {
 }
 
 func entries(books *gorm.DB) *gorm.DB {
-	return books.Model(&Book{}).Joins("JOIN authors ON authors.id = books.author_id").
-		Select("books.id, books.title, authors.name AS author, books.year, books.isbn")
+	return books.Model(&Book{}).Joins("LEFT JOIN authors ON authors.id = books.author_id").
+		Select("books.id, books.title, COALESCE(authors.name, '') AS author, books.year, books.isbn")
 }
 
 func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], error) {
@@ -82,9 +67,9 @@ func noSuchBook(id int64) error {
 }
 
 func (s *store) create(ctx context.Context, in *Draft) (*Entry, error) {
-	book := Book{Title: in.Title, Year: in.Year, ISBN: in.ISBN}
+	book := Book{Title: in.Title, Year: in.Year, ISBN: in.ISBN, AuthorID: new(int64)}
 	err := transaction(ctx, s.Database.DB, func(tx *gorm.DB) (err error) {
-		if book.AuthorID, err = authorID(tx, in.Author); err != nil {
+		if *book.AuthorID, err = authorID(tx, in.Author); err != nil {
 			return err
 		}
 		return tx.Create(&book).Error
@@ -130,8 +115,8 @@ func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 }
 
 func (s *store) remove(ctx context.Context, id int64) error {
-	return query(ctx, s.Database.DB, func(db *gorm.DB) error {
-		deleted := db.Where("id = ?", id).Delete(&Book{})
+	return transaction(ctx, s.Database.DB, func(tx *gorm.DB) error {
+		deleted := tx.Where("id = ?", id).Delete(&Book{})
 		if deleted.Error == nil && deleted.RowsAffected == 0 {
 			return noSuchBook(id)
 		}

@@ -9,6 +9,6 @@ CREATE TABLE books (
     title     TEXT NOT NULL,
     year      BIGINT,
     isbn      TEXT NOT NULL DEFAULT '',
-    author_id BIGINT NOT NULL REFERENCES authors (id)
+    author_id BIGINT REFERENCES authors (id)
 );
 CREATE INDEX books_author_id ON books (author_id);

@@ -9,6 +9,6 @@ CREATE TABLE books (
     title     TEXT NOT NULL,
     year      INTEGER,
     isbn      TEXT NOT NULL DEFAULT '',
-    author_id INTEGER NOT NULL REFERENCES authors (id)
+    author_id INTEGER REFERENCES authors (id)
 );
 CREATE INDEX books_author_id ON books (author_id);
