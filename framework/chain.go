@@ -61,6 +61,8 @@ type cursor struct {
 	// at is the index of the step to enter, or one of the states below. It is
 	// atomic for middleware that leaves next running in a goroutine.
 	at atomic.Int32
+	// sent is the status that went out, once a request's own chain has finished.
+	sent atomic.Int32
 }
 
 const (

@@ -27,7 +27,7 @@ type (
 func (r *Request) OnFinish(f func(Outcome)) {
 	t := &finisher{f: f}
 	r.push(finishKey{}, t)
-	if status := r.finished.Load(); status != 0 {
+	if status := r.cursor.sent.Load(); status != 0 {
 		t.run(r, Outcome{Status: int(status)})
 	}
 }
@@ -36,7 +36,7 @@ func (r *Request) OnFinish(f func(Outcome)) {
 // be called after the answer, by inner layers that a timeout has left running.
 func (r *Request) closeAtFinish(c *closer) {
 	r.push(closerKey{}, c)
-	if r.finished.Load() != 0 {
+	if r.cursor.sent.Load() != 0 {
 		r.guard("closing a body", c.close)
 	}
 }
@@ -57,7 +57,7 @@ func (t *finisher) run(r *Request, out Outcome) {
 // seen and runs its OnFinish functions. A cause that a middleware turned into
 // a status below 500 counts as handled.
 func (r *Request) finish(resp Response, out Outcome) {
-	r.finished.Store(int32(out.Status))
+	r.cursor.sent.Store(int32(out.Status))
 	if out.Status >= http.StatusInternalServerError {
 		if cause, ok := r.lookup(causeKey{}); ok {
 			out.Err = cause.(error)

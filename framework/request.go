@@ -15,16 +15,13 @@ import (
 // and its methods are safe for concurrent use, so a goroutine may keep it
 // after the answer.
 type Request struct {
+	// It fills 64 bytes. A further field costs every request, so what only some need goes in values.
 	cursor cursor
 	target *Target
 	base   *http.Request
-	path   route.Path // empty where a host router matched it, and SetPath holds its parameters
-
-	finished atomic.Int32 // the status that was sent, once finish has begun
-
+	path   route.Path            // empty where a host router matched it, and SetPath holds its parameters
 	scope  atomic.Pointer[scope] // nil until a middleware changes something
 	values atomic.Pointer[entry]
-	body   atomic.Pointer[body] // nil until the body is asked for
 }
 
 // scope is what a middleware changes for the layers inside it. It is replaced

@@ -73,14 +73,27 @@ func (r *Request) bodyLimit(s scope) int64 {
 	return r.app().limits.Body
 }
 
+// bodyOf keeps the request's own body among its values, from when it is first asked for.
 func (r *Request) bodyOf(s scope) *body {
 	if s.body != nil {
 		return s.body
 	}
-	if r.body.Load() == nil {
-		r.body.CompareAndSwap(nil, &body{})
+	for {
+		newest := r.values.Load()
+		for e := newest; e != nil; e = e.prev {
+			if b, ok := e.key.(*body); ok {
+				return b
+			}
+		}
+		first := &struct {
+			entry
+			body
+		}{}
+		first.key, first.prev = &first.body, newest
+		if r.values.CompareAndSwap(newest, &first.entry) {
+			return &first.body
+		}
 	}
-	return r.body.Load()
 }
 
 func (r *Request) readBody(s scope) ([]byte, error) {

@@ -128,7 +128,11 @@ func (r *router) fillEngine() {
 func (r *router) direct(t *Target) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		u := c.Request.URL
-		if u.RawPath != "" || slices.ContainsFunc(c.Params, func(p gin.Param) bool { return p.Value == "" }) {
+		trusted := u.RawPath == ""
+		for i := range c.Params {
+			trusted = trusted && c.Params[i].Value != ""
+		}
+		if !trusted {
 			r.search(c)
 			return
 		}

@@ -43,7 +43,7 @@ func (p *Plan) bindParams(src Source, v reflect.Value) error {
 	f := filler{dst: v}
 	for i := range p.path {
 		s := &p.path[i]
-		if text := src.Path(s.key); text == "" || !f.setRaw(s, text, true) {
+		if text := src.Path(s.key); text == "" || !f.setDigits(s, text) && !f.setRaw(s, text, true) {
 			f.absent(s)
 		}
 	}
@@ -105,6 +105,23 @@ func (f *filler) set(s *slot, text string, first bool) bool {
 	if !s.Set(field, text) {
 		f.fault(s, "must be "+s.Explain(text))
 	}
+	return true
+}
+
+// setDigits is a short cut for ids and page numbers. Nine digits fit any int.
+func (f *filler) setDigits(s *slot, text string) bool {
+	if !s.plainInt || text == "" || len(text) > 9 {
+		return false
+	}
+	var n int64
+	for i := range len(text) {
+		digit := text[i] - '0'
+		if digit > 9 {
+			return false
+		}
+		n = n*10 + int64(digit)
+	}
+	f.dst.Field(s.Index[0]).SetInt(n)
 	return true
 }
 
@@ -198,7 +215,7 @@ func findSlot(slots []slot, key string) int {
 // next takes one more value for s. Only the first counts for a single value, which is the one that a guard reads.
 func (f *filler) next(s *slot, p *progress, text string) {
 	if s.List || !p.seen {
-		p.filled = f.set(s, text, !p.filled) || p.filled
+		p.filled = f.setDigits(s, text) || f.set(s, text, !p.filled) || p.filled
 		p.seen = true
 	}
 }

@@ -34,7 +34,8 @@ type Plan struct {
 type slot struct {
 	Field
 	textvalue.Parser
-	key string // Name as it is looked up
+	key      string // Name as it is looked up
+	plainInt bool   // an int or int64 that is not promoted, so setDigits can fill it
 }
 
 type jsonPlan struct {
@@ -76,6 +77,7 @@ func (p *Plan) planSlots(r *reader) {
 			continue
 		}
 		s := slot{Field: f, key: f.Name}
+		s.plainInt = len(f.Index) == 1 && (f.Type == reflect.TypeFor[int]() || f.Type == reflect.TypeFor[int64]())
 		s.Parser, _ = textvalue.For(f.Type, textvalue.Options{TimeFormat: f.TimeFormat, TrimItems: f.In == InHeader})
 		if f.File {
 			s.Parser = textvalue.Parser{Set: func(reflect.Value, string) bool { return false }, Want: "a file, sent as " + MediaMultipart}

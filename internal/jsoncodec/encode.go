@@ -62,6 +62,8 @@ func kindEncoder(pl *planner[encoder], t reflect.Type) encoder {
 		return encodeInterface
 	case k == reflect.Struct:
 		return newObject(pl, t).encode
+	case k == reflect.Pointer && t.Elem().Kind() == reflect.Struct && !marshalsItself(t.Elem()):
+		return newObject(pl, t.Elem()).encodePointer
 	case k == reflect.Pointer:
 		return pointerEncoder(pl.of(t.Elem()))
 	case k == reflect.Slice && isByte(t.Elem()):

@@ -9,7 +9,7 @@ import (
 type object []member
 
 type member struct {
-	key    string // with the comma before it and the colon after it
+	key    string // with the comma before it, and after it the colon and an inline string's quote
 	first  int    // the first step of the field's index
 	rest   []int
 	omit   func(reflect.Value) bool // nil if the field is always there
@@ -29,7 +29,7 @@ func newObject(pl *planner[encoder], t reflect.Type) object {
 			m.encode = new(quotedEncoder(pl, f.Type))
 		case marshalsItself(f.Type), f.Type == reflect.TypeFor[json.Number]():
 		case f.Type.Kind() == reflect.String:
-			m.inline = reflect.String
+			m.inline, m.key = reflect.String, m.key+`"`
 		case isInt(f.Type.Kind()):
 			m.inline = reflect.Int
 		}
@@ -54,7 +54,7 @@ func (o object) encode(dst []byte, v reflect.Value, depth int) (_ []byte, err er
 		dst = append(dst, m.key...)
 		switch m.inline {
 		case reflect.String:
-			dst = appendString(dst, field.String())
+			dst = append(appendUnquoted(dst, field.String()), '"')
 		case reflect.Int:
 			dst = appendInt(dst, field.Int())
 		default:
@@ -68,6 +68,17 @@ func (o object) encode(dst []byte, v reflect.Value, depth int) (_ []byte, err er
 	}
 	dst[start] = '{' // over the first comma
 	return append(dst, '}'), nil
+}
+
+// encodePointer saves the commonest body a call through a second plan.
+func (o object) encodePointer(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+	switch {
+	case v.IsNil():
+		return append(dst, "null"...), nil
+	case depth > maxDepth:
+		return encodeByReference(dst, v, depth)
+	}
+	return o.encode(dst, v.Elem(), depth+1)
 }
 
 // promoted returns the field at index below an embedded struct, or the zero Value behind a nil pointer.

@@ -24,9 +24,10 @@ func stops(w uint64) uint64 {
 	return (w | (w - lowBits*' ') | ((w ^ lowBits*'"') - lowBits) | ((w ^ lowBits*'\\') - lowBits)) & highBits
 }
 
-// markup does the same for the characters that are escaped for HTML; < and > differ in one bit.
-func markup(w uint64) uint64 {
-	return ((((w | lowBits*2) ^ lowBits*'>') - lowBits) | ((w ^ lowBits*'&') - lowBits)) & highBits
+// escapes is stops with the characters that are escaped for HTML. The pairs " & and < > each differ in one bit.
+func escapes(w uint64) uint64 {
+	return (w | (w - lowBits*' ') | ((w ^ lowBits*'\\') - lowBits) |
+		(((w | lowBits*4) ^ lowBits*'&') - lowBits) | (((w | lowBits*2) ^ lowBits*'>') - lowBits)) & highBits
 }
 
 // verbatim says which bytes are copied into a JSON string without a further look.
@@ -38,24 +39,25 @@ var verbatim = func() (table [256]bool) {
 }()
 
 func appendString(dst []byte, s string) []byte {
-	dst = append(dst, '"')
-	i := 0
-	for ; i+8 <= len(s); i += 8 {
-		if w := word(s[i:]); stops(w)|markup(w) != 0 {
-			break
-		}
+	return append(appendUnquoted(append(dst, '"'), s), '"')
+}
+
+// appendUnquoted appends what stands between the quotes of a string.
+func appendUnquoted(dst []byte, s string) []byte {
+	rest := s
+	for len(rest) >= 8 && escapes(word(rest)) == 0 {
+		rest = rest[8:]
 	}
-	if i > 0 && i+8 > len(s) { // the rest as one word, which overlaps the last
-		if w := word(s[len(s)-8:]); stops(w)|markup(w) == 0 {
-			i = len(s)
-		}
+	// A short rest is taken as one word, which overlaps the last.
+	if len(rest) < 8 && len(s) >= 8 && escapes(word(s[len(s)-8:])) == 0 {
+		return append(dst, s...)
 	}
-	for ; i < len(s); i++ {
+	for i := len(s) - len(rest); i < len(s); i++ {
 		if !verbatim[s[i]] {
-			return append(appendEscaped(append(dst, s[:i]...), s[i:]), '"')
+			return appendEscaped(append(dst, s[:i]...), s[i:])
 		}
 	}
-	return append(append(dst, s...), '"')
+	return append(dst, s...)
 }
 
 func appendEscaped(dst []byte, s string) []byte {

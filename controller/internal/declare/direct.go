@@ -37,59 +37,51 @@ func (e eface) value() (v any) { *(*eface)(unsafe.Pointer(&v)) = e; return v }
 
 // direct returns nil for a result that has no common shape.
 func (m *method) direct() invoke {
+	t := &target{m.receiver.UnsafePointer(), words(m.fn.Interface()).data}
 	switch m.result {
 	case resultResponse:
-		return single[framework.Response](m)
+		return func(req *framework.Request, in any) framework.Response { return single[framework.Response](t, req, in) }
 	case resultResponseOrError:
-		call := pair[framework.Response](m)
-		return func(req *framework.Request, in any) framework.Response { return either(call(req, in)) }
+		return func(req *framework.Request, in any) framework.Response {
+			return either(pair[framework.Response](t, req, in))
+		}
 	case resultError:
-		call := single[error](m)
-		return func(req *framework.Request, in any) framework.Response { return m.done(call(req, in)) }
+		return func(req *framework.Request, in any) framework.Response { return m.done(single[error](t, req, in)) }
 	}
 
 	typ := words(reflect.Zero(m.out).Interface()).typ
 	switch kind := m.out.Kind(); {
 	case kind == reflect.Pointer || kind == reflect.Map:
-		call := pair[unsafe.Pointer](m)
 		return func(req *framework.Request, in any) framework.Response {
-			out, err := call(req, in)
+			out, err := pair[unsafe.Pointer](t, req, in)
 			return m.answer(eface{typ, out}.value(), err)
 		}
 	case kind == reflect.Slice:
-		call := pair[slice](m)
 		return func(req *framework.Request, in any) framework.Response {
-			out, err := call(req, in)
+			out, err := pair[slice](t, req, in)
 			return m.answer(eface{typ, unsafe.Pointer(&out)}.value(), err)
 		}
 	case kind == reflect.Interface && m.out.NumMethod() == 0:
-		call := pair[any](m)
-		return func(req *framework.Request, in any) framework.Response { return m.answer(call(req, in)) }
+		return func(req *framework.Request, in any) framework.Response { return m.answer(pair[any](t, req, in)) }
 	}
 	return nil
 }
 
-func as[F any](m *method) F {
-	fn := words(m.fn.Interface()).data
-	return *(*F)(unsafe.Pointer(&fn))
+// target is a receiver and the word of its method's func value.
+type target struct{ receiver, fn unsafe.Pointer }
+
+func as[F any](t *target) F { return *(*F)(unsafe.Pointer(&t.fn)) }
+
+func single[R any](t *target, req *framework.Request, in any) R {
+	if in == nil {
+		return as[func(unsafe.Pointer, *framework.Request) R](t)(t.receiver, req)
+	}
+	return as[func(unsafe.Pointer, *framework.Request, unsafe.Pointer) R](t)(t.receiver, req, words(in).data)
 }
 
-func single[R any](m *method) func(*framework.Request, any) R {
-	receiver := m.receiver.UnsafePointer()
-	if m.in == nil {
-		fn := as[func(unsafe.Pointer, *framework.Request) R](m)
-		return func(req *framework.Request, _ any) R { return fn(receiver, req) }
+func pair[R any](t *target, req *framework.Request, in any) (R, error) {
+	if in == nil {
+		return as[func(unsafe.Pointer, *framework.Request) (R, error)](t)(t.receiver, req)
 	}
-	fn := as[func(unsafe.Pointer, *framework.Request, unsafe.Pointer) R](m)
-	return func(req *framework.Request, in any) R { return fn(receiver, req, words(in).data) }
-}
-
-func pair[R any](m *method) func(*framework.Request, any) (R, error) {
-	receiver := m.receiver.UnsafePointer()
-	if m.in == nil {
-		fn := as[func(unsafe.Pointer, *framework.Request) (R, error)](m)
-		return func(req *framework.Request, _ any) (R, error) { return fn(receiver, req) }
-	}
-	fn := as[func(unsafe.Pointer, *framework.Request, unsafe.Pointer) (R, error)](m)
-	return func(req *framework.Request, in any) (R, error) { return fn(receiver, req, words(in).data) }
+	return as[func(unsafe.Pointer, *framework.Request, unsafe.Pointer) (R, error)](t)(t.receiver, req, words(in).data)
 }

@@ -49,7 +49,10 @@ func TestDirectCallsAgreeWithReflection(t *testing.T) {
 			m, err := newMethod(receiver, found)
 			require.NoError(t, err)
 			m.status = 201
-			req, in := &framework.Request{}, &input{"input"}
+			req, in := &framework.Request{}, any(nil)
+			if m.in != nil {
+				in = &input{"input"}
+			}
 
 			direct := m.direct()(req, in)
 			runtime.GC() // the result must hold its own pointers

@@ -79,11 +79,7 @@ func setBool(v reflect.Value, text string) bool {
 }
 
 func setInt(v reflect.Value, text string) bool {
-	short, err := strconv.Atoi(text) // far quicker than ParseInt, but an int may have 32 bits
-	n := int64(short)
-	if err != nil {
-		n, err = strconv.ParseInt(text, 10, 64)
-	}
+	n, err := strconv.ParseInt(text, 10, 64)
 	v.SetInt(n)
 	return err == nil && v.Int() == n
 }
