@@ -22,7 +22,7 @@ func TestClosest(t *testing.T) {
 		"authn":             "auth",
 		"shwo":              "Show",
 		"rolse":             "role",
-		"verison-supported": "version-supported", //nolint:misspell // the slip under test
+		"verison-supported": "version-supported",
 		"versionSuported":   "version-supported",
 		"BÜCHRE":            "bücher",
 		"cab":               "car",
