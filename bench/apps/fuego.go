@@ -44,7 +44,7 @@ func (b fuegoBooks) show(c fuego.ContextNoBody) (*work.Book, error) {
 
 // list calls the validator itself, as Fuego does so only for a body.
 func (b fuegoBooks) list(c fuego.ContextWithParams[searchInput]) (*work.Page, error) {
-	in, err := c.Params()
+	in, err := c.Params() //nolint:staticcheck // marked as unfinished, but it is Fuego's typed query, and the answers are checked
 	if err == nil {
 		err = b.validate.Struct(&in)
 	}

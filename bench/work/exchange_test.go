@@ -32,7 +32,7 @@ func TestCheckRefusesWrongAnswers(t *testing.T) {
 		e := work.NewExchange(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Type", c.mediaType)
 			w.WriteHeader(c.status)
-			io.WriteString(w, c.body)
+			_, _ = io.WriteString(w, c.body)
 		}), c.row)
 		e.Run(1)
 		if c.complaint == "" {
@@ -44,6 +44,6 @@ func TestCheckRefusesWrongAnswers(t *testing.T) {
 }
 
 func TestAnExchangeAllocatesNothing(t *testing.T) {
-	e := work.NewExchange(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { io.Copy(w, r.Body) }), work.Rows()[2])
+	e := work.NewExchange(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { _, _ = io.Copy(w, r.Body) }), work.Rows()[2])
 	assert.Zero(t, testing.AllocsPerRun(10, func() { e.Run(1) }))
 }
