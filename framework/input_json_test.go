@@ -19,7 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testkit"
+	"github.com/gibson/gibson/internal/test/testkit"
 )
 
 type inputTitle struct {

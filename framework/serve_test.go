@@ -21,7 +21,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testkit"
+	"github.com/gibson/gibson/internal/test/testkit"
 )
 
 type lifecycle struct {

@@ -8,7 +8,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testkit"
+	"github.com/gibson/gibson/internal/test/testkit"
 )
 
 // streamRig is an app on loopback, with a client of one protocol.

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testkit"
+	"github.com/gibson/gibson/internal/test/testkit"
 )
 
 // streamPaced writes each string that it is given, until parts is closed.

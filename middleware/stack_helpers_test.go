@@ -12,7 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testkit"
+	"github.com/gibson/gibson/internal/test/testkit"
 )
 
 // rig is an app for the tests of Stack, Branch and the adapters. Its outermost

@@ -13,7 +13,7 @@ import (
 
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testkit"
+	"github.com/gibson/gibson/internal/test/testkit"
 	"github.com/gibson/gibson/middleware"
 	"github.com/gibson/gibson/middleware/middlewaretest"
 )

@@ -15,7 +15,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/examples/books"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 type page = resource.Page[books.Entry]

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 	"github.com/gibson/gibson/internal/vet"
 )
 

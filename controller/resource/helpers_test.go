@@ -14,7 +14,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 type (

@@ -13,7 +13,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 type auth struct {

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/examples/books"
-	"github.com/gibson/gibson/internal/openapitest"
+	"github.com/gibson/gibson/internal/test/openapitest"
 )
 
 func seededDocument(t *testing.T) (demo, []byte) {

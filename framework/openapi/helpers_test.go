@@ -14,7 +14,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi"
-	"github.com/gibson/gibson/internal/openapitest"
+	"github.com/gibson/gibson/internal/test/openapitest"
 )
 
 // endpoints adds routes as a plug-in does. One without a handler binds its Input and answers 204.

@@ -21,7 +21,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi"
-	"github.com/gibson/gibson/internal/openapitest"
+	"github.com/gibson/gibson/internal/test/openapitest"
 )
 
 // level is text only where the encoder can take its address.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi"
-	"github.com/gibson/gibson/internal/openapitest"
+	"github.com/gibson/gibson/internal/test/openapitest"
 	"github.com/gibson/gibson/middleware"
 )
 

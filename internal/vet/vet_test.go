@@ -10,7 +10,7 @@ import (
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 	"github.com/gibson/gibson/internal/vet"
 	"github.com/gibson/gibson/internal/vet/testdata/correct"
 	"github.com/gibson/gibson/internal/vet/testdata/wrong"

@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 	"github.com/gibson/gibson/middleware"
 	"github.com/gibson/gibson/middleware/redislimit"
 )

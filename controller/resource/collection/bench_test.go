@@ -19,7 +19,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 // generatedBooks returns rows of title, author and year.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 // The models of testdata/filters.json.

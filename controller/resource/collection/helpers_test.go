@@ -24,7 +24,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 type object = map[string]any

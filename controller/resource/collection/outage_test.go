@@ -11,7 +11,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/testenv"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 func TestADatabaseThatIsGoneIs503UntilItIsBack(t *testing.T) {

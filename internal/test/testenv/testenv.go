@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -20,9 +19,19 @@ import (
 
 // Root joins elem to the root directory of the repository.
 func Root(elem ...string) string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(file), "..", ".."}, elem...)...)
+	return filepath.Join(append([]string{root}, elem...)...)
 }
+
+// root is found from the package's directory, as -trimpath leaves no path in the binary.
+var root = func() string {
+	dir, _ := os.Getwd()
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, ".ci", "run")); err == nil {
+			break
+		}
+	}
+	return dir
+}()
 
 // Postgres creates an empty database, dropped when the test ends, and returns its URL.
 func Postgres(t testing.TB) string {
