@@ -1,35 +1,30 @@
 package framework
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"net/netip"
 	"slices"
 	"sync"
-	"time"
-
-	"github.com/go-playground/validator/v10"
 
 	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/validation"
 )
 
 // App is a set of components, middleware and routes. Register them in any
 // order, then call Run, Serve, Build, Mount or Fallback. Apps share nothing.
 type App struct {
-	logger          *slog.Logger
-	limits          Limits
-	proxies         []netip.Prefix
-	rules           map[string]validator.Func
-	shutdownTimeout time.Duration
-	adjustServer    []func(*http.Server)
+	logger  *slog.Logger
+	limits  Limits
+	proxies proxies
+	rules   validation.Config
+	serving
 
 	container *container.Container
 	binder    *binding.Binder
-	upgraded  activity
+	warnings  warnings
 
 	mu       sync.Mutex
 	sealed   bool // Build has begun, so the three lists below are final
@@ -38,8 +33,6 @@ type App struct {
 	mapped   []mappedError
 	mistakes []error
 	router   *router // set by a Build that succeeded
-	running  context.Context
-	drain    context.CancelFunc
 
 	once  sync.Once
 	built error
@@ -53,12 +46,10 @@ type mappedError struct {
 // New makes an empty App.
 func New(opts ...Option) *App {
 	a := &App{
-		limits:          Limits{Body: 4 << 20, Multipart: 32 << 20, JSONDepth: 128, Params: 1000},
-		rules:           map[string]validator.Func{},
-		shutdownTimeout: 30 * time.Second,
-		container:       container.New(),
+		limits:    Limits{Body: 4 << 20, Multipart: 32 << 20, JSONDepth: 128, Params: 1000},
+		container: container.New(),
 	}
-	a.running, a.drain = context.WithCancel(context.Background())
+	a.serving.init()
 	for _, opt := range opts {
 		if opt != nil {
 			opt(a)
@@ -146,6 +137,7 @@ func (a *App) build() (*router, error) {
 		a.mu.Unlock()
 
 		r, err := newBuild(a).run()
+		err = errors.Join(err, a.warnings.refusal())
 
 		a.mu.Lock()
 		defer a.mu.Unlock()

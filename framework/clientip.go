@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
@@ -40,4 +41,25 @@ func parseAddr(s string) (netip.Addr, bool) {
 		addr, err = netip.ParseAddr(strings.TrimSuffix(strings.TrimPrefix(s, "["), "]"))
 	}
 	return addr.Unmap().WithZone(""), err == nil
+}
+
+// proxies are the peers whose forwarding headers are believed.
+type proxies []netip.Prefix
+
+// WithTrustedProxies names the proxies whose X-Forwarded-For is believed, as
+// CIDR ranges or single addresses. By default there are none.
+func WithTrustedProxies(cidrs ...string) Option {
+	return func(a *App) {
+		for _, cidr := range cidrs {
+			prefix, err := netip.ParsePrefix(cidr)
+			if addr, single := netip.ParseAddr(cidr); single == nil {
+				prefix, err = addr.Unmap().Prefix(addr.Unmap().BitLen())
+			}
+			if err != nil {
+				a.mistake(fmt.Errorf("WithTrustedProxies: %q is not an address or a range; write it like 10.0.0.0/8", cidr))
+				continue
+			}
+			a.proxies = append(a.proxies, prefix)
+		}
+	}
 }

@@ -25,6 +25,10 @@ type Problem struct {
 type FieldError struct {
 	Field   string `json:"field,omitempty"` // the name on the wire, such as authors[1].name
 	Message string `json:"message"`
+
+	// Rule and Param are the broken validate rule, such as "min" and "3", for an error format of the app's own.
+	Rule  string `json:"-"`
+	Param string `json:"-"`
 }
 
 // Error returns the detail.

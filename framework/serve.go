@@ -11,6 +11,40 @@ import (
 	"time"
 )
 
+// serving is what an App keeps for Start, Serve and Stop.
+type serving struct {
+	shutdownTimeout time.Duration
+	adjustServer    []func(*http.Server)
+	upgraded        activity
+	onStart         []func(context.Context)
+
+	running context.Context // guarded by App.mu
+	drain   context.CancelFunc
+}
+
+func (s *serving) init() {
+	s.shutdownTimeout = 30 * time.Second
+	s.running, s.drain = context.WithCancel(context.Background())
+}
+
+// WithShutdownTimeout sets how long Serve waits for requests in flight, and
+// then again for components to stop. The default is 30 seconds.
+func WithShutdownTimeout(d time.Duration) Option {
+	return func(a *App) { setPositive(a, "WithShutdownTimeout", &a.shutdownTimeout, d) }
+}
+
+// WithServer adjusts the http.Server of Run and Serve, after the defaults are
+// set: timeouts, protocols, or a TLSConfig with certificates to serve HTTPS.
+func WithServer(adjust func(*http.Server)) Option {
+	return func(a *App) { a.adjustServer = append(a.adjustServer, adjust) }
+}
+
+// OnStart calls f in each [App.Start], once the components have started. It is
+// for checks that need what they set up, such as a migrated database, and may Warn.
+func (b *Builder) OnStart(f func(ctx context.Context)) {
+	b.build.app.onStart = append(b.build.app.onStart, f)
+}
+
 // Start builds the app and starts its components in dependency order, for
 // those who serve the handler themselves. Run and Serve call it.
 func (a *App) Start(ctx context.Context) error {
@@ -22,7 +56,16 @@ func (a *App) Start(ctx context.Context) error {
 		a.running, a.drain = context.WithCancel(context.Background())
 	}
 	a.mu.Unlock()
-	return a.container.Start(ctx)
+	if err := a.container.Start(ctx); err != nil {
+		return err
+	}
+	for _, check := range a.onStart {
+		check(ctx)
+	}
+	if err := a.warnings.refusal(); err != nil {
+		return errors.Join(err, a.container.Stop(context.WithoutCancel(ctx)))
+	}
+	return nil
 }
 
 // Drain ends the context of every stream, which would otherwise hold up a

@@ -86,7 +86,7 @@ func (c *catalog) checkVerbs(p *plan, where string) {
 	if len(p.allowed()) == 0 {
 		c.b.Report(where, fmt.Errorf(why, p.name, "use POST, or rename it"))
 	} else {
-		c.b.Logger().Warn(fmt.Sprintf(why, p.name, "remove them from its methods"), "action", p.fullName())
+		c.b.Warn(where, fmt.Errorf(why, p.name, "remove them from its methods"))
 	}
 }
 

@@ -8,17 +8,15 @@ import (
 	"reflect"
 	"sync"
 
-	"github.com/go-playground/validator/v10"
-
 	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/validation"
 )
 
 // Config is an app's limits and rules. A limit of zero means its default.
 type Config struct {
-	MaxJSONDepth int                       // 128 by default
-	MaxParams    int                       // of a query or a form; 1,000 by default
-	Rules        map[string]validator.Func // the app's own validate rules
+	MaxJSONDepth int               // 128 by default
+	MaxParams    int               // of a query or a form; 1,000 by default
+	Rules        validation.Config // the app's own validate rules
 }
 
 // Source is the request as binding sees it.

@@ -201,7 +201,7 @@ func compare(t *testing.T, engine *validation.Engine, reference *validator.Valid
 }
 
 func TestGeneratedTypesAgreeWithTheValidator(t *testing.T) {
-	engine, reference := validation.New(nil), validator.New()
+	engine, reference := validation.New(validation.Config{}), validator.New()
 	var passed, failed int
 	for seed := range uint64(1500) {
 		p, f := compare(t, engine, reference, seed)
@@ -211,7 +211,7 @@ func TestGeneratedTypesAgreeWithTheValidator(t *testing.T) {
 }
 
 func TestEveryComparisonAgreesWithTheValidator(t *testing.T) {
-	engine, reference := validation.New(nil), validator.New()
+	engine, reference := validation.New(validation.Config{}), validator.New()
 	for _, f := range families {
 		for _, typ := range f.types {
 			for i := range len(comparisons) * len(f.params) {
@@ -231,5 +231,7 @@ func TestEveryComparisonAgreesWithTheValidator(t *testing.T) {
 
 func FuzzGeneratedTypes(f *testing.F) {
 	f.Add(uint64(1 << 32))
-	f.Fuzz(func(t *testing.T, seed uint64) { compare(t, validation.New(nil), validator.New(), seed) })
+	f.Fuzz(func(t *testing.T, seed uint64) {
+		compare(t, validation.New(validation.Config{}), validator.New(), seed)
+	})
 }

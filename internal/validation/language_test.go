@@ -55,7 +55,7 @@ func TestEveryLanguageWordsEveryFailureQuietly(t *testing.T) {
 	log.SetOutput(&logged)
 	defer func() { os.Stdout = stdout; log.SetOutput(os.Stderr) }()
 
-	engine := validation.New(nil)
+	engine := validation.New(validation.Config{})
 	plan, err := engine.Plan(reflect.TypeFor[broken]())
 	require.NoError(t, err)
 	failures := plan.Check(reflect.ValueOf(broken{}), false)

@@ -27,9 +27,14 @@ type Engine struct {
 	plans     sync.Map // reflect.Type to *Plan
 }
 
-// New returns an Engine that knows the validator's rules and the custom ones.
-func New(custom map[string]validator.Func) *Engine {
-	e := &Engine{custom: maps.Clone(custom)}
+// Config is what an app adds to the validator's rules.
+type Config struct {
+	Custom map[string]validator.Func
+}
+
+// New returns an Engine that knows the validator's rules and the app's own.
+func New(c Config) *Engine {
+	e := &Engine{custom: maps.Clone(c.Custom)}
 	e.validator = sync.OnceValues(e.newValidator)
 	return e
 }
@@ -47,9 +52,13 @@ func (e *Engine) newValidator() (*validator.Validate, error) {
 
 // Plan checks the values of one type.
 type Plan struct {
-	root *node
-	err  error
+	root     *node
+	err      error
+	warnings error
 }
+
+// Warnings returns the rules that build and cannot give a true verdict, joined.
+func (p *Plan) Warnings() error { return p.warnings }
 
 // Plan returns the plan of t, or every mistake in the rules of t and of the types inside it.
 func (e *Engine) Plan(t reflect.Type) (*Plan, error) {

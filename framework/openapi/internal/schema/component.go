@@ -24,7 +24,9 @@ type Set struct {
 }
 
 // NewSet returns an empty Set.
-func NewSet() *Set { return &Set{rules: validation.New(nil), known: map[variant]*component{}} }
+func NewSet() *Set {
+	return &Set{rules: validation.New(validation.Config{}), known: map[variant]*component{}}
+}
 
 // mode is a way in which a type is used. One type has another schema in each.
 type mode uint8
