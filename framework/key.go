@@ -1,10 +1,20 @@
 package framework
 
+import "reflect"
+
 // Key passes a value of type T between the layers of a request. Two keys are
 // never the same, whatever their names.
 type Key[T any] struct{ name string }
 
-// NewKey makes a key. The name is only for people to read.
+// AnyKey is a [*Key] of any type, as [Info] lists them.
+type AnyKey interface {
+	// String returns the key's name.
+	String() string
+
+	valueType() reflect.Type
+}
+
+// NewKey makes a key. A provided tag and Build's messages call it by its name.
 func NewKey[T any](name string) *Key[T] { return &Key[T]{name} }
 
 // Set stores v for the rest of the request. Outer layers see it too.
@@ -30,6 +40,8 @@ func (k *Key[T]) Get(req *Request) (T, bool) {
 
 // String returns the key's name.
 func (k *Key[T]) String() string { return k.name }
+
+func (*Key[T]) valueType() reflect.Type { return reflect.TypeFor[T]() }
 
 // entry is a link in a request's values, newest first. A list that only grows
 // needs no lock, and is cheaper than a map for the few values of a request.

@@ -58,6 +58,10 @@ type Info struct {
 	Security *Security
 	// Responses are the error statuses that it may answer, with their meaning.
 	Responses map[int]string
+	// Provides are the keys that it sets before it calls next.
+	Provides []AnyKey
+	// Needs are the keys that it reads. Build checks that an outer layer provides each.
+	Needs []AnyKey
 	// When reports whether it runs for an action. Nil means always.
 	When func(action string) bool
 	// Inner are the middleware that it holds.
