@@ -29,17 +29,27 @@ func (p *Plan) Bind(src Source, dst any) error {
 			return err
 		}
 	}
+	if p.provided != nil {
+		if err := p.provide(src, v); err != nil {
+			return err
+		}
+	}
 	if failures := p.rules.Check(v, form); failures != nil {
 		return p.binder.invalid(src, failures)
 	}
 	return nil
 }
 
-// bindParams fills the fields that are not in the body.
-func (p *Plan) bindParams(src Source, v reflect.Value) error {
+// allocate makes the embedded structs that v holds by pointer.
+func (p *Plan) allocate(v reflect.Value) {
 	for _, index := range p.embedded {
 		textvalue.Pointee(v.FieldByIndex(index))
 	}
+}
+
+// bindParams fills the fields that are not in the body.
+func (p *Plan) bindParams(src Source, v reflect.Value) error {
+	p.allocate(v)
 	f := filler{dst: v}
 	for i := range p.path {
 		s := &p.path[i]

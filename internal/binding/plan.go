@@ -26,6 +26,7 @@ type Plan struct {
 	path, query, header, cookie, form []slot
 	unsourced                         []slot // fields that only a default fills
 	formOnly, jsonOnly                []slot // with a default, which the other kind of body leaves absent
+	provided                          []Provided
 	json                              *jsonPlan
 	rules                             *validation.Plan
 }
@@ -60,8 +61,13 @@ func newPlan(b *Binder, t reflect.Type) (p *Plan) {
 		p.planSlots(&r)
 		p.planObject(&shapes, t)
 	} else {
+		if t.Kind() == reflect.Struct && slices.ContainsFunc(reflect.VisibleFields(t), sourcetag.Provided) {
+			r.readStruct(t, nil, true)
+			p.embedded = r.embedded
+		}
 		p.json = &jsonPlan{shape: shapes.Value(t), decode: jsoncodec.Unmarshal, whole: true}
 	}
+	p.provided = r.provided
 	var err error
 	p.rules, err = b.rules.Plan(t)
 	p.err = errors.Join(append(r.mistakes, errs.Split(err)...)...)

@@ -22,6 +22,7 @@ type reader struct {
 	within    []reflect.Type // the embedded structs being read
 	fields    []Field
 	unsourced []Field
+	provided  []Provided
 	embedded  [][]int
 	mistakes  []error
 }
@@ -41,6 +42,8 @@ func (r *reader) readStruct(t reflect.Type, index []int, noJSON bool) {
 		sound := r.checkKeys(t, sf)
 		sources := sourcetag.Of(sf)
 		switch {
+		case sourcetag.Provided(sf):
+			r.readProvided(t, sf, sources)
 		case sourcetag.Flattened(sf):
 			r.readEmbedded(t, sf, noJSON || sf.Tag.Get("json") == "-")
 		case !sf.IsExported() && sources != nil:
@@ -76,7 +79,7 @@ func (r *reader) readEmbedded(owner reflect.Type, sf reflect.StructField, noJSON
 	t := sf.Type
 	if t.Kind() == reflect.Pointer {
 		switch t = t.Elem(); {
-		case noJSON && !sourcetag.Any(t):
+		case noJSON && !sourcetag.Any(t) && !slices.ContainsFunc(reflect.VisibleFields(t), sourcetag.Provided):
 			return
 		case slices.Contains(r.within, t):
 			r.mistake(owner, sf.Name, "%s embeds itself; give the field a name and a json tag", t)
@@ -171,6 +174,10 @@ func (r *reader) visibleFields() []Field {
 func (r *reader) nested(owner reflect.Type, member jsoncodec.Field) jsonbody.Default {
 	sf := owner.FieldByIndex(member.Index)
 	r.checkKeys(owner, sf)
+	if sourcetag.Provided(sf) {
+		r.mistake(owner, sf.Name, "provided:%q: the struct is inside the body of %s, where a client would fill this field; "+
+			"embed the struct, or move the field to the input", sf.Tag.Get("provided"), validation.TypeName(r.root))
+	}
 	if sources := sourcetag.Of(sf); sources != nil && !sources[0].InBody() {
 		r.mistake(owner, sf.Name, "%s: the struct is inside the JSON body of %s, where this tag has no effect; "+
 			"embed the struct, or move the field to the input", sources[0], validation.TypeName(r.root))

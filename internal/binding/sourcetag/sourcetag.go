@@ -41,6 +41,12 @@ func Of(f reflect.StructField) []Tag {
 	return found
 }
 
+// Provided reports whether a middleware's value fills f, and no request.
+func Provided(f reflect.StructField) bool {
+	_, ok := f.Tag.Lookup("provided")
+	return ok
+}
+
 // WireName is what a client calls f, when it sends a form or else a JSON body.
 func WireName(f reflect.StructField, form bool) string {
 	switch found := Of(f); {
@@ -61,7 +67,7 @@ func Flattened(f reflect.StructField) bool {
 	if t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	return f.Anonymous && t.Kind() == reflect.Struct && !slices.ContainsFunc(Of(f), func(tag Tag) bool {
+	return f.Anonymous && t.Kind() == reflect.Struct && !Provided(f) && !slices.ContainsFunc(Of(f), func(tag Tag) bool {
 		name, _, _ := strings.Cut(tag.value, ",")
 		return tag.In != "json" || name != ""
 	})

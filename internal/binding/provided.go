@@ -1,0 +1,69 @@
+package binding
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding/sourcetag"
+	"github.com/gibson/gibson/internal/validation"
+)
+
+// Provided is a field that a middleware's value fills, and no request can.
+type Provided struct {
+	Key      string // the name of the key
+	Optional bool   // the field stays zero where the key was not set
+	GoName   string
+	Type     reflect.Type
+	Index    []int
+}
+
+// Provider is a Source that has the values of middleware.
+type Provider interface {
+	// Provide stores the value of f's key in field, which is zero. Bind returns its error unchanged.
+	Provide(f *Provided, field reflect.Value) error
+}
+
+// Provided returns the fields with a provided tag, those of embedded structs included.
+func (p *Plan) Provided() []Provided { return slices.Clone(p.provided) }
+
+// provide runs once the body is decoded, as an input's own UnmarshalJSON may write to any field, and through it.
+func (p *Plan) provide(src Source, v reflect.Value) error {
+	p.allocate(v)
+	provider, _ := src.(Provider)
+	for i := range p.provided {
+		field := v.FieldByIndex(p.provided[i].Index)
+		field.SetZero()
+		if provider == nil {
+			continue
+		}
+		if err := provider.Provide(&p.provided[i], field); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *reader) readProvided(owner reflect.Type, sf reflect.StructField, sources []sourcetag.Tag) {
+	tag := sf.Tag.Get("provided")
+	key, option, hasOption := strings.Cut(tag, ",")
+	var problem string
+	switch rules := validation.Tag(sf.Tag); {
+	case !sf.IsExported():
+		problem = "an unexported field cannot be filled; export it"
+	case sources != nil:
+		problem = "no request can fill a provided field; remove " + sources[0].String()
+	case key == "":
+		problem = `the name of the key is missing; write it as in provided:"user"`
+	case hasOption && option != "optional":
+		problem = `the only option is "optional"`
+	case sf.Tag.Get("default") != "":
+		problem = "a provided field has no default; remove it, and let the middleware set one"
+	case rules != "" && rules != "-":
+		problem = "rules are for what a client sends; remove them, and check the value in the middleware"
+	default:
+		r.provided = append(r.provided, Provided{Key: key, Optional: hasOption, GoName: sf.Name, Type: sf.Type, Index: sf.Index})
+		return
+	}
+	r.mistake(owner, sf.Name, "provided:%q: %s", tag, problem)
+}
