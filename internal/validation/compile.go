@@ -282,6 +282,9 @@ func (c *compiler) field(at *site) *node {
 	if err != nil {
 		c.mistake(at, err)
 	}
+	if _, provided := f.Tag.Lookup("provided"); provided && rules.Elem == nil {
+		rules.List = append(rules.List, parseRule("structonly")) // what middleware provides is not the client's to fix
+	}
 	return c.node(f.Type, rules, at)
 }
 
@@ -290,6 +293,9 @@ func checked(f reflect.StructField) bool {
 	tag := Tag(f.Tag)
 	if tag == "-" || (!f.IsExported() && !f.Anonymous) {
 		return false
+	}
+	if _, provided := f.Tag.Lookup("provided"); provided {
+		return tag != "" // its own rules hold, and field keeps out of what it holds
 	}
 	return tag != "" || f.Anonymous || f.Tag.Get("json") != "-"
 }

@@ -10,6 +10,7 @@ import (
 
 // wording is the message of one rule on one field, prepared when the type is planned.
 type wording struct {
+	broken      Rule
 	english     string   // follows the field's name
 	name, whole string   // the field's usual name, and the English message with it
 	inForm      *wording // if the rule names other fields, which a form may call otherwise
@@ -22,14 +23,14 @@ type wording struct {
 func (w *wording) prepare(name string) { w.name, w.whole = name, name+w.english }
 
 func requiredWording() *wording {
-	return &wording{english: " is required", rule: "required", typ: reflect.TypeFor[string]()}
+	return &wording{broken: parseRule("required"), english: " is required", rule: "required", typ: reflect.TypeFor[string]()}
 }
 
 func (c *compiler) word(rule Rule, t reflect.Type, at *site, form bool) *wording {
 	var phrases []string
 	for _, alternative := range rule.alternatives() {
 		if _, custom := c.engine.custom[alternative.Name]; custom {
-			return &wording{english: " is not valid"}
+			return &wording{broken: rule, english: " is not valid"}
 		}
 		text := phrase(alternative, t, wireWords(alternative, t, at, form))
 		if len(phrases) > 0 && strings.HasPrefix(phrases[0], "must be ") {
@@ -37,7 +38,7 @@ func (c *compiler) word(rule Rule, t reflect.Type, at *site, form bool) *wording
 		}
 		phrases = append(phrases, text)
 	}
-	w := &wording{english: " " + strings.Join(phrases, " or "), rule: rule.Name, param: rule.Param, typ: t}
+	w := &wording{broken: rule, english: " " + strings.Join(phrases, " or "), rule: rule.Name, param: rule.Param, typ: t}
 	if words := wireWords(rule, t, at, form); words != nil {
 		w.param = strings.Join(words, " ")
 	}

@@ -1,6 +1,7 @@
 package validation
 
 import (
+	"cmp"
 	"errors"
 	"reflect"
 	"regexp"
@@ -27,6 +28,8 @@ type Rule struct {
 func (r Rules) Has(name string) bool {
 	return slices.ContainsFunc(r.List, func(rule Rule) bool { return rule.Name == name })
 }
+
+func (r Rule) label() string { return cmp.Or(r.Name, r.text) }
 
 // alternatives is the rule alone, or the members of a choice.
 func (r Rule) alternatives() []Rule {

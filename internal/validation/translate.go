@@ -14,7 +14,7 @@ import (
 // Language words failures with the validator's translations, each of which it prepares on first use.
 type Language struct {
 	catalog   catalog
-	templates sync.Map // wording to string; empty if the language lacks the rule
+	templates sync.Map // by rule, parameter and type; empty if the language lacks the rule
 
 	mu         sync.Mutex
 	validate   *validator.Validate // its own, with rules that are made to fail
@@ -25,7 +25,7 @@ type Language struct {
 const placeholder = "\x00"
 
 func (l *Language) translate(w *wording, label string) (string, bool) {
-	key := wording{rule: w.rule, param: w.param, typ: w.typ}
+	key := [3]any{w.rule, w.param, w.typ}
 	cached, ok := l.templates.Load(key)
 	if !ok {
 		cached, _ = l.templates.LoadOrStore(key, l.template(w))

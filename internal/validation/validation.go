@@ -92,6 +92,12 @@ type Failure struct {
 	wording *wording
 }
 
+// Rule is the name of the broken rule. A choice goes by its whole text, such as email|url.
+func (f Failure) Rule() string { return f.wording.broken.label() }
+
+// Param is the parameter of the broken rule, as in the tag.
+func (f Failure) Param() string { return f.wording.broken.Param }
+
 // Message words the failure in lang, or in English if lang is nil or lacks the rule.
 func (f Failure) Message(lang *Language) string {
 	label := f.Field

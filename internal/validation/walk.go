@@ -173,7 +173,7 @@ func (w *walk) inside(n *node, v, parent reflect.Value) {
 		case (kind == reflect.Slice || kind == reflect.Array) && n.elem != nil:
 			w.elements(n.elem, v, parent)
 		case n.dives && kind != reflect.Map && kind != reflect.Slice && kind != reflect.Array:
-			w.fail(&wording{english: " must be a list or an object"})
+			w.fail(&wording{broken: parseRule("dive"), english: " must be a list or an object"})
 		}
 	}
 	w.depth--
