@@ -78,7 +78,7 @@ func (j *jsonPlan) retry(text []byte, dst any) error {
 	}
 	fields := make([]FieldError, len(faults))
 	for i, fault := range faults {
-		fields[i] = FieldError(fault)
+		fields[i] = FieldError{Field: fault.Field, Message: fault.Message}
 	}
 	return fieldsError(http.StatusBadRequest, fields)
 }
