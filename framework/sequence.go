@@ -130,8 +130,8 @@ func (b *Builder) appLayers() []Layer {
 			passed++
 		case passed > 0 && passed == len(uses.pinned) && p.item.Free():
 			tag := uses.pinned[passed-1].Name
-			b.Warn("app.Use", fmt.Errorf("middleware %[2]s has no position, so it runs inside %[1]s and never sees a request "+
-				"that is refused there; choose with Before(%[1]q) or After(%[1]q)", tag, p.Name))
+			b.warn("app.Use", fmt.Errorf("middleware %[2]s has no position, so it runs inside %[1]s and never sees a request "+
+				"that is refused there; choose with Before(%[1]q) or After(%[1]q)", tag, p.Name), "middleware", p.Name)
 		}
 	}
 	return layersOf(placed)

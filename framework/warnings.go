@@ -26,11 +26,13 @@ func (a *App) Warnings() []string {
 
 // Warn records the errors in err, if any, as warnings, each after "where: ". It
 // is [Builder.Report] for a mistake that the app can run with.
-func (b *Builder) Warn(where string, err error) {
+func (b *Builder) Warn(where string, err error) { b.warn(where, err) }
+
+func (b *Builder) warn(where string, err error, logged ...any) {
 	a := b.build.app
 	for _, e := range errs.Split(errs.Prefix(where, err)) {
 		if a.warnings.add(e) {
-			a.log().Warn(e.Error())
+			a.log().Warn(e.Error(), logged...)
 		}
 	}
 }
