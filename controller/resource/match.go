@@ -56,6 +56,7 @@ type action struct {
 type address struct {
 	resourceID
 	associatedKey, action, key string
+	escaped                    extend.Escaped
 }
 
 // parseAddress splits first and decodes afterwards, so that a key may hold any character.
@@ -75,6 +76,7 @@ func parseAddress(rest string) (a address, ok bool) {
 	var named bool
 	a.own, a.action, named = strings.Cut(parts[0], ":")
 	a.key = parts[1]
+	a.escaped = extend.Escaped{ResourceKey: a.key, AssociatedKey: a.associatedKey}
 	if named && a.action == "" {
 		return a, false
 	}
@@ -109,7 +111,7 @@ func (t *table) match(req *framework.Request, rest string) *framework.Target {
 	case a != nil && a.takes(method, byVerb):
 		c.action, c.public = a, &t.plain
 		if r.stock != nil {
-			c.public = &extend.Call{Guarded: t.plain.Guarded}
+			c.public = &extend.Call{Guarded: t.plain.Guarded, Escaped: at.escaped}
 		}
 		c.setKeys(at)
 		return a.served

@@ -77,7 +77,11 @@ func (d declaration) parse(earlier []*model.Model) (*model.Model, error) {
 	case slices.ContainsFunc(earlier, func(m *model.Model) bool { return m.Name == d.name }):
 		return nil, errors.New("the name is defined twice; remove one or rename it")
 	}
-	return model.Parse(d.db, d.record, d.name)
+	m, err := model.Parse(d.db, d.record, d.name)
+	if err == nil && len(m.Key) == 0 {
+		return nil, errors.New(`the model has no primary key; tag its columns gorm:"primaryKey"`)
+	}
+	return m, err
 }
 
 // hasScopes looks for those of DB.Scopes, which GORM does not export.

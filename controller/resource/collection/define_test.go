@@ -29,12 +29,6 @@ type (
 		Other Keyless
 	}
 	SelfEncoding struct{ ID int }
-	Region       struct {
-		ID         int
-		Zone, Area int
-		Depots     []Depot `gorm:"foreignKey:Zone,Area;references:Zone,Area"`
-	}
-	Depot struct{ ID, Zone, Area int }
 )
 
 func (SelfEncoding) MarshalJSON() ([]byte, error) { return []byte("{}"), nil }
@@ -55,8 +49,7 @@ func TestBuildReportsMistakes(t *testing.T) {
 			collection.Define[Book](api, db.Scopes(func(db *gorm.DB) *gorm.DB { return db }), "books")
 		},
 		"is not a struct":     func(api *resource.API, _ *acl.ACL) { collection.Define[*Book](api, db, "books") },
-		"has 0 primary keys":  func(api *resource.API, _ *acl.ACL) { collection.Define[Keyless](api, db, "rows") },
-		"has 2 primary keys":  func(api *resource.API, _ *acl.ACL) { collection.Define[Share](api, db, "rows") },
+		"has no primary key":  func(api *resource.API, _ *acl.ACL) { collection.Define[Keyless](api, db, "rows") },
 		"max=abc":             func(api *resource.API, _ *acl.ACL) { collection.Define[BadRule](api, db, "rows") },
 		"GORM cannot read":    func(api *resource.API, _ *acl.ACL) { collection.Define[BadRelation](api, db, "rows") },
 		"encodes itself":      func(api *resource.API, _ *acl.ACL) { collection.Define[SelfEncoding](api, db, "rows") },
@@ -68,10 +61,6 @@ func TestBuildReportsMistakes(t *testing.T) {
 		"defined twice": func(api *resource.API, _ *acl.ACL) {
 			collection.Define[Book](api, db, "books")
 			collection.Define[Tag](api, db, "books")
-		},
-		`Depots: an association needs a foreign key of one column`: func(api *resource.API, _ *acl.ACL) {
-			collection.Define[Region](api, db, "regions")
-			collection.Define[Depot](api, db, "depots")
 		},
 		`Author: its target "authors" is on another database`: func(api *resource.API, _ *acl.ACL) {
 			collection.Define[Book](api, db, "books")

@@ -24,7 +24,10 @@ func (c *collection) doc(action, name string) framework.Doc {
 		d.Responses[http.StatusUnsupportedMediaType] = "The body is neither JSON nor a form."
 		d.Responses[http.StatusUnprocessableEntity] = "A value is unknown, of the wrong type or breaks a rule."
 	}
-	count, keys := reflect.TypeFor[int](), reflect.SliceOf(c.model.Key.Schema.IndirectFieldType)
+	count, keys := reflect.TypeFor[int](), reflect.TypeFor[[]string]() // parts joined by commas
+	if len(c.model.Key) == 1 {
+		keys = reflect.SliceOf(c.model.Key[0].Schema.IndirectFieldType)
+	}
 	switch action {
 	case "list":
 		d.Summary, d.Output = "List a page of %s", c.page
@@ -55,7 +58,7 @@ func (c *collection) bodyType(creating bool) reflect.Type {
 	for i, f := range c.model.Fields {
 		if column := f.Column; column != nil {
 			writable := creating && column.Schema.Creatable || !creating && column.Schema.Updatable
-			if !writable || column.IsTimestamp() || column == c.model.Key && (!creating || !body.ChoosesKey(c.model)) {
+			if !writable || column.IsTimestamp() || c.model.Key.Has(column) && (!creating || !body.ChoosesKey(c.model, column)) {
 				continue
 			}
 		}

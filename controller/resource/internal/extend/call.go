@@ -10,7 +10,12 @@ type Call struct {
 	Guarded bool
 	// Sent is filled for stock resources only.
 	Sent Sent
+	// Escaped is filled for stock resources only.
+	Escaped Escaped
 }
+
+// Escaped is the keys as the path spells them.
+type Escaped struct{ ResourceKey, AssociatedKey string }
 
 // Sent is what the client itself gave, before defaults and merges. Read only.
 type Sent struct {

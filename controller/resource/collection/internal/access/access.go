@@ -82,7 +82,7 @@ func (v *View) Rows() cond.Cond { return v.rows }
 
 // Field returns a field that may be read, or nil. The key always may.
 func (v *View) Field(name string) *model.Field {
-	if f := v.model.Field(name); f != nil && (v.CanRead(name) || f.Column == v.model.Key) {
+	if f := v.model.Field(name); f != nil && (v.CanRead(name) || v.model.Key.Has(f.Column)) {
 		return f
 	}
 	return nil
@@ -117,8 +117,8 @@ func (v *View) ShowsLink(r *model.Relation) bool {
 // LinkNames returns the names under which r's target holds the link: its foreign key, and the associations that lead back.
 func LinkNames(r *model.Relation) []string {
 	var names []string
-	if key := r.Hops[0].Far.Member(); key != "" && r.Type != schema.Many2Many {
-		names = append(names, key)
+	if r.Type != schema.Many2Many {
+		names = r.Own().Members()
 	}
 	for _, back := range r.Inverses() {
 		names = append(names, back.Name)

@@ -30,11 +30,12 @@ type Resource struct {
 // call is one run of an action.
 type call struct {
 	*Resource
-	req    *framework.Request
-	params *resource.Params
-	sent   extend.Sent
-	caller *access.Caller
-	db     *gorm.DB // set while work runs
+	req     *framework.Request
+	params  *resource.Params
+	sent    extend.Sent
+	escaped extend.Escaped
+	caller  *access.Caller
+	db      *gorm.DB // set while work runs
 }
 
 // An action reads the request, and refuses what it can without the database.
@@ -61,7 +62,7 @@ func (r *Resource) Handler(name string) framework.Handler {
 	return func(req *framework.Request) (resp framework.Response) {
 		c := &call{Resource: r, req: req, params: resource.ParamsOf(req), caller: access.Of(req)}
 		if running := extend.CallOf(req); running != nil {
-			c.sent = running.Sent
+			c.sent, c.escaped = running.Sent, running.Escaped
 		}
 		do, err := prepare(c)
 		if err != nil {
@@ -110,11 +111,11 @@ func (c *call) parent() (cond.Cond, error) {
 	case !view.CanRead(c.Relation.Name):
 		return nil, c.noAssociation()
 	}
-	key, err := source.Key.Operand(c.params.AssociatedKey)
+	key, err := pathKey(source, c.params.AssociatedKey, c.escaped.AssociatedKey)
 	if err != nil {
 		return nil, notFound(source)
 	}
-	return cond.And(cond.Compare(source.Key, cond.Equal, key), view.Rows()), nil
+	return cond.And(cond.Keyed(source.Key, key), view.Rows()), nil
 }
 
 // source reads the source row of an association URL. Writes lock it, and so take turns.

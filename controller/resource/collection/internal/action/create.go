@@ -90,7 +90,7 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 	if err := b.Validate(c.req, reflect.Value{}, row); err != nil {
 		return row, err
 	}
-	if err := c.checkReferences(b, nil); err != nil {
+	if err := c.checkReferences(b, nil, []reflect.Value{row}); err != nil {
 		return row, err
 	}
 	if c.toOne() && c.keyInTarget() {
@@ -101,7 +101,7 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 	if err := store.Insert(c.db, row, b.Columns(nil)); err != nil {
 		return row, explain(err, b, row)
 	}
-	if key := c.Model.Key; key.Kind != model.Int && key.Blank(row) {
+	if slices.ContainsFunc(c.Model.Key, func(key *model.Column) bool { return key.Kind != model.Int && key.Blank(row) }) {
 		return row, fmt.Errorf(`%s: nothing gave the new row a key; set it in BeforeCreate, or tag it validate:"required" to take it from the body`, c.Model.Name)
 	}
 	return row, nil
@@ -110,10 +110,12 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 // adoptNew points a new row at the source. That is to write its foreign key,
 // which takes the right to, or a grant that pins the key down anyway.
 func (c *call) adoptNew(b *body.Body, source reflect.Value, refusal error) error {
-	name := c.Relation.Hops[0].Far.Member()
-	_, fixed := b.Grant.Set[name]
-	_, scoped := b.Grant.Filter[name]
-	if !fixed && !scoped && !c.mayWriteLink(b.Grant) {
+	free := slices.ContainsFunc(c.Relation.Own(), func(key *model.Column) bool {
+		_, fixed := b.Grant.Set[key.Member()]
+		_, scoped := b.Grant.Filter[key.Member()]
+		return !fixed && !scoped
+	})
+	if free && !c.mayWriteLink(b.Grant) {
 		return c.linkFrozen(c.Model)
 	}
 	agrees, err := c.pointAt(b, source)
@@ -126,11 +128,9 @@ func (c *call) adoptNew(b *body.Body, source reflect.Value, refusal error) error
 // pointAt makes b set the target's foreign key to the source.
 func (c *call) pointAt(b *body.Body, source reflect.Value) (agrees bool, err error) {
 	h := c.Relation.Hops[0]
-	key, err := h.Far.Holding(h.Near, source)
-	if err != nil || model.Stored(key) == nil {
-		return false, unlinkable(c.Relation.Source)
+	if agrees, err = point(b, h.Far, c.Relation.Source, h.Near, source); err != nil {
+		return false, err
 	}
-	agrees = b.Link(h.Far, key)
 	if h.Tag != nil {
 		tag, err := h.Tag.Spelling(h.TagValue)
 		return b.Link(h.Tag, tag) && agrees, err
@@ -138,9 +138,27 @@ func (c *call) pointAt(b *body.Body, source reflect.Value) (agrees bool, err err
 	return agrees, nil
 }
 
+// point makes b set the foreign key from to what the key to holds in a row of m.
+func point(b *body.Body, from model.Key, m *model.Model, to model.Key, row reflect.Value) (agrees bool, err error) {
+	agrees = true
+	for i, column := range from {
+		part, err := column.Holding(to[i], row)
+		if err != nil || model.Stored(part) == nil {
+			return false, unlinkable(m)
+		}
+		agrees = b.Link(column, part) && agrees
+	}
+	return agrees, nil
+}
+
+// fixesLink reports whether a grant's Set pins the relation's foreign key.
+func (c *call) fixesLink(grant *access.View) bool {
+	return slices.ContainsFunc(c.Relation.Own().Members(), func(name string) bool { _, fixed := grant.Set[name]; return fixed })
+}
+
 // mayWriteLink reports whether a grant on the target covers its foreign key.
 func (c *call) mayWriteLink(grant *access.View) bool {
-	if _, fixed := grant.Set[c.Relation.Hops[0].Far.Member()]; fixed {
+	if c.fixesLink(grant) {
 		return false
 	}
 	names := access.LinkNames(c.Relation)

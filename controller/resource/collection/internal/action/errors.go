@@ -97,7 +97,7 @@ func explain(err error, b *body.Body, row reflect.Value) error {
 		}
 	case dberr.ForeignKey: // the keys that have a value were checked, which leaves a 0 for none
 		return dangling(b, slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool {
-			return c.Refers == nil || !row.IsValid() || !c.Blank(row) || c.Of(row) == nil
+			return !m.Refers(c) || !row.IsValid() || !c.Blank(row) || c.Of(row) == nil
 		}))
 	default:
 		return err

@@ -65,11 +65,11 @@ func (c *call) link(v verb) (work, error) {
 
 // linkKeys returns the keys in the URL and in the body. They are nil where remove clears a to-one.
 func (c *call) linkKeys(v verb) ([]any, error) {
-	keys, err := c.urlKeys()
+	keys, one, err := c.urlKeys()
 	if err != nil {
 		return nil, err
 	}
-	if c.params.ResourceKey != "" && keys == nil {
+	if one && keys == nil {
 		return nil, notFound(c.Model)
 	}
 	if values := model.Plain(c.params.Values); values != nil {
@@ -77,15 +77,17 @@ func (c *call) linkKeys(v verb) ([]any, error) {
 		if !isList {
 			items = []any{values}
 		}
-		items = append(slices.Clone(items), keys...)
+		items = slices.Clone(items)
 		for i, item := range items {
 			if record, ok := model.Plain(item).(map[string]any); ok {
-				items[i] = record[c.Model.Key.Path]
+				items[i] = c.Model.Key.Named(record)
 			}
 		}
-		if keys, err = c.readKeys(items, "the body", http.StatusUnprocessableEntity); err != nil {
+		listed, err := c.readKeys(items, "the body", http.StatusUnprocessableEntity)
+		if err != nil {
 			return nil, err
 		}
+		keys = append(listed, slices.DeleteFunc(keys, func(key any) bool { return slices.Contains(listed, key) })...)
 	}
 	switch {
 	case keys == nil && (v != remove || !c.toOne()):
@@ -98,7 +100,7 @@ func (c *call) linkKeys(v verb) ([]any, error) {
 
 // difference returns the rows to link and those to unlink, among the visible ones.
 func (c *call) difference(v verb, source reflect.Value, keys []any, visible cond.Cond) (gained, lost []reflect.Value, err error) {
-	named := cond.In(c.Model.Key, keys)
+	named := cond.Keyed(c.Model.Key, keys...)
 	q := store.Query{Where: cond.And(c.under(source), visible), Lock: c.keyInTarget()}
 	if v != set && !c.toOne() || v == remove && keys != nil {
 		q.Where = cond.And(q.Where, named)

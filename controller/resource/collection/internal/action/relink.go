@@ -22,9 +22,8 @@ func (c *call) sourceGrant(grant *access.View) (*access.View, error) {
 		return nil, needs(r.Source, "update")
 	}
 	writable := grant.CanWrite(r.Name)
-	if key := r.Hops[0].Near.Member(); r.Type == schema.BelongsTo && key != "" {
-		_, fixed := grant.Set[key]
-		writable = !fixed && (writable || grant.CanWrite(key))
+	if names := r.Own().Members(); r.Type == schema.BelongsTo && names != nil {
+		writable = !c.fixesLink(grant) && (writable || !slices.ContainsFunc(names, func(name string) bool { return !grant.CanWrite(name) }))
 	}
 	if !writable {
 		return nil, c.linkFrozen(r.Source)
@@ -61,13 +60,9 @@ func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []r
 func (c *call) relinkSource(owner *access.View, source reflect.Value, gained []reflect.Value) error {
 	h, b := c.Relation.Hops[0], body.Empty(owner)
 	if len(gained) == 0 {
-		b.Unlink(h.Near)
-	} else {
-		key, err := h.Near.Holding(h.Far, gained[0])
-		if err != nil || model.Stored(key) == nil {
-			return unlinkable(c.Model)
-		}
-		b.Link(h.Near, key)
+		b.Unlink(c.Relation.Own())
+	} else if _, err := point(b, h.Near, c.Model, h.Far, gained[0]); err != nil {
+		return err
 	}
 	return c.save(b, []reflect.Value{source})
 }
@@ -95,7 +90,7 @@ func (c *call) relinkJoin(source reflect.Value, gained, lost []reflect.Value) er
 	}
 	// Only the source is locked, so the same link may just have come from its other end.
 	in, out := c.Relation.Hops[0], c.Relation.Hops[1]
-	if taken := columnsIn(fault.About, in.To); slices.Contains(taken, in.Far) && slices.Contains(taken, out.Near) {
+	if taken := columnsIn(fault.About, in.To); slices.ContainsFunc(in.Far, model.Key(taken).Has) && slices.ContainsFunc(out.Near, model.Key(taken).Has) {
 		return store.ErrRaced
 	}
 	return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
@@ -114,7 +109,7 @@ func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value)
 		return err
 	}
 	b := body.Empty(grant)
-	b.Unlink(c.Relation.Hops[0].Far)
+	b.Unlink(c.Relation.Own())
 	if err := c.save(b, lost); err != nil || len(gained) == 0 {
 		return err
 	}

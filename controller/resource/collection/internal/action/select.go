@@ -1,19 +1,13 @@
 package action
 
 import (
-	"net/http"
 	"reflect"
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
-	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 )
-
-// MaxKeys is how many keys one request may name.
-const MaxKeys = 1000
 
 // selection is the rows that a request is about.
 type selection struct {
@@ -32,14 +26,14 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	if r := c.Relation; r != nil && c.caller.One(c.Model) != nil && !reading.ShowsLink(r) {
 		return s, c.noAssociation()
 	}
-	keys, err := c.urlKeys()
+	keys, keyed, err := c.urlKeys()
 	if err != nil {
 		return s, err
 	}
-	s.one = c.params.ResourceKey != "" || c.toOne()
+	s.one = keyed || c.toOne()
 	s.listed = !s.one && len(keys) > 0
-	if s.listed || c.params.ResourceKey != "" {
-		s.where = cond.In(c.Model.Key, keys)
+	if s.listed || keyed {
+		s.where = cond.Keyed(c.Model.Key, keys...)
 	}
 	f := filters{view: reading, sent: c.sent.Filter}
 	where, err := f.read(c.params.Filter)
@@ -49,42 +43,6 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	}
 	s.where = cond.And(s.where, where, grant.Rows())
 	return s, err
-}
-
-// urlKeys returns the key, or those of a filterByTk list. A single key that its column cannot hold gives none.
-func (c *call) urlKeys() ([]any, error) {
-	if c.params.ResourceKey != "" {
-		if key, err := c.Model.Key.Operand(c.params.ResourceKey); err == nil {
-			return []any{key}, nil
-		}
-		return nil, nil
-	}
-	switch given := model.Plain(c.params.Extra["filterByTk"]).(type) {
-	case nil:
-		return nil, nil
-	case []any:
-		return c.readKeys(given, "filterByTk", http.StatusBadRequest)
-	default:
-		return c.readKeys([]any{given}, "filterByTk", http.StatusBadRequest)
-	}
-}
-
-func (c *call) readKeys(items []any, where string, status int) ([]any, error) {
-	if len(items) > MaxKeys {
-		return nil, refuse.Field(http.StatusBadRequest, "", "%s holds more than %d keys", where, MaxKeys)
-	}
-	keys := make([]any, 0, len(items))
-	seen := make(map[any]bool, len(items))
-	for _, item := range items {
-		key, err := c.Model.Key.Operand(item)
-		if err != nil {
-			return nil, refuse.Field(status, "", "each key in %s %v", where, err)
-		}
-		if !seen[key] {
-			keys, seen[key] = append(keys, key), true
-		}
-	}
-	return keys, nil
 }
 
 // filters reads a merged filter. The client's part is held to the view, and

@@ -123,18 +123,31 @@ func (c *call) save(b *body.Body, rows []reflect.Value) error {
 		if err := b.Apply(after); err != nil {
 			return err
 		}
+		if err := keepsKey(b.Grant.Model(), before, after); err != nil {
+			return err
+		}
 		if err := b.Validate(c.req, before, after); err != nil {
 			return err
 		}
 		change.After[i] = after
 	}
-	if err := c.checkReferences(b, rows); err != nil {
+	if err := c.checkReferences(b, rows, change.After); err != nil {
 		return err
 	}
 	if err := store.Update(c.db, b.Grant.Model(), change); err != nil {
 		return explain(err, b, change.After[0])
 	}
 	return c.require(b.Grant, rows, outOfScope())
+}
+
+// keepsKey refuses a write that would give a row another key, which GORM would pass over in silence.
+func keepsKey(m *model.Model, before, after reflect.Value) error {
+	for _, part := range m.Key {
+		if part.Of(before) != part.Of(after) {
+			return refuse.Field(http.StatusUnprocessableEntity, part.Path, "%s is part of the record's key, and cannot change; destroy the record and create another", part.Path)
+		}
+	}
+	return nil
 }
 
 // require returns refusal unless all the rows are in view as they are now stored.
@@ -150,19 +163,18 @@ func (c *call) require(v *access.View, rows []reflect.Value, refusal error) erro
 }
 
 // checkReferences answers alike for a row that is missing, soft-deleted or hidden from the caller.
-func (c *call) checkReferences(b *body.Body, rows []reflect.Value) error {
-	for _, ref := range b.References(rows) {
-		to := ref.Column.Refers
-		where := cond.Compare(to.Column, cond.Equal, ref.Value)
-		if view := c.caller.One(to.Model); view != nil && !ref.Server {
+func (c *call) checkReferences(b *body.Body, before, after []reflect.Value) error {
+	for _, ref := range b.References(before, after) {
+		where := cond.Keyed(ref.To, ref.Values...)
+		if view := c.caller.One(ref.Model); view != nil && !ref.Server {
 			where = cond.And(where, view.Rows())
 		}
-		n, err := store.Count(c.db, to.Model, where)
+		n, err := store.Count(c.db, ref.Model, where)
 		if err != nil {
 			return explain(err, b, reflect.Value{})
 		}
-		if n == 0 {
-			return dangling(b, []*model.Column{ref.Column})
+		if n < int64(len(ref.Values)) {
+			return dangling(b, ref.From)
 		}
 	}
 	return nil

@@ -24,8 +24,10 @@ func (b *Body) New(ctx context.Context) (reflect.Value, error) {
 	if err := b.Apply(row); err != nil {
 		return row, err
 	}
-	if ChoosesKey(m) && m.Key.Blank(row) && (m.Key.Kind != model.Int || !slices.Contains(b.Columns(nil), m.Key)) {
-		return row, refuse.Field(http.StatusUnprocessableEntity, m.Key.Path, "%s is required", m.Key.Path)
+	for _, c := range m.Key {
+		if needsKey(m, c) && c.Blank(row) && (c.Kind != model.Int || !slices.Contains(b.Columns(nil), c)) {
+			return row, refuse.Field(http.StatusUnprocessableEntity, c.Path, "%s is required", c.Path)
+		}
 	}
 	return row, nil
 }
@@ -64,7 +66,7 @@ func (v value) readOnly() error {
 func (b *Body) Columns(rows []reflect.Value) []*model.Column {
 	var columns []*model.Column
 	for _, v := range b.values {
-		if v.writes(rows) {
+		if b.writes(v, rows) {
 			columns = append(columns, v.columns...)
 		}
 	}
@@ -72,30 +74,39 @@ func (b *Body) Columns(rows []reflect.Value) []*model.Column {
 }
 
 // writes leaves out a foreign key that stays as it is: it may be a NULL that Go reads as 0.
-func (v value) writes(rows []reflect.Value) bool {
-	if v.frozen == 0 && rows != nil && v.refers() {
+func (b *Body) writes(v value, rows []reflect.Value) bool {
+	if m := b.Grant.Model(); v.frozen == 0 && rows != nil && v.field != nil && (m.Refers(v.field.Column) || m.Key.Has(v.field.Column)) {
 		return slices.ContainsFunc(rows, func(row reflect.Value) bool { return !v.field.Holds(row, v.value) })
 	}
 	return v.frozen == 0
 }
 
-func (v value) refers() bool {
-	return v.field != nil && v.field.Column != nil && v.field.Column.Refers != nil
-}
-
-// Reference is a foreign key that a write points at another row.
+// Reference is a foreign key that a write points at other rows.
 type Reference struct {
-	Column *model.Column
-	Value  any
-	Server bool // the client did not choose it
+	model.Reference
+	Values []any
+	Server bool // the client did not choose them
 }
 
-// References returns those that the body changes in the given rows, or sets in a new one for nil.
-func (b *Body) References(rows []reflect.Value) []Reference {
+// References returns those that the body changes from the rows before to those after. before is nil for a new row.
+func (b *Body) References(before, after []reflect.Value) []Reference {
 	var found []Reference
-	for _, v := range b.values {
-		if stored := model.Stored(v.value); v.refers() && v.writes(rows) && !v.value.IsZero() && stored != nil {
-			found = append(found, Reference{v.field.Column, stored, v.server})
+	for _, key := range b.Grant.Model().References {
+		ref, written := Reference{Reference: key, Server: true}, false
+		for _, v := range b.values {
+			if v.field != nil && key.From.Has(v.field.Column) && b.writes(v, before) {
+				written, ref.Server = true, ref.Server && v.server
+			}
+		}
+		seen := map[any]bool{nil: true}
+		for _, row := range after {
+			value := key.From.Of(row)
+			if written && !seen[value] && slices.ContainsFunc(key.From, func(c *model.Column) bool { return !c.Blank(row) }) {
+				seen[value], ref.Values = true, append(ref.Values, value)
+			}
+		}
+		if ref.Values != nil {
+			found = append(found, ref)
 		}
 	}
 	return found
@@ -105,7 +116,7 @@ func (b *Body) References(rows []reflect.Value) []Reference {
 func (b *Body) Echo(row reflect.Value) []*model.Field {
 	m := b.Grant.Model()
 	return slices.DeleteFunc(slices.Clone(m.Fields), func(f *model.Field) bool {
-		return f.Column != m.Key && !slices.ContainsFunc(b.values, func(v value) bool {
+		return !m.Key.Has(f.Column) && !slices.ContainsFunc(b.values, func(v value) bool {
 			return v.field == f && !v.server && f.Holds(row, v.value)
 		})
 	})

@@ -21,7 +21,7 @@ type Body struct {
 	// Grant is the view of the write, and Reading that in which its caller reads.
 	Grant, Reading *access.View
 	// Null is a foreign key that the write clears.
-	Null *model.Column
+	Null model.Key
 
 	creating bool
 	values   []value
@@ -57,7 +57,7 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 		return nil, refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
 	}
 	isStruct := reflect.Indirect(reflect.ValueOf(from.Values)).Kind() == reflect.Struct
-	_, hasKey := object[grant.Model().Key.Path]
+	hasKey := slices.ContainsFunc(grant.Model().Key, func(c *model.Column) bool { _, ok := object[c.Path]; return ok })
 	r := reader{Body: b, loose: from.Form}
 	for _, name := range slices.Sorted(maps.Keys(object)) {
 		if len(r.faults) == validation.MaxFailures {
@@ -161,12 +161,23 @@ func (b *Body) Knows(name string) bool { return b.Reading.Field(name) != nil || 
 // automatic reports whether a value for c in a body is ignored.
 func (b *Body) automatic(c *model.Column) bool {
 	m := b.Grant.Model()
-	return c.IsTimestamp() || c == m.Key && (!b.creating || !ChoosesKey(m))
+	switch {
+	case !m.Key.Has(c):
+		return c.IsTimestamp()
+	case b.creating:
+		return !ChoosesKey(m, c)
+	}
+	return len(m.Key) == 1 // a part of a longer key is data too, so a change to it is refused
 }
 
-// ChoosesKey reports whether a new row takes its key from the body, as nothing else would give it one.
-func ChoosesKey(m *model.Model) bool {
-	key := m.Key.Schema
+// ChoosesKey reports whether a new row takes that part of its key from the body.
+func ChoosesKey(m *model.Model, c *model.Column) bool {
+	return needsKey(m, c) || len(m.Key) > 1 && !c.Schema.AutoIncrement
+}
+
+// needsKey reports whether nothing but the body would give a new row that part of its key.
+func needsKey(m *model.Model, c *model.Column) bool {
+	key := c.Schema
 	if key.HasDefaultValue || key.AutoIncrement {
 		return false
 	}
@@ -206,7 +217,9 @@ func (b *Body) Link(c *model.Column, v reflect.Value) bool {
 }
 
 // Unlink sets a foreign key to NULL.
-func (b *Body) Unlink(c *model.Column) {
-	b.Link(c, reflect.Zero(c.Schema.FieldType))
-	b.Null = c
+func (b *Body) Unlink(key model.Key) {
+	for _, c := range key {
+		b.Link(c, reflect.Zero(c.Schema.FieldType))
+	}
+	b.Null = key
 }

@@ -21,36 +21,56 @@ type Step struct {
 	Rows Cond
 }
 
-// Order returns the terms of an ORDER BY for the rows of where. NULLs come last, and key breaks ties.
-func Order(sorts []Sort, key *model.Column, where Cond) clause.Expression {
-	return order{sorts, key, where}
+// Order returns the terms of an ORDER BY for the rows of where. NULLs come last, and m's key breaks ties.
+func Order(sorts []Sort, m *model.Model, where Cond) clause.Expression {
+	return order{total(sorts, m), where}
+}
+
+// total extends an order until no two rows tie: by the key, or by every column of a model that has none.
+func total(sorts []Sort, m *model.Model) []Sort {
+	rest := slices.Clone(m.Key)
+	if len(m.Key) == 0 {
+		rest = slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return c.Kind == model.Opaque || !c.Schema.Readable })
+	}
+	var all []Sort
+	for _, s := range sorts {
+		all = append(all, s)
+		rest = slices.DeleteFunc(rest, func(c *model.Column) bool { return len(s.Through) == 0 && c == s.Column })
+		if len(rest) == 0 {
+			break
+		}
+	}
+	for _, c := range rest {
+		all = append(all, Sort{Column: c})
+	}
+	return all
 }
 
 type order struct {
 	sorts []Sort
-	key   *model.Column
 	where Cond
 }
 
 // Build writes the terms.
-func (o order) Build(b clause.Builder) {
-	w := newWriter(b)
-	for _, s := range o.sorts {
+func (o order) Build(b clause.Builder) { o.write(newWriter(b)) }
+
+func (o order) write(w writer) {
+	if len(o.sorts) == 0 {
+		w.sql("(SELECT NULL)")
+	}
+	for i, s := range o.sorts {
+		if i > 0 {
+			w.sql(",")
+		}
 		w.value(s.Through, s.Column)
 		if s.Descending {
 			w.sql(" DESC")
 		}
-		own := len(s.Through) == 0
-		if own && s.Column == o.key {
-			return
-		}
 		// Said only where it can matter, as it keeps PostgreSQL from reading an index backwards.
-		if !own || !s.Column.NeverNull() && !rulesOutNull(o.where, s.Column) {
+		if len(s.Through) > 0 || !s.Column.NeverNull() && !rulesOutNull(o.where, s.Column) {
 			w.sql(" NULLS LAST")
 		}
-		w.sql(",")
 	}
-	w.value(nil, o.key)
 }
 
 // rulesOutNull reports whether it is plain that the column has a value wherever c holds.
@@ -76,9 +96,11 @@ func (w writer) value(through []Step, c *model.Column) {
 	step, in := through[0], w.inner()
 	w.sql("(SELECT ")
 	in.value(through[1:], c)
-	in.planning(step.Rows).from(step.Hop, step.Rows, w.name(step.Hop.Near))
-	if key := step.Hop.To.Key; key != step.Hop.Far {
-		w.sql(" ORDER BY ", in.comparable(key, true), " LIMIT 1")
+	in.planning(step.Rows).from(step.Hop, step.Rows, w.names(step.Hop.Near))
+	if to := step.Hop.To; !slices.Equal(to.Key, step.Hop.Far) {
+		w.sql(" ORDER BY ")
+		order{sorts: total(nil, to)}.write(in)
+		w.sql(" LIMIT 1")
 	}
 	w.sql(")")
 }

@@ -1,6 +1,8 @@
 package cond
 
 import (
+	"strings"
+
 	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -37,7 +39,7 @@ func RelatedTo(r *model.Relation, near any) Cond {
 }
 
 // Reached holds for the rows that h leads to from any of the near values.
-func Reached(h model.Hop, near []any) Cond { return And(In(h.Far, near), tagged(h)) }
+func Reached(h model.Hop, near []any) Cond { return And(Keyed(h.Far, near...), tagged(h)) }
 
 func tagged(h model.Hop) Cond {
 	if h.Tag == nil {
@@ -79,23 +81,23 @@ func (e *exists) write(w writer) {
 	in := w.inner()
 	if w.joins {
 		w.sql("EXISTS (SELECT 1")
-		in.from(e.hop, e.where, w.name(e.hop.Near))
+		in.from(e.hop, e.where, w.names(e.hop.Near))
 		w.sql(")")
 		return
 	}
-	w.sql("(", w.name(e.hop.Near), " IN (SELECT ", in.name(e.hop.Far))
-	in.from(e.hop, e.where, "")
+	w.sql("((", strings.Join(w.names(e.hop.Near), ","), ") IN (SELECT ", strings.Join(in.names(e.hop.Far), ","))
+	in.from(e.hop, e.where, nil)
 	w.sql("))")
 	if w.postgres {
 		w.sql(" IS TRUE") // or it would make a join of this too
 	}
 }
 
-// from writes the FROM and WHERE of a subquery, tied to an outer column if one is named.
-func (w writer) from(h model.Hop, where Cond, outer string) {
+// from writes the FROM and WHERE of a subquery, tied to the outer columns if any are named.
+func (w writer) from(h model.Hop, where Cond, outer []string) {
 	w.sql(" FROM ", h.To.Table, " ", w.table, " WHERE ")
-	if outer != "" {
-		w.sql(w.name(h.Far), " = ", outer, " AND ")
+	for i, near := range outer {
+		w.sql(w.name(h.Far[i]), " = ", near, " AND ")
 	}
 	if len(h.To.Live) > 0 {
 		// GORM's clause speaks of the statement's table, for which the alias stands in meanwhile.

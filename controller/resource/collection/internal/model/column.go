@@ -29,17 +29,9 @@ type Column struct {
 	SQL    string // quoted
 	Path   string // on the wire; empty if it has no JSON name
 	Kind   Kind
-	// Refers is set for a foreign key to a collection.
-	Refers *Reference
 
 	index []int
 	base  reflect.Type // without pointers and sql.Null
-}
-
-// Reference is the column that a foreign key points to.
-type Reference struct {
-	Model  *Model
-	Column *Column
 }
 
 func newColumn(f *schema.Field, quoted string) *Column {

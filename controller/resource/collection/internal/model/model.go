@@ -25,12 +25,14 @@ type Model struct {
 	// Live selects the rows that are not soft-deleted. It speaks of clause.CurrentTable.
 	Live []clause.Expression
 
-	Key       *Column
+	Key       Key // empty if the model has none
 	Columns   []*Column
 	Fields    []*Field    // the members of the JSON object, less the relations
 	Relations []*Relation // those with a JSON name and a target that is defined
 	// Joins lead to the rows of join tables that go when a row of this model does.
 	Joins []Hop
+	// References are its foreign keys to collections.
+	References []Reference
 
 	db *gorm.DB
 }
@@ -61,11 +63,12 @@ func Parse(db *gorm.DB, t reflect.Type, name string) (*Model, error) {
 	}
 	m := table(db, stmt.Schema)
 	m.Name = name
-	if n := len(m.Schema.PrimaryFields); n != 1 {
-		return nil, fmt.Errorf("%s has %d primary keys and a URL holds one; give it an ID field, and a unique index for the rest", t, n)
-	}
-	if m.Key = m.column(m.Schema.PrimaryFields[0]); m.Key == nil || m.Key.Kind == Opaque {
-		return nil, errors.New("the primary key cannot be written in a URL; use a number, a string or a type with UnmarshalText")
+	for _, f := range m.Schema.PrimaryFields {
+		c := m.column(f)
+		if c == nil || c.Kind == Opaque {
+			return nil, errors.New("the primary key cannot be written in a URL; use a number, a string or a type with UnmarshalText")
+		}
+		m.Key = append(m.Key, c)
 	}
 	m.Fields = m.members(t, nil)
 	return m, nil

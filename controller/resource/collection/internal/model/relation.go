@@ -23,15 +23,39 @@ type Relation struct {
 
 // Hop leads from a row to the rows of a table whose Far equals its Near.
 type Hop struct {
-	Near, Far *Column
+	Near, Far Key
 	To        *Model
 	// Tag, unless it is nil, is the column of To that has to equal TagValue in a polymorphic relation.
 	Tag      *Column
 	TagValue string
 }
 
+// Reference is a foreign key: From holds the value of To in a row of Model.
+type Reference struct {
+	From, To Key
+	Model    *Model
+}
+
+// Refers reports whether c is part of a foreign key to a collection.
+func (m *Model) Refers(c *Column) bool {
+	return slices.ContainsFunc(m.References, func(r Reference) bool { return r.From.Has(c) })
+}
+
 // ToMany reports whether a row may have several related ones.
 func (r *Relation) ToMany() bool { return r.Type == schema.HasMany || r.Type == schema.Many2Many }
+
+// Own returns the part of a foreign key that says which row it leads to. That leaves out
+// a column which the table's key has as well, such as the tenant's, unless there is no other.
+func (r *Relation) Own() Key {
+	key, holder := r.Hops[0].Far, r.Target
+	if r.Type == schema.BelongsTo {
+		key, holder = r.Hops[0].Near, r.Source
+	}
+	if own := slices.DeleteFunc(slices.Clone(key), holder.Key.Has); len(own) > 0 {
+		return own
+	}
+	return key
+}
 
 // Inverses returns the associations of the target that lead back by the same columns.
 func (r *Relation) Inverses() []*Relation {
@@ -48,9 +72,17 @@ func (r *Relation) Inverses() []*Relation {
 func (r *Relation) route() []string {
 	route := []string{r.Source.Table}
 	for _, h := range r.Hops {
-		route = append(route, h.Near.SQL, h.Far.SQL, h.To.Table)
+		route = append(route, h.Near.names(), h.Far.names(), h.To.Table)
 	}
 	return route
+}
+
+func (k Key) names() string {
+	names := make([]string, len(k))
+	for i, c := range k {
+		names[i] = c.SQL
+	}
+	return strings.Join(slices.Sorted(slices.Values(names)), ",")
 }
 
 func reversed(s []string) []string {
@@ -166,26 +198,25 @@ func (m *Model) hops(rel *schema.Relationship, target *Model) ([]Hop, error) {
 		hops = []Hop{{To: table(m.db, rel.JoinTable)}, {To: target}}
 	}
 	first, last := &hops[0], &hops[len(hops)-1]
-	links := 0
 	for _, ref := range rel.References {
 		switch {
 		case ref.PrimaryKey == nil:
 			first.Tag, first.TagValue = target.column(ref.ForeignKey), ref.PrimaryValue
-			continue
 		case ref.OwnPrimaryKey:
-			first.Near, first.Far = m.column(ref.PrimaryKey), first.To.column(ref.ForeignKey)
+			first.pair(m.column(ref.PrimaryKey), first.To.column(ref.ForeignKey))
 		case rel.JoinTable != nil:
-			last.Near, last.Far = first.To.column(ref.ForeignKey), target.column(ref.PrimaryKey)
+			last.pair(first.To.column(ref.ForeignKey), target.column(ref.PrimaryKey))
 		default:
-			last.Near, last.Far = m.column(ref.ForeignKey), target.column(ref.PrimaryKey)
+			last.pair(m.column(ref.ForeignKey), target.column(ref.PrimaryKey))
 		}
-		links++
 	}
-	if links != len(hops) || slices.ContainsFunc(hops, func(h Hop) bool { return h.Near == nil || h.Far == nil }) {
-		return nil, errors.New(`an association needs a foreign key of one column; change the key, or tag the field json:"-"`)
+	if slices.ContainsFunc(hops, func(h Hop) bool { return h.Near == nil || h.Near.Has(nil) || h.Far.Has(nil) }) {
+		return nil, errors.New(`an association needs columns at both ends; change its foreign key, or tag the field json:"-"`)
 	}
 	return hops, nil
 }
+
+func (h *Hop) pair(near, far *Column) { h.Near, h.Far = append(h.Near, near), append(h.Far, far) }
 
 // noteKeys tells the columns and tables of r what a write has to mind.
 func (r *Relation) noteKeys(rel *schema.Relationship) {
@@ -199,14 +230,24 @@ func (r *Relation) noteKeys(rel *schema.Relationship) {
 		r.Target.addJoin(Hop{Near: r.Hops[1].Far, Far: r.Hops[1].Near, To: first.To})
 	case r.Target.Name == "", first.Tag != nil:
 	case r.Type == schema.BelongsTo:
-		first.Near.Refers = &Reference{r.Target, first.Far}
-	case first.Far.Refers == nil:
-		first.Far.Refers = &Reference{r.Source, first.Near}
+		r.Source.addReference(Reference{first.Near, first.Far, r.Target}, true)
+	default:
+		r.Target.addReference(Reference{first.Far, first.Near, r.Source}, false)
+	}
+}
+
+// addReference prefers what the model declares itself to what another says of it.
+func (m *Model) addReference(r Reference, own bool) {
+	i := slices.IndexFunc(m.References, func(known Reference) bool { return known.From.names() == r.From.names() })
+	if i < 0 {
+		m.References = append(m.References, r)
+	} else if own {
+		m.References[i] = r
 	}
 }
 
 func (m *Model) addJoin(h Hop) {
-	if !slices.ContainsFunc(m.Joins, func(j Hop) bool { return j.To.Table == h.To.Table && j.Far.SQL == h.Far.SQL }) {
+	if !slices.ContainsFunc(m.Joins, func(j Hop) bool { return j.To.Table == h.To.Table && j.Far.names() == h.Far.names() }) {
 		m.Joins = append(m.Joins, h)
 	}
 }

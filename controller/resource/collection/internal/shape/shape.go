@@ -159,15 +159,15 @@ func (s *Shape) Columns() []*model.Column {
 		return nil
 	}
 	m := s.view.Model()
-	needed := []*model.Column{m.Key}
+	needed := slices.Clone(m.Key)
 	for _, f := range s.fields {
 		needed = append(needed, f.Columns...)
 	}
 	for _, a := range s.appended {
-		needed = append(needed, a.relation.Hops[0].Near)
+		needed = append(needed, a.relation.Hops[0].Near...)
 	}
 	if r := s.relation; r != nil {
-		needed = append(needed, r.Hops[len(r.Hops)-1].Far)
+		needed = append(needed, r.Hops[len(r.Hops)-1].Far...)
 	}
 	return slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !slices.Contains(needed, c) })
 }

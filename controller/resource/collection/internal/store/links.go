@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"reflect"
 	"slices"
 
@@ -19,18 +20,28 @@ func Links(db *gorm.DB, r *model.Relation, near []any, far cond.Cond, limit int,
 	if far != nil {
 		where = cond.And(where, cond.Across(out, far))
 	}
-	columns := []clause.Column{{Name: in.Far.Schema.DBName}, {Name: out.Near.Schema.DBName}}
+	var columns []clause.Column
+	for _, c := range slices.Concat(in.Far, out.Near) {
+		columns = append(columns, clause.Column{Name: c.Schema.DBName})
+	}
 	rows, err := from(db, in.To, where).Clauses(clause.Select{Columns: columns}).Limit(limit).Rows()
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
-	a, b := newScanner(in.Near), newScanner(out.Far)
+	var places []any
+	for _, c := range slices.Concat(in.Near, out.Far) {
+		places = append(places, newScanner(c).Interface())
+	}
+	parts := make([]any, len(places))
 	for rows.Next() {
-		if err := rows.Scan(a.Interface(), b.Interface()); err != nil {
+		if err := rows.Scan(places...); err != nil {
 			return err
 		}
-		visit(scanned(a), scanned(b))
+		for i, place := range places {
+			parts[i] = scanned(reflect.ValueOf(place))
+		}
+		visit(model.Tuple(parts[:len(in.Near)]...), model.Tuple(parts[len(in.Near):]...))
 	}
 	return rows.Err()
 }
@@ -56,22 +67,16 @@ func scanned(place reflect.Value) any {
 // Link adds rows to r's join table.
 func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) error {
 	in, out := r.Hops[0], r.Hops[1]
-	near, err := in.Far.Holding(in.Near, source)
-	if err != nil {
-		return err
-	}
 	for some := range slices.Chunk(targets, batch) {
 		list := reflect.New(reflect.SliceOf(in.To.Schema.ModelType))
 		list.Elem().Set(reflect.MakeSlice(list.Type().Elem(), len(some), len(some)))
 		for i, target := range some {
-			far, err := out.Near.Holding(out.Far, target)
-			if err != nil {
+			link := list.Elem().Index(i)
+			if err := errors.Join(copyKey(link, in.Far, source, in.Near), copyKey(link, out.Near, target, out.Far)); err != nil {
 				return err
 			}
-			in.Far.Set(list.Elem().Index(i), near)
-			out.Near.Set(list.Elem().Index(i), far)
 		}
-		if len(in.To.Live) > 0 && in.Far.Schema.PrimaryKey { // a soft-deleted link would be in the way
+		if len(in.To.Live) > 0 && in.Far[0].Schema.PrimaryKey { // a soft-deleted link would be in the way
 			if err := deleteWhere(db.Unscoped(), in.To, between(r, source, some)); err != nil {
 				return err
 			}
@@ -79,6 +84,17 @@ func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflec
 		if err := from(db, in.To, nil).Omit(clause.Associations).Create(list.Interface()).Error; err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+func copyKey(row reflect.Value, to model.Key, source reflect.Value, from model.Key) error {
+	for i, c := range to {
+		v, err := c.Holding(from[i], source)
+		if err != nil {
+			return err
+		}
+		c.Set(row, v)
 	}
 	return nil
 }
@@ -98,5 +114,5 @@ func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []refl
 
 func between(r *model.Relation, source reflect.Value, targets []reflect.Value) cond.Cond {
 	in, out := r.Hops[0], r.Hops[1]
-	return cond.And(cond.Compare(in.Far, cond.Equal, in.Near.Of(source)), cond.In(out.Near, Values(targets, out.Far)))
+	return cond.And(cond.Keyed(in.Far, in.Near.Of(source)), cond.Keyed(out.Near, Values(targets, out.Far)...))
 }

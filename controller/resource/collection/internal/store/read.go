@@ -43,7 +43,7 @@ func narrowed(db *gorm.DB, where cond.Cond) *gorm.DB {
 // Find reads rows.
 func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
 	db = from(db, m, q.Where)
-	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m.Key, q.Where)})
+	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m, q.Where)})
 	db.Statement.AddClause(clause.Limit{Limit: &q.Limit, Offset: q.Offset})
 	if q.Lock && cond.IsPostgres(db) { // on SQLite a writer has the whole database
 		db.Statement.AddClause(clause.Locking{Strength: "NO KEY UPDATE"})
@@ -76,12 +76,12 @@ func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
 	return n, err
 }
 
-// Values returns what a column holds in the rows, without NULLs and repeats.
-func Values(rows []reflect.Value, c *model.Column) []any {
+// Values returns what a key holds in the rows, without NULLs and repeats.
+func Values(rows []reflect.Value, k model.Key) []any {
 	values := make([]any, 0, len(rows))
 	seen := make(map[any]bool, len(rows))
 	for _, row := range rows {
-		if v := c.Of(row); v != nil && !seen[v] {
+		if v := k.Of(row); v != nil && !seen[v] {
 			seen[v] = true
 			values = append(values, v)
 		}
@@ -91,5 +91,5 @@ func Values(rows []reflect.Value, c *model.Column) []any {
 
 // These selects the given rows by their keys.
 func These(m *model.Model, rows ...reflect.Value) cond.Cond {
-	return cond.In(m.Key, Values(rows, m.Key))
+	return cond.Keyed(m.Key, Values(rows, m.Key)...)
 }

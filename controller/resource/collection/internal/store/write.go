@@ -57,8 +57,8 @@ type Change struct {
 	Before, After []reflect.Value
 	// Columns are written, and with them whatever a hook changes.
 	Columns []*model.Column
-	// Null is a foreign key among them to set to NULL, whatever its Go type.
-	Null *model.Column
+	// Null are those among them to set to NULL, whatever their Go types.
+	Null model.Key
 }
 
 // Update stores a change: row by row for a model with hooks, else in one statement.
@@ -71,7 +71,9 @@ func Update(db *gorm.DB, m *model.Model, c Change) error {
 			return nil
 		}
 		row := model.Clone(c.After[0])
-		m.Key.Set(row, reflect.Zero(m.Key.Schema.FieldType))
+		for _, part := range m.Key {
+			part.Set(row, reflect.Zero(part.Schema.FieldType))
+		}
 		return update(narrowed(db, These(m, c.Before...)), m, c, row, row)
 	}
 	for i, after := range c.After {
@@ -90,7 +92,7 @@ func update(db *gorm.DB, m *model.Model, c Change, dest, after reflect.Value) er
 	db = db.Model(after.Addr().Interface()).Select("*").Omit(clause.Associations)
 	stmt := db.Statement
 	stmt.Clauses["SET"] = clause.Clause{Builder: func(_ clause.Clause, b clause.Builder) {
-		stmt.Dest, stmt.Selects = stmt.Model, []string{m.Key.Schema.DBName}
+		stmt.Dest, stmt.Selects = stmt.Model, []string{m.Key[0].Schema.DBName}
 		for _, column := range m.Columns {
 			if slices.Contains(c.Columns, column) || differs(column.In(unhooked), column.In(after)) {
 				stmt.Selects = append(stmt.Selects, column.Schema.DBName)
@@ -98,12 +100,12 @@ func update(db *gorm.DB, m *model.Model, c Change, dest, after reflect.Value) er
 		}
 		set := callbacks.ConvertToAssignments(stmt)
 		for i := range set {
-			if c.Null != nil && set[i].Column.Name == c.Null.Schema.DBName {
+			if c.Null.Has(m.ColumnNamed(set[i].Column.Name)) {
 				set[i].Value = nil
 			}
 		}
 		if len(set) == 0 {
-			key := clause.Column{Name: m.Key.Schema.DBName}
+			key := clause.Column{Name: m.Key[0].Schema.DBName}
 			set = clause.Set{{Column: key, Value: key}}
 		}
 		clause.Clause{Name: "SET", Expression: set}.Build(b)
