@@ -8,57 +8,43 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/libtnb/sqlite"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
-	"gorm.io/gorm/logger"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/test/testenv"
+	"github.com/gibson/gibson/internal/test/testdb"
 )
 
 type object = map[string]any
 
-func open(t testing.TB, dialector gorm.Dialector) *gorm.DB {
+func open(t testing.TB, dialector gorm.Dialector) *gorm.DB { return testdb.Open(t, dialector) }
+
+func openSQLite(t testing.TB) *gorm.DB   { return testdb.New(t, "sqlite") }
+func openPostgres(t testing.TB) *gorm.DB { return testdb.New(t, "postgres") }
+
+// onEach runs a test on an empty database of each kind.
+func onEach(t *testing.T, test func(t *testing.T, db *gorm.DB)) {
 	t.Helper()
-	// Translation hides which column failed, so the actions have to work in spite of it.
-	db, err := gorm.Open(dialector, &gorm.Config{Logger: logger.Discard, TranslateError: true})
-	require.NoError(t, err)
-	pool, err := db.DB()
-	require.NoError(t, err)
-	pool.SetMaxOpenConns(12)
-	pool.SetMaxIdleConns(12)
-	t.Cleanup(func() { _ = pool.Close() })
-	return db
+	testdb.Each(t, test)
 }
 
-func openSQLite(t testing.TB) *gorm.DB {
-	t.Helper()
-	return open(t, sqlite.Open(filepath.Join(t.TempDir(), "test.db")+
-		"?_pragma=busy_timeout(10000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_pragma=synchronous(OFF)&_txlock=immediate"))
-}
-
-func openPostgres(t testing.TB) *gorm.DB {
-	t.Helper()
-	return open(t, postgres.Open(testenv.Postgres(t)))
-}
-
-// onBoth runs a test on an empty database of each kind.
+// onBoth is onEach without MySQL, unless that is asked for.
 func onBoth(t *testing.T, test func(t *testing.T, db *gorm.DB)) {
 	t.Helper()
 	t.Parallel()
-	t.Run("sqlite", func(t *testing.T) { test(t, openSQLite(t)) })
-	t.Run("postgres", func(t *testing.T) { test(t, openPostgres(t)) })
+	for _, kind := range testdb.Kinds() {
+		if kind != "mysql" || len(testdb.Kinds()) == 1 {
+			t.Run(kind, func(t *testing.T) { test(t, testdb.New(t, kind)) })
+		}
+	}
 }
 
 func insert(t testing.TB, db *gorm.DB, rows ...any) {

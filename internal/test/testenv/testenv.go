@@ -4,8 +4,8 @@
 package testenv
 
 import (
-	"context"
 	"crypto/rand"
+	"database/sql"
 	"net/url"
 	"os"
 	"os/exec"
@@ -13,7 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
+	"github.com/go-sql-driver/mysql"
+	_ "github.com/jackc/pgx/v5/stdlib" // the driver "pgx"
 	"github.com/stretchr/testify/require"
 )
 
@@ -37,14 +38,27 @@ var root = func() string {
 func Postgres(t testing.TB) string {
 	t.Helper()
 	server := service(t, "GIBSON_TEST_POSTGRES", "PostgreSQL")
-	name := "gibson_" + strings.ToLower(rand.Text())
-	administer(t, server, "CREATE DATABASE "+name)
-	t.Cleanup(func() { administer(t, server, "DROP DATABASE "+name+" WITH (FORCE)") })
+	return createDatabase(t, server, "pgx", server, " WITH (FORCE)")
+}
 
-	u, err := url.Parse(server)
+// MySQL creates an empty database, dropped when the test ends, and returns its
+// URL, as in mysql://root@127.0.0.1:3306/name. The server may be MariaDB.
+func MySQL(t testing.TB) string {
+	t.Helper()
+	server := service(t, "GIBSON_TEST_MYSQL", "MySQL or MariaDB")
+	return createDatabase(t, server, "mysql", MySQLDSN(t, server), "")
+}
+
+// MySQLDSN turns a mysql:// URL into the form that the driver takes, with parseTime on.
+func MySQLDSN(t testing.TB, address string) string {
+	t.Helper()
+	u, err := url.Parse(address)
 	require.NoError(t, err)
-	u.Path = "/" + name
-	return u.String()
+	config, err := mysql.ParseDSN("tcp(" + u.Host + ")/" + strings.TrimPrefix(u.Path, "/") + "?parseTime=true&" + u.RawQuery)
+	require.NoError(t, err)
+	config.User = u.User.Username()
+	config.Passwd, _ = u.User.Password()
+	return config.FormatDSN()
 }
 
 // Redis returns the URL of a server that all tests share, so keys must be unique to the test.
@@ -76,12 +90,21 @@ func service(t testing.TB, variable, name string) string {
 	return address
 }
 
-func administer(t testing.TB, server, statement string) {
+func createDatabase(t testing.TB, server, driver, dsn, dropOptions string) string {
 	t.Helper()
-	ctx := context.Background() // t.Context has ended by the time of a clean-up
-	conn, err := pgx.Connect(ctx, server)
+	administer := func(statement string) {
+		db, err := sql.Open(driver, dsn)
+		require.NoError(t, err)
+		defer func() { require.NoError(t, db.Close()) }()
+		_, err = db.Exec(statement)
+		require.NoError(t, err)
+	}
+	name := "gibson_" + strings.ToLower(rand.Text())
+	administer("CREATE DATABASE " + name)
+	t.Cleanup(func() { administer("DROP DATABASE " + name + dropOptions) })
+
+	u, err := url.Parse(server)
 	require.NoError(t, err)
-	defer func() { require.NoError(t, conn.Close(ctx)) }()
-	_, err = conn.Exec(ctx, statement)
-	require.NoError(t, err)
+	u.Path = "/" + name
+	return u.String()
 }
