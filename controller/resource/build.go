@@ -35,7 +35,7 @@ func (m *mount) Install(b *framework.Builder) {
 }
 
 // build puts the declarations together. Unless served, it is for Execute alone.
-func (api *API) build(b *framework.Builder, served bool) *table {
+func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	var d declarations
 	var extended extend.Declared[Definition]
 	api.shared().Read(func(e extend.Declared[Definition]) { d, extended = api.declared, e })
@@ -57,9 +57,9 @@ func (api *API) build(b *framework.Builder, served bool) *table {
 	c.addActionUses(d.actionUses)
 	api.shared().Note(slices.Collect(maps.Keys(c.byName))...)
 
-	t := &table{limits: b.Limits(), plain: extend.Call{Guarded: extended.Guard != nil}, resources: map[resourceID]*resource{}}
+	t := &builtAPI{limits: b.Limits(), plain: extend.Call{Guarded: extended.Guard != nil}, resources: map[resourceID]*resource{}}
 	var plans []*plan
-	for _, e := range c.entries {
+	for _, e := range c.resources {
 		t.resources[e.resourceID] = e.resource
 		plans = append(plans, c.plans(e)...)
 	}
@@ -67,14 +67,14 @@ func (api *API) build(b *framework.Builder, served bool) *table {
 	if served && extended.Guard != nil {
 		steps = extended.Guard(b, c.guarded(plans))
 	}
-	front := arrangeFront(b, d.uses, steps)
+	common := arrangeCommon(b, d.uses, steps)
 	prefix := strings.TrimSuffix("/"+strings.Trim(api.opts.Prefix, "/"), "/")
 	for _, p := range plans {
 		e := p.endpoint(prefix)
-		e.Reach, e.Layers = framework.Detached, slices.Concat(front.trusted, p.layers)
+		e.Reach, e.Layers = framework.Detached, slices.Concat(common.trusted, p.layers)
 		p.executed = b.Add(e)
 		if served {
-			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, slices.Concat(front.served(p.fullName()), p.layers)
+			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, slices.Concat(common.served(p.fullName()), p.layers)
 			p.served = b.Add(e)
 		}
 	}
@@ -100,20 +100,20 @@ func (c *catalog) guarded(plans []*plan) []extend.Action {
 	return actions
 }
 
-// front is what runs inside restApi ahead of every resource's own middleware.
-type front struct {
+// commonLayers is what runs inside restApi ahead of every resource's own middleware.
+type commonLayers struct {
 	steps   extend.Steps
 	layers  []framework.Layer // with a slot for each permission step
 	trusted []framework.Layer // without them
 }
 
-func arrangeFront(b *framework.Builder, uses framework.Sequence, steps extend.Steps) front {
+func arrangeCommon(b *framework.Builder, uses framework.Sequence, steps extend.Steps) commonLayers {
 	for _, tag := range []string{extend.ParseTokenTag, extend.CheckRoleTag, extend.CheckTag} {
 		uses.Pin(tag, extend.Slot(tag))
 	}
 	layers, err := b.Arrange(&uses)
 	b.Report("API.Use", err)
-	f := front{steps: steps, layers: layers}
+	f := commonLayers{steps: steps, layers: layers}
 	for i, l := range layers {
 		if _, ok := l.Middleware.(extend.Slot); !ok {
 			layers[i].Origin = "api"
@@ -124,7 +124,7 @@ func arrangeFront(b *framework.Builder, uses framework.Sequence, steps extend.St
 }
 
 // served fills the slots for the action of that name.
-func (f *front) served(name string) []framework.Layer {
+func (f *commonLayers) served(name string) []framework.Layer {
 	if f.steps.Check == nil {
 		return f.trusted
 	}

@@ -13,9 +13,9 @@ import (
 
 // call is the state of a request under the prefix, or of one Execute.
 type call struct {
-	table   *table
+	table   *builtAPI
 	action  *action  // nil if the request names none
-	allowed []string // the verbs to offer, where the request's own was refused
+	allowed []string // the verbs to suggest, where the request's own was refused
 
 	once    sync.Once
 	params  Params

@@ -14,25 +14,25 @@ import (
 // catalog holds an API's declarations by name, checked and with their
 // middleware resolved, for one Build.
 type catalog struct {
-	b       *framework.Builder
-	entries []*entry // in the order of their declaration
-	byName  map[string]*entry
-	general map[string]*offer            // the actions for every resource
-	around  map[string][]framework.Layer // registered action middleware, by its target
+	b         *framework.Builder
+	resources []*resourceSpec // in the order of their declaration
+	byName    map[string]*resourceSpec
+	general   map[string]*actionSpec       // the actions for every resource
+	around    map[string][]framework.Layer // registered action middleware, by its target
 }
 
-// entry is all that was declared for one resource.
-type entry struct {
+// resourceSpec is all that was declared for one resource.
+type resourceSpec struct {
 	*resource
 	where  string            // of the user's definition, if there is one
 	layers []framework.Layer // of that definition
 	added  []framework.Layer // registered for it, then those of its stock definition
 
-	own, registered, stocked map[string]*offer
+	own, registered, stocked map[string]*actionSpec
 }
 
-// offer is one declaration of an action. Several may bear one name.
-type offer struct {
+// actionSpec is one declaration of an action. Several may bear one name.
+type actionSpec struct {
 	Action
 	where  string
 	layers []framework.Layer
@@ -40,14 +40,14 @@ type offer struct {
 	stock  bool
 }
 
-func (o *offer) runs() bool { return o.Handler != nil || o.Resolve != nil }
+func (o *actionSpec) runs() bool { return o.Handler != nil || o.Resolve != nil }
 
 func newCatalog(b *framework.Builder) *catalog {
-	return &catalog{b: b, byName: map[string]*entry{}, general: map[string]*offer{}, around: map[string][]framework.Layer{}}
+	return &catalog{b: b, byName: map[string]*resourceSpec{}, general: map[string]*actionSpec{}, around: map[string][]framework.Layer{}}
 }
 
-// entry returns the entry of a resource that is being defined, or nil if it cannot be.
-func (c *catalog) entry(d *resourceDecl) *entry {
+// define returns the spec of a resource that is being defined, or nil if it cannot be.
+func (c *catalog) define(d *resourceDecl) *resourceSpec {
 	err := checkResourceName(d.name)
 	switch {
 	case err != nil:
@@ -62,16 +62,16 @@ func (c *catalog) entry(d *resourceDecl) *entry {
 	}
 	e := c.byName[d.name]
 	if e == nil {
-		e = &entry{resource: &resource{resourceID: idOf(d.name), name: d.name, typ: d.typ, actions: map[string]*action{}}}
-		e.own, e.registered, e.stocked = map[string]*offer{}, map[string]*offer{}, map[string]*offer{}
-		c.entries, c.byName[d.name] = append(c.entries, e), e
+		e = &resourceSpec{resource: &resource{resourceID: idOf(d.name), name: d.name, typ: d.typ, actions: map[string]*action{}}}
+		e.own, e.registered, e.stocked = map[string]*actionSpec{}, map[string]*actionSpec{}, map[string]*actionSpec{}
+		c.resources, c.byName[d.name] = append(c.resources, e), e
 	}
 	return e
 }
 
 func (c *catalog) addStock(s extend.Stock[Definition]) {
 	d := declareResource(fmt.Sprintf("collection %q", s.Definition.Name), s.Definition)
-	e := c.entry(&d)
+	e := c.define(&d)
 	if e == nil {
 		return
 	}
@@ -81,14 +81,14 @@ func (c *catalog) addStock(s extend.Stock[Definition]) {
 	}
 	e.stock, e.added = &s, c.resolve(d.uses, "resource")
 	for _, a := range d.actions {
-		if o := c.offer(a); c.put(e.stocked, a.name, o) {
+		if o := c.specOf(a); c.put(e.stocked, a.name, o) {
 			o.stock = true
 		}
 	}
 }
 
 func (c *catalog) addResource(d resourceDecl) {
-	e := c.entry(&d)
+	e := c.define(&d)
 	switch {
 	case e == nil:
 		return
@@ -100,7 +100,7 @@ func (c *catalog) addResource(d resourceDecl) {
 	}
 	e.where, e.layers = d.where, c.resolve(d.uses, "resource")
 	for _, a := range d.actions {
-		c.put(e.own, a.name, c.offer(a))
+		c.put(e.own, a.name, c.specOf(a))
 	}
 	if d.class != nil {
 		d.class.addTo(c, e)
@@ -108,7 +108,7 @@ func (c *catalog) addResource(d resourceDecl) {
 }
 
 func (c *catalog) addAction(d actionDecl) {
-	o := c.offer(d)
+	o := c.specOf(d)
 	resource, name, specific := strings.Cut(d.name, ":")
 	if !specific {
 		c.put(c.general, d.name, o)
@@ -117,21 +117,21 @@ func (c *catalog) addAction(d actionDecl) {
 	}
 }
 
-func (c *catalog) put(offers map[string]*offer, name string, o *offer) bool {
+func (c *catalog) put(specs map[string]*actionSpec, name string, o *actionSpec) bool {
 	err := checkActionName(name)
-	if first := offers[name]; first != nil {
+	if first := specs[name]; first != nil {
 		err = fmt.Errorf("the action %q is declared twice; remove one or rename it", name)
 	}
 	if err != nil {
 		c.b.Report(o.where, err)
 		return false
 	}
-	offers[name] = o
+	specs[name] = o
 	return true
 }
 
-func (c *catalog) offer(d actionDecl) *offer {
-	o := &offer{Action: d.action, where: d.where, layers: c.resolve(d.uses, "action")}
+func (c *catalog) specOf(d actionDecl) *actionSpec {
+	o := &actionSpec{Action: d.action, where: d.where, layers: c.resolve(d.uses, "action")}
 	var err error
 	o.Methods, err = checkMethods(o.Methods)
 	c.b.Report(d.where, err)
@@ -148,7 +148,7 @@ func (c *catalog) offer(d actionDecl) *offer {
 }
 
 func (c *catalog) addResourceUses(uses []targetedUse) {
-	added := map[*entry][]framework.Layer{}
+	added := map[*resourceSpec][]framework.Layer{}
 	for _, u := range uses {
 		layers := c.resolve([]use{u.use}, "resource")
 		if e := c.defined(u.where, u.target); e != nil {
@@ -163,7 +163,7 @@ func (c *catalog) addResourceUses(uses []targetedUse) {
 // addActionUses comes last, as it refuses a target that no action answers to.
 func (c *catalog) addActionUses(uses []targetedUse) {
 	all := map[string]bool{}
-	for _, e := range c.entries {
+	for _, e := range c.resources {
 		for _, name := range c.actionNames(e) {
 			all[name] = true
 		}
@@ -175,7 +175,7 @@ func (c *catalog) addActionUses(uses []targetedUse) {
 			if !all[u.target] && c.general[u.target] == nil {
 				c.b.Report(u.where, unknownAction(u.target, slices.Collect(maps.Keys(all))))
 			}
-		} else if e := c.defined(u.where, resource); e != nil && len(c.offers(e, name)) == 0 {
+		} else if e := c.defined(u.where, resource); e != nil && len(c.specs(e, name)) == 0 {
 			c.b.Report(u.where, unknownAction(name, c.actionNames(e)))
 		}
 	}
@@ -185,8 +185,8 @@ func unknownAction(name string, known []string) error {
 	return fmt.Errorf("unknown action %q%s", name, hint(name, known, "declare it with Define or RegisterAction"))
 }
 
-// defined returns the entry of a resource that a declaration refers to, or reports it.
-func (c *catalog) defined(where, name string) *entry {
+// defined returns the spec of a resource that a declaration refers to, or reports it.
+func (c *catalog) defined(where, name string) *resourceSpec {
 	e := c.byName[name]
 	if e == nil {
 		c.b.Report(where, fmt.Errorf("unknown resource %q%s", name, hint(name, slices.Collect(maps.Keys(c.byName)), "add it with Define")))
@@ -205,24 +205,24 @@ func (c *catalog) resolve(uses []use, origin string) []framework.Layer {
 	return layers
 }
 
-func (c *catalog) sources(e *entry) []map[string]*offer {
-	return []map[string]*offer{e.own, e.registered, c.general, e.stocked}
+func (c *catalog) sources(e *resourceSpec) []map[string]*actionSpec {
+	return []map[string]*actionSpec{e.own, e.registered, c.general, e.stocked}
 }
 
-func (c *catalog) actionNames(e *entry) []string {
+func (c *catalog) actionNames(e *resourceSpec) []string {
 	var names []string
-	for _, offers := range c.sources(e) {
-		names = slices.AppendSeq(names, maps.Keys(offers))
+	for _, specs := range c.sources(e) {
+		names = slices.AppendSeq(names, maps.Keys(specs))
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
 }
 
-// offers returns the declarations of an action, from the most specific down to
+// specs returns the declarations of an action, from the most specific down to
 // the first that can run.
-func (c *catalog) offers(e *entry, name string) (found []*offer) {
-	for _, offers := range c.sources(e) {
-		if o := offers[name]; o != nil {
+func (c *catalog) specs(e *resourceSpec, name string) (found []*actionSpec) {
+	for _, specs := range c.sources(e) {
+		if o := specs[name]; o != nil {
 			if found = append(found, o); o.runs() {
 				break
 			}

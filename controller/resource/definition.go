@@ -69,12 +69,12 @@ func parseType(name string) (Type, error) {
 	return Single, fmt.Errorf("unknown resource type %q%s", name, hint(name, typeNames(), "use one of "+strings.Join(typeNames(), ", ")))
 }
 
-// hint ends an error with the name that was probably meant, or else with mend.
-func hint(word string, known []string, mend string) string {
+// hint ends an error with the name that was probably meant, or else with fix.
+func hint(word string, known []string, fix string) string {
 	if h := suggest.Hint(word, known); h != "" {
 		return h
 	}
-	return "; " + mend
+	return "; " + fix
 }
 
 func checkResourceName(name string) error {

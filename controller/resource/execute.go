@@ -23,7 +23,7 @@ import (
 // what has been declared so far, without the app's options; if that needs the
 // app's components, it builds the app.
 func (api *API) Execute(ctx context.Context, resource, action string, p Params) framework.Response {
-	t, err := api.executor.table(api)
+	t, err := api.executor.built(api)
 	if err != nil {
 		return framework.Error(fmt.Errorf("executing %s:%s: the API does not build: %s", resource, action, err.Error()))
 	}
@@ -58,26 +58,26 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 	})
 }
 
-// executor finds the table that Execute runs on.
+// executor finds the built API that Execute runs on.
 type executor struct {
-	host    atomic.Pointer[framework.App]          // the first app that the API was mounted on
-	mounted atomic.Pointer[func() (*table, error)] // that of the first app to be built
+	host    atomic.Pointer[framework.App]             // the first app that the API was mounted on
+	mounted atomic.Pointer[func() (*builtAPI, error)] // that of the first app to be built
 
 	mu      sync.Mutex
-	version int // of the declarations that the private table was built from
-	private *table
+	version int // of the declarations that private was built from
+	private *builtAPI
 	err     error
 }
 
-func (x *executor) adopt(app *framework.App, t *table) {
-	built := sync.OnceValues(func() (*table, error) {
+func (x *executor) adopt(app *framework.App, t *builtAPI) {
+	built := sync.OnceValues(func() (*builtAPI, error) {
 		_, err := app.Build()
 		return t, err
 	})
 	x.mounted.CompareAndSwap(nil, &built)
 }
 
-func (x *executor) table(api *API) (*table, error) {
+func (x *executor) built(api *API) (*builtAPI, error) {
 	if built := x.mounted.Load(); built != nil {
 		return (*built)()
 	}
@@ -95,7 +95,7 @@ func (x *executor) table(api *API) (*table, error) {
 }
 
 // buildPrivately uses an app of its own, so that the API stays open to declarations.
-func (x *executor) buildPrivately(api *API) (*table, error) {
+func (x *executor) buildPrivately(api *API) (*builtAPI, error) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if version := api.shared().Version(); x.private == nil || version != x.version {
@@ -103,14 +103,14 @@ func (x *executor) buildPrivately(api *API) (*table, error) {
 		app := framework.New()
 		app.Install(plugin)
 		_, x.err = app.Build()
-		x.version, x.private = version, plugin.table
+		x.version, x.private = version, plugin.built
 	}
 	return x.private, x.err
 }
 
 type unmounted struct {
 	api   *API
-	table *table
+	built *builtAPI
 }
 
-func (u *unmounted) Install(b *framework.Builder) { u.table = u.api.build(b, false) }
+func (u *unmounted) Install(b *framework.Builder) { u.built = u.api.build(b, false) }

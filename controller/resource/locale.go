@@ -54,7 +54,7 @@ func canonicalLocale(s string) string {
 
 // applyLocale shows a chosen locale to the inner layers as Accept-Language, which
 // is what validation messages follow.
-func (t *table) applyLocale(req *framework.Request, next framework.Next) framework.Response {
+func (t *builtAPI) applyLocale(req *framework.Request, next framework.Next) framework.Response {
 	if c := callOf(req); c == nil || c.table != t {
 		return next()
 	}

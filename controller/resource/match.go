@@ -16,8 +16,8 @@ const (
 	associatedKey = "associatedKey"
 )
 
-// table is an API as one Build has put it together. It is never changed afterwards.
-type table struct {
+// builtAPI is an API as one Build has put it together. It is never changed afterwards.
+type builtAPI struct {
 	limits      framework.Limits
 	plain       extend.Call // shared by the requests for resources that are not stock
 	resources   map[resourceID]*resource
@@ -91,7 +91,7 @@ func parseAddress(rest string) (a address, ok bool) {
 }
 
 // match is the API's [framework.Matcher].
-func (t *table) match(req *framework.Request, rest string) *framework.Target {
+func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target {
 	c := &call{table: t}
 	extend.CallerKey.Set(req, c) // also for a miss, whose answer dataWrapping wraps
 	at, ok := parseAddress(rest)

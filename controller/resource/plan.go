@@ -12,7 +12,7 @@ import (
 // plan is an action on its way to becoming an endpoint.
 type plan struct {
 	*action
-	runner *offer            // the declaration whose function runs
+	runner *actionSpec       // the declaration whose function runs
 	layers []framework.Layer // from the resource's middleware inwards
 	doc    framework.Doc
 }
@@ -20,26 +20,26 @@ type plan struct {
 func (a *action) fullName() string { return a.resource.name + ":" + a.name }
 
 // plans settles the actions of a resource.
-func (c *catalog) plans(e *entry) (plans []*plan) {
+func (c *catalog) plans(e *resourceSpec) (plans []*plan) {
 	for _, name := range c.actionNames(e) {
-		offers := c.offers(e, name)
-		p := &plan{action: &action{resource: e.resource, name: name, changesData: changesData(name)}, runner: offers[len(offers)-1]}
+		specs := c.specs(e, name)
+		p := &plan{action: &action{resource: e.resource, name: name, changesData: changesData(name)}, runner: specs[len(specs)-1]}
 		if !p.runner.runs() {
 			// A general action with no function only adds to those that have one.
-			if offers[0] != c.general[name] {
-				c.b.Report(offers[0].where, c.noHandler(e, name))
+			if specs[0] != c.general[name] {
+				c.b.Report(specs[0].where, c.noHandler(e, name))
 			}
 			continue
 		}
-		p.inherit(offers)
-		c.checkVerbs(p, offers[0].where)
+		p.inherit(specs)
+		c.checkVerbs(p, specs[0].where)
 
 		p.layers = e.layers
 		if p.runner.typed != nil {
 			p.layers = p.runner.typed.inherited
 		}
 		p.layers = slices.Concat(p.layers, e.added)
-		for _, o := range offers {
+		for _, o := range specs {
 			p.layers = append(p.layers, o.layers...)
 		}
 		p.layers = slices.Concat(p.layers, c.around[name], c.around[p.fullName()])
@@ -52,10 +52,10 @@ func (c *catalog) plans(e *entry) (plans []*plan) {
 	return plans
 }
 
-func (c *catalog) noHandler(e *entry, name string) error {
+func (c *catalog) noHandler(e *resourceSpec, name string) error {
 	var runnable []string
 	for _, other := range c.actionNames(e) {
-		if offers := c.offers(e, other); offers[len(offers)-1].runs() {
+		if specs := c.specs(e, other); specs[len(specs)-1].runs() {
 			runnable = append(runnable, other)
 		}
 	}
@@ -64,9 +64,9 @@ func (c *catalog) noHandler(e *entry, name string) error {
 }
 
 // inherit lets each declaration add to the less specific ones after it.
-func (p *plan) inherit(offers []*offer) {
+func (p *plan) inherit(specs []*actionSpec) {
 	var defaults Params
-	for _, o := range slices.Backward(offers) {
+	for _, o := range slices.Backward(specs) {
 		defaults.Merge(o.Defaults)
 		if o.Methods != nil {
 			p.methods = o.Methods

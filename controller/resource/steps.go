@@ -11,7 +11,7 @@ const restAPITag = "restApi"
 
 // pin puts the API's steps at the front of the app's middleware. They run on
 // every request, so each passes on at once what is not for this API.
-func (t *table) pin(b *framework.Builder, cors framework.Middleware) {
+func (t *builtAPI) pin(b *framework.Builder, cors framework.Middleware) {
 	if cors == nil {
 		cors = framework.MiddlewareFunc(func(_ *framework.Request, next framework.Next) framework.Response { return next() })
 	}
@@ -24,14 +24,14 @@ func (t *table) pin(b *framework.Builder, cors framework.Middleware) {
 }
 
 // running returns the call of a request for one of this API's actions, or nil.
-func (t *table) running(req *framework.Request) *call {
+func (t *builtAPI) running(req *framework.Request) *call {
 	if c := callOf(req); c != nil && c.table == t && c.action != nil {
 		return c
 	}
 	return nil
 }
 
-func (t *table) parseBody(req *framework.Request, next framework.Next) framework.Response {
+func (t *builtAPI) parseBody(req *framework.Request, next framework.Next) framework.Response {
 	c := t.running(req)
 	if c == nil {
 		return next()
@@ -52,7 +52,7 @@ type envelope struct {
 	Data any `json:"data"`
 }
 
-func (t *table) wrapData(req *framework.Request, next framework.Next) framework.Response {
+func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framework.Response {
 	// A catch-all route further up may have taken what the API missed.
 	if c := callOf(req); c == nil || c.table != t || c.action == nil && req.Pattern() != "" {
 		return next()
@@ -77,7 +77,7 @@ func (t *table) wrapData(req *framework.Request, next framework.Next) framework.
 	return resp.WithBody(&envelope{body})
 }
 
-func (t *table) attach(req *framework.Request, next framework.Next) framework.Response {
+func (t *builtAPI) attach(req *framework.Request, next framework.Next) framework.Response {
 	if c := t.running(req); c != nil {
 		c.action.resource.attach(req)
 	}
@@ -90,7 +90,7 @@ func (r *resource) attach(req *framework.Request) {
 	}
 }
 
-func (t *table) enter(req *framework.Request, next framework.Next) framework.Response {
+func (t *builtAPI) enter(req *framework.Request, next framework.Next) framework.Response {
 	if c := t.running(req); c != nil {
 		if c.load(req); c.fault != nil {
 			return framework.Error(c.fault)
