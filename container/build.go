@@ -1,6 +1,7 @@
 package container
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -9,14 +10,25 @@ import (
 
 // Build constructs and injects every component, once. It returns all mistakes joined, one line
 // each, and builds whatever they do not touch. Later calls give the same result, plus an error
-// for anything that was registered or replaced since.
+// for anything that was registered or replaced since. Unless an earlier call has succeeded, a
+// failure runs the cleanup functions that constructors have returned.
 func (c *Container) Build() error {
+	abandoned, err := c.outcome()
+	if abandoned {
+		err = errors.Join(err, c.Stop(context.Background()))
+	}
+	return err
+}
+
+// outcome builds the container. It is abandoned if it has never been without a mistake.
+func (c *Container) outcome() (abandoned bool, err error) {
 	defer c.lock()()
 	if len(c.path) > 0 {
-		return errors.New("the container is still being built; a constructor cannot call Build or Start")
+		return false, errors.New("the container is still being built; a constructor cannot call Build or Start")
 	}
 	c.build()
-	return errors.Join(c.errs...)
+	c.usable = c.usable || len(c.errs) == 0
+	return !c.usable, errors.Join(c.errs...)
 }
 
 func (c *Container) build() {
@@ -102,8 +114,11 @@ func (c *Container) construct(e *entry) []error {
 	}
 	err := guard(func() error {
 		results := e.constructor.Call(args)
-		if len(results) == 2 && !results[1].IsNil() {
-			return results[1].Interface().(error)
+		if last := results[len(results)-1]; len(results) > 1 && !last.IsNil() {
+			return last.Interface().(error)
+		}
+		if len(results) == 3 {
+			e.cleanup = results[1].Convert(reflect.TypeFor[func()]()).Interface().(func())
 		}
 		return e.hold(results[0])
 	})
@@ -151,9 +166,9 @@ func (c *Container) cycle(start *entry) error {
 }
 
 func mismatch(e *entry, want reflect.Type) error {
-	mend := "change the type or the name"
+	fix := "change the type or the name"
 	if reflect.PointerTo(e.typ).AssignableTo(want) {
-		mend = "register a pointer to it"
+		fix = "register a pointer to it"
 	}
-	return fmt.Errorf("wrong type: %s cannot be used as %s; %s", e, want, mend)
+	return fmt.Errorf("wrong type: %s cannot be used as %s; %s", e, want, fix)
 }

@@ -20,6 +20,7 @@ type Container struct {
 	late         map[string]bool
 
 	sealed  bool // Build has begun
+	usable  bool // Build has succeeded
 	types   typeIndex
 	path    []*entry // the components being built, outermost first
 	order   []*entry // dependencies first
@@ -48,9 +49,16 @@ func (c *Container) Register(name string, v any) {
 	c.register(valueEntry(name, v))
 }
 
-// Provide adds the result of constructor under name. The constructor is a func(deps...) T or
-// func(deps...) (T, error), which Build calls once with the components that fit the parameters'
-// types. To take a component by name, tag a field of T or call [Get] in the constructor.
+// Provide adds the result of constructor under name. Build calls it once, with the components that
+// fit its parameters' types. To take a component by name, tag a field of T or call [Get] in the
+// constructor. It has one of these forms:
+//
+//	func(deps...) T
+//	func(deps...) (T, error)
+//	func(deps...) (T, func(), error)
+//
+// The func() cleans up. It runs once, when the component stops or when Build or Start fails, and
+// not if the constructor itself returned an error.
 func (c *Container) Provide(name string, constructor any) {
 	defer c.lock()()
 	c.register(constructorEntry(name, constructor))

@@ -27,6 +27,7 @@
 //
 // [Container.Start] calls each component's Start(context.Context) error in dependency order, and
 // [Container.Stop] calls Stop(context.Context) error in reverse. Both methods are optional.
+// A constructor may also return a function that cleans up; see [Container.Provide].
 //
 // # Tests
 //

@@ -23,6 +23,7 @@ type entry struct {
 	constructor reflect.Value
 	fault       error // a mistake in the registration itself
 	replaced    bool
+	cleanup     func() // from the constructor; nil once it has run
 
 	state        state
 	depth        int // its place in Container.path while it is building
@@ -51,7 +52,7 @@ func namedEntry(v any) *entry {
 }
 
 func constructorEntry(name string, constructor any) *entry {
-	const shapes = "write func(deps...) T or func(deps...) (T, error)"
+	const shapes = "write func(deps...) T, func(deps...) (T, error) or func(deps...) (T, func(), error)"
 	e, fn, errorType := &entry{name: name}, reflect.ValueOf(constructor), reflect.TypeFor[error]()
 	if fn.Kind() != reflect.Func {
 		e.typ = reflect.TypeOf(constructor)
@@ -65,7 +66,7 @@ func constructorEntry(name string, constructor any) *entry {
 	switch {
 	case fn.IsNil():
 		e.fault = errors.New("the constructor is nil; pass a function")
-	case e.typ == nil || t.NumOut() > 2 || t.NumOut() == 2 && t.Out(1) != errorType:
+	case e.typ == nil || !hasConstructorResults(t):
 		e.fault = fmt.Errorf("the constructor %s has the wrong results; %s", t, shapes)
 	case t.IsVariadic():
 		e.fault = fmt.Errorf("the constructor %s is variadic; wrap it in a function with fixed parameters", t)
@@ -73,6 +74,13 @@ func constructorEntry(name string, constructor any) *entry {
 		e.constructor = fn
 	}
 	return e
+}
+
+// hasConstructorResults checks what follows the component among the results of t.
+func hasConstructorResults(t reflect.Type) bool {
+	n := t.NumOut()
+	fails := n > 1 && t.Out(n-1) == reflect.TypeFor[error]()
+	return n == 1 || n == 2 && fails || n == 3 && fails && t.Out(1).ConvertibleTo(reflect.TypeFor[func()]())
 }
 
 // hold makes v the entry's value, unless it cannot serve as a component.

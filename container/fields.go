@@ -33,6 +33,9 @@ func slotsOf(t reflect.Type, enclosing ...reflect.Type) []slot {
 	var slots []slot
 	for field := range t.Fields() {
 		name, tagged, err := tags.Inject(string(field.Tag))
+		if name == tags.NoInject && err == nil {
+			continue
+		}
 		if tagged && !field.IsExported() {
 			err = fmt.Errorf("it is tagged `inject:%q` but unexported; export it", name)
 		}

@@ -22,13 +22,14 @@ type (
 type lifecycle struct {
 	mu      sync.Mutex
 	running bool
-	started []*entry
+	started map[*entry]bool
+	cleaned *entry // a component whose cleanup has run
 }
 
 // Start builds the container if need be, then calls Start(ctx) on the components that have it,
 // in dependency order. If one fails or panics, those before it are stopped, with a fresh deadline
 // of 30 seconds, as the end of ctx may be the very cause. Start does nothing while the container
-// is started, and works again after Stop.
+// is started, and works again after Stop unless a constructor's cleanup has run.
 func (c *Container) Start(ctx context.Context) error {
 	if err := c.Build(); err != nil {
 		return err
@@ -39,24 +40,33 @@ func (c *Container) Start(ctx context.Context) error {
 	if l.running {
 		return nil
 	}
+	if l.cleaned != nil {
+		return fmt.Errorf("cannot start again, as the cleanup of %s has run; make a new container, "+
+			"or let the component open and close in its Start and Stop", l.cleaned)
+	}
 	for _, e := range distinct(c.order) {
 		if err := start(ctx, e); err != nil {
 			undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), undoTimeout)
 			defer cancel()
-			return errors.Join(err, l.stop(undo))
+			return errors.Join(err, l.stop(undo, c.order))
 		}
-		l.started = append(l.started, e)
+		put(&l.started, e, true)
 	}
 	l.running = true
 	return nil
 }
 
-// Stop calls Stop(ctx) on the components that have it, in the reverse order of Start. It goes on
-// past a failure or a panic and joins the errors. It does nothing unless the container is started.
+// Stop goes through the components in the reverse order of Start. It calls Stop(ctx) on each that
+// was started and has it, and then the cleanup that its constructor returned, started or not. It
+// goes on past a failure or a panic and joins the errors.
 func (c *Container) Stop(ctx context.Context) error {
+	unlock := c.lock()
+	order := c.order
+	unlock()
+
 	c.lifecycle.mu.Lock()
 	defer c.lifecycle.mu.Unlock()
-	return c.lifecycle.stop(ctx)
+	return c.lifecycle.stop(ctx, order)
 }
 
 func start(ctx context.Context, e *entry) error {
@@ -68,12 +78,25 @@ func start(ctx context.Context, e *entry) error {
 	return nil
 }
 
-func (l *lifecycle) stop(ctx context.Context) error {
+func stop(ctx context.Context, e *entry) error {
+	if s, ok := e.value.Interface().(stopper); ok {
+		if err := guard(func() error { return s.Stop(ctx) }); err != nil {
+			return fmt.Errorf("stop %s: %w", e, err)
+		}
+	}
+	return nil
+}
+
+func (l *lifecycle) stop(ctx context.Context, order []*entry) error {
 	var errs []error
-	for _, e := range slices.Backward(l.started) {
-		if s, ok := e.value.Interface().(stopper); ok {
-			if err := guard(func() error { return s.Stop(ctx) }); err != nil {
-				errs = append(errs, fmt.Errorf("stop %s: %w", e, err))
+	for _, e := range slices.Backward(order) {
+		if l.started[e] {
+			errs = append(errs, stop(ctx, e))
+		}
+		if cleanup := e.cleanup; cleanup != nil {
+			e.cleanup, l.cleaned = nil, e
+			if err := guard(func() error { cleanup(); return nil }); err != nil {
+				errs = append(errs, fmt.Errorf("clean up %s: %w", e, err))
 			}
 		}
 	}

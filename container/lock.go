@@ -16,7 +16,8 @@ func (c *Container) lock() (unlock func()) {
 }
 
 // goroutineID reads the first line of a stack trace, as a constructor takes no context that
-// could carry a token. It is called only while Build runs.
+// could carry a token. Nothing else tells a constructor's Get from that of another goroutine, which
+// has to wait. It is called only while Build runs.
 func goroutineID() (id uint64) {
 	var header [64]byte
 	_, _ = fmt.Sscanf(string(header[:runtime.Stack(header[:], false)]), "goroutine %d", &id)

@@ -41,8 +41,8 @@ func (c *Container) hint(name, fallback string) string {
 	return cmp.Or(hint, fallback)
 }
 
-// fitting finds the one component that can be used as want. If there are several, the error ends in mend.
-func (c *Container) fitting(want reflect.Type, mend string) (*entry, error) {
+// fitting finds the one component that can be used as want. If there are several, the error ends in fix.
+func (c *Container) fitting(want reflect.Type, fix string) (*entry, error) {
 	fits := c.types.fitting(want)
 	// A decorator has the very type that it asks for, and means the other one.
 	if len(fits) == 2 {
@@ -56,7 +56,7 @@ func (c *Container) fitting(want reflect.Type, mend string) (*entry, error) {
 	case 1:
 		return fits[0], nil
 	}
-	return nil, fmt.Errorf("ambiguous type %s: it fits %s; %s", want, listNames(fits), mend)
+	return nil, fmt.Errorf("ambiguous type %s: it fits %s; %s", want, listNames(fits), fix)
 }
 
 // misregistered finds a component that would fit but for a mistake that is already reported.

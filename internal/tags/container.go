@@ -8,6 +8,9 @@ import (
 	"github.com/gibson/gibson/internal/suggest"
 )
 
+// NoInject is the value of the inject key for a field that is meant to be left alone.
+const NoInject = "-"
+
 // Inject reads the inject key of a field's tag. A malformed tag is a mistake only if it speaks
 // of inject, because components are often structs from other libraries.
 func Inject(tag string) (name string, tagged bool, err error) {
