@@ -1,11 +1,11 @@
 package framework
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"slices"
 	"sync"
 
 	"github.com/gibson/gibson/container"
@@ -22,14 +22,17 @@ type App struct {
 	rules   validation.Config
 	serving
 
+	errorFormat *errorFormat // nil for RFC 9457
+
 	container *container.Container
 	binder    *binding.Binder
 	warnings  warnings
 
 	mu       sync.Mutex
-	sealed   bool // Build has begun, so the three lists below are final
+	sealed   bool // Build has begun, so the four lists below are final
 	uses     Sequence
 	plugins  []Plugin
+	groups   []*Group
 	mapped   []mappedError
 	mistakes []error
 	router   *router // set by a Build that succeeded
@@ -71,9 +74,7 @@ func (a *App) Use(m Middleware, at ...Position) {
 // Handle adds a route. A segment :name is a parameter, and a last segment
 // *name takes the rest of the path. The method [AnyMethod] matches them all.
 func (a *App) Handle(method, path string, h Handler, m ...Middleware) {
-	name := funcName(h)
-	route := plainRoute{Method: method, Path: path, Name: name, Action: actionName(name), Handler: h, Middleware: slices.Clone(m)}
-	a.register("Handle", func() { a.plugins = append(a.plugins, route) })
+	(&Group{app: a}).handle(method, path, h, m)
 }
 
 // Install adds a plug-in, which Build runs.
@@ -140,10 +141,13 @@ func (a *App) build() (*router, error) {
 		err = errors.Join(err, a.warnings.refusal())
 
 		a.mu.Lock()
-		defer a.mu.Unlock()
 		a.built, a.mistakes = errors.Join(errors.Join(a.mistakes...), err), nil
-		if a.built == nil {
+		if err = a.built; err == nil {
 			a.router = r
+		}
+		a.mu.Unlock()
+		if err != nil {
+			a.cleanUp()
 		}
 	})
 	a.mu.Lock()
@@ -153,6 +157,13 @@ func (a *App) build() (*router, error) {
 	}
 	// The container has more to say if a component was registered late.
 	return a.router, errors.Join(errors.Join(a.mistakes...), a.container.Build())
+}
+
+// cleanUp lets the constructors of an app that cannot be built release what they hold.
+func (a *App) cleanUp() {
+	if err := a.container.Stop(context.Background()); err != nil {
+		a.log().Error("cleaning up after a failed Build", "error", err)
+	}
 }
 
 // Route is one route or resource action, as [App.Routes] lists it.
@@ -182,8 +193,3 @@ func (a *App) Routes() []Route {
 	}
 	return routes
 }
-
-// plainRoute is a call of Handle.
-type plainRoute Endpoint
-
-func (r plainRoute) Install(b *Builder) { b.Add(Endpoint(r)) }

@@ -32,10 +32,12 @@ type build struct {
 	targets  []*Target
 	wrappers []func(Layer) Middleware
 	finally  []func([]Endpoint)
+	groups   map[*Group][]Layer
+	resolved resolvedLayers
 	mistakes []error
 }
 
-func newBuild(a *App) *build { return &build{app: a, uses: a.uses} }
+func newBuild(a *App) *build { return &build{app: a, uses: a.uses, groups: map[*Group][]Layer{}} }
 
 // Report records the mistakes in err, if any, each after "where: ". Build goes
 // on, and returns them all.
@@ -59,7 +61,8 @@ func (b *Builder) Limits() Limits { return b.build.app.limits }
 
 // Chain joins layers into one middleware, under the rules of any chain.
 func (b *Builder) Chain(layers ...Layer) Middleware {
-	return &chain{steps: stepsOf(distinct(layers)), handlerName: "next"}
+	layers = distinct(layers)
+	return &chain{steps: checkingNeeds(stepsOf(layers), layers), handlerName: "next"}
 }
 
 // Pin adds a fixed step at the front of the app's middleware, as
@@ -79,16 +82,18 @@ func (b *Builder) Finally(f func([]Endpoint)) { b.build.finally = append(b.build
 
 func (s *build) run() (*router, error) {
 	b := &Builder{build: s}
-	s.mistakes = errs.Split(s.app.container.Build())
+	s.app.container.Components() // builds it, and keeps what it has made usable for the plug-ins' checks
 	s.router = newRouter(b)
 	for _, p := range s.app.plugins {
 		b.guard(fmt.Sprintf("%T", p), func() { p.Install(b) })
 	}
 	b.guard("app", func() {
+		b.checkEmptyGroups()
 		layers := b.appLayers()
 		for i := 0; i < len(s.targets); i++ { // a Prepare may have added to them
 			s.targets[i].compile(b, layers)
 		}
+		b.checkProvided(s.resolved.close())
 		s.router.fillEngine()
 	})
 	for _, f := range s.finally {
@@ -99,7 +104,7 @@ func (s *build) run() (*router, error) {
 		}
 		b.guard("app", func() { f(endpoints) })
 	}
-	if len(s.mistakes) > 0 {
+	if s.mistakes = append(errs.Split(s.app.container.Build()), s.mistakes...); len(s.mistakes) > 0 {
 		return nil, errors.Join(withoutRepeats(s.mistakes)...)
 	}
 	return s.router, nil

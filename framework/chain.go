@@ -55,11 +55,24 @@ func (ch *chain) Resolve(req *Request, next Next) Response {
 }
 
 // cursor is one request's way along a chain. Every layer gets the same next,
-// which costs one closure for the request in place of one for each layer.
+// which costs one closure for the request in place of one for each layer. So
+// next learns who is calling from at, which moves like this in a chain of n steps:
+//
+//	    next()     next()          next()     next() runs the handler
+//	0 ─────────▶ 1 ───────▶ … ─────────────▶ n ──────────┐
+//	             │                           │           ▼
+//	             └───────────────────────────┴─────▶ unwinding ◀──┐
+//	          a step returns without calling next        │        │ that step returns,
+//	                                              next() │        │ and is logged
+//	                                       answers a 500 ▼        │
+//	                                                calledTwice ──┘
+//
+// On the way in, at only rises. Once anything has returned it stays below zero,
+// so no step and no handler can run a second time.
 type cursor struct {
 	next Next
-	// at is the index of the step to enter, or one of the states below. It is
-	// atomic for middleware that leaves next running in a goroutine.
+	// at is the index of the step to enter, or a state. It is atomic for
+	// middleware that leaves next running in a goroutine.
 	at atomic.Int32
 	// sent is the status that went out, once a request's own chain has finished.
 	sent atomic.Int32
@@ -85,7 +98,7 @@ func (c *cursor) run(req *Request, ch *chain) Response {
 		}
 		if i < 0 || !c.at.CompareAndSwap(i, i+1) {
 			c.at.Store(calledTwice)
-			return logged(errNextTwice)
+			return req.settle(logged(errNextTwice))
 		}
 		s, outer, returned := &ch.steps[i], req.scope.Load(), false
 		defer func() {
@@ -143,7 +156,7 @@ func (c *cursor) leave(req *Request, name string, outer *scope, resp Response) R
 	}
 	if resp.status == 0 {
 		req.logError("the zero Response was returned", "by", name)
-		return logged(fmt.Errorf("%s returned the zero Response", name))
+		resp = logged(fmt.Errorf("%s returned the zero Response", name))
 	}
 	return req.settle(resp)
 }

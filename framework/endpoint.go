@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/route"
 	"github.com/gibson/gibson/internal/suggest"
 )
@@ -28,6 +29,8 @@ type Endpoint struct {
 	// pinned step, right inside that step and around the app's later ones.
 	Layers []Layer
 	Inside string
+	// Bare leaves out the app's middleware, for a route that no guard may cover, such as a health probe.
+	Bare bool
 	// Middleware is resolved by Add, and joins the end of Layers with the origin "route".
 	Middleware []Middleware
 	// Skipped names inherited middleware that was left out.
@@ -51,8 +54,11 @@ const (
 )
 
 func (e *Endpoint) where() string {
-	if e.Where != "" {
+	switch {
+	case e.Where != "":
 		return e.Where
+	case e.Reach != Routed && e.Path == "":
+		return "requests that match no route"
 	}
 	return e.Method + " " + e.Path
 }
@@ -63,6 +69,7 @@ type Target struct {
 	app      *App
 	pattern  route.Pattern // nil unless it is Routed
 	endpoint Endpoint
+	promised []AnyKey // what its layers provide
 }
 
 // Add adds an endpoint, and reports what is wrong with it.
@@ -76,6 +83,9 @@ func (b *Builder) Add(e Endpoint) *Target {
 	e.Middleware = nil
 
 	s := b.build
+	if f := s.app.errorFormat; f != nil {
+		e.Doc.Error, e.Doc.ErrorType = f.body, f.contentType[0]
+	}
 	t := &Target{app: s.app, endpoint: e}
 	s.targets = append(s.targets, t)
 	if e.Handler == nil {
@@ -107,12 +117,17 @@ func checkMethod(method string) error {
 	return fmt.Errorf("%q is not an HTTP method; write it in capitals, such as GET", method)
 }
 
-func (t *Target) checkPathFields() error {
-	input := t.endpoint.Doc.Input
-	if input == nil {
+// inputPlan returns the plan of the endpoint's input, or nil.
+func (t *Target) inputPlan() *binding.Plan {
+	if t.endpoint.Doc.Input == nil {
 		return nil
 	}
-	plan, _ := t.app.binder.Plan(input) // whoever binds it reports its mistakes
+	plan, _ := t.app.binder.Plan(t.endpoint.Doc.Input) // whoever binds it reports its mistakes
+	return plan
+}
+
+func (t *Target) checkPathFields() error {
+	plan := t.inputPlan()
 	if plan == nil {
 		return nil
 	}
@@ -126,7 +141,7 @@ func (t *Target) checkPathFields() error {
 			hint = fmt.Sprintf("; add :%s to the route, or take the value from elsewhere", f.Name)
 		}
 		mistakes = append(mistakes, fmt.Errorf("%v.%s has the tag path:%q, but the route has no such parameter%s",
-			input, f.GoName, f.Name, hint))
+			t.endpoint.Doc.Input, f.GoName, f.Name, hint))
 	}
 	return errors.Join(mistakes...)
 }
@@ -134,11 +149,12 @@ func (t *Target) checkPathFields() error {
 // compile flattens the app's layers and the endpoint's own into one chain.
 func (t *Target) compile(b *Builder, app []Layer) {
 	e := &t.endpoint
-	if e.Reach == Detached {
+	bare := e.Bare || e.Reach == Detached
+	if bare {
 		app = nil
 	}
 	at := len(app)
-	if e.Inside != "" && e.Reach != Detached {
+	if e.Inside != "" && !bare {
 		for at > 0 && app[at-1].pin != e.Inside {
 			at--
 		}
@@ -158,7 +174,10 @@ func (t *Target) compile(b *Builder, app []Layer) {
 			running[i].Middleware = wrap(running[i])
 		}
 	}
-	t.chain = chain{steps: stepsOf(running), handler: e.Handler, handlerName: e.Name}
+	t.chain = chain{steps: checkingNeeds(stepsOf(running), e.Layers), handler: e.Handler, handlerName: e.Name}
+	for _, p := range promisesOf(e.Layers) {
+		t.promised = append(t.promised, p.key)
+	}
 }
 
 // Call runs the target's chain for r, with no routing, and returns the Response

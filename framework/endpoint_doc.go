@@ -7,9 +7,12 @@ import (
 
 // Doc describes an [Endpoint] to OpenAPI and the inspector. Every field is optional.
 type Doc struct {
-	Summary string
-	Group   string // the controller or resource that it belongs to
-	Hidden  bool   // leave it out of the OpenAPI document
+	Summary    string
+	Group      string // the controller or resource that it belongs to
+	Tag        string // the heading that OpenAPI lists it under, if that is not Group
+	Prefix     string // of the [Group] of routes that it is in
+	Hidden     bool   // leave it out of the OpenAPI document
+	Deprecated bool
 
 	// Forms are the ways to reach a Delegated endpoint, if Method and Path are not all.
 	Forms []Form
@@ -31,8 +34,14 @@ type Doc struct {
 	Partial bool
 	// Status is that of a success, or 0 when it is not known.
 	Status int
+	// StatusVaries says that a success may have another status, with the same body.
+	StatusVaries bool
 	// Responses are the handler's own error statuses, with their meaning.
 	Responses map[int]string
+	// Error and ErrorType are the body and the content type that [WithErrorBody]
+	// gives an error. [Builder.Add] sets them.
+	Error     reflect.Type
+	ErrorType string
 }
 
 // Form is one method and path, written as a route is: /api/posts/:resourceKey.

@@ -58,9 +58,10 @@ type Info struct {
 	Security *Security
 	// Responses are the error statuses that it may answer, with their meaning.
 	Responses map[int]string
-	// Provides are the keys that it sets before it calls next.
+	// Provides are the keys that it has set whenever it calls next.
 	Provides []AnyKey
-	// Needs are the keys that it reads. Build checks that an outer layer provides each.
+	// Needs are the keys that it cannot do without. Build checks that an outer
+	// layer provides each, and a request for which one is not set is a 500.
 	Needs []AnyKey
 	// When reports whether it runs for an action. Nil means always.
 	When func(action string) bool
@@ -77,13 +78,18 @@ type Security struct {
 	In       string // for apiKey: "header", "query" or "cookie"
 	Param    string // for apiKey: the name of that header, parameter or cookie
 	Optional bool   // the route also answers without it
+
+	// Description tells a reader of the document how to send it.
+	Description string
+	// Or is another credential that does as well, such as a cookie in place of a header. Its Optional is not read.
+	Or *Security
 }
 
 // Layer is a middleware that Build has resolved, in its place in a chain.
 type Layer struct {
 	// Name is the reference, such as "role(editor)", or the middleware's own name.
 	Name string
-	// Origin says who added it: "app", "class", "method", "route", "resource",
+	// Origin says who added it: "app", "group", "class", "method", "route", "resource",
 	// "action", or a plug-in's own word.
 	Origin string
 	// Middleware is what runs.
@@ -91,13 +97,20 @@ type Layer struct {
 
 	ref       string // the canonical reference, if it was named
 	pin       string
-	anonymous bool // Name is only that of its Go type or function
+	anonymous bool       // Name is only that of its Go type or function
+	broken    bool       // it could not be resolved
+	maker     *Describer // the value whose Configure or Prepare returned Middleware, if it describes itself
 }
 
-// Info returns what the layer's middleware declares.
+// Info returns what the layer's middleware declares. One that declares nothing
+// has the keys of the value whose Configure or Prepare returned it.
 func (l Layer) Info() Info {
 	if d, ok := l.Middleware.(Describer); ok {
 		return d.Describe()
+	}
+	if l.maker != nil {
+		info := (*l.maker).Describe()
+		return Info{Provides: info.Provides, Needs: info.Needs}
 	}
 	return Info{}
 }

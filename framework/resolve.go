@@ -35,6 +35,7 @@ func (b *Builder) Resolve(m Middleware) (layer Layer, err error) {
 		if err != nil {
 			failure := Error(errors.New(err.Error()))
 			layer.Middleware = MiddlewareFunc(func(*Request, Next) Response { return failure })
+			layer.broken, layer.maker = true, nil
 		}
 	}()
 
@@ -51,8 +52,20 @@ func (b *Builder) Resolve(m Middleware) (layer Layer, err error) {
 	if err != nil {
 		return layer, err
 	}
-	layer.Middleware, err = b.prepare(layer, m)
+	layer.madeBy(m)
+	if layer.Middleware, err = b.prepare(&layer, m); err != nil {
+		return layer, err
+	}
+	if err = checkKeys(layer); err == nil {
+		b.build.resolved.add(layer)
+	}
 	return layer, err
+}
+
+func (l *Layer) madeBy(v any) {
+	if d, ok := v.(Describer); ok {
+		l.maker = &d
+	}
 }
 
 func (b *Builder) replaced(name string) bool {
@@ -99,6 +112,7 @@ func (b *Builder) lookUp(layer *Layer) (Middleware, error) {
 	}
 
 	if c, ok := component.(Configurable); ok {
+		layer.madeBy(c)
 		m, err := c.Configure(ref.Args...)
 		if err == nil && isNil(m) {
 			err = errors.New("its Configure returned nil; return the middleware to run")
@@ -132,11 +146,11 @@ func (b *Builder) unknown(name string) error {
 }
 
 func notMiddleware(name string, component any) error {
-	mend := "give it the method Resolve(*framework.Request, framework.Next) framework.Response"
+	fix := "give it the method Resolve(*framework.Request, framework.Next) framework.Response"
 	if t := reflect.TypeOf(component); t != nil && reflect.PointerTo(t).Implements(reflect.TypeFor[Middleware]()) {
-		mend = "register a pointer to it"
+		fix = "register a pointer to it"
 	}
-	return fmt.Errorf("component %q is a %T, which is not a middleware; %s", name, component, mend)
+	return fmt.Errorf("component %q is a %T, which is not a middleware; %s", name, component, fix)
 }
 
 // holder is a middleware whose Prepare is under way.
@@ -145,7 +159,7 @@ type holder struct {
 	identity any
 }
 
-func (b *Builder) prepare(layer Layer, m Middleware) (Middleware, error) {
+func (b *Builder) prepare(layer *Layer, m Middleware) (Middleware, error) {
 	ref, isAlias := m.(named)
 	p, isPreparer := m.(Preparer)
 	if !isAlias && !isPreparer {
@@ -171,7 +185,7 @@ func (b *Builder) prepare(layer Layer, m Middleware) (Middleware, error) {
 	if isAlias {
 		var target Layer
 		target, err = inner.Resolve(ref)
-		m = target.Middleware
+		m, layer.maker = target.Middleware, target.maker
 	} else if m, err = p.Prepare(inner); err == nil && isNil(m) {
 		err = errors.New("its Prepare returned nil; return the middleware to run")
 	}

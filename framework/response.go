@@ -35,6 +35,7 @@ const (
 
 	unmapped form = 1 << 3 // its error has yet to meet App.MapError
 	unnoted  form = 1 << 4 // the request has yet to learn of its error or closer
+	unshaped form = 1 << 5 // its Problem has yet to meet WithErrorBody
 )
 
 func (r Response) kind() form    { return r.form & kindMask }
@@ -177,6 +178,6 @@ func (r Response) WithBody(body any) Response {
 	if r.status == http.StatusNoContent || r.status == http.StatusSwitchingProtocols {
 		r.status = http.StatusOK
 	}
-	r.form, r.body = r.form&unnoted|kind, body
+	r.form, r.body = r.form&(unnoted|unshaped)|kind, body
 	return r
 }

@@ -33,6 +33,7 @@ const (
 	noteError  // extra is an error
 	noteCloser // extra is a *closer
 	noteFilter // extra is a Filter
+	noteFormat // extra is the *Request whose app shapes the Problem
 )
 
 func (r Response) with(kind noteKind, extra any) Response {
@@ -43,6 +44,16 @@ func (r Response) with(kind noteKind, extra any) Response {
 	both.prev, both.meaning = r.notes, &both.own
 	r.notes = &both.note
 	return r
+}
+
+// find returns the extra of the newest note of that kind, or nil.
+func (r Response) find(kind noteKind) any {
+	for n := r.notes; n != nil; n = n.prev {
+		if n.kind == kind {
+			return n.extra
+		}
+	}
+	return nil
 }
 
 func (r Response) withHeader(kind noteKind, name, value string) Response {
@@ -156,10 +167,13 @@ var (
 func (r Response) defaultType() []string {
 	switch r.valueKind() {
 	case kindJSON:
-		if _, ok := r.Body().(*Problem); ok {
-			return typeProblem
+		if _, ok := r.Body().(*Problem); !ok {
+			return typeJSON
 		}
-		return typeJSON
+		if req := r.formatter(); req != nil {
+			return req.app().errorFormat.contentType
+		}
+		return typeProblem
 	case kindText:
 		return typeText
 	}

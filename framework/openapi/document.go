@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -59,6 +60,7 @@ type operation struct {
 	Tags        []string            `json:"tags,omitempty"`
 	Summary     string              `json:"summary,omitempty"`
 	ID          string              `json:"operationId"`
+	Deprecated  bool                `json:"deprecated,omitempty"`
 	Parameters  []parameter         `json:"parameters,omitempty"`
 	RequestBody *requestBody        `json:"requestBody,omitempty"`
 	Responses   map[string]response `json:"responses"`
@@ -92,7 +94,7 @@ func describe(endpoints []framework.Endpoint, opts Options) (*document, error) {
 		p := places[i]
 		op := g.operation(p)
 		op.ID = id
-		if group := p.endpoint.Doc.Group; group != "" {
+		if group := cmp.Or(p.endpoint.Doc.Tag, p.endpoint.Doc.Group); group != "" {
 			op.Tags, groups[group] = []string{group}, true
 		}
 		if doc.Paths[p.template] == nil {
@@ -108,12 +110,15 @@ func describe(endpoints []framework.Endpoint, opts Options) (*document, error) {
 }
 
 func (g *generator) operation(p place) *operation {
-	op := &operation{Summary: p.endpoint.Doc.Summary}
+	op := &operation{Summary: p.endpoint.Doc.Summary, Deprecated: p.endpoint.Doc.Deprecated}
 	answers := answers{}
 	g.request(op, p, answers)
 	for status, cause := range p.endpoint.Doc.Responses {
-		delete(answers, status) // the handler's own words replace the binder's general ones
-		answers.add(status, cause)
+		// The handler's own words replace the binder's general ones, unless they only name the status.
+		if answers[status] == nil || cause != http.StatusText(status) {
+			delete(answers, status)
+			answers.add(status, cause)
+		}
 	}
 	declared := declarationsOf(p.endpoint.Layers, p.endpoint.Action, false)
 	for _, d := range declared {

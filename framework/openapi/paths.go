@@ -136,12 +136,25 @@ func handlerID(e *framework.Endpoint) string {
 	return names.Camel(e.Doc.Group, e.Action)
 }
 
-// operationIDs names each operation after its handler, and by its method and path where that is not enough.
+// operationIDs names each operation after its handler, then after its group of
+// routes as well, and by its method and path where that is not enough. A handler
+// outside all groups keeps its name when it joins one too.
 func operationIDs(places []place) []string {
+	ungrouped := map[string]bool{}
+	for _, p := range places {
+		if p.primary && p.endpoint.Doc.Prefix == "" {
+			ungrouped[handlerID(p.endpoint)] = true
+		}
+	}
 	candidates := make([][]string, len(places))
 	for i, p := range places {
-		if id := handlerID(p.endpoint); p.primary && id != "" {
-			candidates[i] = []string{id}
+		if id, prefix := handlerID(p.endpoint), p.endpoint.Doc.Prefix; p.primary && id != "" {
+			if prefix == "" || !ungrouped[id] {
+				candidates[i] = []string{id}
+			}
+			if inGroup := names.Camel(pathParameter.ReplaceAllString(prefix, ""), id); inGroup != names.Camel(id) {
+				candidates[i] = append(candidates[i], inGroup)
+			}
 		}
 		words := []string{strings.ToLower(p.method)}
 		for _, s := range p.pattern {

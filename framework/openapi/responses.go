@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"cmp"
+	"mime"
 	"net/http"
 	"reflect"
 	"slices"
@@ -27,7 +28,7 @@ type response struct {
 type answers map[int][]string
 
 func (a answers) add(status int, cause string) {
-	cause = cmp.Or(strings.TrimSuffix(strings.TrimSpace(cause), "."), http.StatusText(status))
+	cause = cmp.Or(strings.TrimSuffix(strings.TrimSpace(cause), "."), http.StatusText(status), "Status "+strconv.Itoa(status))
 	if status >= 100 && status <= 599 && !slices.Contains(a[status], cause) {
 		a[status] = append(a[status], cause)
 	}
@@ -39,9 +40,18 @@ func (a answers) addAll(causes map[int]string) {
 	}
 }
 
+// errorContent describes the body of an error, in the app's own format if it has one.
+func (g *generator) errorContent(doc framework.Doc) content {
+	mediaType, _, _ := mime.ParseMediaType(cmp.Or(doc.ErrorType, mediaProblem))
+	if doc.Error == reflect.TypeFor[[]byte]() { // sent as it is, so nothing is known of it
+		return content{{Key: mediaType}}
+	}
+	return content{{Key: mediaType, Value: media{g.schemas.Output(cmp.Or(doc.Error, reflect.TypeFor[framework.Problem]()), false)}}}
+}
+
 func (g *generator) responses(p place, answers answers) map[string]response {
 	doc := p.endpoint.Doc
-	problem := content{{Key: mediaProblem, Value: media{g.schemas.Output(reflect.TypeFor[framework.Problem](), false)}}}
+	problem := g.errorContent(doc)
 	anything := content{{Key: mediaAny}}
 
 	all := map[string]response{"default": {"Any other error", problem}}
@@ -59,8 +69,7 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 		key, success.Description = strconv.Itoa(status), cmp.Or(http.StatusText(status), success.Description)
 	}
 	switch {
-	case doc.Status == http.StatusNoContent:
-		success.Content = nil
+	case doc.Status == http.StatusNoContent && !doc.StatusVaries:
 	case doc.Output != nil:
 		body := g.schemas.Output(doc.Output, doc.Partial)
 		if doc.Alternative != nil {
@@ -72,6 +81,12 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 		success.Content = content{{Key: binding.MediaJSON, Value: media{body}}}
 	default: // a handler that makes its own Response may also redirect
 		all["default"] = response{"Any other answer", slices.Concat(problem, anything)}
+	}
+	if doc.StatusVaries {
+		all["2XX"] = response{"Any other success", success.Content}
+	}
+	if doc.Status == http.StatusNoContent {
+		success.Content = nil
 	}
 	all[key] = success
 

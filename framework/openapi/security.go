@@ -37,45 +37,66 @@ type scheme struct {
 	Format string `json:"bearerFormat,omitempty"`
 	In     string `json:"in,omitempty"`
 	Param  string `json:"name,omitempty"`
+
+	Description string `json:"description,omitempty"`
 }
 
 // requirement is a set of schemes that are sent together. None of them has scopes.
 type requirement map[string][]string
 
-// security lists the alternatives: the required schemes with each optional one, and then alone.
+func (r requirement) has(name string) bool { return r[name] != nil }
+
+// withEach returns a copy of r for each of the names that it lacks, with that name added.
+func (r requirement) withEach(names []string) (all []requirement) {
+	for i, name := range names {
+		if !r.has(name) && slices.Index(names, name) == i {
+			with := maps.Clone(r)
+			with[name] = []string{}
+			all = append(all, with)
+		}
+	}
+	return all
+}
+
+// security lists the alternatives: each way to meet the required schemes, with each optional one and then alone.
 func (g *generator) security(declared []declaration) []requirement {
-	required := requirement{}
+	ways := []requirement{{}}
 	var optional []string
 	for _, d := range declared {
-		if d.Security == nil {
+		var either []string
+		for sec := d.Security; sec != nil; sec = sec.Or {
+			either = append(either, g.scheme(d.layer, sec))
+		}
+		if either == nil || d.Security.Optional || d.branched {
+			optional = append(optional, either...)
 			continue
 		}
-		if name := g.scheme(d); !d.Security.Optional && !d.branched {
-			required[name] = []string{}
-		} else if !slices.Contains(optional, name) {
-			optional = append(optional, name)
+		var met []requirement
+		for _, way := range ways {
+			if slices.ContainsFunc(either, way.has) {
+				met = append(met, way)
+			} else {
+				met = append(met, way.withEach(either)...)
+			}
 		}
+		ways = met
 	}
 	var alternatives []requirement
-	for _, name := range optional {
-		if required[name] == nil {
-			with := maps.Clone(required)
-			with[name] = []string{}
-			alternatives = append(alternatives, with)
-		}
+	for _, way := range ways {
+		alternatives = append(alternatives, way.withEach(optional)...)
 	}
-	if len(required)+len(alternatives) == 0 {
+	if alternatives == nil && len(ways[0]) == 0 {
 		return nil
 	}
-	return append(alternatives, required)
+	return append(alternatives, ways...)
 }
 
 var notInKey = regexp.MustCompile(`[^a-zA-Z0-9._-]+`)
 
 // scheme returns the key of a middleware's scheme. Different schemes of one name are numbered.
-func (g *generator) scheme(d declaration) string {
+func (g *generator) scheme(layer string, sec *framework.Security) string {
 	var s scheme
-	switch sec := d.Security; {
+	switch {
 	case sec.Type == "http" && sec.Scheme != "":
 		s = scheme{Type: sec.Type, Scheme: strings.ToLower(sec.Scheme)}
 		if s.Scheme == "bearer" {
@@ -85,9 +106,10 @@ func (g *generator) scheme(d declaration) string {
 		s = scheme{Type: sec.Type, In: sec.In, Param: sec.Param}
 	default:
 		g.mistakes = append(g.mistakes, fmt.Errorf(`middleware %q: its Security is incomplete; give it the Type "http" and a Scheme, `+
-			`or the Type "apiKey", an In of "header", "query" or "cookie", and a Param`, d.layer))
+			`or the Type "apiKey", an In of "header", "query" or "cookie", and a Param`, layer))
 	}
-	base := notInKey.ReplaceAllString(cmp.Or(d.Security.Name, s.Scheme, s.Type), "_")
+	s.Description = sec.Description
+	base := notInKey.ReplaceAllString(cmp.Or(sec.Name, s.Scheme, s.Type), "_")
 	for name, n := base, 2; ; name, n = base+strconv.Itoa(n), n+1 {
 		if known, taken := g.schemes[name]; !taken || known == s {
 			g.schemes[name] = s

@@ -9,11 +9,11 @@ import (
 )
 
 // BaseKeys are the keys of an embedded controller.Base.
-func BaseKeys() []string { return []string{"route", "middleware"} }
+func BaseKeys() []string { return []string{"route", "middleware", "tag"} }
 
 // RouteKeys are the keys of a controller.Get field and its siblings.
 func RouteKeys() []string {
-	return []string{"route", "handler", "middleware", "skip", "status", "summary"}
+	return []string{"route", "handler", "middleware", "skip", "status", "summary", "errors", "deprecated"}
 }
 
 // InputKeys are the keys of a field of a handler's input.
@@ -22,11 +22,11 @@ func InputKeys() []string {
 }
 
 // ResourceKeys are the keys of an embedded resource.Base.
-func ResourceKeys() []string { return []string{"name", "type", "middleware"} }
+func ResourceKeys() []string { return []string{"name", "type", "middleware", "tag"} }
 
 // ActionKeys are the keys of a resource.Do field.
 func ActionKeys() []string {
-	return []string{"name", "handler", "methods", "middleware", "skip", "status", "summary"}
+	return []string{"name", "handler", "methods", "middleware", "skip", "status", "summary", "errors", "deprecated"}
 }
 
 // KeyError reports a tag key that is not known.

@@ -3,6 +3,7 @@
 package declare
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -26,7 +27,8 @@ type Class struct {
 	Bases   []Field // the inherited ones first
 	Members []Field
 
-	value reflect.Value
+	value   reflect.Value
+	heading string // the innermost tag:"…" of its Bases
 }
 
 // Read reads the struct that v points to. The error holds the mistakes of the
@@ -47,7 +49,9 @@ func Read(v any, g Grammar) (*Class, error) {
 		r.mistakes = append(r.mistakes, fmt.Errorf("it declares no handler; add a field such as _ %v `handler:\"List\"`", g.Members[0]))
 	}
 	for _, base := range c.Bases {
-		r.mistakes = append(r.mistakes, base.malformed)
+		heading, err := parseTag(base, "tag", tags.Heading)
+		c.heading = cmp.Or(heading, c.heading)
+		r.mistakes = append(r.mistakes, base.malformed, err)
 	}
 	return c, errors.Join(r.mistakes...)
 }

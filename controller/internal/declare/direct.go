@@ -50,8 +50,16 @@ func (m *method) direct() invoke {
 	}
 
 	typ := words(reflect.Zero(m.out).Interface()).typ
-	switch kind := m.out.Kind(); {
-	case kind == reflect.Pointer || kind == reflect.Map:
+	kind, isReply := m.out.Kind(), m.result == resultReply
+	switch isWord := kind == reflect.Pointer || kind == reflect.Map; {
+	case isWord && isReply:
+		return func(req *framework.Request, in any) framework.Response {
+			r, err := pair[framework.Reply[unsafe.Pointer]](t, req, in)
+			return either(framework.Reply[any]{Body: eface{typ, r.Body}.value(), Status: r.Status, Header: r.Header}.Response(m.status), err)
+		}
+	case isReply:
+		return nil
+	case isWord:
 		return func(req *framework.Request, in any) framework.Response {
 			out, err := pair[unsafe.Pointer](t, req, in)
 			return m.answer(eface{typ, out}.value(), err)
@@ -62,7 +70,7 @@ func (m *method) direct() invoke {
 			return m.answer(eface{typ, unsafe.Pointer(&out)}.value(), err)
 		}
 	case kind == reflect.Interface && m.out.NumMethod() == 0:
-		return func(req *framework.Request, in any) framework.Response { return m.answer(pair[any](t, req, in)) }
+		return func(req *framework.Request, in any) framework.Response { return m.answerAny(pair[any](t, req, in)) }
 	}
 	return nil
 }

@@ -38,6 +38,14 @@ func (f Field) Tag(key string) string {
 	return value
 }
 
+// parseTag reads the value of key, or gives the zero value if f has no such key.
+func parseTag[T any](f Field, key string, parse func(string) (T, error)) (value T, err error) {
+	if text, ok := tags.Lookup(f.pairs, key); ok {
+		value, err = parse(text)
+	}
+	return value, f.Blame(key, err)
+}
+
 // Blame adds the field, and its tag of that key if it has one, to each mistake in err.
 func (f Field) Blame(key string, err error) error {
 	return errs.Map(err, func(e error) error {

@@ -5,31 +5,31 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
-	"strconv"
 	"strings"
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/suggest"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 // Handler is a member's method, ready to serve.
 type Handler struct {
 	Method string // the Go method's name
 	Serve  framework.Handler
-	Doc    framework.Doc // Summary, Input, Output and Status
+	Doc    framework.Doc // what the tags and the signature tell
 }
 
 // Handler adapts the method that a member's handler tag names. The error also
 // holds the mistakes in the member's tag as a whole. Serve is never nil, so the
 // endpoint can still be added and checked.
 func (c *Class) Handler(b *framework.Builder, member Field) (Handler, error) {
+	doc, docErr := c.describe(member)
 	h := Handler{
 		Method: strings.TrimSpace(member.Tag("handler")),
 		Serve:  func(*framework.Request) framework.Response { return framework.Response{} },
-		Doc:    framework.Doc{Summary: member.Tag("summary")},
+		Doc:    doc,
 	}
-	status, statusErr := parseStatus(member.Tag("status"))
-	mistakes := errors.Join(member.malformed, member.Blame("status", statusErr))
+	mistakes := errors.Join(member.malformed, docErr)
 	if h.Method == "" && member.malformed != nil {
 		return h, mistakes // the key is misspelt, or lies behind the fault
 	}
@@ -39,14 +39,14 @@ func (c *Class) Handler(b *framework.Builder, member Field) (Handler, error) {
 	}
 
 	switch {
-	case status != 0 || m.result == resultResponse || m.result == resultResponseOrError:
-		m.status = status
+	case doc.Status != 0 || m.result == resultResponse || m.result == resultResponseOrError:
+		m.status = doc.Status
 	case m.result == resultError:
 		m.status = http.StatusNoContent
 	default:
 		m.status = http.StatusOK
 	}
-	h.Doc.Input, h.Doc.Output, h.Doc.Status = m.in, m.out, m.status
+	h.Doc.Input, h.Doc.Output, h.Doc.Status, h.Doc.StatusVaries = m.in, m.out, m.status, m.result == resultReply
 	serve, err := m.handler(b)
 	if err == nil {
 		h.Serve = serve
@@ -54,15 +54,19 @@ func (c *Class) Handler(b *framework.Builder, member Field) (Handler, error) {
 	return h, errors.Join(mistakes, err)
 }
 
-func parseStatus(text string) (int, error) {
-	if text == "" {
-		return 0, nil
+// describe reads the tags of a member that the OpenAPI document shows.
+func (c *Class) describe(member Field) (framework.Doc, error) {
+	status, statusErr := parseTag(member, "status", tags.Status)
+	failures, failuresErr := parseTag(member, "errors", tags.Errors)
+	deprecated, deprecatedErr := parseTag(member, "deprecated", tags.Deprecated)
+	doc := framework.Doc{Summary: member.Tag("summary"), Tag: c.heading, Deprecated: deprecated, Status: status}
+	if failures != nil {
+		doc.Responses = map[int]string{}
 	}
-	status, err := strconv.Atoi(strings.TrimSpace(text))
-	if err != nil || status < 200 || status > 599 {
-		return 0, fmt.Errorf("%q is not a status; write a number from 200 to 599", text)
+	for _, failure := range failures {
+		doc.Responses[failure] = http.StatusText(failure)
 	}
-	return status, nil
+	return doc, errors.Join(statusErr, failuresErr, deprecatedErr)
 }
 
 func (c *Class) method(name string) (*method, error) {

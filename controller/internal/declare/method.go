@@ -23,7 +23,21 @@ const (
 	resultResponseOrError               // (Response, error)
 	resultError                         // error
 	resultValue                         // (Out, error)
+	resultReply                         // (Reply[Out], error)
 )
+
+// reply is a framework.Reply of any type.
+type reply interface {
+	Response(status int) framework.Response
+}
+
+// replyBody returns the T of a framework.Reply[T], or nil for any other type.
+func replyBody(t reflect.Type) reflect.Type {
+	if t.PkgPath() != reflect.TypeFor[framework.Response]().PkgPath() || !t.Implements(reflect.TypeFor[reply]()) {
+		return nil
+	}
+	return t.Field(0).Type
+}
 
 // invoke calls a method. in is a pointer to its input, or nil if it takes none.
 type invoke func(req *framework.Request, in any) framework.Response
@@ -31,17 +45,17 @@ type invoke func(req *framework.Request, in any) framework.Response
 func newMethod(receiver reflect.Value, found reflect.Method) (*method, error) {
 	m := &method{receiver: receiver, fn: found.Func}
 	t := receiver.Method(found.Index).Type()
-	mend := m.readParameters(t)
-	if mend == "" {
-		mend = m.readResults(t)
+	fix := m.readParameters(t)
+	if fix == "" {
+		fix = m.readResults(t)
 	}
-	if mend != "" {
-		return nil, fmt.Errorf("the method %s has the wrong signature %v; %s", found.Name, t, mend)
+	if fix != "" {
+		return nil, fmt.Errorf("the method %s has the wrong signature %v; %s", found.Name, t, fix)
 	}
 	return m, nil
 }
 
-func (m *method) readParameters(t reflect.Type) (mend string) {
+func (m *method) readParameters(t reflect.Type) (fix string) {
 	if t.NumIn() < 1 || t.NumIn() > 2 || t.In(0) != reflect.TypeFor[*framework.Request]() {
 		return "take (*framework.Request) or (*framework.Request, *In)"
 	}
@@ -59,7 +73,7 @@ func (m *method) readParameters(t reflect.Type) (mend string) {
 	}
 }
 
-func (m *method) readResults(t reflect.Type) (mend string) {
+func (m *method) readResults(t reflect.Type) (fix string) {
 	response, failure := reflect.TypeFor[framework.Response](), reflect.TypeFor[error]()
 	switch pair := t.NumOut() == 2 && t.Out(1) == failure; {
 	case t.NumOut() == 1 && t.Out(0) == response:
@@ -68,6 +82,12 @@ func (m *method) readResults(t reflect.Type) (mend string) {
 		m.result = resultError
 	case pair && t.Out(0) == response:
 		m.result = resultResponseOrError
+	case pair && t.Out(0).Kind() == reflect.Pointer && replyBody(t.Out(0).Elem()) != nil:
+		return "return the Reply by value"
+	case pair && replyBody(t.Out(0)) == response:
+		return "return the Response itself, which has a status and headers"
+	case pair && replyBody(t.Out(0)) != nil:
+		m.result, m.out = resultReply, replyBody(t.Out(0))
 	case pair && t.Out(0) != failure && t.Out(0) != reflect.PointerTo(response):
 		m.result, m.out = resultValue, t.Out(0)
 	default:
@@ -82,6 +102,14 @@ func (m *method) answer(out any, err error) framework.Response {
 		return either(resp, err)
 	}
 	return framework.JSON(m.status, out)
+}
+
+// answerAny is for a result whose value may be a Reply.
+func (m *method) answerAny(out any, err error) framework.Response {
+	if r, ok := out.(reply); ok && err == nil && replyBody(reflect.TypeOf(out)) != nil {
+		return r.Response(m.status)
+	}
+	return m.answer(out, err)
 }
 
 // done is for a lone error.
@@ -112,7 +140,7 @@ func (m *method) reflective() invoke {
 		case resultError:
 			return m.done(err)
 		default:
-			return m.answer(results[0].Interface(), err)
+			return m.answerAny(results[0].Interface(), err)
 		}
 	}
 }
