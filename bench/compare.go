@@ -25,7 +25,11 @@ func compareCommand(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		return ratioTable(*chosen, *rows, results).print(out, "Time as a ratio to Gin's, with allocations in brackets. "+method(plan))
+		var titles []string
+		for _, app := range *chosen {
+			titles = append(titles, app.Title)
+		}
+		return ratioTable(titles, *rows, results).print(out, "Time as a ratio to Gin's, with allocations in brackets. "+method(plan))
 	}
 }
 
@@ -73,14 +77,14 @@ func timeExchanges(plan *measure.Plan, exchanges ...*work.Exchange) ([]measure.R
 	return results, nil
 }
 
-func ratioTable(chosen []apps.App, rows []work.Row, results [][]measure.Result) table {
+func ratioTable(titles []string, rows []work.Row, results [][]measure.Result) table {
 	heading, times := []string{"Framework"}, []string{"Gin's time"}
 	for r, row := range rows {
 		heading, times = append(heading, row.Title), append(times, results[r][0].Time.String())
 	}
 	t := table{append(heading, "Geometric mean")}
-	for a, app := range chosen {
-		line := []string{app.Title}
+	for a, title := range titles {
+		line := []string{title}
 		var ratios []float64
 		for r, byApp := range results {
 			line = append(line, fmt.Sprintf("%.2f (%.0f)", byApp[a].Ratio, byApp[a].Allocs))

@@ -5,6 +5,7 @@
 //	go run . load                          requests a second and p99 over loopback, with wrk
 //	go run . build                         Build with 1,000 and 10,000 routes
 //	go run . resource                      a resource action beside a controller route
+//	go run . collections                   collections beside GORM by hand, database/sql and PocketBase
 //	go run . profile -row post             a CPU profile of one row, for go tool pprof
 //
 // Each command lists its flags under -h. Every answer is checked before it is timed.
@@ -38,6 +39,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	commands := map[string]command{
 		"compare": compareCommand, "load": loadCommand, "serve": serveCommand,
 		"build": buildCommand, "resource": resourceCommand, "profile": profileCommand,
+		"collections": collectionsCommand,
 	}
 	name := "compare"
 	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {

@@ -33,10 +33,18 @@ func TestCommandsPrintTheirTables(t *testing.T) {
 	for command, want := range map[string]string{
 		"-apps gibson -rows get,post": `\| Gin, by hand +\| 1\.00 \(\d+\) +\| 1\.00 \(\d+\) +\| 1\.00 +\|\n\| Gibson +\| \d`,
 		"build -routes 20":            `\| App.Handle +\| \d.*\n\| controllers +\| \d`,
+		"collections":                 `\| Gibson +\| \d.*\n\| Gin with prepared .*\n\| PocketBase +\| \d`,
 		"resource":                    `\| a resource action +\| \d`,
 	} {
 		assert.Regexp(t, want, output(t, strings.Fields(command+" -rounds 1 -turn 2ms")...))
 	}
+}
+
+func TestCollectionsOnPostgreSQL(t *testing.T) {
+	if os.Getenv("GIBSON_TEST_POSTGRES") == "" {
+		t.Skip("needs PostgreSQL: run under scripts/with-services")
+	}
+	assert.Regexp(t, `\| Gibson +\| \d`, output(t, strings.Fields("collections -postgres -rounds 1 -turn 2ms")...))
 }
 
 func TestProfile(t *testing.T) {

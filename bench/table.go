@@ -37,5 +37,5 @@ func (t table) print(out io.Writer, caption string) error {
 }
 
 func method(plan *measure.Plan) string {
-	return fmt.Sprintf("Medians of %d interleaved rounds, in %s on one CPU.", plan.Rounds, measure.Clock)
+	return fmt.Sprintf("Medians of %d interleaved rounds, in %s on one CPU.", plan.Rounds, plan.Clock())
 }

@@ -4,7 +4,6 @@ package measure
 
 import "time"
 
-// Clock names the time that is measured.
-const Clock = "wall time"
+const clockName = "wall time"
 
 func clock() time.Duration { return time.Duration(time.Now().UnixNano()) }

@@ -7,8 +7,7 @@ import (
 	"time"
 )
 
-// Clock names the time that is measured.
-const Clock = "CPU time"
+const clockName = "CPU time"
 
 // clock counts the garbage collector's work, and not the time that other processes take.
 func clock() time.Duration {

@@ -23,6 +23,15 @@ type Result struct {
 type Plan struct {
 	Rounds int
 	Turn   time.Duration // of one subject in one round; it should span several garbage collections
+	Wall   bool          // count all the time that passes, and not this process's alone
+}
+
+// Clock names the time that is measured.
+func (p Plan) Clock() string {
+	if p.Wall {
+		return "wall time"
+	}
+	return clockName
 }
 
 // Compare gives the subjects turns on one CPU. A ratio is taken within a round, so that a drift in the
@@ -37,7 +46,7 @@ func (p Plan) Compare(subjects ...Subject) []Result {
 	times := make([][]float64, len(subjects))
 	for range p.Rounds {
 		for _, i := range rand.Perm(len(subjects)) {
-			times[i] = append(times[i], float64(timed(subjects[i], counts[i]))/float64(counts[i]))
+			times[i] = append(times[i], float64(p.timed(subjects[i], counts[i]))/float64(counts[i]))
 		}
 	}
 	for i, own := range times {
@@ -54,15 +63,18 @@ func (p Plan) Compare(subjects ...Subject) []Result {
 func (p Plan) calibrate(s Subject) int {
 	s(1)
 	for n := 1; ; n *= 2 {
-		if took := timed(s, n); took > p.Turn/2 {
+		if took := p.timed(s, n); took > p.Turn/2 {
 			return max(1, int(float64(n)*float64(p.Turn)/float64(took)))
 		}
 	}
 }
 
-func timed(s Subject, n int) time.Duration {
-	start := clock()
+func (p Plan) timed(s Subject, n int) time.Duration {
+	began, start := time.Now(), clock()
 	s(n)
+	if p.Wall {
+		return time.Since(began)
+	}
 	return clock() - start
 }
 

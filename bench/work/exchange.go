@@ -18,13 +18,19 @@ type Exchange struct {
 	template *http.Request
 	request  http.Request
 	body     body
+	sent     string
 	answer   recorder
+	cancel   context.CancelFunc // never called
 }
 
 // NewExchange prepares the request of row for h.
 func NewExchange(h http.Handler, row Row) *Exchange {
 	e := &Exchange{row: row, handler: h, answer: recorder{header: http.Header{}}}
-	e.template = httptest.NewRequestWithContext(context.Background(), row.Method, row.Target, http.NoBody)
+	ctx := context.Background()
+	if row.Cancellable {
+		ctx, e.cancel = context.WithCancel(ctx)
+	}
+	e.template = httptest.NewRequestWithContext(ctx, row.Method, row.Target, http.NoBody)
 	for name, value := range row.Header {
 		e.template.Header.Set(name, value)
 	}
@@ -39,7 +45,12 @@ func NewExchange(h http.Handler, row Row) *Exchange {
 func (e *Exchange) Run(n int) {
 	for range n {
 		e.request = *e.template // drops whatever a framework cached there, such as a parsed form
-		e.body.Reset(e.row.Body)
+		if e.sent != e.row.Body || e.row.OtherBody == "" {
+			e.sent = e.row.Body
+		} else {
+			e.sent = e.row.OtherBody
+		}
+		e.body.Reset(e.sent)
 		clear(e.answer.header)
 		e.answer.status, e.answer.body = 0, e.answer.body[:0]
 		e.handler.ServeHTTP(&e.answer, &e.request)
@@ -48,14 +59,14 @@ func (e *Exchange) Run(n int) {
 
 // Check compares the last answer with what the row expects.
 func (e *Exchange) Check() error {
-	if want := e.row.unmet(&e.answer); want != "" {
+	if want := e.row.unmet(e.sent, &e.answer); want != "" {
 		return fmt.Errorf("%s: want %s, got %d %v %s", e.row.Name, want, e.answer.status, e.answer.header, e.answer.body)
 	}
 	return nil
 }
 
 // unmet returns the first expectation that got fails, or "".
-func (r Row) unmet(got *recorder) string {
+func (r Row) unmet(sent string, got *recorder) string {
 	// Frameworks differ on whether invalid input is 400 or 422.
 	if got.status != r.Status && (r.WantField == "" || got.status != http.StatusBadRequest) {
 		return fmt.Sprint("status ", r.Status)
@@ -63,6 +74,11 @@ func (r Row) unmet(got *recorder) string {
 	for name, value := range r.WantHeader {
 		if got.header.Get(name) != value {
 			return name + ": " + value
+		}
+	}
+	if r.Verify != nil {
+		if err := r.Verify(sent, got.body); err != nil {
+			return err.Error()
 		}
 	}
 	switch {

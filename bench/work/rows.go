@@ -9,6 +9,8 @@ import (
 type Row struct {
 	Name, Title          string
 	Method, Target, Body string
+	OtherBody            string // takes turns with Body, and is as long
+	Cancellable          bool   // its context is, as a server's
 	Header               map[string]string
 	Variant              bool // of another row, so it does not count in the mean
 
@@ -16,6 +18,8 @@ type Row struct {
 	WantJSON   any               // the whole body
 	WantField  string            // or the invalid field that the body must name
 	WantHeader map[string]string // among others
+	// Verify returns what the answer to the body that was sent should have held, if it does not.
+	Verify func(sent string, answer []byte) error
 }
 
 // NewBook is the 120-byte body of the POST row.
