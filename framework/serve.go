@@ -11,22 +11,6 @@ import (
 	"time"
 )
 
-// serving is what an App keeps for Start, Serve and Stop.
-type serving struct {
-	shutdownTimeout time.Duration
-	adjustServer    []func(*http.Server)
-	upgraded        activity
-	onStart         []func(context.Context)
-
-	running context.Context // guarded by App.mu
-	drain   context.CancelFunc
-}
-
-func (s *serving) init() {
-	s.shutdownTimeout = 30 * time.Second
-	s.running, s.drain = context.WithCancel(context.Background())
-}
-
 // WithShutdownTimeout sets how long Serve waits for requests in flight, and
 // then again for components to stop. The default is 30 seconds.
 func WithShutdownTimeout(d time.Duration) Option {
@@ -39,58 +23,6 @@ func WithServer(adjust func(*http.Server)) Option {
 	return func(a *App) { a.adjustServer = append(a.adjustServer, adjust) }
 }
 
-// OnStart calls f in each [App.Start], once the components have started. It is
-// for checks that need what they set up, such as a migrated database, and may Warn.
-func (b *Builder) OnStart(f func(ctx context.Context)) {
-	b.build.app.onStart = append(b.build.app.onStart, f)
-}
-
-// Start builds the app and starts its components in dependency order, for
-// those who serve the handler themselves. Run and Serve call it.
-func (a *App) Start(ctx context.Context) error {
-	if _, err := a.build(); err != nil {
-		return err
-	}
-	a.mu.Lock()
-	if a.running.Err() != nil {
-		a.running, a.drain = context.WithCancel(context.Background())
-	}
-	a.mu.Unlock()
-	if err := a.container.Start(ctx); err != nil {
-		return err
-	}
-	for _, check := range a.onStart {
-		check(ctx)
-	}
-	if err := a.warnings.refusal(); err != nil {
-		return errors.Join(err, a.container.Stop(context.WithoutCancel(ctx)))
-	}
-	return nil
-}
-
-// Drain ends the context of every stream, which would otherwise hold up a
-// shutdown for ever. Pass it to http.Server.RegisterOnShutdown on a server of
-// your own.
-func (a *App) Drain() {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	a.drain()
-}
-
-func (a *App) draining() context.Context {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	return a.running
-}
-
-// Stop ends streams, waits for upgraded connections, and stops the components
-// in reverse order.
-func (a *App) Stop(ctx context.Context) error {
-	a.Drain()
-	a.upgraded.wait(ctx)
-	return a.container.Stop(ctx)
-}
-
 // Run listens on a TCP address, then calls [App.Serve].
 func (a *App) Run(ctx context.Context, addr string) error {
 	if _, err := a.build(); err != nil {
@@ -98,14 +30,15 @@ func (a *App) Run(ctx context.Context, addr string) error {
 	}
 	l, err := net.Listen("tcp", addr)
 	if err != nil {
-		return err
+		return errors.Join(err, a.stopComponents(context.WithoutCancel(ctx)))
 	}
 	return a.Serve(ctx, l)
 }
 
-// Serve builds and starts the app, and serves l until ctx ends. Then it stops
-// accepting, ends streams, answers the requests in flight and stops the
-// components. It closes l, and returns nil after a clean shutdown.
+// Serve builds and starts the app, and serves l until ctx ends and the time of
+// [WithShutdownDelay] has passed. Then it stops accepting, ends streams, answers
+// the requests in flight and stops the components. It closes l, and returns nil
+// after a clean shutdown.
 func (a *App) Serve(ctx context.Context, l net.Listener) error {
 	defer l.Close()
 	if err := a.Start(ctx); err != nil {
@@ -116,7 +49,22 @@ func (a *App) Serve(ctx context.Context, l net.Listener) error {
 	var conns connections
 	server := a.newServer(base, &conns)
 
-	stillOpen := context.AfterFunc(ctx, func() { _ = l.Close() })
+	failure := a.accept(ctx, server, l)
+	a.Drain()
+	failure = errors.Join(failure, a.shutDown(base, server, &conns))
+	stopping, cancel := context.WithTimeout(base, a.shutdownTimeout)
+	defer cancel()
+	return errors.Join(failure, a.Stop(stopping))
+}
+
+// accept serves l until it fails, or until ctx has ended and the delay is over.
+func (a *App) accept(ctx context.Context, server *http.Server, l net.Listener) error {
+	accepting, stopped := context.WithCancel(context.WithoutCancel(ctx))
+	defer stopped()
+	stillOpen := context.AfterFunc(ctx, func() {
+		a.BeginShutdown(accepting)
+		_ = l.Close()
+	})
 	var failure error
 	if server.TLSConfig != nil {
 		failure = server.ServeTLS(l, "", "")
@@ -124,14 +72,9 @@ func (a *App) Serve(ctx context.Context, l net.Listener) error {
 		failure = server.Serve(l)
 	}
 	if !stillOpen() {
-		failure = nil // it only says that the listener was closed
+		return nil // it only says that the listener was closed
 	}
-
-	a.Drain()
-	failure = errors.Join(failure, a.shutDown(base, server, &conns))
-	stopping, cancel := context.WithTimeout(base, a.shutdownTimeout)
-	defer cancel()
-	return errors.Join(failure, a.Stop(stopping))
+	return failure
 }
 
 // newServer sets no write timeout, which would cut streams.
@@ -147,6 +90,9 @@ func (a *App) newServer(base context.Context, conns *connections) *http.Server {
 	for _, adjust := range a.adjustServer {
 		adjust(server)
 	}
+	if a.shutdownDelay > 0 {
+		server.Handler = a.withoutKeepAliveInShutdown(server.Handler)
+	}
 	theirs := server.ConnState
 	server.ConnState = func(c net.Conn, state http.ConnState) {
 		conns.track(c, state)
@@ -155,6 +101,18 @@ func (a *App) newServer(base context.Context, conns *connections) *http.Server {
 		}
 	}
 	return server
+}
+
+// withoutKeepAliveInShutdown tells each client to leave its connection after the
+// next answer. Closing idle ones, as SetKeepAlivesEnabled does, would fail the
+// requests that are just being sent on them. HTTP/2 has GOAWAY for this.
+func (a *App) withoutKeepAliveInShutdown(h http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ProtoMajor == 1 && a.ShuttingDown() {
+			w.Header().Set("Connection", "close")
+		}
+		h.ServeHTTP(w, r)
+	})
 }
 
 func (a *App) shutDown(base context.Context, server *http.Server, conns *connections) error {
@@ -193,41 +151,5 @@ func (cs *connections) awaitFirstRequests(ctx context.Context) {
 	cs.pending.wait(ctx)
 	for c := range cs.fresh.Range {
 		_ = c.(net.Conn).Close()
-	}
-}
-
-// activity counts work under way. Unlike with a sync.WaitGroup, work may begin
-// during a wait, and a wait can be given up.
-type activity struct {
-	mu    sync.Mutex
-	count int
-	idle  chan struct{}
-}
-
-func (a *activity) enter() (leave func()) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.count++; a.count == 1 {
-		a.idle = make(chan struct{})
-	}
-	return func() {
-		a.mu.Lock()
-		defer a.mu.Unlock()
-		if a.count--; a.count == 0 {
-			close(a.idle)
-		}
-	}
-}
-
-func (a *activity) wait(ctx context.Context) {
-	a.mu.Lock()
-	idle := a.idle
-	a.mu.Unlock()
-	if idle == nil {
-		return
-	}
-	select {
-	case <-idle:
-	case <-ctx.Done():
 	}
 }

@@ -1,0 +1,167 @@
+package framework
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// serving is what an App keeps for Start, Serve and Stop.
+type serving struct {
+	shutdownDelay   time.Duration
+	shutdownTimeout time.Duration
+	adjustServer    []func(*http.Server)
+	upgraded        activity
+	onStart         []func(context.Context)
+	onStop          []func(context.Context) // guarded by App.mu
+	shuttingDown    atomic.Bool
+
+	running context.Context // guarded by App.mu
+	drain   context.CancelFunc
+}
+
+func (s *serving) init() {
+	s.shutdownTimeout = 30 * time.Second
+	s.running, s.drain = context.WithCancel(context.Background())
+}
+
+// WithShutdownDelay keeps the app serving for d after its shutdown has begun,
+// while the /readyz of package health answers 503. That gives a load balancer
+// time to take it out of rotation. The default is no delay.
+func WithShutdownDelay(d time.Duration) Option {
+	return func(a *App) {
+		if d < 0 {
+			a.mistake(fmt.Errorf("WithShutdownDelay: %v is negative; give the time that the load balancer needs, or 0", d))
+		}
+		a.shutdownDelay = d
+	}
+}
+
+// OnStart calls f in each [App.Start], once the components have started. It is
+// for checks that need what they set up, such as a migrated database, and may Warn.
+func (b *Builder) OnStart(f func(ctx context.Context)) {
+	b.build.app.onStart = append(b.build.app.onStart, f)
+}
+
+// OnStop calls f in each [App.Stop], before the components stop. It ends what a
+// middleware or plug-in has left running, and may also be called after Build.
+func (b *Builder) OnStop(f func(ctx context.Context)) {
+	a := b.build.app
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.onStop = append(a.onStop, f)
+}
+
+// Start builds the app and starts its components in dependency order, for
+// those who serve the handler themselves. Run and Serve call it.
+func (a *App) Start(ctx context.Context) error {
+	if _, err := a.build(); err != nil {
+		return err
+	}
+	a.mu.Lock()
+	if a.running.Err() != nil {
+		a.running, a.drain = context.WithCancel(context.Background())
+	}
+	a.mu.Unlock()
+	a.shuttingDown.Store(false)
+	if err := a.container.Start(ctx); err != nil {
+		return err
+	}
+	for _, check := range a.onStart {
+		check(ctx)
+	}
+	if err := a.warnings.refusal(); err != nil {
+		return errors.Join(err, a.stopComponents(context.WithoutCancel(ctx)))
+	}
+	return nil
+}
+
+// BeginShutdown makes [App.ShuttingDown] true, and returns when the time of
+// [WithShutdownDelay] has passed or ctx has ended. Run and Serve call it. On a
+// server of your own, call it before http.Server.Shutdown.
+func (a *App) BeginShutdown(ctx context.Context) {
+	a.shuttingDown.Store(true)
+	select {
+	case <-time.After(a.shutdownDelay):
+	case <-ctx.Done():
+	}
+}
+
+// ShuttingDown reports whether BeginShutdown, Drain or Stop has been called
+// since the last Start.
+func (a *App) ShuttingDown() bool { return a.shuttingDown.Load() }
+
+// Drain ends the context of every stream, which would otherwise hold up a
+// shutdown for ever. Pass it to http.Server.RegisterOnShutdown on a server of
+// your own.
+func (a *App) Drain() {
+	a.shuttingDown.Store(true)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.drain()
+}
+
+func (a *App) draining() context.Context {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.running
+}
+
+// Stop ends streams, waits for upgraded connections, and stops the components
+// in reverse order.
+func (a *App) Stop(ctx context.Context) error {
+	a.Drain()
+	a.upgraded.wait(ctx)
+	return a.stopComponents(ctx)
+}
+
+func (a *App) stopComponents(ctx context.Context) error {
+	a.mu.Lock()
+	onStop := a.onStop
+	a.mu.Unlock()
+	for _, stop := range slices.Backward(onStop) {
+		stop(ctx)
+	}
+	return a.container.Stop(ctx)
+}
+
+// activity counts work under way. Unlike with a sync.WaitGroup, work may begin
+// during a wait, and a wait can be given up.
+type activity struct {
+	mu    sync.Mutex
+	count int
+	idle  chan struct{}
+}
+
+func (a *activity) enter() (leave func()) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.count++; a.count == 1 {
+		a.idle = make(chan struct{})
+	}
+	return func() {
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		if a.count--; a.count == 0 {
+			close(a.idle)
+		}
+	}
+}
+
+func (a *activity) wait(ctx context.Context) {
+	a.mu.Lock()
+	idle := a.idle
+	a.mu.Unlock()
+	if idle == nil {
+		return
+	}
+	select {
+	case <-idle:
+	case <-ctx.Done():
+	}
+}
