@@ -2,6 +2,8 @@ package framework
 
 import (
 	"fmt"
+	"net"
+	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
@@ -11,26 +13,66 @@ import (
 // unless the peer is a proxy named in [WithTrustedProxies]: then it is the
 // first address from the right in X-Forwarded-For that is not a trusted proxy.
 func (r *Request) ClientIP() string {
-	raw := r.raw()
-	addr, ok := parseAddr(raw.RemoteAddr)
-	if !ok {
-		return raw.RemoteAddr
+	if addr, _ := r.client(); addr.IsValid() {
+		return addr.String()
 	}
+	return r.raw().RemoteAddr
+}
+
+// Scheme returns "https" or "http", as the client used it. That is the scheme of
+// the connection, unless a proxy named in [WithTrustedProxies] has sent
+// X-Forwarded-Proto.
+func (r *Request) Scheme() string {
+	raw := r.raw()
+	if lines := raw.Header["X-Forwarded-Proto"]; len(lines) > 0 {
+		if _, proxies := r.client(); proxies > 0 {
+			// A proxy adds one value or replaces them all. Any further left are the client's own text.
+			values := strings.Split(strings.Join(lines, ","), ",")
+			switch strings.ToLower(strings.TrimSpace(values[max(len(values)-proxies, 0)])) {
+			case "https", "wss":
+				return "https"
+			case "http", "ws":
+				return "http"
+			}
+		}
+	}
+	if raw.TLS != nil {
+		return "https"
+	}
+	return "http"
+}
+
+// client follows X-Forwarded-For from the right, and counts the trusted proxies
+// that it passes. The address is not valid for the peer of a Unix socket.
+func (r *Request) client() (addr netip.Addr, proxies int) {
+	raw, trusted := r.raw(), &r.app().proxies
+	addr, isIP := parseAddr(raw.RemoteAddr)
+	if !trusted.contains(addr) && (isIP || !trusted.unix || !overUnixSocket(r.base)) {
+		return addr, 0
+	}
+	proxies = 1
 	for _, line := range slices.Backward(raw.Header["X-Forwarded-For"]) {
-		for line != "" && r.app().trusts(addr) {
+		for line != "" {
 			comma := strings.LastIndexByte(line, ',')
 			hop, ok := parseAddr(strings.TrimSpace(line[comma+1:]))
 			if !ok {
-				return addr.String() // what lies further left is the client's own text
+				return addr, proxies // what lies further left is the client's own text
 			}
-			addr, line = hop, line[:max(comma, 0)]
+			if !trusted.contains(hop) {
+				return hop, proxies
+			}
+			addr, line, proxies = hop, line[:max(comma, 0)], proxies+1
 		}
 	}
-	return addr.String()
+	return addr, proxies
 }
 
-func (a *App) trusts(addr netip.Addr) bool {
-	return slices.ContainsFunc(a.proxies, func(p netip.Prefix) bool { return p.Contains(addr) })
+// overUnixSocket also knows "@", which is how net/http names such a peer.
+func overUnixSocket(h *http.Request) bool {
+	if local, ok := h.Context().Value(http.LocalAddrContextKey).(net.Addr); ok {
+		return strings.HasPrefix(local.Network(), "unix")
+	}
+	return h.RemoteAddr == "@"
 }
 
 // parseAddr reads an address that may have a port or brackets.
@@ -44,13 +86,25 @@ func parseAddr(s string) (netip.Addr, bool) {
 }
 
 // proxies are the peers whose forwarding headers are believed.
-type proxies []netip.Prefix
+type proxies struct {
+	ranges []netip.Prefix
+	unix   bool
+}
 
-// WithTrustedProxies names the proxies whose X-Forwarded-For is believed, as
-// CIDR ranges or single addresses. By default there are none.
+func (p *proxies) contains(addr netip.Addr) bool {
+	return slices.ContainsFunc(p.ranges, func(r netip.Prefix) bool { return r.Contains(addr) })
+}
+
+// WithTrustedProxies names the proxies whose X-Forwarded-For and
+// X-Forwarded-Proto are believed: CIDR ranges, single addresses, or "unix" for
+// the peer of a Unix socket. By default there are none.
 func WithTrustedProxies(cidrs ...string) Option {
 	return func(a *App) {
 		for _, cidr := range cidrs {
+			if cidr == "unix" {
+				a.proxies.unix = true
+				continue
+			}
 			prefix, err := netip.ParsePrefix(cidr)
 			if addr, single := netip.ParseAddr(cidr); single == nil {
 				prefix, err = addr.Unmap().Prefix(addr.Unmap().BitLen())
@@ -59,7 +113,7 @@ func WithTrustedProxies(cidrs ...string) Option {
 				a.mistake(fmt.Errorf("WithTrustedProxies: %q is not an address or a range; write it like 10.0.0.0/8", cidr))
 				continue
 			}
-			a.proxies = append(a.proxies, prefix)
+			a.proxies.ranges = append(a.proxies.ranges, prefix)
 		}
 	}
 }
