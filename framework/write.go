@@ -39,6 +39,9 @@ func (r *Request) serve(w gin.ResponseWriter) {
 func (r *Request) run() Response { return r.cursor.run(r, &r.target.chain) }
 
 func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut bool) {
+	if resp.status >= http.StatusBadRequest {
+		resp = r.withErrorFormat(resp)
+	}
 	switch {
 	case resp.status == http.StatusNoContent || resp.status == http.StatusNotModified:
 		resp.form, resp.body = kindNone, nil
