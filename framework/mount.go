@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -17,9 +18,15 @@ import (
 // Mount. A catch-all would conflict with every other route there.
 const delegatedDepth = 8
 
+// standardMethods are those of Gin's Any.
+var standardMethods = []string{
+	http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete,
+	http.MethodHead, http.MethodOptions, http.MethodConnect, http.MethodTrace,
+}
+
 // Mount builds the app and adds its routes to an existing Gin engine or group.
-// The host routes: its 404, redirects and path decoding stay its own. A route
-// that conflicts with one of the host's is an error.
+// The host's 404, 405, redirects and path decoding stay its own. A route that
+// conflicts with one of the host's is an error.
 func (a *App) Mount(host gin.IRouter) error {
 	r, err := a.build()
 	if err != nil {
@@ -29,19 +36,16 @@ func (a *App) Mount(host gin.IRouter) error {
 		return errors.New("Mount: the host is nil; pass a *gin.Engine or one of its groups")
 	}
 	defer quietGin()()
-	var conflicts []error
+	m := &mount{router: r, host: host, prefix: strings.TrimSuffix(host.Group("").BasePath(), "/")}
+	methods := slices.Clone(standardMethods)
 	for _, t := range r.routed {
-		conflicts = append(conflicts, hostRoute(host, t.endpoint.Method, t.pattern, t.hosted))
-	}
-	for _, d := range r.delegates {
-		conflicts = append(conflicts, r.mountDelegate(host, d))
-	}
-	// These two are extras, so they give way to whatever is there already.
-	for _, t := range r.routed {
-		if t.endpoint.Method == http.MethodGet {
-			_ = hostRoute(host, http.MethodHead, t.pattern, t.hosted)
+		if method := t.endpoint.Method; method != AnyMethod && !slices.Contains(methods, method) {
+			methods = append(methods, method)
 		}
-		_ = hostRoute(host, http.MethodOptions, t.pattern, r.searchBelow(t.pattern))
+	}
+	var conflicts []error
+	for _, method := range methods {
+		conflicts = append(conflicts, m.add(method, route.Fit(r.wanted(method), searchOfGin))...)
 	}
 	return errors.Join(conflicts...)
 }
@@ -56,55 +60,117 @@ func (a *App) Fallback() gin.HandlerFunc {
 	}
 	a.log().Error("the app cannot be built", "error", err)
 	broken := &Target{app: a, chain: chain{handler: func(*Request) Response { return logged(err) }}}
-	return broken.hosted
+	return func(c *gin.Context) { (&Request{target: broken, base: c.Request}).serve(c.Writer) }
 }
 
-func (r *router) mountDelegate(host gin.IRouter, d delegate) error {
-	pattern := d.prefix
-	for depth := range delegatedDepth {
-		pattern = append(slices.Clone(pattern), route.Segment{Kind: route.Param, Text: fmt.Sprint("segment", depth+1)})
-		if err := hostRoute(host, AnyMethod, pattern, r.searchBelow(pattern)); err != nil {
-			return err
+// FullPattern returns [Request.Pattern] after the path of the group that the app
+// is mounted in, such as "/v1/books/:id".
+func (r *Request) FullPattern() string {
+	pattern := r.Pattern()
+	if m, ok := r.lookup(mountKey{}); ok && pattern != "" {
+		return route.Join(m.(*mount).prefix, pattern)
+	}
+	return pattern
+}
+
+// wanted lists the paths on which the host has to pass a method to the app.
+func (r *router) wanted(method string) []route.Wanted {
+	var needed, extra []route.Wanted
+	for _, t := range r.routed {
+		switch own := t.endpoint.Method; {
+		case own == method || own == AnyMethod:
+			needed = append(needed, route.Wanted{Pattern: t.pattern, Owner: own + " " + t.endpoint.Path})
+		case method == http.MethodOptions || method == http.MethodHead && own == http.MethodGet:
+			extra = append(extra, route.Wanted{Pattern: t.pattern})
 		}
 	}
+	for _, d := range r.delegates {
+		pattern, owner := d.prefix, AnyMethod+" "+route.Join(d.prefix.String(), ":segment1")
+		for depth := range delegatedDepth {
+			pattern = append(slices.Clone(pattern), route.Segment{Kind: route.Param, Text: fmt.Sprint("segment", depth+1)})
+			needed = append(needed, route.Wanted{Pattern: pattern, Owner: owner})
+		}
+	}
+	return append(needed, extra...)
+}
+
+// searchOfGin tries paths on an engine that has these routes.
+func searchOfGin(routes []route.Wanted) route.Search {
+	engine := gin.New()
+	for _, w := range routes {
+		_ = handle(engine, http.MethodGet, w.Pattern, func(*gin.Context) {}) // the host refuses it too
+	}
+	return func(path route.Path) (found, redirected bool) {
+		decoded, _ := url.PathUnescape(string(path))
+		var status statusWriter
+		engine.ServeHTTP(&status, &http.Request{Method: http.MethodGet, URL: &url.URL{Path: decoded}})
+		return status == http.StatusOK, status == http.StatusMovedPermanently
+	}
+}
+
+// statusWriter keeps only the status of an answer.
+type statusWriter int
+
+func (*statusWriter) Header() http.Header            { return http.Header{} }
+func (*statusWriter) Write(data []byte) (int, error) { return len(data), nil }
+func (w *statusWriter) WriteHeader(status int)       { *w = statusWriter(status) }
+
+// handle returns what Gin panics with, if it refuses the route.
+func handle(host gin.IRoutes, method string, p route.Pattern, h gin.HandlerFunc) (refusal any) {
+	defer func() { refusal = recover() }()
+	host.Handle(method, p.Escaped(), h)
 	return nil
 }
 
-func hostRoute(host gin.IRouter, method string, p route.Pattern, h gin.HandlerFunc) (err error) {
-	defer func() {
-		if conflict := recover(); conflict != nil {
-			err = fmt.Errorf("Mount: %s %s conflicts with a route of the host: %v; change one of them, or use Fallback",
-				method, p, conflict)
+// mount is an app in a host. The host only decides which requests come to the
+// app, whose own table then chooses among its routes.
+type mount struct {
+	router   *router
+	host     gin.IRouter
+	prefix   string
+	reported []string // the owners of routes that the host has refused
+}
+
+type mountKey struct{}
+
+func (m *mount) add(method string, routes []route.Wanted) (conflicts []error) {
+	for _, w := range routes {
+		refusal := handle(m.host, method, w.Pattern, m.handler(w))
+		if refusal == nil {
+			continue
 		}
-	}()
-	if method == AnyMethod {
-		host.Any(p.Escaped(), h)
-	} else {
-		host.Handle(method, p.Escaped(), h)
+		if w.Owner != "" && !slices.Contains(m.reported, w.Owner) {
+			m.reported = append(m.reported, w.Owner)
+			conflicts = append(conflicts, fmt.Errorf(
+				"Mount: %s conflicts with a route of the host: %v; change one of them, or use Fallback", w.Owner, refusal))
+		}
+		conflicts = append(conflicts, m.add(method, w.Covered)...)
 	}
-	return nil
+	return conflicts
 }
 
-// hosted serves a route that the host matched, with the host's parameters.
-func (t *Target) hosted(c *gin.Context) {
-	req := &Request{target: t, base: c.Request}
-	for _, p := range c.Params {
-		req.SetPath(p.Key, p.Value)
-	}
-	req.serve(c.Writer)
-}
-
-// searchBelow routes by the app's own table, after the prefix of the host's group.
-// The parameters of that prefix hold here as they do in hosted.
-func (r *router) searchBelow(p route.Pattern) gin.HandlerFunc {
-	own := len(p.Names())
+func (m *mount) handler(w route.Wanted) gin.HandlerFunc {
+	own, depth := len(w.Pattern.Names()), strings.Count(m.prefix, "/")
+	// Where the host's pattern only stands in for others, its split of the path says nothing.
+	standsIn := w.Covered != nil || slices.ContainsFunc(m.router.delegates, func(d delegate) bool {
+		return len(w.Pattern) > len(d.prefix) && slices.Equal(w.Pattern[:len(d.prefix)], d.prefix)
+	})
 	return func(c *gin.Context) {
-		group := strings.Count(strings.TrimSuffix(c.FullPath(), "/"), "/") - len(p)
-		req := r.find(c.Request, cmp.Or(route.PathOf(c.Request.URL).Drop(group), "/"))
-		for _, param := range c.Params[:max(len(c.Params)-own, 0)] {
-			if req.Path(param.Key) == "" {
-				req.SetPath(param.Key, param.Value)
+		ofGroup := len(c.Params) - own
+		var path route.Path
+		if standsIn && c.Request.URL.RawPath != "" {
+			path = cmp.Or(route.PathOf(c.Request.URL).Drop(depth), "/")
+		} else {
+			path = w.Pattern.Fill(func(i int) string { return c.Params[ofGroup+i].Value })
+		}
+		req := m.router.find(c.Request, path)
+		for _, p := range c.Params[:ofGroup] {
+			if req.Path(p.Key) == "" {
+				req.SetPath(p.Key, p.Value)
 			}
+		}
+		if m.prefix != "" {
+			req.push(mountKey{}, m)
 		}
 		req.serve(c.Writer)
 	}

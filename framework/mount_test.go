@@ -44,6 +44,46 @@ func TestMountReportsAConflict(t *testing.T) {
 	assert.ErrorContains(t, echoRoutes("GET /books/:id").Mount(host), "Mount: GET /books/:id conflicts with a route of the host")
 }
 
+func TestMountNamesEachRouteThatTheHostRefusesOnce(t *testing.T) {
+	host := gin.New()
+	host.GET("/files/readme", func(*gin.Context) {})
+	host.GET("/files/new", func(*gin.Context) {})
+	host.Any("/hooks", func(*gin.Context) {})
+	err := echoRoutes("GET /files/*name", "GET /files/new", "GET /files/old", "* /hooks", "GET /fine").Mount(host)
+	require.Error(t, err)
+	var refused []string
+	for line := range strings.Lines(err.Error()) {
+		name, _, _ := strings.Cut(line, " conflicts with a route of the host")
+		refused = append(refused, name)
+	}
+	assert.Equal(t, []string{"Mount: GET /files/*name", "Mount: GET /files/new", "Mount: * /hooks"}, refused)
+}
+
+func TestMountLeavesOtherMethodsAndDecodingToTheHost(t *testing.T) {
+	host := gin.New()
+	host.HandleMethodNotAllowed, host.UseRawPath, host.RemoveExtraSlash = true, true, true
+	host.OPTIONS("/books", func(c *gin.Context) { c.String(200, "host") })
+	require.NoError(t, echoRoutes("GET /books", "GET /books/:id", "POST /books/:bookId/reviews").Mount(host))
+	host.PUT("/books/:id", func(c *gin.Context) { c.String(200, "host") })
+
+	assert.Equal(t, "hosthost", call(host, "PUT", "/books/7", "").Body.String()+call(host, "OPTIONS", "/books", "").Body.String())
+	assert.Equal(t, 405, call(host, "DELETE", "/books/7", "").Code)
+	assert.Equal(t, "OPTIONS, POST", call(host, "OPTIONS", "/books/7/reviews", "").Header().Get("Allow"))
+	assert.Equal(t, "POST /books/:bookId/reviews bookId=a/b", call(host, "POST", "/books//a%2Fb/reviews", "").Body.String())
+}
+
+func TestFullPatternHasThePathOfTheHostsGroup(t *testing.T) {
+	app := echoRoutes("GET /books/:id")
+	app.Use(around(func(req *framework.Request, _ framework.Next) framework.Response {
+		return framework.Text(200, req.FullPattern()+" "+req.Pattern())
+	}))
+	host := gin.New()
+	require.NoError(t, app.Mount(host.Group("/t/:tenant/")))
+	assert.Equal(t, "/t/:tenant/books/:id /books/:id", call(host, "GET", "/t/acme/books/7", "").Body.String())
+	assert.Equal(t, " ", call(host, "OPTIONS", "/t/acme/books/7", "").Body.String())
+	assert.Equal(t, "/books/:id /books/:id", call(mustBuild(t, app), "GET", "/books/7", "").Body.String())
+}
+
 func TestFallbackServesWhatTheHostLacks(t *testing.T) {
 	host := gin.New()
 	host.GET("/old", func(c *gin.Context) { c.String(200, "old") })

@@ -27,6 +27,27 @@ func PathOf(u *url.URL) Path {
 	return Path(u.Path)
 }
 
+// Fill returns the path that matches p with these values, one for each parameter.
+func (p Pattern) Fill(value func(i int) string) Path {
+	var b strings.Builder
+	filled := 0
+	for _, s := range p {
+		text := s.Text
+		if s.Kind != Static {
+			text = value(filled)
+			filled++
+		}
+		if text = strings.ReplaceAll(text, "%", "%25"); s.Kind == CatchAll {
+			text = strings.TrimPrefix(text, "/")
+		} else {
+			text = strings.ReplaceAll(text, "/", "%2F")
+		}
+		b.WriteByte('/')
+		b.WriteString(text)
+	}
+	return Path(cmp.Or(b.String(), "/"))
+}
+
 // Drop removes the first n segments.
 func (p Path) Drop(n int) Path {
 	for ; n > 0 && p != ""; n-- {
