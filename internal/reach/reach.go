@@ -1,5 +1,5 @@
-// Package reach is how permissions describe themselves to apptest.Snapshot,
-// which links neither resources nor a database.
+// Package reach is how resources and permissions describe themselves to
+// apptest.Snapshot and the inspector, which link neither resources nor a database.
 package reach
 
 // Describer is a middleware that knows who may run the endpoint whose chain it

@@ -6,8 +6,8 @@
 //
 // The real chain and encoder run, so a panic or a second next() is a 500 here
 // as in production, and the cause goes to the test's log. Options stand in for
-// the rest of an app: what next() answers, path parameters, the action's name
-// and components to inject.
+// the rest of an app: what next() answers, path parameters, the action's name,
+// the values of outer layers and components to inject.
 package middlewaretest
 
 import (
@@ -80,6 +80,7 @@ type exchange struct {
 	path       map[string]string
 	pattern    string
 	action     string
+	values     []framework.Middleware
 	components []component
 	options    []framework.Option
 
@@ -94,15 +95,13 @@ type component struct {
 }
 
 func (x *exchange) Install(b *framework.Builder) {
-	observer, _ := b.Resolve(framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+	observer := framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
 		x.request, x.response = req, next()
 		return x.response
-	}))
-	layer, err := b.Resolve(x.middleware)
-	b.Report("Build", err)
+	})
 	target := b.Add(framework.Endpoint{
 		Path: x.pattern, Name: "next", Action: x.action, Reach: framework.Unlisted,
-		Layers: []framework.Layer{observer, layer},
+		Where: "Build", Middleware: append(x.values, observer, x.middleware),
 		Handler: func(req *framework.Request) framework.Response {
 			x.nextCalled.Store(true)
 			return x.next(req)

@@ -47,6 +47,32 @@ func ExampleRun_mistake() {
 	// Output: FAIL middlewaretest: Build: unknown middleware "onwer"; did you mean "owner"?
 }
 
+// greeter reads the value that another middleware sets.
+type greeter struct{}
+
+func (greeter) Describe() framework.Info { return framework.Info{Needs: []framework.AnyKey{user}} }
+
+func (greeter) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	name, _ := user.Get(req)
+	return next().WithHeader("X-Greeting", "hello, "+name)
+}
+
+func ExampleValue() {
+	var t printer
+	got := middlewaretest.Run(t, greeter{}, httptest.NewRequest("GET", "/", nil), middlewaretest.Value(user, "admin"))
+	fmt.Println(got.Header.Get("X-Greeting"))
+	// Output: hello, admin
+}
+
+func TestEachValueIsSet(t *testing.T) {
+	tenant := framework.NewKey[string]("tenant")
+	got := middlewaretest.Run(t, greeter{}, httptest.NewRequest("GET", "/", nil),
+		middlewaretest.Value(user, "guest"), middlewaretest.Value(tenant, "shop"), middlewaretest.Value(user, "admin"))
+	assert.Equal(t, "hello, admin", got.Header.Get("X-Greeting"))
+	name, _ := tenant.Get(got.Request)
+	assert.Equal(t, "shop", name)
+}
+
 func TestNextAnswers(t *testing.T) {
 	run := func(opts ...middlewaretest.Option) middlewaretest.Result {
 		return middlewaretest.Run(t, &owner{}, httptest.NewRequest("POST", "/any//path/", nil), append(opts,

@@ -22,6 +22,25 @@ func Pattern(pattern string) Option { return func(x *exchange) { x.pattern = pat
 // Action sets what Request.Action returns.
 func Action(name string) Option { return func(x *exchange) { x.action = name } }
 
+// Value sets key to v, as if an outer layer had. It meets the middleware's Needs.
+func Value[T any](key *framework.Key[T], v T) Option {
+	return func(x *exchange) { x.values = append(x.values, provider[T]{key, v}) }
+}
+
+type provider[T any] struct {
+	key   *framework.Key[T]
+	value T
+}
+
+func (p provider[T]) Describe() framework.Info {
+	return framework.Info{Name: "middlewaretest.Value", Provides: []framework.AnyKey{p.key}}
+}
+
+func (p provider[T]) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	p.key.Set(req, p.value)
+	return next()
+}
+
 // Component registers v in the container, for inject tags and framework.Named.
 func Component(name string, v any) Option {
 	return func(x *exchange) { x.components = append(x.components, component{name, v}) }
