@@ -1,17 +1,11 @@
 package validation
 
 import (
-	"encoding"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
-	"time"
 
-	"github.com/go-playground/validator/v10"
-
-	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/errs"
 )
@@ -19,10 +13,12 @@ import (
 // node checks one value: a field, an element or a key.
 type node struct {
 	engine   *Engine
-	hops     []hop // from the declared type to the value
-	dynamic  bool  // an interface or a validator.Valuer: only the value tells its type
+	way      way
+	dynamic  bool // an interface or a validator.Valuer: only the value tells its type
 	steps    []step
 	missing  *wording // for a nil pointer under a rule that needs a value
+	notNull  *wording // for a null Optional, under notnull
+	unviewed *node    // the rules inside a value whose own rules see a View
 	keys     *node
 	elem     *node
 	fields   *structPlan
@@ -30,57 +26,21 @@ type node struct {
 	descends bool // into whatever struct a dynamic value holds
 }
 
-type hop uint8
-
-const (
-	pointerHop hop = iota
-	optionalHop
-)
-
 type structPlan struct{ fields []fieldPlan }
 
 type fieldPlan struct {
 	index          int
 	name, formName string // empty for an embedded struct
+	inJSON         bool
 	node           *node
 	plain          bool // nothing but direct checks on the field itself
 }
 
-// step is one rule on one field.
-type step struct {
-	Rule
-	control     control
-	direct      func(reflect.Value) bool // nil if the validator decides
-	presence    bool
-	custom      bool
-	needsParent bool
-	site        *site
-	wording     *wording
-}
-
-// control marks the rules that steer checking and cannot fail.
-type control uint8
-
-const (
-	noControl control = iota
-	omitEmpty
-	omitNil
-	omitZero
-	stop
-)
-
-func controlOf(name string) control {
-	switch name {
-	case "omitempty":
-		return omitEmpty
-	case "omitnil":
-		return omitNil
-	case "omitzero":
-		return omitZero
-	case "structonly", "nostructlevel":
-		return stop
+func (f *fieldPlan) wireName(form bool) string {
+	if form {
+		return f.formName
 	}
-	return noControl
+	return f.name
 }
 
 // site is the field that a rule is written on.
@@ -96,8 +56,10 @@ type compiler struct {
 	structs  map[[2]reflect.Type]*structPlan // by owner and parent
 	lists    map[reflect.Type]*node          // without rules of their own, as these may hold themselves
 	mistakes []error
+	doubts   []error
+	asksSent bool // some rule needs to know what the request held
 
-	directOnly bool // leave out the rules that the validator decides
+	keep func(Rule, reflect.Type) bool // nil keeps every rule
 }
 
 func newCompiler(e *Engine) *compiler {
@@ -111,16 +73,23 @@ func compile(e *Engine, t reflect.Type) *Plan {
 		c.mistakes = append(c.mistakes, err)
 	}
 	root := c.node(t, Rules{}, &site{})
-	return &Plan{root: root, err: errors.Join(c.mistakes...)}
+	return &Plan{root: root, asksSent: c.asksSent, err: errors.Join(c.mistakes...), warnings: errors.Join(c.doubts...)}
 }
 
 func (c *compiler) mistake(at *site, err error) {
+	c.mistakes = append(c.mistakes, errs.Split(errs.Prefix(at.String(), err))...)
+}
+
+func (c *compiler) doubt(at *site, text string) {
+	c.doubts = append(c.doubts, fmt.Errorf("%s: %s", at, text))
+}
+
+func (at *site) String() string {
 	key := "validate"
 	if _, ok := at.field.Tag.Lookup(key); !ok {
 		key = "binding"
 	}
-	where := fmt.Sprintf("%s: field %s: %s:%q", TypeName(at.owner), at.field.Name, key, Tag(at.field.Tag))
-	c.mistakes = append(c.mistakes, errs.Split(errs.Prefix(where, err))...)
+	return fmt.Sprintf("%s: field %s: %s:%q", TypeName(at.owner), at.field.Name, key, Tag(at.field.Tag))
 }
 
 // TypeName names t in a mistake, where the declaration of an unnamed struct would drown the message.
@@ -141,69 +110,61 @@ func (c *compiler) node(t reflect.Type, rules Rules, at *site) *node {
 		return known
 	}
 	n := &node{engine: c.engine}
-	inner := n.unwrap(t)
+	inner := n.unwrap(t, c.sight(rules, bare)...)
 	if bare && inner.Kind() != reflect.Struct {
 		c.lists[t] = n
 	}
-	for i, rule := range rules.List {
-		if i == 0 && rule.Name == "required" && len(n.hops) == 0 && !n.dynamic && isRecord(inner) {
-			continue // as in the validator, the fields of the struct say what is missing
-		}
-		if c.directOnly && controlOf(rule.text) == noControl && directCheck(rule, inner) == nil {
-			continue
-		}
-		n.steps = append(n.steps, c.step(n, t, inner, rule, at))
+	if n.way.has(viewHop) && !rules.Has("structonly") && !rules.Has("nostructlevel") {
+		n.unviewed = c.node(t, Rules{}, at)
 	}
-	n.missing, n.dives = requiredWording(), rules.Elem != nil
-	n.missing.prepare(at.name)
+	for i, rule := range rules.List {
+		c.addRule(n, inner, rule, at)
+		if controlOf(rule.text) == stop && (i < len(rules.List)-1 || rules.Elem != nil) && !sourcetag.Provided(at.field) {
+			c.doubt(at, "no rule after "+rule.Name+" is checked; put it last")
+		}
+	}
+	n.missing, n.dives = c.word(&step{Rule: parseRule("required"), site: at, as: reflect.TypeFor[string]()}), rules.Elem != nil
 	c.descend(n, inner, rules, at)
 	return n
 }
 
-// unwrap records the way through pointers and Optionals, and returns the type at its end.
-func (n *node) unwrap(t reflect.Type) reflect.Type {
-	inner, _ := optional.Unwrap(t)
-	for t != inner {
-		if elem, ok := optional.Elem(t); ok {
-			n.hops, t = append(n.hops, optionalHop), elem
-			continue
-		}
-		if _, wraps := optional.Elem(t.Elem()); !wraps && t.Implements(reflect.TypeFor[validator.Valuer]()) {
-			break
-		}
-		n.hops, t = append(n.hops, pointerHop), t.Elem()
+// sight is what rules see through, besides pointers and Optionals. The app's own rules and methods are written
+// for the declared type, so they keep a type such as sql.NullString whole.
+func (c *compiler) sight(rules Rules, bare bool) []hopKind {
+	switch {
+	case bare:
+		return nil
+	case slices.ContainsFunc(rules.List, c.engine.Own), rules.Has("validateFn"):
+		return []hopKind{viewHop}
 	}
+	return []hopKind{viewHop, nullHop}
+}
+
+// unwrap records the way into t, and returns the type at its end.
+func (n *node) unwrap(t reflect.Type, further ...hopKind) reflect.Type {
+	n.way, t = n.engine.wayInto(t, further...)
 	n.dynamic = isDynamic(t)
 	return t
 }
 
-func (c *compiler) step(n *node, declared, inner reflect.Type, rule Rule, at *site) step {
-	s := step{Rule: rule, control: controlOf(rule.text), presence: rule.aboutPresence(), site: at}
-	if s.control != noControl {
-		return s
-	}
-	for _, alternative := range rule.alternatives() {
-		_, custom := c.engine.custom[alternative.Name]
-		s.custom = s.custom || custom
-		s.needsParent = s.needsParent || custom || len(references(alternative, inner)) > 0
-	}
+func (c *compiler) addRule(n *node, t reflect.Type, rule Rule, at *site) {
 	switch {
-	case n.dynamic || s.custom:
-	case rule.text == "required" && n.hops == nil:
-		s.direct = func(v reflect.Value) bool { return !v.IsZero() }
+	case c.keep != nil && !c.keep(rule, t):
+	case rule.text == "required" && n.way == nil && isRecord(t) && sourcetag.Flattened(at.field):
+		// It has no name that a request could leave out.
+	case rule.text == "notnull" && !c.engine.Own(rule):
+		if n.way == nil || n.way[0].kind != optionalHop {
+			c.mistake(at, errors.New("notnull needs a framework.Optional, as only that tells null from absent; "+
+				"change the type, or use required to refuse both"))
+		}
+		n.notNull = c.word(&step{Rule: rule, site: at, as: t})
 	default:
-		s.direct = directCheck(rule, inner)
+		s := c.step(n, t, rule, at)
+		if s.limit > 0 {
+			n.steps = append(n.steps, c.step(n, t, parseRule(fmt.Sprint("max=", s.limit)), at))
+		}
+		n.steps, c.asksSent = append(n.steps, s), c.asksSent || s.record != noRecord
 	}
-	if err := c.probe(&s, declared, inner); err != nil {
-		c.mistake(at, err)
-		return s
-	}
-	s.wording = c.word(rule, inner, at, false)
-	if s.needsParent {
-		s.wording.inForm = c.word(rule, inner, at, true)
-	}
-	s.wording.prepare(at.name)
-	return s
 }
 
 func (c *compiler) descend(n *node, t reflect.Type, rules Rules, at *site) {
@@ -253,20 +214,26 @@ func (c *compiler) structPlan(t, parent reflect.Type) *structPlan {
 		case sourcetag.Flattened(f):
 			plan.fields = append(plan.fields, fieldPlan{index: f.Index[0], node: n})
 		default:
-			plan.fields = append(plan.fields, fieldPlan{f.Index[0], at.name, sourcetag.WireName(f, true), n, n.isPlain()})
+			plan.fields = append(plan.fields, fieldPlan{
+				index: f.Index[0], name: at.name, formName: sourcetag.WireName(f, true), node: n, plain: n.isPlain(),
+				inJSON: !sourcetag.Provided(f) && !slices.ContainsFunc(sourcetag.Of(f), func(tag sourcetag.Tag) bool { return tag.In == "query" }),
+			})
 		}
 	}
 	return plan
 }
 
 func (n *node) isPlain() bool {
-	holdsMore := n.hops != nil || n.dynamic || n.fields != nil || n.elem != nil || n.keys != nil
+	holdsMore := n.way != nil || n.dynamic || n.fields != nil || n.elem != nil || n.keys != nil
 	return !holdsMore && n.steps != nil && !slices.ContainsFunc(n.steps, func(s step) bool { return s.direct == nil })
 }
 
 func (c *compiler) field(at *site) *node {
 	f := at.field
 	if !checked(f) {
+		if ignored(f) {
+			c.doubt(at, "the field is not exported, so its rules are never checked; export it, or remove the tag")
+		}
 		return nil
 	}
 	if !f.IsExported() {
@@ -282,60 +249,8 @@ func (c *compiler) field(at *site) *node {
 	if err != nil {
 		c.mistake(at, err)
 	}
-	if _, provided := f.Tag.Lookup("provided"); provided && rules.Elem == nil {
+	if sourcetag.Provided(f) && rules.Elem == nil {
 		rules.List = append(rules.List, parseRule("structonly")) // what middleware provides is not the client's to fix
 	}
 	return c.node(f.Type, rules, at)
-}
-
-// checked leaves out what the validator leaves out, and fields without rules that no client can fill.
-func checked(f reflect.StructField) bool {
-	tag := Tag(f.Tag)
-	if tag == "-" || (!f.IsExported() && !f.Anonymous) {
-		return false
-	}
-	if _, provided := f.Tag.Lookup("provided"); provided {
-		return tag != "" // its own rules hold, and field keeps out of what it holds
-	}
-	return tag != "" || f.Anonymous || f.Tag.Get("json") != "-"
-}
-
-// holdsRules reports whether any field inside t may have a rule.
-func holdsRules(t reflect.Type, seen map[reflect.Type]bool) bool {
-	t, _ = optional.Unwrap(t)
-	if seen[t] {
-		return false
-	}
-	seen[t] = true
-	switch kind := t.Kind(); {
-	case isDynamic(t):
-		return true
-	case kind == reflect.Slice || kind == reflect.Array || kind == reflect.Map:
-		return t.Elem().Kind() != reflect.Interface && holdsRules(t.Elem(), seen)
-	case kind == reflect.Struct:
-		for f := range t.Fields() {
-			if checked(f) && (Tag(f.Tag) != "" || holdsRules(f.Type, seen)) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func isDynamic(t reflect.Type) bool {
-	return t.Kind() == reflect.Interface || t.Implements(reflect.TypeFor[validator.Valuer]())
-}
-
-func isTime(t reflect.Type) bool {
-	return t.Kind() == reflect.Struct && t.ConvertibleTo(reflect.TypeFor[time.Time]())
-}
-
-// isRecord tells a struct that is sent field by field from one that is sent as a whole, such as netip.Addr.
-func isRecord(t reflect.Type) bool {
-	if t.Kind() != reflect.Struct || isTime(t) {
-		return false
-	}
-	p := reflect.PointerTo(t)
-	whole := p.Implements(reflect.TypeFor[encoding.TextUnmarshaler]()) || p.Implements(reflect.TypeFor[json.Unmarshaler]())
-	return !whole || holdsRules(t, map[reflect.Type]bool{})
 }

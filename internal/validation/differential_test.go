@@ -201,7 +201,7 @@ func compare(t *testing.T, engine *validation.Engine, reference *validator.Valid
 }
 
 func TestGeneratedTypesAgreeWithTheValidator(t *testing.T) {
-	engine, reference := validation.New(validation.Config{}), validator.New()
+	engine, reference := validation.New(validation.Config{}), validator.New(validator.WithRequiredStructEnabled())
 	var passed, failed int
 	for seed := range uint64(1500) {
 		p, f := compare(t, engine, reference, seed)
@@ -232,6 +232,6 @@ func TestEveryComparisonAgreesWithTheValidator(t *testing.T) {
 func FuzzGeneratedTypes(f *testing.F) {
 	f.Add(uint64(1 << 32))
 	f.Fuzz(func(t *testing.T, seed uint64) {
-		compare(t, validation.New(validation.Config{}), validator.New(), seed)
+		compare(t, validation.New(validation.Config{}), validator.New(validator.WithRequiredStructEnabled()), seed)
 	})
 }

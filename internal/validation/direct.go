@@ -55,10 +55,6 @@ func lengthCheck(name string, limit int64, err error) func(reflect.Value) bool {
 	return func(v reflect.Value) bool { return int64(len(v.String())) <= limit || check(v) }
 }
 
-func isCollection(t reflect.Type) bool {
-	return t.Kind() == reflect.Slice || t.Kind() == reflect.Array || t.Kind() == reflect.Map
-}
-
 func comparison[N cmp.Ordered](name string, measure func(reflect.Value) N, limit N, err error) func(reflect.Value) bool {
 	if err != nil {
 		return nil

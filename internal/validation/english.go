@@ -11,52 +11,85 @@ import (
 // wording is the message of one rule on one field, prepared when the type is planned.
 type wording struct {
 	broken      Rule
-	english     string   // follows the field's name
+	english     string   // with the placeholder for the field's name
 	name, whole string   // the field's usual name, and the English message with it
 	inForm      *wording // if the rule names other fields, which a form may call otherwise
 
 	// What a translation is made from. Without a rule there is only English.
-	rule, param string // the parameter in wire names
+	rule, param string // the parameter as a client knows it
 	typ         reflect.Type
 }
 
-func (w *wording) prepare(name string) { w.name, w.whole = name, name+w.english }
-
-func requiredWording() *wording {
-	return &wording{broken: parseRule("required"), english: " is required", rule: "required", typ: reflect.TypeFor[string]()}
+// say returns the message, in English or in the app's own words.
+func (w *wording) say(label string) string {
+	if label == w.name && w.whole != "" {
+		return w.whole
+	}
+	return strings.ReplaceAll(w.english, placeholder, label)
 }
 
-func (c *compiler) word(rule Rule, t reflect.Type, at *site, form bool) *wording {
-	var phrases []string
-	for _, alternative := range rule.alternatives() {
-		if _, custom := c.engine.custom[alternative.Name]; custom {
-			return &wording{broken: rule, english: " is not valid"}
-		}
-		text := phrase(alternative, t, wireWords(alternative, t, at, form))
-		if len(phrases) > 0 && strings.HasPrefix(phrases[0], "must be ") {
-			text = strings.TrimPrefix(text, "must be ")
-		}
-		phrases = append(phrases, text)
+func (c *compiler) word(s *step) *wording {
+	w := c.wordFor(s, false)
+	if inForm := c.wordFor(s, true); inForm.english != w.english {
+		w.inForm = inForm
 	}
-	w := &wording{broken: rule, english: " " + strings.Join(phrases, " or "), rule: rule.Name, param: rule.Param, typ: t}
-	if words := wireWords(rule, t, at, form); words != nil {
+	w.name, w.whole = s.site.name, w.say(s.site.name)
+	return w
+}
+
+const notValid = placeholder + " is not valid"
+
+func (c *compiler) wordFor(s *step, form bool) *wording {
+	words := wireWords(s, form)
+	w := &wording{broken: s.Rule, param: s.Param, typ: s.as}
+	if words != nil {
 		w.param = strings.Join(words, " ")
+	}
+	switch own, ok := c.engine.messages[s.label()]; {
+	case ok:
+		w.english = strings.NewReplacer("{field}", placeholder, "{param}", w.param).Replace(own)
+	case s.choice != nil:
+		w.english = c.wordChoice(s, form)
+	case s.custom != nil:
+		w.english = notValid
+	default:
+		w.english, w.rule = placeholder+" "+phrase(s.Rule, s.as, words), s.Name
 	}
 	return w
 }
 
-// wireWords returns the words of a parameter that names fields, with wire names for the Go names; else nil.
-func wireWords(rule Rule, t reflect.Type, at *site, form bool) []string {
-	if wire, ok, _ := elementField(rule, t); ok {
+func (c *compiler) wordChoice(s *step, form bool) string {
+	const mustBe = placeholder + " must be "
+	var parts []string
+	for i := range s.choice {
+		text := c.wordFor(&s.choice[i], form).english
+		switch {
+		case text == notValid:
+			return text
+		case i > 0 && strings.HasPrefix(parts[0], mustBe) && strings.HasPrefix(text, mustBe):
+			text = strings.TrimPrefix(text, mustBe)
+		case i > 0:
+			text = strings.TrimPrefix(text, placeholder+" ")
+		}
+		parts = append(parts, text)
+	}
+	return strings.Join(parts, " or ")
+}
+
+// wireWords returns the words of a parameter that names fields or values, as a client knows them; else nil.
+func wireWords(s *step, form bool) []string {
+	if wire, ok, _ := elementField(s.Rule, s.as); ok {
 		return []string{wire}
 	}
-	if references(rule, t) == nil {
-		return nil
+	if !s.needsParent {
+		return s.words
 	}
-	words := rule.Words()
+	words := s.Words()
 	for i, word := range words {
-		if i%2 == 0 || !takesPairs(rule.Name) {
-			words[i], _, _ = resolve(at.parent, word, form)
+		if i%2 == 0 || !takesPairs(s.Name) {
+			words[i], _, _ = resolve(s.site.parent, word, form)
+		} else if s.words != nil {
+			words[i] = s.words[i]
 		}
 	}
 	return words
@@ -76,10 +109,12 @@ func phrase(rule Rule, t reflect.Type, fields []string) string {
 		return "must not repeat the same " + fields[0]
 	case rule.Name == "unique" && fields != nil:
 		return "must differ from " + fields[0]
-	case fields != nil:
-		param = strings.Join(fields, " or ")
+	case strings.Contains(rule.Name, "oneof") && fields != nil:
+		param = strings.Join(fields, ", ")
 	case strings.Contains(rule.Name, "oneof"):
 		param = strings.Join(rule.Words(), ", ")
+	case fields != nil:
+		param = strings.Join(fields, " or ")
 	}
 	name := strings.Replace(rule.Name, "csfield", "field", 1)
 	if text, ok := timePhrases[name]; ok && isTime(t) {
@@ -124,8 +159,11 @@ func sizePhrase(rule Rule, t reflect.Type) (string, bool) {
 
 // ruleNames lists the rules that a misspelt one is compared with.
 func ruleNames() []string {
-	names := []string{"omitempty", "omitnil", "omitzero", "dive", "keys", "endkeys", "structonly"}
+	names := []string{"omitempty", "omitnil", "omitzero", "dive", "keys", "endkeys", "structonly", "nostructlevel", "validateFn"}
 	names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(valuePhrases)), maps.Keys(textPhrases))
+	for _, operator := range []string{"eq", "ne", "gt", "gte", "lt", "lte"} {
+		names = append(names, operator+"csfield")
+	}
 	slices.Sort(names)
 	return names
 }

@@ -45,6 +45,7 @@ var valuePhrases = map[string]string{
 	"excluded_with_all":          "must not be sent with %s",
 	"excluded_without":           "must not be sent without %s",
 	"excluded_without_all":       "must not be sent without %s",
+	"notnull":                    "must not be null",
 	"isdefault":                  "must be left out",
 	"min":                        "must be at least %s",
 	"gte":                        "must be at least %s",
@@ -89,6 +90,17 @@ var valuePhrases = map[string]string{
 	"image":                      "must be an image",
 	"mimetype":                   "must be of type %s",
 	"duration":                   "must be a valid duration",
+
+	// These check text too, and a program that has them on another type is warned and not refused.
+	"ripemd128":                 "must be a valid RIPEMD-128 hash",
+	"ripemd160":                 "must be a valid RIPEMD-160 hash",
+	"tiger128":                  "must be a valid Tiger-128 hash",
+	"tiger160":                  "must be a valid Tiger-160 hash",
+	"tiger192":                  "must be a valid Tiger-192 hash",
+	"unix_addr":                 "must be a valid Unix socket address",
+	"uds_exists":                "must be an existing Unix socket",
+	"mongodb_connection_string": "must be a valid MongoDB connection string",
+	"spicedb":                   "must be a valid SpiceDB identifier",
 }
 
 // textPhrases word the rules that only text can pass.

@@ -11,27 +11,32 @@ import (
 	"github.com/gibson/gibson/internal/binding/optional"
 )
 
+const otherRuleOrView = "change the rule or the type, or tell the rules what to see with framework.WithValueOf"
+
 // probe finds in Build what the validator would find only on a filled value, or never.
-func (c *compiler) probe(s *step, declared, inner reflect.Type) error {
-	if s.text == "required" && declared.Kind() == reflect.Bool {
-		return errors.New("required on a plain bool refuses false; use *bool or framework.Optional[bool], or eq=true if it must be true")
-	}
-	if s.text == "required" || (s.direct != nil && s.Name != "oneof") {
+func (c *compiler) probe(s *step, t reflect.Type) error {
+	if s.text == "required" {
 		return nil
 	}
-	for _, rule := range s.alternatives() {
-		_, custom := c.engine.custom[rule.Name]
-		if !custom {
-			if err := errors.Join(checkFit(rule, inner), checkReferences(rule, inner, s.site.parent)); err != nil {
-				return err
-			}
+	if s.show != nil {
+		t = s.as
+	}
+	if s.custom == nil {
+		if err := errors.Join(checkFit(s.Rule, t), c.checkReferences(s, t)); err != nil {
+			return err
 		}
-		for _, part := range conditions(rule) {
-			alone := *s
-			alone.Rule = part
-			if err := c.try(&alone, inner); err != nil {
-				return err
-			}
+		if s.standIn == nil && directCheck(s.Rule, t) != nil {
+			return nil
+		}
+	}
+	if s.standIn != nil {
+		return c.try(s, t)
+	}
+	for _, part := range conditions(s.Rule) {
+		alone := *s
+		alone.tag = part.text
+		if err := c.try(&alone, t); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -44,8 +49,7 @@ func conditions(rule Rule) []Rule {
 	if words := rule.Words(); takesPairs(rule.Name) {
 		for pair := range slices.Chunk(words[:len(words)&^1], 2) {
 			part := rule
-			value := strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace(pair[1])
-			part.text = fmt.Sprintf("%s=%s '%s'", rule.Name, pair[0], value)
+			part.text = fmt.Sprintf("%s=%s '%s'", rule.Name, pair[0], escapeParam(pair[1]))
 			rules = append(rules, part)
 		}
 	}
@@ -61,31 +65,46 @@ func (c *compiler) try(s *step, t reflect.Type) (err error) {
 		case cause == nil:
 		case strings.HasPrefix(text, "Undefined validation function"):
 			err = c.unknownRule(s.Name)
+		case strings.HasPrefix(text, "Bad field type") && s.custom == nil && comparesLiteral(s.Name, t):
+			err = fmt.Errorf("rule %s cannot read its parameter %q as a %s; write what a client would send, or use framework.WithValueOf", s.Name, s.Param, t)
 		case strings.HasPrefix(text, "strconv."):
 			err = fmt.Errorf("rule %s cannot read its parameter %q; give a value of the kind that it compares", s.Name, s.Param)
-		case isDynamic(t), s.custom && !strings.HasPrefix(text, "interface conversion") && !strings.HasPrefix(text, "reflect"):
+		case isDynamic(t), s.custom != nil && !strings.HasPrefix(text, "interface conversion") && !strings.HasPrefix(text, "reflect"):
 			// The sample may be to blame: the real type is unknown, or the rule needs more than a sample has.
 		default:
-			err = fmt.Errorf("rule %s does not work on %s (%s); change the rule or the type", s.Name, t, text)
+			err = fmt.Errorf("rule %s does not work on %s (%s); %s", s.Name, t, text, otherRuleOrView)
 		}
 	}()
 	var parent reflect.Value
-	if s.needsParent {
+	if s.needsParent || s.custom != nil {
 		parent = sample(s.site.parent, sampleDepth)
 	}
-	c.engine.run(s, sample(t, sampleDepth), parent, parent)
+	if s.custom != nil {
+		v := subject{inner: sample(t, sampleDepth)}
+		if !isDynamic(t) || v.resolve() {
+			s.callCustom(v.inner, parent, parent)
+		}
+	} else {
+		c.engine.run(s, sample(t, sampleDepth), parent)
+	}
 	return nil
 }
 
+// comparesLiteral reports whether the rule would work on a t if it could read its parameter.
+func comparesLiteral(name string, t reflect.Type) bool {
+	holds, needs := operator(name)
+	return holds != nil && name != "len" && t != timeType && !isScalar(t) && readsItself(t) && comparerOf(t).grade >= needs
+}
+
 func (c *compiler) unknownRule(name string) error {
-	if controlOf(name) != noControl || name == "dive" {
+	if controlOf(name) != noControl || name == "dive" || name == "notnull" {
 		return fmt.Errorf("%s takes no parameter and is no alternative; put it alone between commas", name)
 	}
 	if strings.TrimSpace(name) != name {
 		return fmt.Errorf("unknown rule %q; remove the space", name)
 	}
 	known := slices.Concat(ruleNames(), slices.Sorted(maps.Keys(c.engine.custom)))
-	return fmt.Errorf("unknown rule %q; %s", name, mend(name, known, "use a rule of go-playground/validator, or register your own"))
+	return fmt.Errorf("unknown rule %q; %s", name, advise(name, known, "use a rule of go-playground/validator, or register your own"))
 }
 
 // checkFit refuses the rules that the validator runs without complaint but that no value could pass.
@@ -99,7 +118,7 @@ func checkFit(rule Rule, t reflect.Type) error {
 	case needsText && !textual && isCollection(t):
 		return fmt.Errorf("rule %s checks text, not %s; put dive before it", rule.Name, t)
 	case needsText && !textual:
-		return fmt.Errorf("rule %s checks text, not %s; change the rule or the type", rule.Name, t)
+		return fmt.Errorf("rule %s checks text, not %s; %s", rule.Name, t, otherRuleOrView)
 	case (strings.HasPrefix(rule.Name, "oneof") || rule.conditional()) && len(rule.Words()) == 0:
 		return fmt.Errorf("rule %s has no parameter; add one after =", rule.Name)
 	case takesPairs(rule.Name) && len(rule.Words())%2 != 0:
@@ -117,17 +136,18 @@ func isNotInteger(word string) bool {
 	return digits == "" || strings.Trim(digits, "0123456789") != ""
 }
 
-func checkReferences(rule Rule, t, parent reflect.Type) error {
+func (c *compiler) checkReferences(s *step, t reflect.Type) error {
+	rule := s.Rule
 	if _, ok, err := elementField(rule, t); ok {
 		return err
 	}
 	for _, path := range references(rule, t) {
-		_, other, err := resolve(parent, path, false)
+		o, err := c.reference(s.site.parent, path)
 		if err != nil {
 			return err
 		}
-		if comparesFields(rule.Name) && other.Kind() != t.Kind() && !isDynamic(t) && !isDynamic(other) {
-			return fmt.Errorf("rule %s cannot compare %s with %s, which is %s; give both the same type", rule.Name, t, path, other)
+		if comparesFields(rule.Name) && o.typ.Kind() != t.Kind() && !isDynamic(t) && !o.dynamic {
+			return fmt.Errorf("rule %s cannot compare %s with %s, which is %s; give both the same type", rule.Name, t, path, o.typ)
 		}
 	}
 	return nil
@@ -168,23 +188,4 @@ func fill(v reflect.Value, depth int) {
 		v.Set(reflect.MakeMap(t))
 		v.SetMapIndex(sample(t.Key(), depth-1), sample(t.Elem(), depth-1))
 	}
-}
-
-// CheckValue returns the message of the first rule in tag that v breaks, judging only the rules that need
-// nothing but the value. It is how Build finds a default that every request would fail on.
-func (e *Engine) CheckValue(v reflect.Value, tag string) (message string, broken bool) {
-	rules, err := Parse(tag)
-	if err != nil {
-		return "", false
-	}
-	c := newCompiler(e)
-	c.directOnly = true
-	root := c.node(v.Type(), rules, &site{owner: v.Type()})
-	if len(c.mistakes) > 0 {
-		return "", false
-	}
-	for _, failure := range (&Plan{root: root}).Check(v, false) {
-		return "it" + failure.Message(nil), true
-	}
-	return "", false
 }

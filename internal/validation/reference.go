@@ -90,11 +90,11 @@ func fieldNamed(t reflect.Type, name string) (reflect.StructField, error) {
 		}
 		names = append(names, f.Name)
 	}
-	return reflect.StructField{}, fmt.Errorf("%s has no field %q; %s", TypeName(t), name, mend(name, names, "name one of its fields"))
+	return reflect.StructField{}, fmt.Errorf("%s has no field %q; %s", TypeName(t), name, advise(name, names, "name one of its fields"))
 }
 
-// mend proposes the candidate that name is a misspelling of, or else the general advice.
-func mend(name string, candidates []string, advice string) string {
+// advise proposes the candidate that name is a misspelling of, or else the general advice.
+func advise(name string, candidates []string, advice string) string {
 	if closest := suggest.Closest(name, candidates); closest != "" {
 		return fmt.Sprintf("did you mean %q?", closest)
 	}

@@ -109,6 +109,12 @@ func parseRule(text string) Rule {
 	return rule
 }
 
+// escapeParam spells a parameter for a tag, in which commas and bars separate rules.
+var escapeParam = strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace
+
+// String returns the rule as it stands in its tag.
+func (r Rule) String() string { return r.text }
+
 var paramWords = regexp.MustCompile(`'[^']*'|\S+`)
 
 // Words splits the parameter as the validator does for oneof: at spaces outside single quotes.

@@ -74,7 +74,7 @@ func (l *Language) failing(w *wording) (standIn any, tag string) {
 	_ = l.validate.RegisterValidation(w.rule, func(validator.FieldLevel) bool { return false })
 	tag = w.rule
 	if w.param != "" {
-		tag += "=" + strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace(w.param)
+		tag += "=" + escapeParam(w.param)
 	}
 	return reflect.Zero(w.typ).Interface(), tag
 }

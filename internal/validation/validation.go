@@ -6,11 +6,14 @@
 package validation
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/go-playground/validator/v10"
@@ -22,6 +25,8 @@ const MaxFailures = 100
 // Engine plans types for one app. It is safe for concurrent use.
 type Engine struct {
 	custom    map[string]validator.Func
+	messages  map[string]string
+	views     []View
 	validator func() (*validator.Validate, error)
 	languages languages
 	plans     sync.Map // reflect.Type to *Plan
@@ -29,12 +34,14 @@ type Engine struct {
 
 // Config is what an app adds to the validator's rules.
 type Config struct {
-	Custom map[string]validator.Func
+	Custom   map[string]validator.Func
+	Messages map[string]string // by rule, with {field} and {param}
+	Views    []View
 }
 
 // New returns an Engine that knows the validator's rules and the app's own.
 func New(c Config) *Engine {
-	e := &Engine{custom: maps.Clone(c.Custom)}
+	e := &Engine{custom: maps.Clone(c.Custom), messages: maps.Clone(c.Messages), views: slices.Clone(c.Views)}
 	e.validator = sync.OnceValues(e.newValidator)
 	return e
 }
@@ -53,6 +60,7 @@ func (e *Engine) newValidator() (*validator.Validate, error) {
 // Plan checks the values of one type.
 type Plan struct {
 	root     *node
+	asksSent bool
 	err      error
 	warnings error
 }
@@ -76,10 +84,22 @@ func (e *Engine) Plan(t reflect.Type) (*Plan, error) {
 // Check returns the first broken rule of each field of v, in the order of the fields. With form set, a field that
 // has both a json and a form tag goes by its form name.
 func (p *Plan) Check(v reflect.Value, form bool) []Failure {
+	return p.check(v, form, nil)
+}
+
+// CheckSent is Check for a value that was just filled from a request.
+func (p *Plan) CheckSent(v reflect.Value, sent Sent) []Failure {
+	if !p.asksSent {
+		return p.check(v, sent.Form, nil)
+	}
+	return p.check(v, sent.Form, &trail{sent: sent, turns: make([]turn, 1, 4)})
+}
+
+func (p *Plan) check(v reflect.Value, form bool, t *trail) []Failure {
 	if p.root == nil {
 		return nil
 	}
-	w := walk{top: v, form: form}
+	w := walk{top: v, form: form, trail: t}
 	w.value(p.root, v, reflect.Value{})
 	return w.failures
 }
@@ -100,7 +120,7 @@ func (f Failure) Param() string { return f.wording.broken.Param }
 
 // Message words the failure in lang, or in English if lang is nil or lacks the rule.
 func (f Failure) Message(lang *Language) string {
-	label := f.Field
+	label := cmp.Or(f.Field, "the body")
 	if f.label > 0 {
 		label = f.Field[len(f.Field)-f.label:]
 	}
@@ -109,8 +129,30 @@ func (f Failure) Message(lang *Language) string {
 			return message
 		}
 	}
-	if label != "" && label == f.wording.name {
-		return f.wording.whole
+	return f.wording.say(label)
+}
+
+var messageSlot = regexp.MustCompile(`\{[A-Za-z]+\}`)
+
+// CheckMessage returns the mistakes in the app's message for a rule.
+func (e *Engine) CheckMessage(rule string) error {
+	var mistakes []error
+	for _, r := range parseRule(rule).alternatives() {
+		if known := slices.Concat(ruleNames(), slices.Collect(maps.Keys(e.custom))); !slices.Contains(known, r.Name) {
+			mistakes = append(mistakes, newCompiler(e).unknownRule(r.Name))
+		} else if controlOf(r.Name) != noControl || r.Name == "dive" || strings.HasSuffix(r.Name, "keys") && e.custom[r.Name] == nil {
+			mistakes = append(mistakes, fmt.Errorf("%s never fails, so it has no message; name the rule that does", r.Name))
+		} else if r.text == rule && r.Name != rule {
+			mistakes = append(mistakes, fmt.Errorf("a message is for a rule with any parameter; write %q, and {param} in the message", r.Name))
+		}
 	}
-	return label + f.wording.english
+	if strings.TrimSpace(e.messages[rule]) == "" {
+		mistakes = append(mistakes, errors.New("the message is empty; write one, such as \"{field} must be even\""))
+	}
+	for _, slot := range messageSlot.FindAllString(e.messages[rule], -1) {
+		if slot != "{field}" && slot != "{param}" {
+			mistakes = append(mistakes, fmt.Errorf("%s stands for nothing; use {field} or {param}", slot))
+		}
+	}
+	return errors.Join(mistakes...)
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/go-playground/validator/v10"
-
 	"github.com/gibson/gibson/internal/binding/optional"
 )
 
@@ -16,32 +14,20 @@ import (
 type walk struct {
 	top      reflect.Value
 	form     bool
+	trail    *trail // nil if no rule asks what was sent
 	failures []Failure
 	depth    int
 	visited  map[any]bool // pointers to structs
 }
 
-// subject is a value under a node's rules.
-type subject struct {
-	held     reflect.Value // what the validator is given: the field, or the Value of its Optional
-	inner    reflect.Value // held without its pointers
-	wrapper  reflect.Value // the Optional, if any
-	nullable bool          // held is a pointer or an interface
-}
-
 func (w *walk) value(n *node, v, parent reflect.Value) {
 	s := subject{held: v, inner: v}
-	if (n.hops != nil || n.dynamic) && !w.reach(n, &s, parent) {
+	if (n.way != nil || n.dynamic) && !w.reach(n, &s, parent) {
 		return
 	}
 	for i := range n.steps {
 		step := &n.steps[i]
 		switch {
-		case step.direct != nil:
-			if !step.direct(s.inner) {
-				w.fail(step.wording)
-				return
-			}
 		case step.control != noControl:
 			if s.omitted(step.control) {
 				return
@@ -51,65 +37,40 @@ func (w *walk) value(n *node, v, parent reflect.Value) {
 			return
 		}
 	}
+	before := len(w.failures)
 	if n.fields != nil || n.elem != nil || n.keys != nil || n.descends {
 		w.inside(n, s.inner, parent)
 	}
+	if n.unviewed != nil && len(w.failures) == before {
+		w.value(n.unviewed, v, parent)
+	}
 }
 
-// reach follows pointers and Optionals. If there is no value, it applies the rules about that and returns false.
+// reach goes the node's way. If there is no value, it applies the rules about that and returns false.
 func (w *walk) reach(n *node, s *subject, parent reflect.Value) bool {
-	for _, hop := range n.hops {
-		if hop == optionalHop {
-			value, ok := optional.Get(s.inner)
-			if !ok {
-				w.absent(n, s.inner, parent, true)
-				return false
-			}
-			*s = subject{held: value, inner: value, wrapper: s.inner}
-			continue
-		}
-		if s.inner.IsNil() {
-			w.absent(n, s.inner, parent, slices.Contains(n.hops, optionalHop))
-			return false
-		}
-		s.inner, s.nullable = s.inner.Elem(), true
-	}
-	if n.dynamic && !s.resolve() {
-		w.absent(n, reflect.Zero(reflect.TypeFor[*string]()), parent, false)
-		return false
-	}
-	return true
-}
-
-// resolve finds the value behind interfaces and Valuers, as the validator does.
-func (s *subject) resolve() bool {
-	for s.inner.IsValid() {
-		indirect := s.inner.Kind() == reflect.Pointer || s.inner.Kind() == reflect.Interface
-		if indirect && s.inner.IsNil() {
-			return false
-		}
-		s.nullable = s.nullable || indirect
-		if valuer, ok := reflect.TypeAssert[validator.Valuer](s.inner); ok && s.inner.Kind() != reflect.Interface {
-			s.inner = reflect.ValueOf(valuer.ValidatorValue())
-		} else if indirect {
-			s.inner = s.inner.Elem()
-		} else {
-			return true
-		}
+	switch {
+	case n.notNull != nil && optional.IsNull(s.inner):
+		w.fail(n.notNull)
+	case !s.follow(n.way):
+		w.absent(n, parent, n.way.has(optionalHop))
+	case n.dynamic && !s.resolve():
+		w.absent(n, parent, false)
+	default:
+		return true
 	}
 	return false
 }
 
 // absent applies the rules to no value. As in the validator, a nil pointer fails a leading rule that needs a
 // value; an Optional is lenient, and answers only to the rules about presence.
-func (w *walk) absent(n *node, v, parent reflect.Value, lenient bool) {
+func (w *walk) absent(n *node, parent reflect.Value, lenient bool) {
 	for i := range n.steps {
 		step := &n.steps[i]
 		switch {
 		case step.control != noControl && step.control != stop, step.text == "isdefault":
 			return
 		case step.alternatives()[0].conditional():
-			if !n.engine.ask(step, v, parent, w.top) {
+			if !n.engine.allowsNothing(step, parent) {
 				w.fail(step.wording)
 				return
 			}
@@ -124,37 +85,52 @@ func (w *walk) absent(n *node, v, parent reflect.Value, lenient bool) {
 	}
 }
 
+func (e *Engine) allowsNothing(s *step, parent reflect.Value) bool {
+	for i := range s.choice {
+		if e.allowsNothing(&s.choice[i], parent) {
+			return true
+		}
+	}
+	return s.choice == nil && s.custom == nil && e.ask(s, nothing, parent)
+}
+
 func (w *walk) passes(n *node, step *step, s *subject, parent reflect.Value) bool {
+	switch {
+	case step.direct != nil:
+		return step.direct(s.inner)
+	case step.choice != nil:
+		for i := range step.choice {
+			if w.passes(n, &step.choice[i], s, parent) {
+				return true
+			}
+		}
+		return false
+	case step.custom != nil:
+		return step.callCustom(s.inner, parent, w.top)
+	case step.related != nil:
+		return step.related(s.inner, parent)
+	case step.show != nil:
+		return n.engine.ask(step, step.show(s.inner), parent)
+	case step.record != noRecord:
+		return w.present(step.record, s.inner)
+	}
 	sent := step.presence && s.wrapper.IsValid() && s.inner.Kind() != reflect.String
 	switch {
 	case step.text == "required":
 		return sent || s.hasValue()
 	case sent:
-		return n.engine.ask(step, s.wrapper, parent, w.top)
+		return n.engine.ask(step, s.wrapper, parent)
 	}
-	return n.engine.ask(step, s.held, parent, w.top)
+	return n.engine.ask(step, s.held, parent)
 }
 
-func (s *subject) hasValue() bool {
-	if kind := s.inner.Kind(); kind == reflect.Slice || kind == reflect.Map {
-		return !s.inner.IsNil()
-	}
-	return s.nullable || !s.inner.IsZero()
-}
-
-func (s *subject) omitted(c control) bool {
-	kind := s.inner.Kind()
-	collection := kind == reflect.Slice || kind == reflect.Map
-	switch c {
-	case omitEmpty:
-		return !s.hasValue()
-	case omitNil:
-		return collection && s.inner.IsNil()
-	case omitZero:
-		return s.inner.IsZero() || (collection && s.inner.Len() == 0)
-	default:
+// present reports whether the struct v was sent. Without a request to look in, a zero one was not.
+func (w *walk) present(test presenceTest, v reflect.Value) bool {
+	if test == filledOrSent && !v.IsZero() {
 		return true
 	}
+	has, known := w.trail.has()
+	return has || !known && !v.IsZero()
 }
 
 func (w *walk) inside(n *node, v, parent reflect.Value) {
@@ -173,7 +149,7 @@ func (w *walk) inside(n *node, v, parent reflect.Value) {
 		case (kind == reflect.Slice || kind == reflect.Array) && n.elem != nil:
 			w.elements(n.elem, v, parent)
 		case n.dives && kind != reflect.Map && kind != reflect.Slice && kind != reflect.Array:
-			w.fail(&wording{broken: parseRule("dive"), english: " must be a list or an object"})
+			w.fail(&wording{broken: parseRule("dive"), english: placeholder + " must be a list or an object"})
 		}
 	}
 	w.depth--
@@ -189,14 +165,11 @@ func (w *walk) fields(plan *structPlan, v, parent reflect.Value) {
 		if f.plain && f.node.keeps(field) {
 			continue
 		}
+		w.trail.enter(turn{field: f})
 		w.value(f.node, field, parent)
-		if len(w.failures) == from || f.name == "" {
-			continue
-		}
-		if w.form {
-			w.prefix(from, f.formName, true)
-		} else {
-			w.prefix(from, f.name, true)
+		w.trail.leave()
+		if len(w.failures) > from && f.name != "" {
+			w.prefix(from, f.wireName(w.form), true)
 		}
 	}
 }
@@ -214,7 +187,9 @@ func (n *node) keeps(v reflect.Value) bool {
 func (w *walk) elements(elem *node, v, parent reflect.Value) {
 	for i := 0; i < v.Len() && len(w.failures) < MaxFailures; i++ {
 		from := len(w.failures)
-		if w.value(elem, v.Index(i), parent); len(w.failures) > from {
+		w.trail.enter(turn{index: i})
+		w.value(elem, v.Index(i), parent)
+		if w.trail.leave(); len(w.failures) > from {
 			w.prefix(from, "["+strconv.Itoa(i)+"]", false)
 		}
 	}
@@ -230,7 +205,9 @@ func (w *walk) entries(n *node, v, parent reflect.Value) {
 			w.value(n.keys, keys[i], parent)
 		}
 		if n.elem != nil && len(w.failures) < MaxFailures {
+			w.trail.enter(turn{key: keys[i]})
 			w.value(n.elem, v.MapIndex(keys[i]), parent)
+			w.trail.leave()
 		}
 		if len(w.failures) > from {
 			w.prefix(from, KeyPath(fmt.Sprint(keys[i])), false)

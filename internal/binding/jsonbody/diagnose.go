@@ -14,7 +14,10 @@ import (
 )
 
 // Fault is a value of the wrong type. Field is empty if that is the body as a whole.
-type Fault struct{ Field, Message string }
+type Fault struct {
+	Field, Message string
+	Cause          error // what the value's own unmarshaler said, if it has one
+}
 
 // Diagnose explains why the valid JSON in data could not be decoded. If the only cause is dates and durations
 // written as in a query, it returns no faults but data with these spelt for the decoder.
@@ -112,16 +115,24 @@ func (d *diagnosis) leaf(s *Shape, quoted bool) {
 	if len(raw) == 0 {
 		return
 	}
-	target := d.target(s)
+	target, before := d.target(s), len(d.faults)
+	var err error
 	switch {
 	case raw[0] == 'n' && !DecodesItself(s.typ):
 	case quoted:
-		if raw[0] != '"' || jsoncodec.Unmarshal(unquote(raw), target.Interface()) != nil {
+		if raw[0] == '"' {
+			err = jsoncodec.Unmarshal(unquote(raw), target.Interface())
+		}
+		if raw[0] != '"' || err != nil {
 			d.fault("must be " + want(s, bytes.Trim(raw, `"`)) + ", inside a string")
 		}
-	case jsoncodec.Unmarshal(raw, target.Interface()) == nil, raw[0] == 'n':
-	case !d.respell(s, raw, target):
-		d.fault("must be " + want(s, raw))
+	default:
+		if err = jsoncodec.Unmarshal(raw, target.Interface()); err != nil && raw[0] != 'n' && !d.respell(s, raw, target) {
+			d.fault("must be " + want(s, raw))
+		}
+	}
+	if len(d.faults) > before && DecodesItself(s.typ) {
+		d.faults[before].Cause = err
 	}
 }
 
@@ -192,6 +203,6 @@ func (d *diagnosis) fault(problem string) {
 		name = field[label:]
 	}
 	if len(d.faults) < validation.MaxFailures {
-		d.faults = append(d.faults, Fault{field, name + " " + problem})
+		d.faults = append(d.faults, Fault{Field: field, Message: name + " " + problem})
 	}
 }

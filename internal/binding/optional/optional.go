@@ -30,6 +30,9 @@ func Get(v reflect.Value) (reflect.Value, bool) {
 	return v.Field(valueField), v.Field(setField).Bool() && !v.Field(nullField).Bool()
 }
 
+// IsNull reports whether the Optional v was sent as null.
+func IsNull(v reflect.Value) bool { return v.Field(nullField).Bool() }
+
 // Fill marks the Optional v as set and not null, and returns its Value for the caller to fill.
 func Fill(v reflect.Value) reflect.Value {
 	v.Field(setField).SetBool(true)

@@ -15,6 +15,9 @@ type subject struct {
 	declared, inner reflect.Type
 	mode            mode
 	literal         bool // the wire holds the very value that the rules see
+	viewed          bool // the rules see the result of a function of the app's
+	omits           bool // an earlier rule lets the zero value pass
+	sentAs          types
 }
 
 // pointed reports whether the value sits right behind a pointer, where even a zero counts as given.
@@ -50,6 +53,8 @@ func (v subject) excusesZero(rule validation.Rule) bool {
 
 // constrain adds rules to schema as keywords, and names those that have none in its description.
 func (s *Set) constrain(schema *Schema, v subject, rules validation.Rules) {
+	v.viewed, v.sentAs = s.rules.Viewed(v.declared), schema.Type
+	v.literal = v.literal && !v.viewed
 	var (
 		excused    bool
 		unlessZero []*Schema // the keywords that the zero value is excused from
@@ -58,15 +63,16 @@ func (s *Set) constrain(schema *Schema, v subject, rules validation.Rules) {
 	for _, rule := range rules.List {
 		if steers(rule) {
 			excused = excused || v.excusesZero(rule)
+			v.omits = v.omits || rule.Name == "omitzero" || rule.Name == "omitempty" && !v.pointed()
 			continue
 		}
-		if rule.Name == "required" {
+		if rule.Name == "required" || rule.Name == "notnull" && !s.rules.Own(rule) {
 			continue
 		}
-		switch keywords := keywordsOf(rule, v); {
+		switch keywords := s.keywords(rule, v); {
 		case keywords == nil:
-			unsaid = append(unsaid, "`"+spell(rule)+"`")
-		case excused && s.refusesZero(v.inner, rule):
+			unsaid = append(unsaid, "`"+spell(rule, v)+"`")
+		case excused && s.rules.RefusesZero(v.inner, rule):
 			unlessZero = append(unlessZero, keywords)
 		default:
 			schema.and(keywords)
@@ -84,6 +90,25 @@ func (s *Set) constrain(schema *Schema, v subject, rules validation.Rules) {
 	}
 }
 
+// keywords says in JSON Schema what a rule asks of v. It is nil for a rule that JSON Schema cannot say.
+func (s *Set) keywords(rule validation.Rule, v subject) *Schema {
+	switch {
+	case v.viewed || s.rules.Own(rule):
+		return nil
+	case !v.literal:
+		return codedKeywords(rule, v)
+	}
+	return keywordsOf(rule, v)
+}
+
+// spell writes a rule for a client, who knows an enum by its names.
+func spell(rule validation.Rule, v subject) string {
+	if names := validation.Names(v.inner, rule); names != nil && !v.viewed {
+		return rule.Name + "=" + strings.Join(names, " ")
+	}
+	return rule.String()
+}
+
 // refuseZero adds what the rule required means beyond presence, unless another rule says as much.
 func (s *Set) refuseZero(schema *Schema, v subject, rules validation.Rules) {
 	isText := v.inner.Kind() == reflect.String
@@ -94,7 +119,7 @@ func (s *Set) refuseZero(schema *Schema, v subject, rules validation.Rules) {
 	case isText && schema.Enum == nil:
 		schema.and(&Schema{MinLength: "1"})
 	case slices.ContainsFunc(rules.List, func(r validation.Rule) bool {
-		return r.Name != "required" && !steers(r) && keywordsOf(r, v) != nil && s.refusesZero(v.inner, r)
+		return r.Name != "required" && !steers(r) && s.keywords(r, v) != nil && s.rules.RefusesZero(v.inner, r)
 	}):
 	case reflect.Zero(v.inner).CanUint():
 		schema.and(&Schema{Minimum: "1"})

@@ -2,18 +2,52 @@ package schema
 
 import (
 	"encoding/json"
+	"math/big"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 
 	"github.com/gibson/gibson/internal/validation"
 )
 
-// keywordsOf says in JSON Schema what a rule asks of v. It is nil for a rule that JSON Schema cannot say.
+// codedKeywords is for a type that reads itself: an enum is described by its names, and a number such as
+// big.Int by its bounds.
+func codedKeywords(rule validation.Rule, v subject) *Schema {
+	if v.inner == reflect.TypeFor[big.Int]() && !v.mode.has(text) && !v.omits {
+		if _, err := strconv.ParseInt(rule.Param, 10, 64); err == nil {
+			return numberKeywords(rule)
+		}
+	}
+	names := validation.Names(v.inner, rule)
+	if names == nil || !slices.Equal(v.sentAs, types{typeString}) && slices.ContainsFunc(names, isNumeral) {
+		return nil
+	}
+	refuses := rule.Name == "ne" || rule.Name == "noneof"
+	if zero, ok := validation.ZeroName(v.inner); ok && v.omits {
+		if names = slices.DeleteFunc(names, func(name string) bool { return name == zero }); !refuses {
+			names = append(names, zero)
+		}
+	}
+	listed := &Schema{}
+	for _, name := range names {
+		listed.Enum = append(listed.Enum, name)
+	}
+	switch {
+	case listed.Enum == nil:
+		return nil
+	case refuses:
+		return &Schema{Not: listed}
+	}
+	return listed
+}
+
+// isNumeral tells a name that a type with its own UnmarshalJSON may take as a number and not as a string.
+func isNumeral(name string) bool { return json.Valid([]byte(name)) }
+
+// keywordsOf is for a value that travels as its kind does.
 func keywordsOf(rule validation.Rule, v subject) *Schema {
 	switch kind, zero := v.inner.Kind(), reflect.Zero(v.inner); {
-	case !v.literal:
-		return nil
 	case rule.Or != nil:
 		return choice(rule.Or, v)
 	case kind == reflect.String:

@@ -3,7 +3,6 @@ package schema
 import (
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gibson/gibson/internal/binding"
@@ -24,15 +23,15 @@ func (s *Set) refusesAbsence(t reflect.Type, rules validation.Rules, m mode) boo
 	if m.has(unchecked) {
 		return false
 	}
-	if _, wrapped := optional.Unwrap(t); wrapped || t.Kind() == reflect.Interface {
-		return refusesNil(rules, holdsOptional(t))
+	if absent, lenient := s.rules.ZeroIsAbsent(t); absent {
+		return refusesNil(rules, lenient)
 	}
 	for _, rule := range rules.List {
 		switch {
 		case rule.Name == "omitnil" && !isCollection(t):
 		case steers(rule):
 			return false
-		case s.refusesZero(t, rule):
+		case s.rules.RefusesZero(t, rule):
 			return true
 		}
 	}
@@ -56,31 +55,9 @@ func refusesNil(rules validation.Rules, lenient bool) bool {
 	return !lenient && rules.Elem != nil
 }
 
-// refusesZero asks the validator itself. A rule that it cannot judge alone, such
-// as one of the app's own or one about another field, is taken to pass.
-func (s *Set) refusesZero(t reflect.Type, rule validation.Rule) bool {
-	if t.Kind() == reflect.Struct && !codesItself(t, input) {
-		return false // its fields say what is missing
-	}
-	tag := reflect.StructTag("validate:" + strconv.Quote(spell(rule)))
-	holder := reflect.StructOf([]reflect.StructField{{Name: "Value", Type: t, Tag: tag}})
-	plan, err := s.rules.Plan(holder)
-	return err == nil && plan.Check(reflect.New(holder).Elem(), false) != nil
-}
-
-// spell writes a rule as it stands in a tag.
-func spell(rule validation.Rule) string {
-	if rule.Or != nil {
-		alternatives := make([]string, len(rule.Or))
-		for i, alternative := range rule.Or {
-			alternatives[i] = spell(alternative)
-		}
-		return strings.Join(alternatives, "|")
-	}
-	if rule.Param == "" {
-		return rule.Name
-	}
-	return rule.Name + "=" + strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace(rule.Param)
+// refusesNull reports whether the rules hold notnull, which lets an Optional be absent all the same.
+func (s *Set) refusesNull(rules validation.Rules) bool {
+	return slices.ContainsFunc(rules.List, func(rule validation.Rule) bool { return rule.Name == "notnull" && !s.rules.Own(rule) })
 }
 
 // steers reports whether a rule says when to check, and cannot itself fail.
@@ -106,10 +83,6 @@ func wrappers(t reflect.Type) []reflect.Type {
 		}
 	}
 	return around
-}
-
-func holdsOptional(t reflect.Type) bool {
-	return slices.ContainsFunc(wrappers(t), func(w reflect.Type) bool { return w.Kind() == reflect.Struct })
 }
 
 // Validated reports whether any of the fields, or any field inside them, has a rule.

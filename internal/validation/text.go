@@ -1,0 +1,148 @@
+package validation
+
+import (
+	"encoding"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"strconv"
+	"time"
+)
+
+// paramReader is Gin's binding.BindUnmarshaler.
+type paramReader interface{ UnmarshalParam(string) error }
+
+// readsItself reports whether a client's text becomes a t by t's own method.
+func readsItself(t reflect.Type) bool {
+	return pointerImplements[encoding.TextUnmarshaler](t) || pointerImplements[json.Unmarshaler](t) || pointerImplements[paramReader](t)
+}
+
+// parse reads text as a request's would be read into a t.
+func parse(t reflect.Type, text string) (v reflect.Value, ok bool) {
+	defer func() { ok = recover() == nil && ok }() // the type's author may not have thought of such text
+	quoted, _ := json.Marshal(text)
+	for _, read := range []func(any) bool{
+		func(p any) bool { u, ok := p.(json.Unmarshaler); return ok && u.UnmarshalJSON(quoted) == nil },
+		func(p any) bool {
+			u, ok := p.(encoding.TextUnmarshaler)
+			return ok && u.UnmarshalText([]byte(text)) == nil
+		},
+		func(p any) bool { u, ok := p.(paramReader); return ok && u.UnmarshalParam(text) == nil },
+		func(p any) bool {
+			u, ok := p.(json.Unmarshaler)
+			return ok && text != "null" && json.Valid([]byte(text)) && u.UnmarshalJSON([]byte(text)) == nil
+		},
+	} {
+		if p := reflect.New(t); read(p.Interface()) {
+			return p.Elem(), true
+		}
+	}
+	return v, false
+}
+
+// textOf returns v as a client would see it, by v's own methods.
+func textOf(v reflect.Value) (text string, ok bool) {
+	defer func() { ok = recover() == nil && ok }() // as String does on an enum's number that has no name
+	p := exposed(v).Addr().Interface()
+	if m, is := p.(json.Marshaler); is {
+		data, err := m.MarshalJSON()
+		var number json.Number
+		if err == nil && string(data) != "null" && (json.Unmarshal(data, &text) == nil || json.Unmarshal(data, &number) == nil) {
+			return text + number.String(), true
+		}
+	}
+	if m, is := p.(encoding.TextMarshaler); is {
+		data, err := m.MarshalText()
+		return string(data), err == nil
+	}
+	if s, is := p.(fmt.Stringer); is {
+		return s.String(), true
+	}
+	return "", false
+}
+
+// hasText reports whether a rule on text can judge a t. A time has none, as it forgets how it was written.
+func hasText(t reflect.Type) bool {
+	text, ok := textOf(reflect.Zero(t))
+	if text == (time.Time{}).Format(time.RFC3339) {
+		return false
+	}
+	if !ok {
+		_, ok = textOf(sample(t, 1))
+	}
+	return ok || t.Kind() == reflect.String || pointerImplements[encoding.TextMarshaler](t) || pointerImplements[fmt.Stringer](t)
+}
+
+// asText is the value that a rule on text is given for v.
+func asText(v reflect.Value) reflect.Value {
+	if v.Kind() == reflect.String {
+		return v
+	}
+	text, _ := textOf(v)
+	return reflect.ValueOf(text)
+}
+
+// keyText is a map's key as JSON has it.
+func keyText(key reflect.Value) string {
+	if key.Kind() != reflect.String && !pointerImplements[encoding.TextMarshaler](key.Type()) {
+		return bare(key)
+	}
+	return asText(key).String()
+}
+
+// bare writes a scalar without its own methods.
+func bare(v reflect.Value) string {
+	switch {
+	case v.CanInt():
+		return strconv.FormatInt(v.Int(), 10)
+	case v.CanUint():
+		return strconv.FormatUint(v.Uint(), 10)
+	}
+	return v.String()
+}
+
+// isNamed reports whether t is an integer or a string that a client sends under a name, as with an enum.
+func isNamed(t reflect.Type) bool {
+	return (isInteger(t) || t.Kind() == reflect.String) && readsItself(t)
+}
+
+// nameOf returns what a client sends to get the scalar v.
+func nameOf(v reflect.Value) (string, bool) {
+	text, _ := textOf(v)
+	for _, name := range []string{text, bare(v)} {
+		if back, ok := parse(v.Type(), name); ok && name != "" && back.Equal(v) {
+			return name, true
+		}
+	}
+	return "", false
+}
+
+// literal reads one word of a rule's parameter as a t. For a named scalar that is a name or the Go value; if it
+// could be both, then it is the value for a bound, and otherwise the name.
+func literal(t reflect.Type, word string, bound bool) (reflect.Value, bool) {
+	parsed, ok := parse(t, word)
+	if !isNamed(t) {
+		return parsed, ok
+	}
+	if ok && !bound {
+		if text, _ := textOf(parsed); text == word {
+			return parsed, true
+		}
+	}
+	v := reflect.New(t).Elem()
+	signed, signedErr := strconv.ParseInt(word, 0, 64)
+	unsigned, unsignedErr := strconv.ParseUint(word, 0, 64)
+	switch {
+	case t.Kind() == reflect.String:
+		v.SetString(word)
+	case signedErr != nil && unsignedErr != nil:
+		return parsed, ok
+	case v.CanInt() && signedErr == nil && !v.OverflowInt(signed):
+		v.SetInt(signed)
+	case v.CanUint() && unsignedErr == nil && !v.OverflowUint(unsigned):
+		v.SetUint(unsigned)
+	default:
+		return v, false
+	}
+	return v, true
+}
