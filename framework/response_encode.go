@@ -48,6 +48,9 @@ func (r Response) WithEncoded(data []byte) Response {
 func (r Response) encode(buf []byte) ([]byte, error) {
 	switch r.kind() {
 	case kindJSON:
+		if r.status >= http.StatusBadRequest {
+			return r.encodeError(buf)
+		}
 		return encodeJSON(buf, r.body)
 	case kindText:
 		return append(buf, r.body.(string)...), nil

@@ -69,8 +69,9 @@ func newCompiler(e *Engine) *compiler {
 func compile(e *Engine, t reflect.Type) *Plan {
 	c := newCompiler(e)
 	if len(e.custom) > 0 {
-		_, err := e.validator()
-		c.mistakes = append(c.mistakes, err)
+		if _, err := e.validator(); err != nil {
+			c.mistakes = append(c.mistakes, err)
+		}
 	}
 	root := c.node(t, Rules{}, &site{})
 	return &Plan{root: root, asksSent: c.asksSent, err: errors.Join(c.mistakes...), warnings: errors.Join(c.doubts...)}
@@ -216,7 +217,7 @@ func (c *compiler) structPlan(t, parent reflect.Type) *structPlan {
 		default:
 			plan.fields = append(plan.fields, fieldPlan{
 				index: f.Index[0], name: at.name, formName: sourcetag.WireName(f, true), node: n, plain: n.isPlain(),
-				inJSON: !sourcetag.Provided(f) && !slices.ContainsFunc(sourcetag.Of(f), func(tag sourcetag.Tag) bool { return tag.In == "query" }),
+				inJSON: sourcetag.Of(f) == nil || sourcetag.Of(f)[0].In == "json",
 			})
 		}
 	}

@@ -19,7 +19,7 @@ func checked(f reflect.StructField) bool {
 	if sourcetag.Provided(f) {
 		return tag != "" // its own rules hold, and field keeps out of what it holds
 	}
-	return tag != "" || f.Anonymous || f.Tag.Get("json") != "-"
+	return tag != "" || f.Anonymous || f.Tag.Get("json") != "-" || sourcetag.Of(f) != nil
 }
 
 func ignored(f reflect.StructField) bool { return Tag(f.Tag) != "" && Tag(f.Tag) != "-" && !checked(f) }

@@ -14,6 +14,7 @@ import (
 type walk struct {
 	top      reflect.Value
 	form     bool
+	nested   bool   // inside a field that has a name
 	trail    *trail // nil if no rule asks what was sent
 	failures []Failure
 	depth    int
@@ -159,12 +160,15 @@ func (w *walk) fields(plan *structPlan, v, parent reflect.Value) {
 	if v.CanInterface() {
 		parent = v
 	}
+	form, nested := w.form, w.nested
+	w.form = form && !nested // inside a form's part there is only JSON
 	for i := 0; i < len(plan.fields) && len(w.failures) < MaxFailures; i++ {
 		f, from := &plan.fields[i], len(w.failures)
 		field := v.Field(f.index)
 		if f.plain && f.node.keeps(field) {
 			continue
 		}
+		w.nested = nested || f.name != ""
 		w.trail.enter(turn{field: f})
 		w.value(f.node, field, parent)
 		w.trail.leave()
@@ -172,6 +176,7 @@ func (w *walk) fields(plan *structPlan, v, parent reflect.Value) {
 			w.prefix(from, f.wireName(w.form), true)
 		}
 	}
+	w.form, w.nested = form, nested
 }
 
 // keeps is the short way for a plain node, which tells only whether all is well.
