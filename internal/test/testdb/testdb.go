@@ -5,8 +5,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
+	mysqldriver "github.com/go-sql-driver/mysql"
 	"github.com/libtnb/sqlite"
 	"github.com/stretchr/testify/require"
 	"gorm.io/driver/mysql"
@@ -62,10 +64,14 @@ func Dialector(t testing.TB, kind, address string) gorm.Dialector {
 	case "postgres":
 		return postgres.Open(address)
 	case "mysql":
+		silence()
 		return mysql.Open(testenv.MySQLDSN(t, address))
 	}
 	return sqlite.Open(address)
 }
+
+// silence stops the driver's log of each broken connection.
+var silence = sync.OnceFunc(func() { _ = mysqldriver.SetLogger(&mysqldriver.NopLogger{}) })
 
 // Open opens a pool that is closed when the test ends.
 func Open(t testing.TB, dialector gorm.Dialector) *gorm.DB {

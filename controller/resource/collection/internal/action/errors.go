@@ -11,51 +11,13 @@ import (
 	"unicode"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
-	"github.com/gibson/gibson/controller/resource/collection/internal/dberr"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/dberr"
 )
 
-// translated is a database's error with what the client may see of it. The log gets the cause.
-type translated struct {
-	problem *framework.Problem
-	cause   error
-}
-
-func (e *translated) Error() string   { return e.cause.Error() }
-func (e *translated) Unwrap() []error { return []error{e.problem, e.cause} }
-
-func because(cause error, status int, faults ...framework.FieldError) error {
-	return &translated{&framework.Problem{Status: status, Errors: faults}, cause}
-}
-
 // Translate gives a database's error its status. It returns any other as it is.
-func Translate(err error) error { return translate(err, dberr.Of(err).Kind) }
-
-func translate(err error, kind dberr.Kind) error {
-	status, message := http.StatusUnprocessableEntity, ""
-	switch kind {
-	case dberr.Other:
-		return err
-	case dberr.NotFound:
-		status, message = http.StatusNotFound, "there is no such record"
-	case dberr.Unique:
-		status, message = http.StatusConflict, "the record conflicts with one that exists"
-	case dberr.ForeignKey:
-		status, message = http.StatusConflict, "other records depend on this one, or it refers to one that does not exist"
-	case dberr.NotNull:
-		message = "a required value is missing"
-	case dberr.Check:
-		message = "a value is not allowed"
-	case dberr.BadValue:
-		message = "a value is out of range, too long or of the wrong form for its field"
-	case dberr.TooComplex:
-		status, message = http.StatusBadRequest, "the request is too complex for the database"
-	case dberr.Contended, dberr.Dropped, dberr.Unavailable:
-		status, message = http.StatusServiceUnavailable, "the database is not available; try again shortly"
-	}
-	return because(err, status, framework.FieldError{Message: message})
-}
+func Translate(err error) error { return dberr.Translate(err) }
 
 // failure is the answer for an action's error. Drivers have many words for a context that has ended, so that is asked first.
 func failure(ctx context.Context, req *framework.Request, err error, reads bool) error {
@@ -63,18 +25,18 @@ func failure(ctx context.Context, req *framework.Request, err error, reads bool)
 		return err
 	}
 	if ended := req.Context().Err(); ended != nil {
-		return Translate(fmt.Errorf("%w: %w", ended, err))
+		return dberr.Translate(fmt.Errorf("%w: %w", ended, err))
 	}
 	if ctx.Err() != nil {
-		return translate(err, dberr.Unavailable)
+		return dberr.As(dberr.Unavailable, err)
 	}
 	switch kind := dberr.Of(err).Kind; {
 	case kind == dberr.BadValue && reads:
-		return because(err, http.StatusBadRequest, framework.FieldError{Message: "a key or a value in the filter does not fit its field"})
+		return dberr.Because(err, http.StatusBadRequest, framework.FieldError{Message: "a key or a value in the filter does not fit its field"})
 	case kind == dberr.ForeignKey && req.Action() == "destroy":
-		return because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on this one"})
+		return dberr.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on this one"})
 	default:
-		return translate(err, kind)
+		return dberr.As(kind, err)
 	}
 }
 
@@ -103,9 +65,9 @@ func explain(err error, b *body.Body, row reflect.Value) error {
 		return err
 	}
 	if faults := faultsIn(b, columns, message); faults != nil {
-		return because(err, status, faults...)
+		return dberr.Because(err, status, faults...)
 	}
-	return translate(err, fault.Kind)
+	return dberr.As(fault.Kind, err)
 }
 
 func dangling(b *body.Body, columns []*model.Column) error {

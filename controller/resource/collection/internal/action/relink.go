@@ -9,10 +9,11 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
-	"github.com/gibson/gibson/controller/resource/collection/internal/dberr"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/internal/database"
+	"github.com/gibson/gibson/internal/dberr"
 )
 
 // sourceGrant returns a grant on the source if it covers the association.
@@ -91,7 +92,7 @@ func (c *call) relinkJoin(source reflect.Value, gained, lost []reflect.Value) er
 	// Only the source is locked, so the same link may just have come from its other end.
 	in, out := c.Relation.Hops[0], c.Relation.Hops[1]
 	if taken := columnsIn(fault.About, in.To); slices.ContainsFunc(in.Far, model.Key(taken).Has) && slices.ContainsFunc(out.Near, model.Key(taken).Has) {
-		return store.ErrRaced
+		return database.ErrRaced
 	}
 	return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/internal/database"
 )
 
 // Links calls visit with the two ends of at most limit rows of r's join table:
@@ -99,7 +100,7 @@ func copyKey(row reflect.Value, to model.Key, source reflect.Value, from model.K
 	return nil
 }
 
-// Unlink removes rows from r's join table. It is [ErrRaced] if one has gone meanwhile.
+// Unlink removes rows from r's join table. It is [database.ErrRaced] if one has gone meanwhile.
 func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) error {
 	if len(targets) == 0 {
 		return nil
@@ -107,7 +108,7 @@ func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []refl
 	join := r.Hops[0].To
 	result := from(db, join, between(r, source, targets)).Delete(join.New())
 	if result.Error == nil && result.RowsAffected < int64(len(targets)) {
-		return ErrRaced
+		return database.ErrRaced
 	}
 	return result.Error
 }

@@ -1,0 +1,54 @@
+package database
+
+import (
+	"context"
+
+	"gorm.io/gorm"
+)
+
+// Stock runs the work of stock actions, which may be repeated.
+type Stock struct{ db *gorm.DB }
+
+// ForStock prepares db for the stock actions.
+func ForStock(db *gorm.DB) *Stock {
+	db = db.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true, Context: context.Background()})
+	db.TranslateError = false // of this session only; a translated error no longer names its column
+	db.Statement.ConnPool = unprepared(db.Statement.ConnPool)
+	return &Stock{db}
+}
+
+// Read runs work that changes nothing, in the context's transaction if there is one.
+func (s *Stock) Read(ctx context.Context, work func(db *gorm.DB) error) error {
+	if levelOf(ctx, s.db) == nil {
+		return work(s.session(ctx))
+	}
+	// On PostgreSQL even a failed read would spoil the transaction, but for a savepoint.
+	return s.run(ctx, Options{reads: true}, work)
+}
+
+// Write runs work in a transaction, or in a savepoint of the context's.
+func (s *Stock) Write(ctx context.Context, work func(tx *gorm.DB) error) error {
+	return s.run(ctx, Options{}, work)
+}
+
+// Destroy is Write for work that deletes rows, so that foreign keys have to hold.
+func (s *Stock) Destroy(ctx context.Context, work func(tx *gorm.DB) error) error {
+	return s.run(ctx, Options{ForeignKeys: true}, work)
+}
+
+// Together runs work that is made of many stock actions, which succeed or fail
+// as one. After a deadlock all of it starts over.
+func (s *Stock) Together(ctx context.Context, work func(ctx context.Context) error) error {
+	return Run(ctx, s.db, Options{Repeat: true, Flat: true, stock: true}, work)
+}
+
+func (s *Stock) run(ctx context.Context, opts Options, work func(*gorm.DB) error) error {
+	opts.Repeat, opts.stock = true, true
+	return Run(ctx, s.db, opts, func(ctx context.Context) error { return work(s.session(ctx)) })
+}
+
+func (s *Stock) session(ctx context.Context) *gorm.DB {
+	db := bind(ctx, s.db.Session(&gorm.Session{NewDB: true, Context: ctx}))
+	db.Statement.ConnPool = unprepared(db.Statement.ConnPool)
+	return db
+}

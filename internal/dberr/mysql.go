@@ -1,0 +1,50 @@
+package dberr
+
+import "strings"
+
+// ofMySQL reads an error of go-sql-driver/mysql, from MySQL or MariaDB.
+func ofMySQL(code int, message string) Fault {
+	switch code {
+	case 1062, 1586: // Duplicate entry 'the client's value' for key 'index'
+		return Fault{Unique, lastQuoted(message)}
+	case 1216, 1217, 1451, 1452:
+		return Fault{Kind: ForeignKey}
+	case 1048, 1263, 1364: // Column 'name' cannot be null
+		return Fault{NotNull, lastQuoted(message)}
+	case 3819: // Check constraint 'name' is violated
+		return Fault{Check, lastQuoted(message)}
+	case 4025: // CONSTRAINT `name` failed for `database`.`table`
+		_, rest, _ := strings.Cut(message, "`")
+		name, _, _ := strings.Cut(rest, "`")
+		return Fault{Check, name}
+	case 1348, 1369, 1423, 1526, 1644, 1906, 3105: // a view, a partition, a trigger, a generated column
+		return Fault{Kind: Check}
+	case 1264, 1265, 1267, 1270, 1271, 1292, 1300, 1365, 1366, 1367, 1406, 1411, 1416, 1441, 1525, 1690, 3140, 3854, 3988:
+		return Fault{Kind: BadValue}
+	case 1288, 1393, 1394, 1395, 1471:
+		return Fault{Kind: ReadOnly}
+	case 1116, 1153, 1390, 1436, 1473:
+		return Fault{Kind: TooComplex}
+	case 1054, 1146:
+		return Fault{Kind: Changed}
+	case 1412, 1615:
+		return Fault{Kind: Stale}
+	case 1020, 1205, 1213, 3572:
+		return Fault{Kind: Contended}
+	case 1053, 1927, 4031:
+		return Fault{Kind: Dropped}
+	case 1021, 1040, 1114, 1203, 1226, 1290, 1317, 1792, 1836, 1969, 3024:
+		return Fault{Kind: Unavailable}
+	}
+	return Fault{}
+}
+
+// lastQuoted returns the last name in single quotes that follows a space.
+func lastQuoted(message string) string {
+	start := strings.LastIndex(message, " '")
+	if start < 0 {
+		return ""
+	}
+	name, _, _ := strings.Cut(message[start+2:], "'")
+	return name
+}
