@@ -39,7 +39,7 @@ func TestMistakesInSourceTags(t *testing.T) {
 		Twice    string                `query:"twice" header:"Twice"`
 		First    string                `query:"same"`
 		Second   string                `query:"same"`
-		Filter   map[string]string     `query:"filter"`
+		Filter   map[string]string     `header:"filter"`
 		Done     chan int              `json:"done"`
 		Cover    *multipart.FileHeader `json:"cover"`
 		Host     string                `header:"Host"`
@@ -53,7 +53,7 @@ func TestMistakesInSourceTags(t *testing.T) {
 		`field private: query:"private": an unexported field cannot be filled; export it`,
 		`field Twice: query:"twice" and header:"Twice": a field has one source outside the body; declare a field for each`,
 		`field Second: query:"same": field First has the same name; rename one`,
-		`field Filter: query:"filter": map[string]string cannot be read from text; use a string, number`,
+		`field Filter: header:"filter": map[string]string cannot be read from text; use a string, number`,
 		`field Done: json:"done": JSON cannot fill chan int; change the type, or tag the field json:"-"`,
 		`field Cover: json:"cover": an upload comes in a form; use the form tag`,
 		`field Host: header:"Host": net/http keeps Host apart from the headers; read req.HTTP().Host`,

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/brackets"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/brackets"
 	"github.com/gibson/gibson/internal/urlquery"
 )
 

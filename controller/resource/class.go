@@ -32,9 +32,10 @@ type Base struct{}
 //	status      of a success
 //	summary     for OpenAPI
 //
-// The method's input is bound from the merged params: its json and form fields
-// from Values, its query fields from Extra and the standard parameters, and
-// path:"resourceKey" and path:"associatedKey" from the keys.
+// The method's input is bound from the merged params: its json, form and body
+// fields from Values, its query fields from Extra and the standard parameters,
+// and path:"resourceKey" and path:"associatedKey" from the keys. The request
+// itself stays as it was sent.
 type Do struct{}
 
 // Register defines the resource that r declares with [Base] and [Do]. Build
@@ -105,8 +106,8 @@ func (cl *class) addTo(c *catalog, e *entry) {
 		var methodsErr error
 		o.Methods, methodsErr = checkMethods(strings.FieldsFunc(member.Tag("methods"), func(r rune) bool { return r == ',' || r == ' ' }))
 
-		in, inputErr := planInput(h.Doc.Input, e.resource)
-		o.Handler, o.Doc, o.typed.readsKey = in.around(h.Serve), h.Doc, in.readsKey
+		readsKey, inputErr := checkKeyFields(h.Doc.Input, e.resource)
+		o.Handler, o.Doc, o.typed.readsKey = bindingParams(h.Serve), h.Doc, readsKey
 
 		c.b.Report(o.where, errors.Join(handlerErr, layersErr, member.Blame("methods", methodsErr), inputErr))
 		if name != "" {

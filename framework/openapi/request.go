@@ -1,12 +1,14 @@
 package openapi
 
 import (
+	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
 
 	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/route"
 )
 
@@ -15,13 +17,26 @@ type parameter struct {
 	In          binding.Location `json:"in"`
 	Description string           `json:"description,omitempty"`
 	Required    bool             `json:"required,omitempty"`
-	Explode     *bool            `json:"explode,omitempty"`
-	Schema      *schema.Schema   `json:"schema"`
+	encoding
+	Schema  *schema.Schema `json:"schema,omitempty"`
+	Content content        `json:"content,omitempty"`
+}
+
+// encoding is how a list or an object is written in a parameter or a form.
+type encoding struct {
+	ContentType string `json:"contentType,omitempty"`
+	Style       string `json:"style,omitempty"`
+	Explode     *bool  `json:"explode,omitempty"`
 }
 
 type requestBody struct {
-	Required bool    `json:"required,omitempty"`
-	Content  content `json:"content"`
+	Required bool                      `json:"required,omitempty"`
+	Content  schema.Ordered[bodyMedia] `json:"content"`
+}
+
+type bodyMedia struct {
+	Schema   *schema.Schema      `json:"schema"`
+	Encoding map[string]encoding `json:"encoding,omitempty"`
 }
 
 // request describes what an operation reads, and adds the ways in which reading it can fail.
@@ -46,7 +61,7 @@ func (g *generator) request(op *operation, p place, answers answers) {
 	case doc.Body != nil:
 		members := binding.JSONFields(doc.Body)
 		op.RequestBody = &requestBody{Required: !doc.Partial && slices.ContainsFunc(members, g.schemas.Required)}
-		op.RequestBody.Content.Add(binding.MediaJSON, media{g.schemas.Input(doc.Body, doc.Partial)})
+		op.RequestBody.Content.Add(binding.MediaJSON, bodyMedia{Schema: g.schemas.Input(doc.Body, doc.Partial)})
 		validated = validated || schema.Validated([]binding.Field{{Type: doc.Body}})
 	}
 
@@ -96,18 +111,60 @@ func (g *generator) parameters(p place, fields []binding.Field) []parameter {
 func (g *generator) parameter(f binding.Field) parameter {
 	param := parameter{Name: f.Name, In: f.In, Required: g.schemas.Required(f), Schema: g.schemas.Parameter(f)}
 	param.Description, param.Schema.Description = param.Schema.Description, ""
-	if param.Schema.IsList() {
-		param.Explode = new(false) // a,b: the binder splits at commas even where the key is repeated
+	switch format := f.Text.Collection; {
+	case f.Nested && param.Schema.IsObject():
+		param.encoding = encoding{Style: "deepObject", Explode: new(true)}
+	case !param.Schema.IsList():
+	case f.Nested: // no style can write a list of objects
+		param.Content, param.Schema = content{{Key: binding.MediaJSON, Value: media{param.Schema}}}, nil
+	case f.In == binding.InQuery, format == "", format == "csv":
+		param.encoding = listEncoding(format)
+	default: // outside a query, OpenAPI has only commas
+		param.Schema = schema.String()
+		if separator, _ := textvalue.Separator(format); separator != "" {
+			param.Schema.Description = fmt.Sprintf("A list with %q between its items.", separator)
+		}
 	}
 	return param
 }
 
+// listEncoding translates a collection_format. Every list also takes a repeated key, which serves for tsv.
+func listEncoding(format string) encoding {
+	switch format {
+	case "ssv":
+		return encoding{Style: "spaceDelimited", Explode: new(false)}
+	case "pipes":
+		return encoding{Style: "pipeDelimited", Explode: new(false)}
+	case textvalue.Multi, "tsv":
+		return encoding{Style: "form", Explode: new(true)}
+	}
+	return encoding{Explode: new(false)}
+}
+
+func (g *generator) form(fields []binding.Field, mediaType string) bodyMedia {
+	m := bodyMedia{Schema: g.schemas.Form(fields), Encoding: map[string]encoding{}}
+	for i, f := range fields {
+		switch {
+		case f.IsJSONPart():
+			m.Encoding[f.Name] = encoding{ContentType: binding.MediaJSON}
+		case f.Text.Collection != "" && mediaType == binding.MediaForm && m.Schema.Properties[i].Value.IsList():
+			m.Encoding[f.Name] = listEncoding(f.Text.Collection)
+		}
+	}
+	return m
+}
+
 func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaTypes []string, partial bool) *requestBody {
 	body := &requestBody{}
+	if whole := fieldsIn(fields, binding.InBody); len(whole) > 0 {
+		body.Required = !partial && g.schemas.Required(whole[0])
+		body.Content.Add(binding.MediaJSON, bodyMedia{Schema: g.schemas.WholeBody(whole[0], partial)})
+		return body
+	}
 	inJSON, inForm := fieldsIn(fields, binding.InJSON), fieldsIn(fields, binding.InForm)
 	if len(inJSON)+len(inForm) == 0 { // the input decodes itself
 		body.Required = true
-		body.Content.Add(binding.MediaJSON, media{g.schemas.Input(input, partial)})
+		body.Content.Add(binding.MediaJSON, bodyMedia{Schema: g.schemas.Input(input, partial)})
 		return body
 	}
 
@@ -128,9 +185,9 @@ func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaT
 	}
 	for _, mediaType := range usable {
 		if mediaType == binding.MediaJSON {
-			body.Content.Add(mediaType, media{g.schemas.Body(input, inJSON, partial)})
+			body.Content.Add(mediaType, bodyMedia{Schema: g.schemas.Body(input, inJSON, partial)})
 		} else {
-			body.Content.Add(mediaType, media{g.schemas.Form(carried[mediaType])})
+			body.Content.Add(mediaType, g.form(carried[mediaType], mediaType))
 		}
 	}
 	return body

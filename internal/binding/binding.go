@@ -19,12 +19,16 @@ type Config struct {
 	Rules        validation.Config // the app's own validate rules
 }
 
+const defaultMaxParams = 1000
+
 // Source is the request as binding sees it.
 type Source interface {
 	Path(name string) string
 	RawQuery() string
 	Headers() http.Header
 	Body() ([]byte, error)
+	// Values returns what stands in for the query and the body, or nil.
+	Values() Values
 }
 
 // Binder plans and binds the inputs of one app. It is safe for concurrent use.
@@ -36,7 +40,7 @@ type Binder struct {
 
 // New returns a Binder. It does no work until a type is planned.
 func New(c Config) *Binder {
-	return &Binder{maxDepth: cmp.Or(c.MaxJSONDepth, 128), maxParams: cmp.Or(c.MaxParams, 1000), rules: validation.New(c.Rules)}
+	return &Binder{maxDepth: cmp.Or(c.MaxJSONDepth, 128), maxParams: cmp.Or(c.MaxParams, defaultMaxParams), rules: validation.New(c.Rules)}
 }
 
 // Plan returns the plan of the struct t, and all its mistakes joined, one a line. A plan with mistakes
@@ -91,8 +95,11 @@ func (b *Binder) Validate(src Source, v any) error {
 	return nil
 }
 
-// CheckRules returns the mistakes in the validate tags of t and of the types inside it.
-func (b *Binder) CheckRules(t reflect.Type) error {
-	_, err := b.rules.Plan(t)
-	return err
+// CheckRules returns the warnings and the mistakes in the validate tags of t and of the types inside it.
+func (b *Binder) CheckRules(t reflect.Type) (warnings, mistakes error) {
+	rules, err := b.rules.Plan(t)
+	if err != nil {
+		return nil, err
+	}
+	return rules.Warnings(), nil
 }

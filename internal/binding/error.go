@@ -1,6 +1,7 @@
 package binding
 
 import (
+	"cmp"
 	"net/http"
 	"strconv"
 	"strings"
@@ -17,9 +18,31 @@ type Error struct {
 }
 
 // FieldError is one field at fault, by its path in wire names.
-type FieldError struct{ Field, Message string }
+type FieldError struct {
+	Field, Message string
+	Rule, Param    string // of a broken rule
+	Cause          error  // why the value was refused, perhaps by its type's own method; not fit for the client
+}
 
 func (e *Error) Error() string { return e.Detail }
+
+// Reword takes the words of each Cause that the program meant for the client, and the status of the first.
+// declared gives the status 0 for any other.
+func (e *Error) Reword(declared func(cause error) (status int, text string)) *Error {
+	first := 0
+	for i, f := range e.Fields {
+		if f.Cause == nil {
+			continue
+		}
+		if status, text := declared(f.Cause); status != 0 {
+			first, e.Fields[i].Message = cmp.Or(first, status), text
+		}
+	}
+	if first == 0 {
+		return e
+	}
+	return fieldsError(first, e.Fields)
+}
 
 func malformed(detail string) *Error {
 	return &Error{Status: http.StatusBadRequest, Detail: detail}
@@ -34,7 +57,7 @@ func (b *Binder) invalid(src Source, failures []validation.Failure) *Error {
 	lang := b.rules.Language(strings.Join(src.Headers()["Accept-Language"], ","))
 	fields := make([]FieldError, len(failures))
 	for i, f := range failures {
-		fields[i] = FieldError{f.Field, f.Message(lang)}
+		fields[i] = FieldError{Field: f.Field, Message: f.Message(lang), Rule: f.Rule(), Param: f.Param()}
 	}
 	return fieldsError(http.StatusUnprocessableEntity, fields)
 }

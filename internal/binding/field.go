@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/sourcetag"
+	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -22,7 +24,11 @@ const (
 	InCookie Location = "cookie"
 	InJSON   Location = "json"
 	InForm   Location = "form"
+	InBody   Location = "body" // the whole of a JSON body
 )
+
+// IsText reports whether values come as text there, and not as JSON.
+func (l Location) IsText() bool { return l != InJSON && l != InBody && l != "" }
 
 // The media types of the bodies that can be bound.
 const (
@@ -40,14 +46,18 @@ type Field struct {
 	Index  []int
 	Tag    reflect.StructTag
 
-	Rules      validation.Rules
-	Default    string // as written; empty if there is none
-	TimeFormat string // of a time outside JSON; empty for RFC 3339 or a date
-	Quoted     bool   // by the JSON option "string"
-	File       bool   // an upload, or a slice of them
+	Rules   validation.Rules
+	Default string            // as it would be sent; empty if there is none
+	Text    textvalue.Options // how its text is read; zero in JSON
+	Quoted  bool              // by the JSON option "string"
+	File    bool              // an upload, or a slice of them
+	Nested  bool              // more than text can hold, so it comes in brackets or as JSON
 
 	fill func(reflect.Value) // stores the default; nil without one
 }
+
+// IsJSONPart reports whether f is a field of a form whose value is JSON.
+func (f Field) IsJSONPart() bool { return f.In == InForm && f.Nested }
 
 // DefaultValue returns a new copy of the default, without its pointers or Optional.
 func (f Field) DefaultValue() (any, bool) {
@@ -109,14 +119,28 @@ func JSONFields(t reflect.Type) []Field {
 	return fields
 }
 
-func describe(sf reflect.StructField, index []int, in Location, name string) Field {
-	f := Field{In: in, Name: name, GoName: sf.Name, Type: sf.Type, Index: index, Tag: sf.Tag, Default: defaultText(sf.Tag)}
-	f.Rules, _ = validation.Parse(validation.Tag(sf.Tag)) // the validation plan reports a bad tag
-	if in != InJSON {
-		f.TimeFormat = sf.Tag.Get("time_format")
+// NestedFields describes the members of a struct that is nested in a query. Plan reports its mistakes.
+func NestedFields(t reflect.Type) []Field {
+	var fields []Field
+	for _, sf := range nestedMembers(t) {
+		f := describe(sf, sf.Index, InQuery, sourcetag.WireName(sf, false))
+		f.fill, _ = planDefault(f)
+		fields = append(fields, f)
 	}
+	return fields
+}
+
+func describe(sf reflect.StructField, index []int, in Location, name string) Field {
+	f := Field{In: in, Name: name, GoName: sf.Name, Type: sf.Type, Index: index, Tag: sf.Tag}
+	f.Rules, _ = validation.Parse(validation.Tag(sf.Tag)) // the validation plan reports a bad tag
+	f.Default = defaultText(sf)
 	upload := reflect.TypeFor[*multipart.FileHeader]()
 	f.File = f.Type == upload || (f.Type.Kind() == reflect.Slice && f.Type.Elem() == upload)
+	if in.IsText() {
+		f.Text = textOptions(sf.Tag, in)
+		_, textual := textvalue.For(f.Type, f.Text)
+		f.Nested = !textual && !f.File
+	}
 	return f
 }
 

@@ -4,11 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"maps"
 	"mime/multipart"
 	"net/url"
 	"reflect"
-	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/gibson/gibson/internal/charset"
@@ -18,50 +17,75 @@ import (
 // form is a parsed body of either form type.
 type form struct {
 	values []urlquery.Pair
-	files  map[string][]*multipart.FileHeader
+	files  []upload
 }
 
-func (p *Plan) bindForm(m media, body []byte, v reflect.Value) error {
-	parsed, err := p.binder.parseForm(m, body)
-	if err != nil && err.Error() == jsonAsForm && p.json == nil {
+type upload struct {
+	key  string
+	file *multipart.FileHeader
+}
+
+func (f *filler) formBody(m media, body []byte, fixed map[string]any) error {
+	parsed, err := f.plan.binder.parseForm(m, body)
+	if err != nil && err.Error() == jsonAsForm && f.plan.json == nil {
 		return unsupported("the body is JSON, but only a form is accepted; send form fields, with Content-Type: " + MediaForm)
 	}
 	if err != nil {
 		return err
 	}
-	f, state := filler{dst: v}, make([]progress, len(p.form))
-	for _, pair := range parsed.values {
-		if i := findSlot(p.form, pair.Key); i >= 0 {
-			f.next(&p.form[i], &state[i], pair.Value)
+	return f.form(parsed, fixed)
+}
+
+// form fills the form fields. A value in fixed takes the place of what was sent under its name.
+func (f *filler) form(sent form, fixed map[string]any) error {
+	f.sent.Form = true
+	slots := f.plan.form
+	state := make([]progress, len(slots))
+	for i := range slots {
+		if value, ok := fixed[strings.TrimSuffix(slots[i].key, "[]")]; ok {
+			state[i] = progress{fixed: true, filled: f.setValue(&slots[i], value)}
 		}
 	}
-	for _, key := range slices.Sorted(maps.Keys(parsed.files)) {
-		if i := findSlot(p.form, key); i >= 0 {
-			f.upload(&p.form[i], &state[i], parsed.files[key])
+	for _, pair := range sent.values {
+		if i := findSlot(slots, pair.Key); i >= 0 && !state[i].fixed {
+			f.next(&slots[i], &state[i], pair)
 		}
 	}
-	f.finish(p.form, state)
-	f.absentAll(p.jsonOnly)
+	for _, u := range sent.files {
+		if i := findSlot(slots, u.key); i >= 0 && !state[i].fixed {
+			f.upload(&slots[i], &state[i], u)
+		}
+	}
+	f.finish(slots, state)
+	f.absentAll(f.plan.jsonOnly)
 	return f.err()
 }
 
-func (f *filler) upload(s *slot, p *progress, files []*multipart.FileHeader) {
+func (f *filler) upload(s *slot, p *progress, u upload) {
 	switch field := f.dst.FieldByIndex(s.Index); {
+	case s.Nested: // a browser gives every Blob a file name
+		if text, err := fileText(u.file); err != nil {
+			f.fault(s.Name, "has "+err.Error(), nil)
+		} else {
+			f.next(s, p, urlquery.Pair{Key: u.key, Value: text})
+		}
+		return
 	case !s.File:
-		f.fault(s, "must be text, not a file")
-	case !s.List:
-		field.Set(reflect.ValueOf(files[0]))
-	case p.filled:
-		field.Set(reflect.AppendSlice(field, reflect.ValueOf(files)))
-	default:
-		field.Set(reflect.ValueOf(files))
+		f.fault(s.Name, "must be text, not a file", nil)
+	case s.List && !p.filled:
+		field.SetZero()
+		fallthrough
+	case s.List:
+		field.Set(reflect.Append(field, reflect.ValueOf(u.file)))
+	case !p.filled:
+		field.Set(reflect.ValueOf(u.file))
 	}
 	p.filled = true
 }
 
 func (b *Binder) parseForm(m media, body []byte) (form, error) {
 	if m.typ == MediaMultipart {
-		return b.parseMultipart(m, body)
+		return b.parseMultipart(m, body, true)
 	}
 	// In a code page, it is the bytes behind the escapes that are in that charset.
 	text, unescape := body, unescapeIn(m.charset)

@@ -40,8 +40,8 @@ func (b *Binder) TopLevel(src Source) map[string]string {
 // formValues leaves the uploads unread, and gives nothing for a malformed form.
 func (b *Binder) formValues(m media, body []byte) []urlquery.Pair {
 	if m.typ == MediaMultipart {
-		values, _, _ := b.multipartValues(m, body)
-		return values
+		parsed, _ := b.parseMultipart(m, body, false)
+		return parsed.values
 	}
 	parsed, _ := b.parseForm(m, body)
 	return parsed.values

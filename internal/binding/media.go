@@ -54,11 +54,11 @@ func (m media) isForm() bool { return m.typ == MediaForm || m.typ == MediaMultip
 
 // refuseMedia is the 415 for a body of the declared type where only accepted will do.
 func refuseMedia(declared string, accepted []string) *Error {
-	mend := "set the header Content-Type: " + strings.Join(accepted, " or ")
+	fix := "set the header Content-Type: " + strings.Join(accepted, " or ")
 	if declared == "" {
-		return unsupported("the body has no Content-Type; " + mend)
+		return unsupported("the body has no Content-Type; " + fix)
 	}
-	return unsupported(fmt.Sprintf("a body of type %.80q is not supported; %s", declared, mend))
+	return unsupported(fmt.Sprintf("a body of type %.80q is not supported; %s", declared, fix))
 }
 
 // text returns body as UTF-8.
@@ -84,18 +84,29 @@ func (m media) unreadable(err error) *Error {
 // jsonText returns the body ready to decode, or nil if it is blank. It does not check the syntax.
 func (b *Binder) jsonText(m media, body []byte) ([]byte, error) {
 	text, err := m.text(body)
-	switch {
-	case err != nil:
+	if err != nil || len(bytes.TrimLeft(text, jsonSpace)) == 0 {
 		return nil, err
-	case len(bytes.TrimLeft(text, jsonSpace)) == 0:
-		return nil, nil
-	case len(text) > b.maxDepth && jsoncodec.TooDeep(text, b.maxDepth):
-		return nil, malformed(fmt.Sprintf("the JSON body is nested too deeply: the depth limit is %d", b.maxDepth))
 	}
-	if err := jsonbody.CheckEscapes(text); err != nil {
-		return nil, malformed(err.Error())
+	if failure := b.checkJSON(text); failure != nil {
+		return nil, failure
 	}
 	return text, nil
+}
+
+// checkJSON refuses what a decoder would let pass.
+func (b *Binder) checkJSON(text []byte) *Error {
+	if len(text) > b.maxDepth && jsoncodec.TooDeep(text, b.maxDepth) {
+		return malformed(fmt.Sprintf("the JSON body is nested too deeply: the depth limit is %d", b.maxDepth))
+	}
+	if err := jsonbody.CheckEscapes(text); err != nil {
+		return malformed(err.Error())
+	}
+	return nil
+}
+
+func looksLikeJSON(text string) bool {
+	text = strings.TrimLeft(text, jsonSpace)
+	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[")
 }
 
 const jsonSpace = " \t\r\n"

@@ -17,26 +17,30 @@ import (
 
 // Plan binds one type. It is safe for concurrent use.
 type Plan struct {
-	binder  *Binder
-	pointer reflect.Type // what Bind takes
-	fields  []Field
-	err     error
+	binder        *Binder
+	pointer       reflect.Type // what Bind takes
+	fields        []Field
+	err, warnings error
 
 	embedded                          [][]int // embedded pointers, outermost first
 	path, query, header, cookie, form []slot
 	unsourced                         []slot // fields that only a default fills
 	formOnly, jsonOnly                []slot // with a default, which the other kind of body leaves absent
+	body                              *slot  // the field that takes the whole body, if any
 	provided                          []Provided
 	json                              *jsonPlan
 	rules                             *validation.Plan
 }
 
-// slot is a field that is filled from text.
+// slot is a field with the way to fill it.
 type slot struct {
 	Field
 	textvalue.Parser
-	key      string // Name as it is looked up
-	plainInt bool   // an int or int64 that is not promoted, so setDigits can fill it
+	key      string    // Name as it is looked up
+	plainInt bool      // an int or int64 that is not promoted, so setDigits can fill it
+	gathers  bool      // it needs all the values of its key at once
+	nest     *nest     // for a Nested field
+	part     *jsonPlan // for a Nested field of a form
 }
 
 type jsonPlan struct {
@@ -54,49 +58,72 @@ func newPlan(b *Binder, t reflect.Type) (p *Plan) {
 		}
 	}()
 	r := reader{binder: b, root: t}
-	shapes := jsonbody.Planner{Inspect: r.nested}
+	shapes := jsonbody.Planner{Inspect: r.jsonMember}
 	if t.Kind() == reflect.Struct && (!jsonbody.DecodesItself(t) || sourcetag.Any(t)) {
 		r.readStruct(t, nil, false)
-		p.fields, p.embedded = r.visibleFields(), r.embedded
-		p.planSlots(&r)
+		p.fields = r.visibleFields()
+		p.planSlots(&r, &shapes)
 		p.planObject(&shapes, t)
 	} else {
 		if t.Kind() == reflect.Struct && slices.ContainsFunc(reflect.VisibleFields(t), sourcetag.Provided) {
 			r.readStruct(t, nil, true)
-			p.embedded = r.embedded
 		}
-		p.json = &jsonPlan{shape: shapes.Value(t), decode: jsoncodec.Unmarshal, whole: true}
+		p.json = planValue(&shapes, t)
+		p.json.whole = true
 	}
-	p.provided = r.provided
+	p.embedded, p.provided = r.embedded, r.provided
 	var err error
-	p.rules, err = b.rules.Plan(t)
-	p.err = errors.Join(append(r.mistakes, errs.Split(err)...)...)
+	if p.rules, err = b.rules.Plan(t); err == nil {
+		r.warnings = append(r.warnings, p.rules.Warnings())
+	}
+	p.err, p.warnings = errors.Join(append(r.mistakes, errs.Split(err)...)...), errors.Join(r.warnings...)
 	return p
 }
 
-func (p *Plan) planSlots(r *reader) {
+func planValue(shapes *jsonbody.Planner, t reflect.Type) *jsonPlan {
+	return &jsonPlan{shape: shapes.Value(t), decode: jsoncodec.Unmarshal}
+}
+
+func (p *Plan) planSlots(r *reader, shapes *jsonbody.Planner) {
 	groups := map[Location]*[]slot{InPath: &p.path, InQuery: &p.query, InHeader: &p.header, InCookie: &p.cookie, InForm: &p.form}
 	for _, f := range p.fields {
 		p.planOneBodyOnly(f)
-		group, ok := groups[f.In]
-		if !ok {
-			continue
+		if f.In == InBody {
+			p.body, p.json = &slot{Field: f}, planValue(shapes, f.Type)
+		} else if group, ok := groups[f.In]; ok {
+			*group = append(*group, r.textSlot(f, shapes))
 		}
-		s := slot{Field: f, key: f.Name}
-		s.plainInt = len(f.Index) == 1 && (f.Type == reflect.TypeFor[int]() || f.Type == reflect.TypeFor[int64]())
-		s.Parser, _ = textvalue.For(f.Type, textvalue.Options{TimeFormat: f.TimeFormat, TrimItems: f.In == InHeader})
-		if f.File {
-			s.Parser = textvalue.Parser{Set: func(reflect.Value, string) bool { return false }, Want: "a file, sent as " + MediaMultipart}
-			s.List = f.Type.Kind() == reflect.Slice
-		}
-		if f.In == InHeader {
-			s.key = textproto.CanonicalMIMEHeaderKey(f.Name)
-		}
-		*group = append(*group, s)
 	}
 	for _, f := range r.unsourced {
 		p.unsourced = append(p.unsourced, slot{Field: f})
 	}
+}
+
+func (r *reader) textSlot(f Field, shapes *jsonbody.Planner) slot {
+	s := slot{Field: f, Parser: f.parser(), key: f.Name}
+	s.plainInt = len(f.Index) == 1 && (f.Type == reflect.TypeFor[int]() || f.Type == reflect.TypeFor[int64]())
+	s.gathers = f.Nested || s.ParseAll != nil
+	switch {
+	case f.File:
+		refuse := func(reflect.Value, string) error { return errors.ErrUnsupported }
+		s.Parser = textvalue.Parser{Parse: refuse, Want: "a file, sent as " + MediaMultipart, List: f.Type.Kind() == reflect.Slice}
+	case f.Nested && f.In == InForm:
+		s.part = planValue(shapes, f.Type)
+		s.nest = (&reader{binder: r.binder, root: r.root}).nestOf(f.Type, f.Text) // its members have been checked as JSON
+	case f.Nested:
+		s.nest = r.nestOf(f.Type, f.Text)
+	case f.In == InHeader:
+		s.key = textproto.CanonicalMIMEHeaderKey(f.Name)
+	}
+	return s
+}
+
+func (f Field) parser() textvalue.Parser {
+	p, _ := textvalue.For(f.Type, f.Text)
+	if !p.List && f.Tag.Get("default") == "" && f.Default != "" {
+		p.TakesEmpty = false // Gin's default= stands in for an empty string too
+	}
+	return p
 }
 
 func (p *Plan) planOneBodyOnly(f Field) {

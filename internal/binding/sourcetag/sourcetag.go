@@ -11,8 +11,9 @@ import (
 
 // Tag is one source tag of a field.
 type Tag struct {
-	In   string // path, query, header, cookie, json or form; Gin's uri is path
-	Name string // on the wire
+	In      string   // path, query, header, cookie, json, form or body; Gin's uri is path
+	Name    string   // on the wire; empty for the whole body
+	Options []string // what follows the name, such as omitempty or default=1
 
 	key, value string
 }
@@ -21,12 +22,14 @@ type Tag struct {
 func (t Tag) String() string { return fmt.Sprintf("%s:%q", t.key, t.value) }
 
 // InBody reports whether the tag names a part of the body.
-func (t Tag) InBody() bool { return t.In == "json" || t.In == "form" }
+func (t Tag) InBody() bool { return t.In == "json" || t.In == "form" || t.In == "body" }
+
+var keys = []string{"path", "uri", "query", "header", "cookie", "json", "form"}
 
 // Of returns the source tags of f, those outside the body first.
 func Of(f reflect.StructField) []Tag {
 	var found []Tag
-	for _, key := range []string{"path", "uri", "query", "header", "cookie", "json", "form"} {
+	for _, key := range keys {
 		value, ok := f.Tag.Lookup(key)
 		if !ok || value == "-" {
 			continue
@@ -35,10 +38,18 @@ func Of(f reflect.StructField) []Tag {
 		if key == "uri" {
 			in = "path"
 		}
-		name, _, _ := strings.Cut(value, ",")
-		found = append(found, Tag{in, cmp.Or(name, f.Name), key, value})
+		parts := strings.Split(value, ",")
+		found = append(found, Tag{in, cmp.Or(parts[0], f.Name), parts[1:], key, value})
+	}
+	if value, ok := f.Tag.Lookup("body"); ok && value == "" {
+		found = append(found, Tag{In: "body", key: "body"})
 	}
 	return found
+}
+
+// Excluded reports whether f has no source because a tag says "-".
+func Excluded(f reflect.StructField) bool {
+	return Of(f) == nil && slices.ContainsFunc(keys, func(key string) bool { return f.Tag.Get(key) == "-" })
 }
 
 // Provided reports whether a middleware's value fills f, and no request.

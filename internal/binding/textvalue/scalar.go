@@ -10,28 +10,38 @@ import (
 )
 
 func scalar(t reflect.Type, opts Options) (Parser, bool) {
-	zero := reflect.Zero(t)
 	switch {
-	case t == reflect.TypeFor[time.Time]():
-		return timeParser(opts.TimeFormat), true
-	case t == reflect.TypeFor[time.Duration]():
-		return Parser{Set: setDuration, Want: "a duration such as 90s or 1h30m"}, true
-	case IsUnmarshaler(t):
-		return Parser{Set: setUnmarshaler, Want: "a valid value"}, true
+	case opts.ReadsItself(t):
+		return ownParser(t, opts), true
 	case t.Kind() == reflect.String:
-		return Parser{Set: setString, Want: "a string", TakesEmpty: true}, true
+		return Parser{Parse: setString, Want: "a string", TakesEmpty: true}, true
+	case t.Kind() == reflect.Slice && t.Elem() == reflect.TypeFor[byte]() && opts.Collection == "":
+		return Parser{Parse: setBytes, Want: "a string"}, true
+	}
+	p, ok := literal(t, opts)
+	if parse := p.Parse; ok && opts.Param {
+		p.Parse = func(v reflect.Value, text string) error { return parse(v, strings.TrimSpace(text)) }
+	}
+	return p, ok
+}
+
+// literal reads the types in whose text a space at either end means nothing.
+func literal(t reflect.Type, opts Options) (Parser, bool) {
+	switch zero := reflect.Zero(t); {
+	case opts.ReadsTime(t):
+		return timeParser(opts), true
+	case t == reflect.TypeFor[time.Duration]():
+		return Parser{Parse: setDuration, Want: "a duration such as 90s or 1h30m"}, true
 	case t.Kind() == reflect.Bool:
-		return Parser{Set: setBool, Want: "true or false"}, true
+		return Parser{Parse: setBool, Want: "true or false"}, true
 	case zero.CanInt():
 		limit := int64(math.MaxInt64) >> (64 - t.Bits())
-		return Parser{Set: setInt, Want: wholeNumber(t, fmt.Sprintf("from %d to %d", -limit-1, limit), "")}, true
+		return Parser{Parse: setInt, Want: wholeNumber(t, fmt.Sprintf("from %d to %d", -limit-1, limit), "")}, true
 	case zero.CanUint():
 		limit := uint64(math.MaxUint64) >> (64 - t.Bits())
-		return Parser{Set: setUint, Want: wholeNumber(t, fmt.Sprintf("from 0 to %d", limit), ", 0 or more")}, true
+		return Parser{Parse: setUint, Want: wholeNumber(t, fmt.Sprintf("from 0 to %d", limit), ", 0 or more")}, true
 	case zero.CanFloat():
-		return Parser{Set: setFloat, Want: "a number"}, true
-	case t.Kind() == reflect.Slice && t.Elem() == reflect.TypeFor[byte]():
-		return Parser{Set: setBytes, Want: "a string"}, true
+		return Parser{Parse: setFloat, Want: "a number"}, true
 	}
 	return Parser{}, false
 }
@@ -44,7 +54,7 @@ func wholeNumber(t reflect.Type, narrow, wide string) string {
 	return "a whole number" + wide
 }
 
-// Explain is Want for text that Set refused. It tells a whole number that is too long, or is written as 5.0,
+// Explain is Want for text that Parse refused. It tells a whole number that is too long, or is written as 5.0,
 // from text that is none.
 func (p Parser) Explain(text string) string {
 	if !strings.HasPrefix(p.Want, "a whole number") {
@@ -61,44 +71,51 @@ func (p Parser) Explain(text string) string {
 	return p.Want
 }
 
-func setString(v reflect.Value, text string) bool {
+func setString(v reflect.Value, text string) error {
 	v.SetString(text)
-	return true
+	return nil
 }
 
-func setBytes(v reflect.Value, text string) bool {
+func setBytes(v reflect.Value, text string) error {
 	v.SetBytes([]byte(text))
-	return true
+	return nil
 }
 
 // setBool also reads "on", which a ticked checkbox sends.
-func setBool(v reflect.Value, text string) bool {
+func setBool(v reflect.Value, text string) error {
+	if text == "on" || text == "off" {
+		v.SetBool(text == "on")
+		return nil
+	}
 	b, err := strconv.ParseBool(text)
-	v.SetBool(b || text == "on")
-	return err == nil || text == "on" || text == "off"
+	v.SetBool(b)
+	return err
 }
 
-func setInt(v reflect.Value, text string) bool {
-	n, err := strconv.ParseInt(text, 10, 64)
+func setInt(v reflect.Value, text string) error {
+	n, err := strconv.ParseInt(text, 10, v.Type().Bits())
 	v.SetInt(n)
-	return err == nil && v.Int() == n
+	return err
 }
 
-func setUint(v reflect.Value, text string) bool {
-	n, err := strconv.ParseUint(text, 10, 64)
+func setUint(v reflect.Value, text string) error {
+	n, err := strconv.ParseUint(text, 10, v.Type().Bits())
 	v.SetUint(n)
-	return err == nil && v.Uint() == n
+	return err
 }
 
 // setFloat reads decimals only: strconv also takes NaN, Inf, hexadecimal and digit separators.
-func setFloat(v reflect.Value, text string) bool {
+func setFloat(v reflect.Value, text string) error {
+	if strings.ContainsAny(text, "nNxX_") {
+		return errInvalid
+	}
 	n, err := strconv.ParseFloat(text, v.Type().Bits())
 	v.SetFloat(n)
-	return err == nil && !strings.ContainsAny(text, "nNxX_")
+	return err
 }
 
-func setDuration(v reflect.Value, text string) bool {
+func setDuration(v reflect.Value, text string) error {
 	d, err := time.ParseDuration(text)
 	v.SetInt(int64(d))
-	return err == nil
+	return err
 }

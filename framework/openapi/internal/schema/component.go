@@ -16,16 +16,19 @@ import (
 
 // Set makes the schemas of one document, and holds the components that they refer to.
 type Set struct {
-	rules      *validation.Engine // without the app's own rules, whose meaning no schema can give
+	rules      *validation.Engine
 	components []*component
 	known      map[variant]*component
 	inline     []reflect.Type // being described in place, inside the current component
 	mistakes   []error
 }
 
-// NewSet returns an empty Set.
-func NewSet() *Set {
-	return &Set{rules: validation.New(validation.Config{}), known: map[variant]*component{}}
+// NewSet returns an empty Set for an app with no rules of its own.
+func NewSet() *Set { return NewSetFor(validation.Config{}) }
+
+// NewSetFor returns an empty Set for an app with the given rules.
+func NewSetFor(rules validation.Config) *Set {
+	return &Set{rules: validation.New(rules), known: map[variant]*component{}}
 }
 
 // mode is a way in which a type is used. One type has another schema in each.
@@ -46,7 +49,7 @@ func (m mode) suffix() string {
 	for _, part := range []struct {
 		flag mode
 		word string
-	}{{partial, "Partial"}, {unchecked, "Unchecked"}, {bodyOnly, "Body"}, {input, "Input"}} {
+	}{{partial, "Partial"}, {unchecked, "Unchecked"}, {bodyOnly, "Body"}, {text, "Query"}, {input, "Input"}} {
 		if m.has(part.flag) {
 			suffix += part.word
 		}

@@ -11,12 +11,21 @@ import (
 
 	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/validation"
 )
 
-// Parameter describes a field that is read from text.
+// Parameter describes a field that is outside the body.
 func (s *Set) Parameter(f binding.Field) *Schema { return s.field(f, input) }
+
+// WholeBody describes the field that takes all of a JSON body.
+func (s *Set) WholeBody(f binding.Field, isPartial bool) *Schema {
+	if isPartial {
+		return s.field(f, input|partial)
+	}
+	return s.field(f, input)
+}
 
 // Form describes the fields of a form.
 func (s *Set) Form(fields []binding.Field) *Schema { return s.object(fields, input) }
@@ -39,7 +48,7 @@ func (s *Set) Body(t reflect.Type, fields []binding.Field, isPartial bool) *Sche
 
 func (s *Set) record(t reflect.Type, m mode) *Schema {
 	if m.has(input) {
-		return s.object(binding.JSONFields(t), m)
+		return s.object(membersOf(t, m), m)
 	}
 	schema := of(typeObject)
 	for _, f := range jsoncodec.Fields(t) {
@@ -47,7 +56,7 @@ func (s *Set) record(t reflect.Type, m mode) *Schema {
 		_, ownZero := f.Type.MethodByName("IsZero")
 		omitsNil := f.OmitEmpty || f.OmitZero && (!ownZero || f.Type.Kind() == reflect.Pointer)
 		always := s.promised(t, f)
-		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil || always})
+		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil && !(m.has(partial) && isRecordPointer(f.Type)) || always})
 		s.annotate(member, t.FieldByIndex(f.Index).Name, f.Tag)
 		schema.Properties.Add(f.Name, member)
 		if always || !omits && !m.has(partial) && !behindPointer(t, f.Index) {
@@ -55,6 +64,14 @@ func (s *Set) record(t reflect.Type, m mode) *Schema {
 		}
 	}
 	return schema
+}
+
+// membersOf lists what a request may send for the struct t.
+func membersOf(t reflect.Type, m mode) []binding.Field {
+	if m.has(text) {
+		return binding.NestedFields(t)
+	}
+	return binding.JSONFields(t)
 }
 
 // promised reports whether the program vouches for a member that its type would let be missing or null.
@@ -65,6 +82,12 @@ func (s *Set) promised(owner reflect.Type, f jsoncodec.Field) bool {
 			validation.TypeName(owner), owner.FieldByIndex(f.Index).Name, word))
 	}
 	return tagged
+}
+
+// isRecordPointer reports whether t could be a to-one association. A partial record is put together member by
+// member, so one that was asked for and is missing is null, whatever its JSON options.
+func isRecordPointer(t reflect.Type) bool {
+	return t.Kind() == reflect.Pointer && t.Elem().Kind() == reflect.Struct && !codesItself(t.Elem(), 0)
 }
 
 func canBeEmpty(t reflect.Type) bool {
@@ -93,7 +116,10 @@ func (s *Set) object(fields []binding.Field, m mode) *Schema {
 }
 
 func (s *Set) field(f binding.Field, m mode) *Schema {
-	u := use{mode: modeOf(f, m), quoted: f.Quoted, timeFormat: f.TimeFormat}
+	u := use{mode: modeOf(f, m), quoted: f.Quoted}
+	if u.mode.has(text) {
+		u.text = f.Text
+	}
 	if !u.mode.has(unchecked) {
 		u.rules = f.Rules
 	}
@@ -107,7 +133,7 @@ func (s *Set) field(f binding.Field, m mode) *Schema {
 
 // modeOf is the mode of a field in a struct of mode m.
 func modeOf(f binding.Field, m mode) mode {
-	if f.In != binding.InJSON {
+	if f.In.IsText() && !f.IsJSONPart() {
 		m |= text
 	}
 	if validation.Tag(f.Tag) == "-" {
@@ -129,7 +155,7 @@ func (s *Set) annotate(schema *Schema, name string, tag reflect.StructTag) {
 		schema.Examples = []any{value}
 	} else {
 		s.mistakes = append(s.mistakes, fmt.Errorf("field %s: example:%q is not of type %s; write a value that the field takes",
-			name, example, schema.Type[0]))
+			name, example, schema.resolved().Type[0]))
 	}
 }
 
@@ -142,12 +168,16 @@ func defaultOf(f binding.Field, schema *Schema) any {
 		encoded, _ := json.Marshal(value) // a string, number or bool that has been parsed
 		return string(encoded)
 	}
+	separator, _ := textvalue.Separator(f.DefaultOptions().Collection)
+	if schema.IsList() && !json.Valid([]byte(f.Default)) {
+		return listOf(f.Default, separator, schema.Items)
+	}
 	return literalOf(f.Default, schema)
 }
 
 // literalOf reads the text of a tag as a value of the schema's type. It is nil if the text is none.
 func literalOf(written string, schema *Schema) any {
-	isJSON := json.Valid([]byte(written))
+	isJSON, schema := json.Valid([]byte(written)), schema.resolved()
 	switch {
 	case schema.is(typeString):
 		return written
@@ -160,7 +190,7 @@ func literalOf(written string, schema *Schema) any {
 			return n
 		}
 	case schema.is(typeArray) && (!isJSON || !strings.HasPrefix(written, "[")):
-		return listOf(written, schema.Items)
+		return listOf(written, ",", schema.Items)
 	case isJSON:
 		return json.RawMessage(written)
 	case len(schema.Type) == 0:
@@ -169,9 +199,9 @@ func literalOf(written string, schema *Schema) any {
 	return nil
 }
 
-func listOf(written string, item *Schema) any {
+func listOf(written, separator string, item *Schema) any {
 	list := []any{}
-	for part := range strings.SplitSeq(written, ",") {
+	for part := range strings.SplitSeq(written, separator) {
 		if part = strings.TrimSpace(part); part == "" {
 			continue
 		}

@@ -66,6 +66,28 @@ func Envelope(key string, s *Schema) *Schema {
 // IsList reports whether s takes arrays.
 func (s *Schema) IsList() bool { return s.is(typeArray) }
 
+// IsObject reports whether s takes objects.
+func (s *Schema) IsObject() bool { return s.resolved().is(typeObject) }
+
+// resolved returns a schema that has the type of s, which may be a reference, or a reference or null.
+func (s *Schema) resolved() *Schema {
+	if len(s.Type) == 0 && len(s.AnyOf) == 2 && s.AnyOf[0].Ref != nil {
+		s = s.AnyOf[0]
+	}
+	if s.Ref == nil {
+		return s
+	}
+	switch target := s.Ref.schema.(type) {
+	case *Schema:
+		return target
+	case json.RawMessage:
+		var own struct{ Type types }
+		_ = json.Unmarshal(target, &own) // declared has reported a schema that is no object
+		return &Schema{Type: own.Type, Items: &Schema{}}
+	}
+	return s
+}
+
 func of(typ string) *Schema { return &Schema{Type: types{typ}} }
 
 func formatted(typ, format string) *Schema { return &Schema{Type: types{typ}, Format: format} }
@@ -107,6 +129,15 @@ func (t types) MarshalJSON() ([]byte, error) {
 		return json.Marshal(t[0])
 	}
 	return json.Marshal([]string(t))
+}
+
+func (t *types) UnmarshalJSON(data []byte) error {
+	var one string
+	if json.Unmarshal(data, &one) == nil {
+		*t = types{one}
+		return nil
+	}
+	return json.Unmarshal(data, (*[]string)(t))
 }
 
 // Ordered is a JSON object whose members keep their order.

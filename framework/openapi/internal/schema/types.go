@@ -7,22 +7,24 @@ import (
 	"math"
 	"math/big"
 	"mime/multipart"
+	"net/http"
 	"reflect"
 	"slices"
 	"strconv"
 	"time"
 
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/validation"
 )
 
 // use is a type's place: how it travels, and what its field's tags say.
 type use struct {
-	mode       mode
-	rules      validation.Rules
-	quoted     bool
-	timeFormat string
-	neverNil   bool // a nil value is left out or replaced, and so is never null
+	mode     mode
+	rules    validation.Rules
+	quoted   bool
+	text     textvalue.Options
+	neverNil bool // a nil value is left out or replaced, and so is never null
 }
 
 // Output describes what the encoder sends for a body of type t.
@@ -49,7 +51,7 @@ func (s *Set) value(t reflect.Type, u use) *Schema {
 	inner, _ := optional.Unwrap(t)
 	schema := s.present(t, inner, u)
 	// The empty schema takes null already, but validators that grew up with OpenAPI 3.0 must be told.
-	if reflect.ValueOf(*schema).IsZero() && !u.mode.has(text) && (!u.mode.has(input) || !s.refusesAbsence(t, u.rules, u.mode)) {
+	if reflect.ValueOf(*schema).IsZero() && !u.mode.has(text) && (!u.mode.has(input) || s.admitsNull(t, u)) {
 		return &Schema{AnyOf: []*Schema{schema, of(typeNull)}}
 	}
 	if s.takesNull(t, u) {
@@ -63,12 +65,17 @@ func (s *Set) takesNull(t reflect.Type, u use) bool {
 	case u.mode.has(text):
 		return false
 	case u.mode.has(input):
-		return (wrapped || canBeNil(t, u.mode)) && !s.refusesAbsence(t, u.rules, u.mode)
+		return (wrapped || canBeNil(t, u.mode)) && s.admitsNull(t, u)
 	case u.neverNil && t.Kind() == reflect.Pointer:
 		return s.takesNull(t.Elem(), use{})
 	default:
 		return wrapped || !u.neverNil && canBeNil(t, u.mode)
 	}
+}
+
+// admitsNull reports whether the rules of an input let null pass.
+func (s *Set) admitsNull(t reflect.Type, u use) bool {
+	return !s.refusesAbsence(t, u.rules, u.mode) && !s.refusesNull(u.rules)
 }
 
 func canBeNil(t reflect.Type, m mode) bool {
@@ -93,13 +100,18 @@ func (s *Set) special(declared, t reflect.Type, u use) *Schema {
 	if own, ok := reflect.TypeAssert[interface{ OpenAPISchema() string }](reflect.New(t)); ok {
 		return s.refer(variant{typ: t}, func() any { return s.declared(t, own.OpenAPISchema()) })
 	}
+	if u.text.ReadsParam(t) {
+		return String()
+	}
 	if schema := wellKnown(t, u); schema != nil {
 		return schema
 	}
 	asJSON, asText := coders(reflect.PointerTo(t), u.mode)
 	_, valueAsText := coders(t, u.mode)
 	switch {
-	case asJSON:
+	case asText && isUUID(t) && (!asJSON || u.mode.has(text)):
+		return formatted(typeString, "uuid")
+	case asJSON, u.mode.has(text) && !asText && t.Kind() == reflect.Struct && codesItself(t, input):
 		return &Schema{}
 	case asText && (u.mode.has(input) || valueAsText || declared.Kind() == reflect.Pointer):
 		return String()
@@ -107,13 +119,26 @@ func (s *Set) special(declared, t reflect.Type, u use) *Schema {
 		return &Schema{AnyOf: []*Schema{String(), s.byKind(t, u)}}
 	case u.quoted:
 		return quoted(t)
-	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8 && !codesItself(t.Elem(), u.mode):
+	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8 && !codesItself(t.Elem(), u.mode) && u.text.Collection == "":
 		if u.mode.has(text) {
 			return String()
 		}
 		return &Schema{Type: types{typeString}, Encoding: "base64"}
 	}
 	return nil
+}
+
+// isUUID knows the UUID types of the common libraries by their shape, so as to link none of them.
+func isUUID(t reflect.Type) bool {
+	if t.Kind() != reflect.Array || t.Len() != 16 {
+		return false
+	}
+	marshaler, ok := reflect.TypeAssert[encoding.TextMarshaler](reflect.New(t))
+	if !ok {
+		return false
+	}
+	zero, err := marshaler.MarshalText()
+	return err == nil && string(zero) == "00000000-0000-0000-0000-000000000000"
 }
 
 func (s *Set) declared(t reflect.Type, schema string) json.RawMessage {
@@ -140,7 +165,7 @@ func codesItself(t reflect.Type, m mode) bool {
 func wellKnown(t reflect.Type, u use) *Schema {
 	const durationText = "such as 90s or 1h30m"
 	switch {
-	case t == reflect.TypeFor[time.Time]():
+	case t == reflect.TypeFor[time.Time](), u.text.ReadsTime(t):
 		return timeSchema(u)
 	case t == reflect.TypeFor[multipart.FileHeader]() && u.mode.has(text):
 		return formatted(typeString, "binary")
@@ -161,21 +186,26 @@ func wellKnown(t reflect.Type, u use) *Schema {
 }
 
 func timeSchema(u use) *Schema {
-	if !u.mode.has(input) {
+	if !u.mode.has(input) || u.text.PreferText {
 		return formatted(typeString, "date-time")
 	}
-	units := map[string]string{"unix": "seconds", "unixmilli": "milliseconds", "unixmicro": "microseconds", "unixnano": "nanoseconds"}
-	switch layout := u.timeFormat; {
+	layout, schema := u.text.TimeFormat, String()
+	switch unit := textvalue.UnixUnit(layout); {
+	case unit != "":
+		return &Schema{Type: types{typeInteger}, Format: "int64", Description: "A Unix time in " + unit + "."}
+	case layout == "" && u.text.Header:
+		schema.Description = "An HTTP date such as " + textvalue.TimeExample(http.TimeFormat) + ", or a time in RFC 3339."
 	case layout == "":
-		return &Schema{Type: types{typeString}, AnyOf: []*Schema{formatted(typeString, "date-time"), formatted(typeString, "date")}}
-	case units[layout] != "":
-		return &Schema{Type: types{typeInteger}, Format: "int64", Description: "A Unix time in " + units[layout] + "."}
+		schema.AnyOf = []*Schema{formatted(typeString, "date-time"), formatted(typeString, "date")}
 	case layoutFormat(layout) != "":
-		return formatted(typeString, layoutFormat(layout))
+		schema.Format = layoutFormat(layout)
 	default:
-		example := time.Date(2024, time.May, 17, 9, 30, 0, 0, time.UTC).Format(layout)
-		return &Schema{Type: types{typeString}, Description: "A time such as " + example + "."}
+		schema.Description = "A time such as " + textvalue.TimeExample(layout) + "."
 	}
+	if zone := u.text.Zone; zone != nil && zone != time.Local {
+		schema.explain("Without an offset it is read in " + zone.String() + ".")
+	}
+	return schema
 }
 
 func layoutFormat(layout string) string {
@@ -208,7 +238,8 @@ func (s *Set) byKind(t reflect.Type, u use) *Schema {
 	v := variant{t, u.mode}
 	record := t.Kind() == reflect.Struct
 	repeated := slices.Contains(s.inline, t) || s.known[v] != nil
-	if record && t.Name() != "" || repeated && (record || t.Name() != "" && u.rules.Elem == nil) {
+	// A struct in a query stands in place, as tools expand only the members that they see there.
+	if record && t.Name() != "" && !u.mode.has(text) || repeated && (record || t.Name() != "" && u.rules.Elem == nil) {
 		return s.refer(v, func() any { return s.inPlace(t, use{mode: u.mode}) })
 	}
 	return s.inPlace(t, u)
@@ -218,7 +249,7 @@ func (s *Set) inPlace(t reflect.Type, u use) *Schema {
 	s.inline = append(s.inline, t)
 	defer func() { s.inline = s.inline[:len(s.inline)-1] }()
 
-	elem := use{mode: u.mode, timeFormat: u.timeFormat}
+	elem := use{mode: u.mode, text: u.text}
 	if u.rules.Elem != nil {
 		elem.rules = *u.rules.Elem
 	}

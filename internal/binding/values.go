@@ -1,0 +1,212 @@
+package binding
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/binding/textvalue"
+	"github.com/gibson/gibson/internal/brackets"
+	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/urlquery"
+)
+
+// Values stand in for the query and the body of a request, as the merged params of a resource do.
+// A value is generic JSON, or any Go value that encodes as JSON.
+type Values interface {
+	// Param returns the value of a query parameter, or nil.
+	Param(name string) any
+	Body() Body
+}
+
+// Names is the value of a parameter that is a list to a list field, and "a,b" to any other.
+type Names []string
+
+// Body is the value of a request's body.
+type Body struct {
+	Value  any
+	Origin Origin
+	Form   bool  // the client sent a URL-encoded form
+	Err    error // the body cannot be bound
+}
+
+// Origin says how a Body's Value stands to what the client sent.
+type Origin uint8
+
+// The origins.
+const (
+	AsSent  Origin = iota // it says the same, so the bytes can be read in its place
+	Instead               // it takes the place of the bytes
+	Beside                // its members take the place of the parts with their names in a multipart form
+)
+
+// queryValues fixes the query fields, but for those whose own names have brackets, which no value has.
+func (f *filler) queryValues(slots []slot, state []progress) {
+	for i := range slots {
+		s := &slots[i]
+		if brackets.Name(s.key) != s.key {
+			continue
+		}
+		if value := f.values.Param(s.key); !s.Nested || !f.queryGives(s.key, value) {
+			state[i] = progress{fixed: true, filled: f.setValue(s, value)}
+		}
+	}
+}
+
+// queryGives reports whether the query's own brackets give value. They then tell more: that the 2024 of
+// sales[2024] is a key, where the value has the first item of a list.
+func (f *filler) queryGives(name string, value any) bool {
+	pairs, _ := urlquery.Parse(f.src.RawQuery(), f.plan.binder.maxParams)
+	pairs = slices.DeleteFunc(pairs, func(p urlquery.Pair) bool { return brackets.Name(p.Key) != name })
+	nested, _ := brackets.Nest(pairs, f.plan.binder.maxDepth)
+	return value != nil && reflect.DeepEqual(nested[name], value)
+}
+
+// setValue fills a field of the query or a form, and reports whether value counts as one.
+func (f *filler) setValue(s *slot, value any) bool {
+	if names, ok := value.(Names); ok && !s.List && !s.Nested {
+		value = strings.Join(names, ",")
+	}
+	field := f.dst.FieldByIndex(s.Index)
+	if value == nil || setSame(field, value) {
+		return value != nil
+	}
+	if !s.Nested {
+		return f.setAll(s, f.textsOf(value))
+	}
+	if value = f.generic(value); s.part != nil {
+		if text, ok := partJSON(s, value); ok {
+			f.setPart(s, text)
+			return true
+		}
+	}
+	sent := f.fillNested(s.nest, field, value, place{path: s.Name})
+	if sent != nil {
+		text, _ := json.Marshal(sent) // it holds only maps, lists and true
+		f.notePart(s, text)
+	}
+	return sent != nil
+}
+
+// setSame stores a value of the field's own type, such as a time.Time, whose text might not be in the field's format.
+func setSame(field reflect.Value, value any) bool {
+	v := reflect.ValueOf(value)
+	inner, _ := optional.Unwrap(field.Type())
+	if kind := v.Kind(); v.Type() != inner || kind == reflect.Slice || kind == reflect.Map || inner == reflect.TypeFor[string]() {
+		return false
+	}
+	textvalue.Enter(field, inner).Set(v)
+	return true
+}
+
+// generic returns value as JSON would give it back. What a map[string]any or a []any holds is left as it is.
+func (f *filler) generic(value any) any {
+	switch value.(type) {
+	case nil, string, bool, json.Number, map[string]any, []any:
+		return value
+	}
+	if v := reflect.ValueOf(value); v.Kind() == reflect.Map && v.Type().ConvertibleTo(reflect.TypeFor[map[string]any]()) {
+		return v.Convert(reflect.TypeFor[map[string]any]()).Interface()
+	}
+	value, _ = jsoncodec.Generic(f.encode(value))
+	return value
+}
+
+func (f *filler) encode(value any) []byte {
+	text, err := json.Marshal(value)
+	if err != nil {
+		f.broken = fmt.Errorf("binding a value of type %T: %w", value, err)
+	}
+	return text
+}
+
+// textsOf writes a value as a query would: a list item by item, an object as JSON.
+func (f *filler) textsOf(value any) (texts []string) {
+	value = f.generic(value)
+	items, isList := value.([]any)
+	if !isList && value != nil {
+		items = []any{value}
+	}
+	for _, item := range items {
+		switch item := f.generic(item).(type) {
+		case nil:
+			texts = append(texts, "")
+		case string:
+			texts = append(texts, item)
+		default:
+			texts = append(texts, string(f.encode(item)))
+		}
+	}
+	return texts
+}
+
+// bodyValue binds a value that takes the place of the body. JSON fields get it as JSON text,
+// which is what an UnmarshalJSON reads.
+func (f *filler) bodyValue(given Body, dst any) error {
+	p, value := f.plan, f.generic(given.Value)
+	object, isObject := value.(map[string]any)
+	switch {
+	case f.broken != nil:
+		return f.broken
+	case value == nil:
+		f.sent.Form = p.json == nil
+		return f.noBody()
+	case isObject && p.form != nil && (given.Form || p.json == nil):
+		return f.form(form{}, object)
+	case p.json == nil:
+		return refuseMedia(MediaJSON, p.MediaTypes())
+	}
+	target := f.dst.Type()
+	if p.body != nil {
+		target = p.body.Type
+	}
+	text := f.encode(memberNames{}.withoutLookalikes(value, target))
+	if f.broken != nil {
+		return f.broken
+	}
+	return f.jsonBody(text, dst)
+}
+
+// memberNames holds the JSON members of the structs that have been met.
+type memberNames map[reflect.Type][]jsoncodec.Field
+
+// withoutLookalikes drops "userid" beside "userId", at any depth. JSON names match in any
+// letter case, so a client could otherwise outbid what a middleware has set.
+func (known memberNames) withoutLookalikes(value any, t reflect.Type) any {
+	t, _ = optional.Unwrap(t)
+	if list, ok := value.([]any); ok && (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && !jsonbody.DecodesItself(t) {
+		list = slices.Clone(list)
+		for i, item := range list {
+			list[i] = known.withoutLookalikes(item, t.Elem())
+		}
+		return list
+	}
+	object, ok := value.(map[string]any)
+	if !ok {
+		return value
+	}
+	kept := maps.Clone(object)
+	if t.Kind() == reflect.Map {
+		for key, entry := range object {
+			kept[key] = known.withoutLookalikes(entry, t.Elem())
+		}
+		return kept
+	}
+	if known[t] == nil {
+		known[t] = jsoncodec.Fields(t)
+	}
+	for _, member := range known[t] {
+		if exact, ok := object[member.Name]; ok {
+			kept[member.Name] = known.withoutLookalikes(exact, member.Type)
+			maps.DeleteFunc(kept, func(key string, _ any) bool {
+				return strings.EqualFold(key, member.Name) && !slices.ContainsFunc(known[t], func(m jsoncodec.Field) bool { return m.Name == key })
+			})
+		}
+	}
+	return kept
+}
