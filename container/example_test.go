@@ -68,3 +68,17 @@ func ExampleContainer_Replace() {
 	fmt.Println(catalog.DB.DSN, err)
 	// Output: :memory: <nil>
 }
+
+func ExampleContainer_Provide_cleanup() {
+	c := container.New()
+	c.Provide("queue", func() (chan string, func(), error) {
+		queue := make(chan string)
+		return queue, func() { close(queue); fmt.Println("closed") }, nil
+	})
+	fmt.Println(c.Start(context.Background()))
+	fmt.Println(c.Stop(context.Background()))
+	// Output:
+	// <nil>
+	// closed
+	// <nil>
+}

@@ -19,21 +19,30 @@
 //
 // # Tags
 //
-// On [Base], route is the prefix and middleware runs for every method. On a
-// field of type [Get], [Post] and the like:
+// On [Base], route is the prefix, middleware runs for every method, and tag is
+// their heading in OpenAPI. On a field of type [Get], [Post] and the like:
 //
 //	route       the path below the prefix
 //	handler     the name of the method
 //	middleware  container names, with optional arguments: "auth, role(editor)"
-//	skip        middleware of the Base to leave out
+//	skip        middleware of the Base or of a group to leave out
 //	status      the status of a success
 //	summary     one line for the OpenAPI document
+//	errors      the error statuses that the document lists: "403,404"
+//	deprecated  "true" marks it so in the document
 //
 // # Handlers
 //
 // A handler takes a *framework.Request and, if it likes, a pointer to an input
 // struct, which is bound and validated after all middleware has run. It returns
-// a framework.Response, a value and an error, or just an error (204).
+// a framework.Response, a value and an error, or just an error (204). For a
+// status or headers of its own, the value is a framework.Reply.
+//
+// # Groups
+//
+// [RegisterIn] puts a controller below a prefix and inside a guard:
+//
+//	controller.RegisterIn(app.Group("/api", framework.Named("auth")), &Books{})
 //
 // # Inheritance
 //

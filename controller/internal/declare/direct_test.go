@@ -4,6 +4,7 @@ package declare
 
 import (
 	"errors"
+	"net/http"
 	"reflect"
 	"runtime"
 	"testing"
@@ -41,6 +42,16 @@ func (s *shapes) K(request) (list, error)                  { return nil, s.err }
 func (s *shapes) L(request) (map[string]int, error)        { return map[string]int{s.text: 1}, s.err }
 func (s *shapes) M(_ request, in *input) (any, error)      { return *in, s.err }
 func (s *shapes) N(r request, _ *input) (request, error)   { return r, s.err }
+
+func (s *shapes) O(_ request, in *input) (framework.Reply[*input], error) {
+	return framework.Reply[*input]{Body: &input{s.text + in.Text}, Status: 202, Header: http.Header{"Location": {s.text}}}, s.err
+}
+
+func (s *shapes) P(request) (framework.Reply[map[string]int], error) {
+	return framework.Reply[map[string]int]{}, s.err
+}
+
+func (s *shapes) Q(request) (any, error) { return framework.Reply[string]{Body: s.text}, s.err }
 
 func TestDirectCallsAgreeWithReflection(t *testing.T) {
 	for _, failure := range []error{nil, errors.New("failed")} {

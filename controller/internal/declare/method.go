@@ -3,6 +3,7 @@ package declare
 import (
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/gibson/gibson/framework"
 )
@@ -37,6 +38,16 @@ func replyBody(t reflect.Type) reflect.Type {
 		return nil
 	}
 	return t.Field(0).Type
+}
+
+// wrapsReply reports whether t points to a Reply or embeds one, and so would be sent with its Status and Header.
+func wrapsReply(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer {
+		return replyBody(t.Elem()) != nil || t.Elem().Kind() == reflect.Struct && wrapsReply(t.Elem())
+	}
+	return t.Kind() == reflect.Struct && slices.ContainsFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool {
+		return f.Anonymous && replyBody(f.Type) != nil
+	})
 }
 
 // invoke calls a method. in is a pointer to its input, or nil if it takes none.
@@ -82,8 +93,8 @@ func (m *method) readResults(t reflect.Type) (fix string) {
 		m.result = resultError
 	case pair && t.Out(0) == response:
 		m.result = resultResponseOrError
-	case pair && t.Out(0).Kind() == reflect.Pointer && replyBody(t.Out(0).Elem()) != nil:
-		return "return the Reply by value"
+	case pair && wrapsReply(t.Out(0)):
+		return "return the framework.Reply itself, by value"
 	case pair && replyBody(t.Out(0)) == response:
 		return "return the Response itself, which has a status and headers"
 	case pair && replyBody(t.Out(0)) != nil:
