@@ -52,6 +52,7 @@ func (w *compressWriter) WriteHeader(status int) {
 		if tag := h.Get("Etag"); strings.HasPrefix(etagMatch(headerLines(w.req, "If-None-Match"), tag), "W/") {
 			w.weakenTag()
 		}
+		w.dropDigests() // a cache would store them with a compressed body
 		w.ResponseWriter.WriteHeader(status)
 	case !w.worthwhile():
 		w.ResponseWriter.WriteHeader(status)
@@ -101,6 +102,16 @@ func (w *compressWriter) announce() {
 		h.Add("Vary", "Accept-Encoding")
 	}
 	w.weakenTag()
+	w.dropDigests()
+}
+
+// dropDigests removes the hashes of the bytes before compression, trailers too.
+func (w *compressWriter) dropDigests() {
+	h := w.Header()
+	for _, name := range digestHeaders {
+		delete(h, name)
+		delete(h, http.TrailerPrefix+name)
+	}
 }
 
 // weakenTag is needed because a strong tag promises the very same bytes.
@@ -162,6 +173,7 @@ func (w *compressWriter) Close() error {
 	case w.held != nil:
 		return w.sendHeld()
 	case w.encoder != nil:
+		w.dropDigests()
 		return w.encoder.Close()
 	}
 	return nil

@@ -15,7 +15,8 @@ import (
 // compression.
 //
 // A tag that the handler has set is kept and compared. Files have tags of their
-// own, and streams are left alone. By name it takes no arguments.
+// own. Streams get none, and neither does a HEAD that the handler answers
+// without the body. By name it takes no arguments.
 func ETag() framework.Middleware {
 	return &stock{
 		info:    framework.Info{Name: "etag", Outermost: true},
@@ -37,6 +38,9 @@ func etagResolve(req *framework.Request, next framework.Next) framework.Response
 		if !known || encoded.Status() != http.StatusOK {
 			return encoded
 		}
+		if len(data) == 0 && req.Method() == http.MethodHead { // the handler has left out the body that GET has
+			return encoded
+		}
 		sum := sha256.Sum256(data)
 		tag = `W/"` + base64.RawURLEncoding.EncodeToString(sum[:18]) + `"`
 		resp = encoded.WithHeader("Etag", tag)
@@ -45,7 +49,8 @@ func etagResolve(req *framework.Request, next framework.Next) framework.Response
 		return resp
 	}
 	return resp.WithStatus(http.StatusNotModified).
-		WithoutHeader("Content-Type").WithoutHeader("Content-Length").WithoutHeader("Content-Encoding")
+		WithoutHeader("Content-Type").WithoutHeader("Content-Length").WithoutHeader("Content-Encoding").
+		WithoutHeader("Content-Digest")
 }
 
 // etagMatch returns the member of an If-None-Match list that matches tag by

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -66,5 +67,20 @@ func TestETagOnlyForSuccessfulReads(t *testing.T) {
 		got := middlewaretest.Run(t, middleware.ETag(), stockRequest(c.method, "/", "If-None-Match", "*"), middlewaretest.Next(c.resp))
 		assert.Equal(t, c.status, got.Status)
 		assert.Empty(t, got.Header["Etag"], c.status)
+	}
+}
+
+func TestETagOfAHeadWithNoBody(t *testing.T) {
+	for name, h := range map[string]framework.Handler{
+		"adapted": middleware.HTTPHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			http.ServeContent(w, r, "a.txt", time.Time{}, strings.NewReader("content"))
+		})),
+		"native": func(req *framework.Request) framework.Response {
+			return framework.Text(200, map[string]string{"GET": "content"}[req.Method()])
+		},
+	} {
+		app := stockApp(t, h, middleware.ETag())
+		assert.NotEmpty(t, stockCall(app, stockRequest("GET", "/")).Header().Get("ETag"), name)
+		assert.Empty(t, stockCall(app, stockRequest("HEAD", "/")).Header().Get("ETag"), name)
 	}
 }

@@ -6,6 +6,9 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
+// digestHeaders hold hashes of the body as it is encoded (RFC 9530 and its forerunners).
+var digestHeaders = []string{"Content-Digest", "Repr-Digest", "Digest", "Content-Md5"}
+
 // varyBy adds a name to the Vary header, unless it is there.
 func varyBy(resp framework.Response, name string) framework.Response {
 	if resp.Header("Vary") != "" && httpguts.HeaderValuesContainsToken(resp.Headers()["Vary"], name) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/gibson/gibson/framework"
@@ -62,8 +63,11 @@ func (t timeoutAfter) replace(late framework.Response) framework.Response {
 	resp := framework.Error(errors.Join(
 		framework.Errorf(http.StatusGatewayTimeout, "the request took longer than %s", time.Duration(t)), late.Err()))
 	for name, values := range late.Headers() {
+		if slices.Contains(digestHeaders, name) {
+			continue
+		}
 		switch name {
-		case "Cache-Control", "Content-Disposition", "Content-Encoding", "Content-Language", "Content-Length",
+		case "Accept-Ranges", "Cache-Control", "Content-Disposition", "Content-Encoding", "Content-Language", "Content-Length",
 			"Content-Location", "Content-Range", "Content-Type", "Etag", "Expires", "Last-Modified", "Location", "Set-Cookie":
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/go-redis/redis_rate/v10"
 	"github.com/redis/go-redis/v9"
 
+	"github.com/gibson/gibson/internal/typednil"
 	"github.com/gibson/gibson/middleware"
 )
 
@@ -30,7 +31,7 @@ type store struct {
 // keeps apart the services that share a Redis. The client stays the caller's
 // to close. A nil client is a mistake that Build reports.
 func New(client redis.UniversalClient, namespace string) middleware.RateStore {
-	if c, ok := client.(*redis.Client); client == nil || ok && c == nil {
+	if client == nil || typednil.Is(client) {
 		return (*store)(nil)
 	}
 	return &store{client, namespace, redis_rate.NewLimiter(client), redis.NewScript(countWindow)}

@@ -148,7 +148,7 @@ func outage(t *testing.T, fail func(*testenv.Proxy), policy middleware.Outage, w
 }
 
 func TestANilClientIsABuildError(t *testing.T) {
-	for _, client := range []redis.UniversalClient{nil, (*redis.Client)(nil)} {
+	for _, client := range []redis.UniversalClient{nil, (*redis.Client)(nil), (*redis.ClusterClient)(nil), (*redis.Ring)(nil)} {
 		app := framework.New()
 		app.Use(middleware.RateLimit(middleware.RateLimitOptions{Limit: 1, Per: time.Second, Store: redislimit.New(client, "shop")}))
 		_, err := app.Build()

@@ -27,13 +27,6 @@ func methodOf(h *http.Request) string {
 	return otherMethod
 }
 
-func schemeOf(h *http.Request) string {
-	if h.TLS != nil {
-		return "https"
-	}
-	return "http"
-}
-
 func versionOf(h *http.Request) string {
 	switch {
 	case h.ProtoMajor == 3:

@@ -29,10 +29,10 @@ type recorder struct {
 
 func (r *recorder) Resolve(req *framework.Request, next framework.Next) framework.Response {
 	start, h := time.Now(), req.HTTP()
-	attrs := []attribute.KeyValue{semconv.HTTPRequestMethodKey.String(methodOf(h)), semconv.URLScheme(schemeOf(h))}
+	attrs := []attribute.KeyValue{semconv.HTTPRequestMethodKey.String(methodOf(h)), semconv.URLScheme(req.Scheme())}
 	activeAttrs := attribute.NewSet(attrs...)
 	attrs = append(attrs, semconv.NetworkProtocolVersion(versionOf(h)))
-	if route := req.Pattern(); route != "" {
+	if route := req.FullPattern(); route != "" {
 		attrs = append(attrs, semconv.HTTPRoute(route))
 	}
 
@@ -57,7 +57,7 @@ func (r *recorder) startSpan(req *framework.Request, h *http.Request, attrs []at
 	if name == otherMethod {
 		name = "HTTP"
 	}
-	if route := req.Pattern(); route != "" {
+	if route := req.FullPattern(); route != "" {
 		name += " " + route
 	}
 	opts := []trace.SpanStartOption{

@@ -13,6 +13,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/typednil"
 )
 
 const scope = "github.com/gibson/gibson/middleware/telemetry"
@@ -60,6 +61,9 @@ func (s *settings) Resolve(req *framework.Request, next framework.Next) framewor
 }
 
 func (s *settings) Prepare(*framework.Builder) (framework.Middleware, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
 	r := &recorder{settings: settings{s.withDefaults()}}
 	r.tracer = r.TracerProvider.Tracer(scope, trace.WithSchemaURL(semconv.SchemaURL))
 	meter := r.MeterProvider.Meter(scope, metric.WithSchemaURL(semconv.SchemaURL))
@@ -70,6 +74,17 @@ func (s *settings) Prepare(*framework.Builder) (framework.Middleware, error) {
 	r.requestSize, errs[2] = httpconv.NewServerRequestBodySize(meter)
 	r.responseSize, errs[3] = httpconv.NewServerResponseBodySize(meter)
 	return r, errors.Join(errs[:]...)
+}
+
+func (o Options) check() error {
+	refuseNil := func(field string, v any) error {
+		if typednil.Is(v) {
+			return fmt.Errorf("the %s is a nil %T; make one, or leave it out for the global one", field, v)
+		}
+		return nil
+	}
+	return errors.Join(
+		refuseNil("TracerProvider", o.TracerProvider), refuseNil("MeterProvider", o.MeterProvider), refuseNil("Propagator", o.Propagator))
 }
 
 func (o Options) withDefaults() Options {

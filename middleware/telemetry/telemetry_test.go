@@ -11,11 +11,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gin-gonic/gin"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/baggage"
 	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/propagation"
 	sdkmetric "go.opentelemetry.io/otel/sdk/metric"
 	"go.opentelemetry.io/otel/sdk/metric/metricdata"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
@@ -210,4 +212,35 @@ func TestWiring(t *testing.T) {
 	app.Use(framework.Named("telemetry(private)"))
 	_, err := app.Build()
 	assert.ErrorContains(t, err, `cannot use "private"; give public, or no arguments`)
+}
+
+func TestRouteAndSchemeAreThoseThatTheClientUsed(t *testing.T) {
+	for peer, scheme := range map[string]string{"10.0.0.1:1234": "https", "192.0.2.1:1234": "http"} {
+		s, app := newSDK(), framework.New(framework.WithTrustedProxies("10.0.0.0/8"))
+		app.Use(telemetry.New(s.opts))
+		app.Handle("GET", "/books/:id", func(*framework.Request) framework.Response { return framework.NoContent() })
+		gin.SetMode(gin.ReleaseMode)
+		host := gin.New()
+		require.NoError(t, app.Mount(host.Group("/shops/:shop")))
+
+		r := httptest.NewRequest(http.MethodGet, "/shops/3/books/7", nil)
+		r.RemoteAddr = peer
+		r.Header.Set("X-Forwarded-Proto", "https")
+		host.ServeHTTP(httptest.NewRecorder(), r)
+		assert.Equal(t, "GET /shops/:shop/books/:id", s.span(t).Name)
+		assert.Subset(t, values(s.span(t).Attributes), map[string]any{"http.route": "/shops/:shop/books/:id", "url.scheme": scheme})
+	}
+}
+
+func TestANilProviderIsABuildError(t *testing.T) {
+	for field, opts := range map[string]telemetry.Options{
+		"TracerProvider": {TracerProvider: (*sdktrace.TracerProvider)(nil)},
+		"MeterProvider":  {MeterProvider: (*sdkmetric.MeterProvider)(nil)},
+		"Propagator":     {Propagator: (*propagation.TraceContext)(nil)},
+	} {
+		app := framework.New()
+		app.Use(telemetry.New(opts))
+		_, err := app.Build()
+		assert.ErrorContains(t, err, "the "+field+" is a nil *")
+	}
 }
