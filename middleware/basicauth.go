@@ -18,7 +18,8 @@ import (
 	"github.com/gibson/gibson/internal/suggest"
 )
 
-var basicAuthKey = framework.NewKey[string]("basic auth user")
+// BasicAuthUserKey is what [BasicAuth] provides, for a field tagged provided:"basicAuthUser".
+var BasicAuthUserKey = framework.NewKey[string]("basicAuthUser")
 
 // BasicAuthOptions configures [BasicAuth]. It takes either Users or Check.
 type BasicAuthOptions struct {
@@ -39,7 +40,7 @@ func BasicAuth(opts BasicAuthOptions) framework.Middleware { return newBasicAuth
 
 // BasicAuthUserOf returns the user that [BasicAuth] admitted, or "".
 func BasicAuthUserOf(req *framework.Request) string {
-	user, _ := basicAuthKey.Get(req)
+	user, _ := BasicAuthUserKey.Get(req)
 	return user
 }
 
@@ -56,7 +57,7 @@ func newBasicAuth(opts BasicAuthOptions, only []string) framework.Middleware {
 	}
 	return &stock{
 		info: framework.Info{
-			Name: "basic-auth", Responses: responses,
+			Name: "basic-auth", Responses: responses, Provides: []framework.AnyKey{BasicAuthUserKey},
 			Security: &framework.Security{Name: "basic", Type: "http", Scheme: "basic"},
 		},
 		mistake:  opts.check(only),
@@ -125,6 +126,6 @@ func (b *basicAuth) resolve(req *framework.Request, next framework.Next) framewo
 	case b.only != nil && !slices.Contains(b.only, user):
 		return framework.Forbidden("this user is not admitted here")
 	}
-	basicAuthKey.Set(req, user)
+	BasicAuthUserKey.Set(req, user)
 	return next()
 }

@@ -1,6 +1,9 @@
 package middleware
 
 import (
+	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -13,9 +16,11 @@ import (
 	"github.com/gibson/gibson/internal/token"
 )
 
-var jwtClaimsKey = framework.NewKey[JWTClaims]("JWT claims")
+// JWTClaimsKey is what [JWT] provides, for a field tagged provided:"jwtClaims".
+// Behind [JWTOptions.Optional] the field has to be optional too.
+var JWTClaimsKey = framework.NewKey[JWTClaims]("jwtClaims")
 
-// JWTOptions configures [JWT].
+// JWTOptions configures [JWT], and acl.FromJWT for resources.
 type JWTOptions struct {
 	// Key checks signatures: a []byte secret of at least 32 random bytes, an
 	// *rsa.PublicKey of at least 2,048 bits, an *ecdsa.PublicKey or an
@@ -27,55 +32,114 @@ type JWTOptions struct {
 	// Method is the one signing method accepted. By default it follows from the
 	// key: HS256, RS256, EdDSA, or the ES method of the curve.
 	Method string
-	// Issuer and Audience are required of a token unless they are empty.
+	// Issuer and Audience are required of a token unless they are empty. A public
+	// key with no Audience is a warning.
 	Issuer, Audience string
 	// Leeway allows for clocks that differ.
 	Leeway time.Duration
 	// Optional lets a request without a token through, with no claims, unless
 	// scopes are required. A bad token is still a 401.
 	Optional bool
+	// Scheme is the word before the token in the Authorization header, in place
+	// of Bearer.
+	Scheme string
+	// Cookie names a cookie that holds the token where the header does not.
+	// Browsers send cookies from other sites' pages too, so use [CSRF] with it.
+	Cookie string
+	// KeySetURL is an identity provider's JSON Web Key Set, its jwks_uri, in place
+	// of Key and Keys. It needs Issuer and Audience. The set is cached, and fetched
+	// again after five minutes or, at a bounded rate, for an unknown kid. While it
+	// cannot be fetched the known keys stay in use; with none the answer is 503.
+	KeySetURL string
 }
 
 // JWTClaims is what a valid token says.
 type JWTClaims struct {
-	Subject string         // the sub claim
+	Subject string         // the sub claim; a whole number comes as its digits
 	Scopes  []string       // the scope or scp claim, a list or separated by spaces
 	All     map[string]any // every claim; numbers are json.Number
 }
 
-// JWT answers 401 unless the Authorization header has a valid bearer token with
-// an expiry. [JWTClaimsOf] gives its claims to inner layers.
+// JWT answers 401 unless the request has a valid token with an expiry, by
+// default as "Authorization: Bearer …". [JWTClaimsOf] gives its claims to inner layers.
 //
 // By name it takes scopes, and answers 403 to a token that lacks any of them:
 // "jwt(books:write)".
-func JWT(opts JWTOptions) framework.Middleware { return newJWTGuard(opts, nil) }
+func JWT(opts JWTOptions) framework.Middleware {
+	keys := token.Options{
+		Key: opts.Key, Keys: opts.Keys, KeySetURL: opts.KeySetURL, Method: opts.Method,
+		Issuer: opts.Issuer, Audience: opts.Audience, Leeway: opts.Leeway,
+	}
+	g := jwtGuard{
+		source:   token.Source{Scheme: opts.Scheme, Cookie: opts.Cookie},
+		optional: opts.Optional, fetches: opts.KeySetURL != "", warning: keys.Warning(),
+	}
+	g.verifier, g.mistake = token.NewVerifier(keys)
+	g.mistake = errors.Join(g.mistake, g.source.Check())
+	return g.middleware()
+}
 
 // JWTClaimsOf returns the claims of the token that [JWT] accepted, if any.
-func JWTClaimsOf(req *framework.Request) (JWTClaims, bool) { return jwtClaimsKey.Get(req) }
+func JWTClaimsOf(req *framework.Request) (JWTClaims, bool) { return JWTClaimsKey.Get(req) }
 
-func newJWTGuard(opts JWTOptions, scopes []string) framework.Middleware {
-	verifier, err := token.NewVerifier(token.Options{
-		Key: opts.Key, Keys: opts.Keys, Method: opts.Method,
-		Issuer: opts.Issuer, Audience: opts.Audience, Leeway: opts.Leeway,
-	})
-	g := &jwtGuard{verifier: verifier, scopes: scopes, optional: opts.Optional && scopes == nil}
-	responses := map[int]string{http.StatusUnauthorized: "The bearer token is missing or not valid"}
-	if scopes != nil {
-		responses[http.StatusForbidden] = "The token lacks a scope of: " + strings.Join(scopes, ", ")
-	}
+// jwtGuard is copied for each list of scopes. The copies share the verifier, and so its key set.
+type jwtGuard struct {
+	source           token.Source
+	verifier         *token.Verifier
+	mistake, warning error
+	scopes           []string
+	optional         bool
+	fetches          bool // the keys are a provider's
+}
+
+func (g jwtGuard) middleware() framework.Middleware {
 	return &stock{
-		info: framework.Info{Name: "jwt", Responses: responses, Security: &framework.Security{
-			Name: "bearer", Type: "http", Scheme: "bearer", Format: "JWT", Optional: g.optional,
-		}},
-		mistake: err,
+		info:    g.info(),
+		mistake: g.mistake,
 		resolve: g.resolve,
+		prepare: func(b *framework.Builder) {
+			b.Warn("middleware.JWTOptions", g.warning)
+			if g.fetches {
+				b.OnStart(func(ctx context.Context) { g.verifier.Start(ctx, b.Logger()) })
+				b.OnStop(func(context.Context) { g.verifier.Stop() })
+			}
+		},
 		withArgs: func(args []string) (framework.Middleware, error) {
 			if slices.ContainsFunc(args, jwtBadScope) {
 				return nil, stockArgsError(args, "scopes such as books:write, with commas between them")
 			}
-			return newJWTGuard(opts, args), nil
+			scoped := g
+			scoped.scopes, scoped.optional = args, false
+			return scoped.middleware(), nil
 		},
 	}
+}
+
+func (g *jwtGuard) info() framework.Info {
+	header := &framework.Security{Name: "bearer", Type: "http", Scheme: "bearer", Format: "JWT"}
+	if !g.source.IsBearer() { // OpenAPI's http type is for registered schemes, and tools send no other
+		header = &framework.Security{
+			Name: strings.ToLower(g.source.Scheme), Type: "apiKey", In: "header", Param: "Authorization",
+			Description: fmt.Sprintf("The word %s, a space and a JSON Web Token.", g.source.Scheme),
+		}
+	}
+	header.Optional = g.optional
+	if g.source.Cookie != "" {
+		header.Or = &framework.Security{Name: "cookie", Type: "apiKey", In: "cookie", Param: g.source.Cookie, Description: "A JSON Web Token."}
+	}
+	info := framework.Info{Name: "jwt", Security: header, Responses: map[int]string{
+		http.StatusUnauthorized: "The bearer token is missing or not valid",
+	}}
+	if g.scopes != nil {
+		info.Responses[http.StatusForbidden] = "The token lacks a scope of: " + strings.Join(g.scopes, ", ")
+	}
+	if g.fetches {
+		info.Responses[http.StatusServiceUnavailable] = "The identity provider's keys cannot be fetched"
+	}
+	if !g.optional {
+		info.Provides = []framework.AnyKey{JWTClaimsKey}
+	}
+	return info
 }
 
 // jwtBadScope follows the grammar of RFC 6749.
@@ -83,35 +147,61 @@ func jwtBadScope(scope string) bool {
 	return scope == "" || strings.ContainsFunc(scope, func(c rune) bool { return c <= ' ' || c > '~' || c == '"' || c == '\\' })
 }
 
-type jwtGuard struct {
-	verifier *token.Verifier
-	scopes   []string
-	optional bool
-}
-
 func (g *jwtGuard) resolve(req *framework.Request, next framework.Next) framework.Response {
-	raw, given := token.Bearer(req.Header("Authorization"))
-	if !given && g.optional {
+	raw := g.source.Find(req)
+	if raw == "" && g.optional {
 		return next()
 	}
-	if !given {
-		return framework.Unauthorized("a bearer token is required in the Authorization header").
-			WithHeader("WWW-Authenticate", "Bearer")
+	if raw == "" {
+		return framework.Unauthorized(g.missing()).WithHeader("WWW-Authenticate", g.source.Challenge(""))
 	}
-	all := jwt.MapClaims{}
-	if err := g.verifier.Verify(raw, all); err != nil {
-		return framework.Unauthorized(err.Error()).WithHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
+	claims, err := g.verify(req, raw)
+	if errors.Is(err, token.ErrNoKeys) {
+		return retryLater(http.StatusServiceUnavailable, err.Error(), token.RetryInterval)
 	}
-	claims := JWTClaims{All: all, Scopes: append(jwtScopes(all["scope"]), jwtScopes(all["scp"])...)}
-	claims.Subject, _ = all["sub"].(string)
+	if err != nil {
+		return framework.Unauthorized(err.Error()).WithHeader("WWW-Authenticate", g.source.Challenge(token.Invalid))
+	}
 	for _, scope := range g.scopes {
 		if !slices.Contains(claims.Scopes, scope) {
 			return framework.Forbidden("the token lacks the scope "+scope).WithHeader("WWW-Authenticate",
-				fmt.Sprintf(`Bearer error="insufficient_scope", scope=%q`, strings.Join(g.scopes, " ")))
+				fmt.Sprintf("%s, scope=%q", g.source.Challenge(token.InsufficientScope), strings.Join(g.scopes, " ")))
 		}
 	}
-	jwtClaimsKey.Set(req, claims)
+	JWTClaimsKey.Set(req, claims)
 	return next()
+}
+
+func (g *jwtGuard) missing() string {
+	text := "a bearer token is required in the Authorization header"
+	if !g.source.IsBearer() {
+		text = "a token is required in the Authorization header, after the word " + g.source.Scheme
+	}
+	if g.source.Cookie != "" {
+		text += ", or in the cookie " + g.source.Cookie
+	}
+	return text
+}
+
+func (g *jwtGuard) verify(req *framework.Request, raw string) (JWTClaims, error) {
+	all := jwt.MapClaims{}
+	if err := g.verifier.Verify(req.Context(), req.Logger(), raw, all); err != nil {
+		return JWTClaims{}, err
+	}
+	subject, ok := jwtSubject(all["sub"])
+	if !ok {
+		return JWTClaims{}, errors.New("the token's subject is neither text nor a whole number")
+	}
+	return JWTClaims{Subject: subject, Scopes: append(jwtScopes(all["scope"]), jwtScopes(all["scp"])...), All: all}, nil
+}
+
+// jwtSubject takes a number too, as many issuers put a row's key there.
+func jwtSubject(claim any) (subject string, ok bool) {
+	if number, isNumber := claim.(json.Number); isNumber {
+		return number.String(), !strings.ContainsAny(number.String(), ".eE")
+	}
+	subject, ok = claim.(string)
+	return subject, ok || claim == nil
 }
 
 func jwtScopes(claim any) (scopes []string) {

@@ -1,7 +1,11 @@
 package middleware_test
 
 import (
+	"crypto/ed25519"
 	"encoding/json"
+	"fmt"
+	"net/http/httptest"
+	"strings"
 	"testing"
 	"time"
 
@@ -9,6 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/openapi"
 	"github.com/gibson/gibson/middleware"
 	"github.com/gibson/gibson/middleware/middlewaretest"
 )
@@ -24,7 +30,7 @@ func jwtHeader(t *testing.T, claims jwt.MapClaims) string {
 }
 
 func TestJWT(t *testing.T) {
-	const invalid = `Bearer error="invalid_token"`
+	const bare, invalid = `Bearer realm="api"`, `Bearer error="invalid_token"`
 	key, recently := []byte(stockSecret), time.Now().Add(-time.Minute).Unix()
 	plain, optional := middleware.JWTOptions{Key: key}, middleware.JWTOptions{Key: key, Optional: true}
 	for name, c := range map[string]struct {
@@ -34,15 +40,19 @@ func TestJWT(t *testing.T) {
 		challenge   string
 	}{
 		"valid":               {plain, "it", jwtHeader(t, jwt.MapClaims{}), 200, ""},
-		"absent":              {plain, "it", "", 401, "Bearer"},
-		"another scheme":      {plain, "it", "Basic YTpi", 401, "Bearer"},
+		"absent":              {plain, "it", "", 401, bare},
+		"another scheme":      {plain, "it", "Basic YTpi", 401, bare},
+		"no token":            {plain, "it", "Bearer ", 401, bare},
+		"no space":            {plain, "it", strings.Replace(jwtHeader(t, jwt.MapClaims{}), " ", "", 1), 401, bare},
+		"in lower case":       {plain, "it", strings.Replace(jwtHeader(t, jwt.MapClaims{}), "Bearer", "bearer ", 1), 200, ""},
+		"an expiry as text":   {plain, "it", jwtHeader(t, jwt.MapClaims{"exp": "99999999999"}), 401, invalid},
 		"expired":             {plain, "it", jwtHeader(t, jwt.MapClaims{"exp": recently}), 401, invalid},
 		"within the leeway":   {middleware.JWTOptions{Key: key, Leeway: time.Hour}, "it", jwtHeader(t, jwt.MapClaims{"exp": recently}), 200, ""},
 		"another issuer":      {middleware.JWTOptions{Key: key, Issuer: "a"}, "it", jwtHeader(t, jwt.MapClaims{"iss": "b"}), 401, invalid},
 		"another audience":    {middleware.JWTOptions{Key: key, Audience: "a"}, "it", jwtHeader(t, jwt.MapClaims{"aud": "b"}), 401, invalid},
 		"optional and absent": {optional, "it", "", 200, ""},
 		"optional and bad":    {optional, "it", "Bearer junk", 401, invalid},
-		"optional but scoped": {optional, "it(read)", "", 401, "Bearer"},
+		"optional but scoped": {optional, "it(read)", "", 401, bare},
 		"scopes as text":      {plain, "it(a:read, b)", jwtHeader(t, jwt.MapClaims{"scope": "b c a:read"}), 200, ""},
 		"scopes as a list":    {plain, "it(b)", jwtHeader(t, jwt.MapClaims{"scp": []any{1, "b"}}), 200, ""},
 		"a scope missing":     {plain, "it(a, b)", jwtHeader(t, jwt.MapClaims{"scope": "a bb"}), 403, `Bearer error="insufficient_scope", scope="a b"`},
@@ -65,4 +75,100 @@ func TestJWTClaims(t *testing.T) {
 	assert.Equal(t, "7", claims.Subject)
 	assert.Equal(t, []string{"a", "b"}, claims.Scopes)
 	assert.Equal(t, json.Number("4611686018427387905"), claims.All["tenant"])
+}
+
+func TestJWTSubjectOfAnotherType(t *testing.T) {
+	guard := middleware.JWT(middleware.JWTOptions{Key: []byte(stockSecret)})
+	for sub, want := range map[string]string{
+		`42`: "200 42", `4611686018427387905`: "200 4611686018427387905", `null`: "200 ",
+		`4.2`: "401 ", `1e3`: "401 ", `true`: "401 ", `["7"]`: "401 ", `{"id":7}`: "401 ",
+	} {
+		header := jwtHeader(t, jwt.MapClaims{"sub": json.RawMessage(sub)})
+		got := middlewaretest.Run(t, guard, stockRequest("GET", "/", "Authorization", header))
+		claims, _ := middleware.JWTClaimsOf(got.Request)
+		assert.Equal(t, want, fmt.Sprint(got.Status, " ", claims.Subject), sub)
+	}
+}
+
+func TestJWTSchemeAndCookie(t *testing.T) {
+	raw := strings.TrimPrefix(jwtHeader(t, jwt.MapClaims{"scope": "read"}), "Bearer ")
+	guard := middleware.JWT(middleware.JWTOptions{Key: []byte(stockSecret), Scheme: "Token", Cookie: "session"})
+	for _, c := range []struct{ ref, header, cookie, want string }{
+		{"it", "Token " + raw, "", "200 "},
+		{"it(read)", "token " + raw, "session=junk", "200 "},
+		{"it(read)", "", "theme=dark; session=" + raw, "200 "},
+		{"it", "Basic YTpi", "session=" + raw, "200 "},
+		{"it", "Bearer " + raw, "", `401 Token realm="api"`},
+		{"it", "", "session=; other=" + raw, `401 Token realm="api"`},
+		{"it", "Token junk", "session=" + raw, `401 Token error="invalid_token"`},
+		{"it(write)", "", "session=" + raw, `403 Token error="insufficient_scope", scope="write"`},
+	} {
+		got := stockRunNamed(t, guard, c.ref, stockRequest("GET", "/", "Authorization", c.header, "Cookie", c.cookie))
+		assert.Equal(t, c.want, fmt.Sprint(got.Status, " ", got.Header.Get("WWW-Authenticate")), c)
+	}
+}
+
+func TestJWTInOpenAPI(t *testing.T) {
+	app := framework.New(framework.WithStrict())
+	opts := middleware.JWTOptions{Key: []byte(stockSecret), Scheme: "Token", Cookie: "session"}
+	app.Handle("GET", "/me", answering(framework.NoContent()), middleware.JWT(opts))
+	opts.Optional = true
+	app.Handle("GET", "/feed", answering(framework.NoContent()), middleware.JWT(opts))
+	openapi.Serve(app, openapi.Options{})
+
+	var document struct {
+		Paths      map[string]map[string]struct{ Security json.RawMessage }
+		Components struct{ SecuritySchemes json.RawMessage }
+	}
+	require.NoError(t, json.Unmarshal(stockCall(stockBuild(t, app), stockRequest("GET", "/openapi.json")).Body.Bytes(), &document))
+	assert.JSONEq(t, `[{"token":[]},{"cookie":[]}]`, string(document.Paths["/me"]["get"].Security))
+	assert.JSONEq(t, `[{"token":[]},{"cookie":[]},{}]`, string(document.Paths["/feed"]["get"].Security))
+	assert.JSONEq(t, `{
+		"token": {"type":"apiKey","in":"header","name":"Authorization","description":"The word Token, a space and a JSON Web Token."},
+		"cookie": {"type":"apiKey","in":"cookie","name":"session","description":"A JSON Web Token."}
+	}`, string(document.Components.SecuritySchemes))
+}
+
+func TestJWTWarnsOfAPublicKeyWithNoAudience(t *testing.T) {
+	public, secret := ed25519.PublicKey(stockSecret), []byte(stockSecret)
+	for _, c := range []struct {
+		opts     middleware.JWTOptions
+		warnings int
+	}{
+		{middleware.JWTOptions{Key: public, Issuer: "us"}, 1},
+		{middleware.JWTOptions{Key: secret, Keys: map[string]any{"next": public}}, 1},
+		{middleware.JWTOptions{Key: public, Audience: "shop"}, 0},
+		{middleware.JWTOptions{Keys: map[string]any{"next": secret}}, 0},
+	} {
+		app := framework.New(framework.WithLogger((&stockLog{}).logger()))
+		app.Container().Register("jwt", middleware.JWT(c.opts))
+		app.Handle("GET", "/a", answering(framework.NoContent()), framework.Named("jwt"))
+		app.Handle("GET", "/b", answering(framework.NoContent()), framework.Named("jwt(read)"))
+		stockBuild(t, app)
+		if assert.Len(t, app.Warnings(), c.warnings) && c.warnings > 0 {
+			assert.Contains(t, app.Warnings()[0], "set Audience")
+		}
+	}
+}
+
+func ExampleJWT_cookie() {
+	key := []byte("32 random bytes, or more of them")
+	app := framework.New(framework.WithStrict())
+	app.Use(middleware.CSRF())
+	app.Handle("GET", "/me", func(req *framework.Request) framework.Response {
+		claims, _ := middleware.JWTClaimsOf(req)
+		return framework.OK(claims.Subject)
+	}, middleware.JWT(middleware.JWTOptions{Key: key, Scheme: "Token", Cookie: "session"}))
+	handler, _ := app.Build()
+
+	raw, _ := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"sub": 42, "exp": time.Now().Add(time.Hour).Unix()}).SignedString(key)
+	for _, line := range [][2]string{{"Authorization", "Token " + raw}, {"Cookie", "session=" + raw}} {
+		r, w := httptest.NewRequest("GET", "/me", nil), httptest.NewRecorder()
+		r.Header.Set(line[0], line[1])
+		handler.ServeHTTP(w, r)
+		fmt.Println(w.Code, w.Body)
+	}
+	// Output:
+	// 200 "42"
+	// 200 "42"
 }

@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"net/http"
 	"net/netip"
-	"reflect"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/typednil"
 )
 
 // RateLimitOptions configures [RateLimit].
@@ -110,7 +110,7 @@ func (f *rateFamily) check(rate Rate) error {
 	if f.opts.Outage > OutageRefuse {
 		mistakes = append(mistakes, errors.New("unknown Outage; give OutageCountLocally, OutageAllow or OutageRefuse"))
 	}
-	if store := reflect.ValueOf(f.opts.Store); store.Kind() == reflect.Pointer && store.IsNil() {
+	if typednil.Is(f.opts.Store) {
 		mistakes = append(mistakes, fmt.Errorf("the Store is a nil %T; make it with a client, or leave it out to count in memory", f.opts.Store))
 	}
 	return errors.Join(mistakes...)
@@ -153,9 +153,9 @@ func (l *rateLimiter) resolve(req *framework.Request, next framework.Next) frame
 	wait, known := l.take(req, l.keyOf(req))
 	switch {
 	case !known:
-		return rateRefusal(http.StatusServiceUnavailable, "the rate limit cannot be checked", rateBreakerPause)
+		return retryLater(http.StatusServiceUnavailable, "the rate limit cannot be checked", rateBreakerPause)
 	case wait > 0:
-		return rateRefusal(http.StatusTooManyRequests, "too many requests", wait)
+		return retryLater(http.StatusTooManyRequests, "too many requests", wait)
 	}
 	return next()
 }
@@ -171,10 +171,4 @@ func (l *rateLimiter) keyOf(req *framework.Request) string {
 		return netip.PrefixFrom(addr, 64).Masked().String() // a subscriber has at least that many
 	}
 	return ip
-}
-
-func rateRefusal(status int, why string, wait time.Duration) framework.Response {
-	seconds := strconv.FormatInt(int64((wait-1)/time.Second)+1, 10)
-	// Not through Error, which would log every 503 of an outage that is logged once.
-	return framework.BadRequest(why+"; try again in "+seconds+" s").WithStatus(status).WithHeader("Retry-After", seconds)
 }

@@ -13,7 +13,8 @@ import (
 
 const requestIDMaxLength = 128
 
-var requestIDKey = framework.NewKey[string]("request ID")
+// RequestIDKey is what [RequestID] provides, for a field tagged provided:"requestID".
+var RequestIDKey = framework.NewKey[string]("requestID")
 
 // RequestIDOption configures [RequestID].
 type RequestIDOption func(*requestID)
@@ -31,7 +32,7 @@ func RequestIDHeader(name string) RequestIDOption {
 // By name it takes the header: "request-id(X-Correlation-Id)".
 func RequestID(opts ...RequestIDOption) framework.Middleware {
 	r := stockOptions(requestID{header: "X-Request-Id"}, opts)
-	s := &stock{info: framework.Info{Name: "request-id", Outermost: true}}
+	s := &stock{info: framework.Info{Name: "request-id", Outermost: true, Provides: []framework.AnyKey{RequestIDKey}}}
 	if !httpguts.ValidHeaderFieldName(r.header) {
 		s.mistake = fmt.Errorf("%q is not a header name; give one such as X-Request-Id", r.header)
 	}
@@ -48,20 +49,20 @@ func RequestID(opts ...RequestIDOption) framework.Middleware {
 
 // RequestIDOf returns the ID that [RequestID] gave the request, or "".
 func RequestIDOf(req *framework.Request) string {
-	id, _ := requestIDKey.Get(req)
+	id, _ := RequestIDKey.Get(req)
 	return id
 }
 
 type requestID struct{ header string }
 
 func (r requestID) resolve(req *framework.Request, next framework.Next) framework.Response {
-	id, given := requestIDKey.Get(req)
+	id, given := RequestIDKey.Get(req)
 	if !given {
 		id = req.Header(r.header)
 		if id == "" || len(id) > requestIDMaxLength || strings.ContainsFunc(id, requestIDRefuses) {
 			id = rand.Text()
 		}
-		requestIDKey.Set(req, id)
+		RequestIDKey.Set(req, id)
 		req.SetLogger(req.Logger().With("request_id", id))
 	}
 	return next().WithHeader(r.header, id)

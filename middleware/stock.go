@@ -2,7 +2,9 @@ package middleware
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/gibson/gibson/framework"
 )
@@ -14,6 +16,8 @@ type stock struct {
 	// the arguments of a name may yet supply what is missing.
 	mistake error
 	resolve framework.MiddlewareFunc
+	// prepare is its further work in Build, if it has any and no mistake.
+	prepare func(*framework.Builder)
 	// withArgs makes the middleware for one or more arguments.
 	withArgs func(args []string) (framework.Middleware, error)
 }
@@ -27,7 +31,12 @@ func (s *stock) Configure(args ...string) (framework.Middleware, error) {
 	return s.withArgs(args)
 }
 
-func (s *stock) Prepare(*framework.Builder) (framework.Middleware, error) { return s, s.mistake }
+func (s *stock) Prepare(b *framework.Builder) (framework.Middleware, error) {
+	if s.prepare != nil && s.mistake == nil {
+		s.prepare(b)
+	}
+	return s, s.mistake
+}
 
 func (s *stock) Resolve(req *framework.Request, next framework.Next) framework.Response {
 	if s.mistake != nil { // called by hand, so Build never saw it
@@ -49,4 +58,11 @@ func stockOptions[S any, O ~func(*S)](settings S, opts []O) S {
 		}
 	}
 	return settings
+}
+
+// retryLater refuses a request, and says in Retry-After when to send it again.
+func retryLater(status int, why string, wait time.Duration) framework.Response {
+	seconds := strconv.FormatInt(int64((wait-1)/time.Second)+1, 10)
+	// Not through Error, which would log every 503 of an outage that is logged once.
+	return framework.BadRequest(why+"; try again in "+seconds+" s").WithStatus(status).WithHeader("Retry-After", seconds)
 }

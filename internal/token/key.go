@@ -9,26 +9,34 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/golang-jwt/jwt/v5"
 )
 
 const minRSABits = 2048
 
 // key is a verifying key with the one method that it is used for.
 type key struct {
+	id     string
 	value  any
 	method string
 }
 
 func (v *Verifier) setKeys(opts Options) (err error) {
+	if opts.KeySetURL != "" {
+		v.set = newKeySet(opts.KeySetURL, opts.Method)
+		return opts.checkKeySet()
+	}
 	if opts.Key != nil || len(opts.Keys) == 0 {
-		v.fallback, err = newKey(opts.Key, opts.Method)
+		v.fallback, err = newKey("", opts.Key, opts.Method)
 	}
 	v.byID = make(map[string]*key, len(opts.Keys))
 	for _, id := range slices.Sorted(maps.Keys(opts.Keys)) {
-		k, mistake := newKey(opts.Keys[id], opts.Method)
+		k, mistake := newKey(id, opts.Keys[id], opts.Method)
 		if mistake != nil {
 			err = errors.Join(err, fmt.Errorf("key %q: %w", id, mistake))
 		}
@@ -37,7 +45,42 @@ func (v *Verifier) setKeys(opts Options) (err error) {
 	return err
 }
 
-func newKey(value any, method string) (*key, error) {
+func (o Options) checkKeySet() error {
+	var mistakes []error
+	if u, err := url.Parse(o.KeySetURL); err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Hostname() == "" {
+		mistakes = append(mistakes, errors.New("KeySetURL is not a URL of HTTPS or HTTP; give the provider's jwks_uri, such as https://id.example/jwks"))
+	}
+	if o.Key != nil || len(o.Keys) > 0 {
+		mistakes = append(mistakes, errors.New("both KeySetURL and Key or Keys are set; keep one"))
+	}
+	if o.Issuer == "" || o.Audience == "" {
+		mistakes = append(mistakes, errors.New("KeySetURL needs Issuer and Audience, as a provider signs the tokens of other apps with the same keys; set both"))
+	}
+	if o.Method != "" && !hasPublicKey(jwt.GetSigningMethod(o.Method)) {
+		mistakes = append(mistakes, fmt.Errorf("the method %q does not fit a key set; give one with a public key, such as RS256, or leave it out", o.Method))
+	}
+	return errors.Join(mistakes...)
+}
+
+// Warning reports options that work, but admit more than they seem to.
+func (o Options) Warning() error {
+	public := func(key any) bool {
+		_, secret := key.([]byte)
+		return key != nil && !secret
+	}
+	if o.Audience == "" && slices.ContainsFunc(slices.AppendSeq([]any{o.Key}, maps.Values(o.Keys)), public) {
+		return errors.New("there is a public key and no Audience, so a token that its owner has signed for any other app is accepted too; " +
+			"set Audience to this app's name in the tokens' aud claim")
+	}
+	return nil
+}
+
+func hasPublicKey(method jwt.SigningMethod) bool {
+	_, secret := method.(*jwt.SigningMethodHMAC)
+	return method != nil && !secret && method != jwt.SigningMethodNone
+}
+
+func newKey(id string, value any, method string) (*key, error) {
 	methods, err := methodsOf(value)
 	if err != nil {
 		return nil, err
@@ -57,7 +100,7 @@ func newKey(value any, method string) (*key, error) {
 		}
 		value = bytes.Clone(secret)
 	}
-	return &key{value, method}, nil
+	return &key{id, value, method}, nil
 }
 
 // methodsOf lists the methods that fit a key, its default first.

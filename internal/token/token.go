@@ -1,12 +1,14 @@
-// Package token verifies JSON Web Tokens and reads them from an Authorization
-// header. A token must have an expiry, the server's key alone decides the
+// Package token verifies JSON Web Tokens and reads them from a
+// request. A token must have an expiry, the server's key alone decides the
 // signing method, and a key that is too short for its method is refused.
 package token
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"strings"
+	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -15,15 +17,8 @@ import (
 // MaxLength is the size in bytes past which a token is refused unread.
 const MaxLength = 16 << 10
 
-// Bearer returns the token of an Authorization header. ok is false if the
-// header is of another scheme or has no token.
-func Bearer(header string) (token string, ok bool) {
-	scheme, token, _ := strings.Cut(strings.TrimSpace(header), " ")
-	if token = strings.TrimSpace(token); token == "" || !strings.EqualFold(scheme, "Bearer") {
-		return "", false
-	}
-	return token, true
-}
+// ErrNoKeys is the server's failure, and says nothing about the token.
+var ErrNoKeys = errors.New("the identity provider's keys cannot be fetched")
 
 // Options says which tokens a [Verifier] accepts.
 type Options struct {
@@ -32,6 +27,8 @@ type Options struct {
 	// Keys are chosen by a token's kid header. A token whose kid is not among
 	// them is checked against Key, if there is one.
 	Keys map[string]any
+	// KeySetURL is a JSON Web Key Set, in place of Key and Keys.
+	KeySetURL string
 	// Method is the one signing method accepted. If it is empty each key gives
 	// its own: HS256, RS256, EdDSA, or the ES method of its curve.
 	Method string
@@ -46,11 +43,13 @@ type Verifier struct {
 	parser   *jwt.Parser
 	fallback *key
 	byID     map[string]*key
+	set      *keySet // nil unless the keys are a provider's
+	issuer   string
 }
 
-// NewVerifier reports each mistake in opts, with its mend.
+// NewVerifier reports each mistake in opts, and how to fix it.
 func NewVerifier(opts Options) (*Verifier, error) {
-	v := &Verifier{}
+	v := &Verifier{issuer: opts.Issuer}
 	if err := v.setKeys(opts); err != nil {
 		return nil, err
 	}
@@ -68,19 +67,48 @@ func NewVerifier(opts Options) (*Verifier, error) {
 	return v, nil
 }
 
+// Start fetches the keys of a Verifier that has a KeySetURL. A failure is logged,
+// and requests try again.
+func (v *Verifier) Start(ctx context.Context, log *slog.Logger) { v.set.start(ctx, log) }
+
+// Stop ends such a fetch, if one is under way.
+func (v *Verifier) Stop() { v.set.stop() }
+
 // Verify checks raw and decodes it into claims: a pointer to a struct that
 // embeds jwt.RegisteredClaims, or a jwt.MapClaims, whose numbers come as
-// json.Number. The error is a fixed sentence that the client may see.
-func (v *Verifier) Verify(raw string, claims jwt.Claims) error {
+// json.Number. The error is a fixed sentence that the client may see. The log
+// is for the fetches of a key set, and may be nil without one.
+func (v *Verifier) Verify(ctx context.Context, log *slog.Logger, raw string, claims jwt.Claims) error {
 	if len(raw) > MaxLength {
 		return fmt.Errorf("the token is longer than %d bytes", MaxLength)
 	}
-	_, err := v.parser.ParseWithClaims(raw, claims, v.keyFor)
+	if v.set == nil {
+		_, err := v.parser.ParseWithClaims(raw, claims, v.keyFor)
+		return explain(err)
+	}
+
+	v.set.renew(ctx, log)
+	t, err := v.parser.ParseWithClaims(raw, claims, v.keyFor)
+	// A token with no kid cannot tell a new key from a wrong one.
+	if errors.Is(err, errUnknownKey) || errors.Is(err, jwt.ErrTokenSignatureInvalid) && t.Header["kid"] == nil {
+		if v.set.refetch(ctx, log); v.set.known.Load() == nil {
+			return ErrNoKeys
+		}
+		_, err = v.parser.ParseWithClaims(raw, claims, v.keyFor)
+	}
+	return explain(err)
+}
+
+func explain(err error) error {
 	switch {
 	case err == nil:
 		return nil
 	case errors.Is(err, jwt.ErrTokenMalformed):
 		return errors.New("the token is malformed")
+	case errors.Is(err, errUnknownKey):
+		return errUnknownKey
+	case errors.Is(err, errOtherIssuer):
+		return errOtherIssuer
 	case !errors.Is(err, jwt.ErrTokenInvalidClaims):
 		return errors.New("the token's signature is not valid")
 	case errors.Is(err, jwt.ErrTokenExpired):
@@ -88,7 +116,7 @@ func (v *Verifier) Verify(raw string, claims jwt.Claims) error {
 	case errors.Is(err, jwt.ErrTokenNotValidYet):
 		return errors.New("the token is not valid yet")
 	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
-		return errors.New("the token is from another issuer")
+		return errOtherIssuer
 	case errors.Is(err, jwt.ErrTokenInvalidAudience):
 		return errors.New("the token is for another audience")
 	case errors.Is(err, jwt.ErrTokenRequiredClaimMissing):
@@ -97,15 +125,54 @@ func (v *Verifier) Verify(raw string, claims jwt.Claims) error {
 	return errors.New("the token's claims are not valid")
 }
 
+var (
+	errUnknownKey  = errors.New("the token's signature is by a key that is not known")
+	errOtherIssuer = errors.New("the token is from another issuer")
+)
+
 func (v *Verifier) keyFor(t *jwt.Token) (any, error) {
+	// RFC 7515 has a token refused whose critical extensions are not understood.
+	if _, critical := t.Header["crit"]; critical {
+		return nil, jwt.ErrTokenUnverifiable
+	}
 	id, _ := t.Header["kid"].(string)
+	if v.set != nil {
+		return v.providerKeys(t, id)
+	}
 	k, ok := v.byID[id]
 	if !ok {
 		k = v.fallback
 	}
-	// RFC 7515 has a token refused whose critical extensions are not understood.
-	if _, critical := t.Header["crit"]; critical || k == nil || t.Method.Alg() != k.method {
+	if k == nil || t.Method.Alg() != k.method {
 		return nil, jwt.ErrTokenUnverifiable
 	}
 	return k.value, nil
+}
+
+// providerKeys first refuses the tokens that no new key could help, such as
+// those meant for another authenticator, so that they cause no fetch.
+func (v *Verifier) providerKeys(t *jwt.Token, id string) (any, error) {
+	if issuer, _ := t.Claims.GetIssuer(); issuer != v.issuer {
+		return nil, errOtherIssuer
+	}
+	if !hasPublicKey(t.Method) {
+		return nil, jwt.ErrTokenUnverifiable
+	}
+	known := v.set.known.Load()
+	if known == nil {
+		return nil, errUnknownKey
+	}
+	var fitting jwt.VerificationKeySet
+	for _, k := range known.keys {
+		if (id == "" || k.id == id) && k.method == t.Method.Alg() {
+			fitting.Keys = append(fitting.Keys, k.value)
+		}
+	}
+	switch {
+	case fitting.Keys != nil:
+		return fitting, nil
+	case id != "" && slices.ContainsFunc(known.keys, func(k *key) bool { return k.id == id }):
+		return nil, jwt.ErrTokenUnverifiable
+	}
+	return nil, errUnknownKey
 }

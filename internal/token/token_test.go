@@ -38,16 +38,6 @@ func sign(t *testing.T, method string, key any, claims, header map[string]any) s
 	return raw
 }
 
-func TestBearer(t *testing.T) {
-	for header, want := range map[string]string{
-		"Bearer abc": "abc", "bearer  abc ": "abc", "": "", "Bearer": "", "Bearer ": "", "Bearerabc": "", "Basic abc": "", "abc": "",
-	} {
-		got, ok := token.Bearer(header)
-		assert.Equal(t, want, got, header)
-		assert.Equal(t, want != "", ok, header)
-	}
-}
-
 func TestVerify(t *testing.T) {
 	v, err := token.NewVerifier(token.Options{Key: secret("a"), Keys: map[string]any{"next": secret("b")}, Issuer: "us", Audience: "api"})
 	require.NoError(t, err)
@@ -74,7 +64,7 @@ func TestVerify(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, claims := range []jwt.Claims{jwt.MapClaims{}, &jwt.RegisteredClaims{}} {
-				if err := v.Verify(c.raw, claims); c.want != "" {
+				if err := v.Verify(t.Context(), nil, c.raw, claims); c.want != "" {
 					assert.ErrorContains(t, err, c.want)
 				} else if assert.NoError(t, err) {
 					subject, _ := claims.GetSubject()
@@ -102,7 +92,7 @@ func TestEachKeyPinsItsMethod(t *testing.T) {
 		v, err := token.NewVerifier(opts)
 		require.NoError(t, err)
 		for method, key := range signers {
-			err := v.Verify(sign(t, method, key, nil, nil), jwt.MapClaims{})
+			err := v.Verify(t.Context(), nil, sign(t, method, key, nil, nil), jwt.MapClaims{})
 			assert.Equal(t, method == accepted, err == nil, "%s against %s", method, accepted)
 		}
 	}

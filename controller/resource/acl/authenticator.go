@@ -1,17 +1,22 @@
 package acl
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
 	"errors"
-	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/token"
+	"github.com/gibson/gibson/internal/typednil"
 )
 
 // Authenticator finds the user of a request. Build fills its inject fields.
+//
+// OpenAPI takes its credential for a bearer token, unless it is a
+// [framework.Describer] whose Security names another.
 type Authenticator interface {
 	// Authenticate returns nil and no error if the request has no credential of
 	// its kind. To refuse a credential it returns an error of status 401, made
@@ -28,13 +33,7 @@ type AuthenticatorFunc func(req *framework.Request) (*User, error)
 func (f AuthenticatorFunc) Authenticate(req *framework.Request) (*User, error) { return f(req) }
 
 // BearerToken returns the token of the header "Authorization: Bearer …", or "".
-func BearerToken(req *framework.Request) string {
-	raw, ok := token.Bearer(req.Header("Authorization"))
-	if !ok {
-		return ""
-	}
-	return raw
-}
+func BearerToken(req *framework.Request) string { return token.Source{}.Find(req) }
 
 // StaticToken takes the holder of one fixed bearer token for u. An empty token
 // admits nobody, so it may come from an environment variable that is not set.
@@ -58,6 +57,8 @@ func (s *staticToken) Authenticate(req *framework.Request) (*User, error) {
 	return nil, nil
 }
 
+func (s *staticToken) prepare(*framework.Builder) error { return s.mistakes() }
+
 func (s *staticToken) mistakes() error {
 	if s.padded {
 		return errors.New("StaticToken: the token starts or ends with white space, which no header can carry; trim it")
@@ -65,7 +66,97 @@ func (s *staticToken) mistakes() error {
 	return nil
 }
 
-func isNil(a Authenticator) bool {
-	v := reflect.ValueOf(a)
-	return !v.IsValid() || (v.Kind() == reflect.Pointer || v.Kind() == reflect.Func) && v.IsNil()
+func isNil(a Authenticator) bool { return a == nil || typednil.Is(a) }
+
+// credentials are the ways in which callers prove who they are to an ACL.
+type credentials struct {
+	schemes []framework.Security
+	sources []token.Source // one for each word that an Authorization header may start with
+}
+
+// prepareAuthenticators readies each in Build, and reports its mistakes.
+func prepareAuthenticators(b *framework.Builder, authenticators []Authenticator) *credentials {
+	c := &credentials{}
+	for _, auth := range authenticators {
+		var err error
+		switch own, ok := auth.(interface {
+			prepare(*framework.Builder) error
+		}); {
+		case isNil(auth):
+			err = errors.New("the authenticator is nil; pass a value such as acl.NewJWT(…)")
+		case ok:
+			err = own.prepare(b)
+		default:
+			err = b.Container().Inject(auth)
+		}
+		if b.Report("acl.WithAuthenticator", err); err == nil {
+			c.add(auth)
+		}
+	}
+	if c.schemes == nil {
+		c.add(nil)
+	}
+	return c
+}
+
+func (c *credentials) add(auth Authenticator) {
+	security := &framework.Security{Name: "bearer", Type: "http", Scheme: "bearer"}
+	if d, ok := auth.(framework.Describer); ok {
+		security = cmp.Or(d.Describe().Security, security)
+	}
+	for ; security != nil; security = security.Or {
+		if !slices.ContainsFunc(c.schemes, func(s framework.Security) bool {
+			return s.Type == security.Type && s.Scheme == security.Scheme && s.In == security.In && s.Param == security.Param && s.Name == security.Name
+		}) {
+			c.schemes = append(c.schemes, *security)
+		}
+	}
+	var source token.Source
+	if j, ok := auth.(*fromJWT); ok && !j.source.IsBearer() {
+		source.Scheme = j.source.Scheme
+	}
+	if !slices.Contains(c.sources, source) {
+		c.sources = append(c.sources, source)
+	}
+}
+
+// security says that any one of the credentials will do.
+func (c *credentials) security(optional bool) (first *framework.Security) {
+	for _, s := range slices.Backward(c.schemes) {
+		s.Or, s.Optional = first, optional
+		first = &s
+	}
+	return first
+}
+
+// unauthorized is the 401 for an anonymous caller, whose credential may have been rejected.
+func (c *credentials) unauthorized(req *framework.Request, rejected error, action string) framework.Response {
+	var resp framework.Response
+	switch {
+	case rejected != nil:
+		resp = framework.Error(rejected)
+	case req.Header("Authorization") != "":
+		resp = framework.Unauthorized("the credential is not known")
+	default:
+		resp = framework.Unauthorized("sign in to run " + action)
+	}
+	for _, source := range c.sources {
+		code := ""
+		if rejected != nil || source.Find(req) != "" {
+			code = token.Invalid
+		}
+		resp = resp.AddHeader("WWW-Authenticate", source.Challenge(code))
+	}
+	return resp
+}
+
+// forbidden is the 403 for a user with no grant. RFC 6750 has it carry a challenge too.
+func (c *credentials) forbidden(req *framework.Request, why string) framework.Response {
+	resp := framework.Forbidden(why)
+	for _, source := range c.sources {
+		if source.Find(req) != "" {
+			return resp.WithHeader("WWW-Authenticate", source.Challenge(token.InsufficientScope))
+		}
+	}
+	return resp
 }

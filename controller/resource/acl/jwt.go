@@ -85,6 +85,8 @@ func NewJWT(opts JWTOptions) *JWT {
 
 func (j *JWT) mistakes() error { return j.err }
 
+func (j *JWT) prepare(*framework.Builder) error { return j.err }
+
 func (j *JWT) setKey(secret []byte) (*keys, error) {
 	k := &keys{secret: bytes.Clone(secret)}
 	var err error
@@ -144,7 +146,7 @@ func (j *JWT) Verify(ctx context.Context, raw string) (Token, error) {
 		return Token{}, err
 	}
 	var c claims
-	if err := k.verifier.Verify(raw, &c); err != nil {
+	if err := k.verifier.Verify(ctx, nil, raw, &c); err != nil {
 		return Token{}, refuse(err.Error())
 	}
 	if c.Subject == "" {
