@@ -1,52 +1,58 @@
 package collection
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
+
+	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/internal/database"
 )
 
 type registryKey struct{}
 
 // registry is the collections of one API.
-type registry struct{ declared []declaration }
+type registry struct {
+	declared []declaration
+	built    atomic.Pointer[[]*collection] // by the last build
+}
 
 // collection is a declaration that one build has read.
 type collection struct {
 	declaration
 	model    *model.Model
-	database *store.Database
+	catalog  *model.Catalog
+	database *database.Stock
 }
 
 // Extend defines the resources.
 func (r *registry) Extend(b *extend.Build[resource.Definition]) {
 	var models []*model.Model
 	byModel := map[*model.Model]*collection{}
-	queues := map[*sql.DB]chan struct{}{}
+	catalogs := catalogs{}
+	var all []*collection
 	for _, d := range r.declared {
 		if b.Unguarded {
 			b.Report(d.where(), errors.New(`the API has no ACL, so anyone could change any row; add acl.New(api), and Allow("*", acl.Public) to open it on purpose`))
 		}
-		m, err := d.parse(models)
+		m, err := d.parse(catalogs, models)
 		if err != nil {
 			b.Report(d.where(), err)
 			continue
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
-		pool, _ := d.db.DB() // nil for a pool of the user's own
-		if queues[pool] == nil {
-			queues[pool] = make(chan struct{}, 1)
-		}
-		models, byModel[m] = append(models, m), &collection{d, m, store.Open(d.db, queues[pool])}
+		models, byModel[m] = append(models, m), &collection{d, m, catalogs.of(d.db), database.ForStock(d.db)}
+		all = append(all, byModel[m])
 	}
 	for _, m := range models {
 		b.Report(byModel[m].where(), m.Link(models))
@@ -57,12 +63,30 @@ func (r *registry) Extend(b *extend.Build[resource.Definition]) {
 			b.Stock(byModel[relation.Target].stock(relation))
 		}
 	}
+	r.built.Store(&all)
+	b.OnStart(func(ctx context.Context) { check(ctx, all, b.Warn) })
+}
+
+// catalogs has one for each database. The pool is nil if it is of the user's own kind.
+type catalogs map[databaseKey]*model.Catalog
+
+type databaseKey struct {
+	pool *sql.DB
+	kind string
+}
+
+func (c catalogs) of(db *gorm.DB) *model.Catalog {
+	key := databaseKey{kind: db.Name()}
+	if key.pool, _ = db.DB(); c[key] == nil {
+		c[key] = model.NewCatalog(db)
+	}
+	return c[key]
 }
 
 func (d declaration) where() string { return fmt.Sprintf("collection %q (%s)", d.name, d.record) }
 
-func (d declaration) parse(earlier []*model.Model) (*model.Model, error) {
-	if err := checkDialect(d.db); err != nil {
+func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Model, error) {
+	if err := supported(d.db); err != nil {
 		return nil, err
 	}
 	switch stmt := d.db.Statement; {
@@ -77,7 +101,7 @@ func (d declaration) parse(earlier []*model.Model) (*model.Model, error) {
 	case slices.ContainsFunc(earlier, func(m *model.Model) bool { return m.Name == d.name }):
 		return nil, errors.New("the name is defined twice; remove one or rename it")
 	}
-	m, err := model.Parse(d.db, d.record, d.name)
+	m, err := catalogs.of(d.db).Parse(d.db, d.record, d.name)
 	if err == nil && len(m.Key) == 0 {
 		return nil, errors.New(`the model has no primary key; tag its columns gorm:"primaryKey"`)
 	}

@@ -1,5 +1,5 @@
 // Package cond writes conditions and orders as SQL that means the same on
-// SQLite and PostgreSQL. Names come from the model, and every value is bound.
+// every database. Names come from the model, and every value is bound.
 //
 // A condition has two outcomes only: SQL's unknown counts as false, also under
 // Not. The nil Cond is no condition, which And, Or and Not pass over.
@@ -11,6 +11,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 )
 
@@ -21,16 +22,16 @@ type Cond interface {
 
 // writer writes SQL about one table: the statement's own, or that of a subquery.
 type writer struct {
-	stmt     *gorm.Statement
-	postgres bool
-	table    string // quoted
-	depth    int
-	joins    bool // subqueries are written for PostgreSQL to join
+	stmt    *gorm.Statement
+	dialect dialect.Dialect
+	table   string // quoted
+	depth   int
+	joins   bool // subqueries are written for the database to join
 }
 
 func newWriter(b clause.Builder) writer {
 	stmt := b.(*gorm.Statement)
-	return writer{stmt: stmt, postgres: IsPostgres(stmt.DB), table: stmt.Quote(stmt.Table)}
+	return writer{stmt: stmt, dialect: dialect.Of(stmt.DB), table: stmt.Quote(stmt.Table)}
 }
 
 // IsPostgres tells the two supported databases apart.
@@ -42,9 +43,9 @@ func (w writer) sql(parts ...string) {
 	}
 }
 
-func (w writer) bind(v any) { w.stmt.AddVar(w.stmt, v) }
-
 func (w writer) name(c *model.Column) string { return w.table + "." + c.SQL }
+
+func (w writer) column(c *model.Column) dialect.SQL { return dialect.Raw(w.name(c)) }
 
 // inner returns the writer of a subquery. Its alias keeps a table apart from itself.
 func (w writer) inner() writer {

@@ -1,35 +1,76 @@
 package cond
 
-import "github.com/gibson/gibson/controller/resource/collection/internal/model"
+import (
+	"strconv"
 
-// Keyed holds where the key has one of the values. No row has the value nil.
-func Keyed(k model.Key, values ...any) Cond {
-	if len(k) == 1 {
-		return In(k[0], values)
-	}
-	// Keys that differ in their last part alone share one list.
-	var heads []any
-	tails := map[any][]any{}
-	for _, v := range values {
-		if parts := model.Parts(v); v != nil {
-			head := model.Tuple(parts[:len(k)-1]...)
-			if tails[head] == nil {
-				heads = append(heads, head)
-			}
-			tails[head] = append(tails[head], parts[len(k)-1])
-		}
-	}
-	alternatives := []Cond{False}
-	for _, head := range heads {
-		alternatives = append(alternatives, And(Keyed(k[:len(k)-1], head), In(k[len(k)-1], tails[head])))
-	}
-	return Or(alternatives...)
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+)
+
+// keys is a list of a key's values, whose parts come one after the other.
+type keys struct {
+	key   model.Key
+	parts []any
+	// near is the other end of a link, whose values these are. They then match as the database has it.
+	near model.Key
 }
 
-func (w writer) names(k model.Key) []string {
-	names := make([]string, len(k))
-	for i, c := range k {
-		names[i] = w.name(c)
+// Keyed holds where the key has one of the values. No row has the value nil.
+func Keyed(k model.Key, values ...any) Cond { return keyed(k, nil, values) }
+
+// Linked is Keyed for values of near, the other end of a link. They match as the database has it.
+func Linked(k, near model.Key, values ...any) Cond { return keyed(k, near, values) }
+
+// Reached holds for the rows that h leads to from any of the near values.
+func Reached(h model.Hop, near []any) Cond { return And(keyed(h.Far, h.Near, near), tagged(h)) }
+
+func keyed(k, near model.Key, values []any) Cond {
+	parts := make([]any, 0, len(k)*len(values))
+	for _, v := range values {
+		if v = k.Convert(v); v != nil {
+			parts = append(parts, model.Parts(v)...)
+		}
 	}
-	return names
+	if len(parts) == 0 {
+		return False
+	}
+	return &keys{k, parts, near}
+}
+
+func (k *keys) write(w writer) {
+	types, xs := make([]*dialect.Column, len(k.key)), make([]dialect.SQL, len(k.key))
+	for i, c := range k.key {
+		if types[i], xs[i] = c.Type(), w.column(c); k.near != nil {
+			types[i] = types[i].Beside(k.near[i].Type())
+		}
+	}
+	dialect.In(w.dialect, types, xs, k.parts, k.near == nil).Write(w.stmt)
+}
+
+// Spellings returns a query for the far values of the rows that h leads to from the near values.
+// Ahead of each stands the place of the first near value that the database takes it to equal.
+func Spellings(h model.Hop, near []any) clause.Expression {
+	return expression{&spellings{h, near}}
+}
+
+type spellings struct {
+	hop  model.Hop
+	near []any
+}
+
+func (s *spellings) write(w writer) {
+	w = w.inner()
+	w.sql("SELECT CASE")
+	for i, v := range s.near {
+		w.sql(" WHEN ")
+		keyed(s.hop.Far, s.hop.Near, []any{v}).write(w)
+		w.sql(" THEN ", strconv.Itoa(i))
+	}
+	w.sql(" END")
+	for _, c := range s.hop.Far {
+		w.sql(",", w.name(c))
+	}
+	w.from(s.hop, keyed(s.hop.Far, s.hop.Near, s.near), nil)
 }

@@ -30,7 +30,7 @@ func Order(sorts []Sort, m *model.Model, where Cond) clause.Expression {
 func total(sorts []Sort, m *model.Model) []Sort {
 	rest := slices.Clone(m.Key)
 	if len(m.Key) == 0 {
-		rest = slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return c.Kind == model.Opaque || !c.Schema.Readable })
+		rest = slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !c.Ordered() || c.Missing() || !c.Schema.Readable })
 	}
 	var all []Sort
 	for _, s := range sorts {
@@ -62,12 +62,18 @@ func (o order) write(w writer) {
 		if i > 0 {
 			w.sql(",")
 		}
+		// Said only where it can matter, as it keeps the database from reading an index in order.
+		nulls := len(s.Through) > 0 || !s.Column.NeverNull() && !rulesOutNull(o.where, s.Column)
+		inWords := w.dialect.Traits().NullsLast
+		if nulls && !inWords && !s.Descending {
+			w.value(s.Through, s.Column)
+			w.sql(" IS NULL,")
+		}
 		w.value(s.Through, s.Column)
 		if s.Descending {
 			w.sql(" DESC")
 		}
-		// Said only where it can matter, as it keeps PostgreSQL from reading an index backwards.
-		if len(s.Through) > 0 || !s.Column.NeverNull() && !rulesOutNull(o.where, s.Column) {
+		if nulls && inWords {
 			w.sql(" NULLS LAST")
 		}
 	}
@@ -77,7 +83,9 @@ func (o order) write(w writer) {
 func rulesOutNull(c Cond, column *model.Column) bool {
 	switch c := c.(type) {
 	case *comparison:
-		return c.column == column
+		return c.subject == Of(column)
+	case *membership:
+		return c.subject == Of(column)
 	case *negation:
 		n, ok := c.of.(*null)
 		return ok && n.column == column
@@ -90,14 +98,14 @@ func rulesOutNull(c Cond, column *model.Column) bool {
 // value uses a subquery, since a join would list a row twice where a has-one has two.
 func (w writer) value(through []Step, c *model.Column) {
 	if len(through) == 0 {
-		w.sql(w.comparable(c, true))
+		w.dialect.Ordered(c.Type(), w.column(c)).Write(w.stmt)
 		return
 	}
 	step, in := through[0], w.inner()
 	w.sql("(SELECT ")
 	in.value(through[1:], c)
-	in.planning(step.Rows).from(step.Hop, step.Rows, w.names(step.Hop.Near))
-	if to := step.Hop.To; !slices.Equal(to.Key, step.Hop.Far) {
+	in.planning(step.Rows).from(step.Hop, step.Rows, w.paired(step.Hop.Near, step.Hop.Far))
+	if to := step.Hop.To; !slices.Equal(to.Key, step.Hop.Far) || step.Hop.Inexact() {
 		w.sql(" ORDER BY ")
 		order{sorts: total(nil, to)}.write(in)
 		w.sql(" LIMIT 1")

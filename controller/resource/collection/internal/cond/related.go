@@ -1,10 +1,13 @@
 package cond
 
 import (
-	"strings"
+	"reflect"
+	"slices"
 
-	"gorm.io/gorm/clause"
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 )
 
@@ -38,9 +41,6 @@ func RelatedTo(r *model.Relation, near any) Cond {
 	return Across(model.Hop{Near: r.Hops[1].Far, Far: r.Hops[1].Near, To: r.Hops[0].To}, c)
 }
 
-// Reached holds for the rows that h leads to from any of the near values.
-func Reached(h model.Hop, near []any) Cond { return And(Keyed(h.Far, near...), tagged(h)) }
-
 func tagged(h model.Hop) Cond {
 	if h.Tag == nil {
 		return nil
@@ -55,7 +55,7 @@ const maxJoins = 6
 
 // planning returns the writer for the whole condition c.
 func (w writer) planning(c Cond) writer {
-	w.joins = w.postgres && subqueries(c) <= maxJoins
+	w.joins = w.dialect.Traits().Joins && subqueries(c) <= maxJoins
 	return w
 }
 
@@ -73,39 +73,67 @@ func subqueries(c Cond) (n int) {
 	return n
 }
 
-// write gives PostgreSQL an EXISTS, which it turns into a join. Otherwise it
+// write gives an EXISTS to a database that turns it into a join. Otherwise it
 // writes a subquery that runs once: SQLite would run a correlated one for every
 // row, which is quadratic without an index on the foreign key, and exponential
 // in a chain of them.
 func (e *exists) write(w writer) {
-	in := w.inner()
+	in, near := w.inner(), w.paired(e.hop.Near, e.hop.Far)
 	if w.joins {
 		w.sql("EXISTS (SELECT 1")
-		in.from(e.hop, e.where, w.names(e.hop.Near))
+		in.from(e.hop, e.where, near)
 		w.sql(")")
 		return
 	}
-	w.sql("((", strings.Join(w.names(e.hop.Near), ","), ") IN (SELECT ", strings.Join(in.names(e.hop.Far), ","))
+	dialect.Format("((@0) IN (SELECT @1", dialect.Join(near, ","), dialect.Join(in.paired(e.hop.Far, e.hop.Near), ",")).Write(w.stmt)
 	in.from(e.hop, e.where, nil)
 	w.sql("))")
-	if w.postgres {
+	if w.dialect.Traits().Joins {
 		w.sql(" IS TRUE") // or it would make a join of this too
 	}
 }
 
-// from writes the FROM and WHERE of a subquery, tied to the outer columns if any are named.
-func (w writer) from(h model.Hop, where Cond, outer []string) {
-	w.sql(" FROM ", h.To.Table, " ", w.table, " WHERE ")
-	for i, near := range outer {
-		w.sql(w.name(h.Far[i]), " = ", near, " AND ")
+// paired returns the columns of a key in the form that equals those at the other end of a link.
+func (w writer) paired(k, other model.Key) []dialect.SQL {
+	xs := make([]dialect.SQL, len(k))
+	for i, c := range k {
+		xs[i] = w.dialect.Paired(c.Type(), other[i].Type(), w.column(c))
 	}
-	if len(h.To.Live) > 0 {
-		// GORM's clause speaks of the statement's table, for which the alias stands in meanwhile.
-		own := w.stmt.Table
-		w.stmt.Table = w.table
-		clause.Where{Exprs: h.To.Live}.Build(w.stmt)
-		w.stmt.Table = own
-		w.sql(" AND ")
+	return xs
+}
+
+// from writes the FROM and WHERE of a subquery, tied to the outer columns if any are given.
+func (w writer) from(h model.Hop, where Cond, outer []dialect.SQL) {
+	w.sql(" FROM ")
+	w.rows(h.To)
+	w.sql(" ", w.table, " WHERE ")
+	for i, far := range w.paired(h.Far, h.Near)[:len(outer)] {
+		dialect.Format("@0 = @1 AND ", far, outer[i]).Write(w.stmt)
 	}
 	And(True, tagged(h), where).write(w)
+}
+
+// rows writes m's table as a query of GORM's sees it: without the rows that soft deletes, callbacks and
+// plug-ins hide. Their conditions stand in a query of their own, so they may name a column in any way.
+func (w writer) rows(m *model.Model) {
+	db := w.stmt.Session(&gorm.Session{NewDB: true, DryRun: true, Logger: logger.Discard}).Model(m.New())
+	if m.Schema.ModelType.Name() == "" { // the type of a join table has no name to go by
+		db.Statement.Table = m.Schema.Table
+	}
+	w.stmt.Settings.Range(func(key, value any) bool {
+		db.Statement.Settings.Store(key, value)
+		return true
+	})
+	db.Statement.Unscoped = false
+	db.Statement.Vars = slices.Clip(w.stmt.Vars) // PostgreSQL numbers them
+	db = db.Find(reflect.New(reflect.SliceOf(m.Schema.ModelType)).Interface())
+	switch query := db.Statement.SQL.String(); {
+	case db.Error != nil:
+		_ = w.stmt.AddError(db.Error)
+	case query == "SELECT * FROM "+m.Table:
+		w.sql(m.Table)
+	default:
+		w.sql("(", query, ")")
+		w.stmt.Vars = db.Statement.Vars
+	}
 }

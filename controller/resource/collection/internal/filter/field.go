@@ -4,12 +4,22 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 )
 
+// target is a field, or a place in the JSON that it holds.
+type target struct {
+	field *model.Field
+	path  []string
+}
+
+func (t target) String() string { return strings.Join(append([]string{t.field.Path}, t.path...), ".") }
+
 // field reads the conditions on f. If the key was dotted, rest is what followed f's name.
-func (p *parser) field(at *place, f *model.Field, rest string, dotted bool, value any, out *part) error {
+func (p *parser) field(at *place, f target, rest string, dotted bool, value any, out *part) error {
 	if dotted {
 		return p.member(at, f, entry{rest, value}, out)
 	}
@@ -33,27 +43,34 @@ func (p *parser) field(at *place, f *model.Field, rest string, dotted bool, valu
 	return p.test(at, f, "$eq", value, out)
 }
 
-// member reads an operator on f, or a part of an embedded struct.
-func (p *parser) member(at *place, f *model.Field, e entry, out *part) error {
+// member reads an operator on f, a part of an embedded struct or a step into JSON.
+func (p *parser) member(at *place, f target, e entry, out *part) error {
 	name, rest, dotted := strings.Cut(e.key, ".")
-	if inner := f.Part(name); inner != nil {
-		return p.field(at, inner, rest, dotted, e.value, out)
+	if inner := f.field.Part(name); inner != nil {
+		return p.field(at, target{field: inner}, rest, dotted, e.value, out)
 	}
-	if !strings.HasPrefix(name, "$") {
-		return refuse.Unknown("filter", at.path+f.Path+"."+e.key)
+	if strings.HasPrefix(name, "$") {
+		return p.test(at, f, e.key, e.value, out)
 	}
-	return p.test(at, f, e.key, e.value, out)
+	c, deeper := f.field.Column, target{f.field, append(slices.Clip(f.path), name)}
+	switch {
+	case c == nil || c.Type().Kind != dialect.JSON || !c.Leads(deeper.path) || name == "" || model.CheckText(name) != nil:
+		return refuse.Unknown("filter", at.path+f.String()+"."+e.key)
+	case len(deeper.path) > MaxDepth:
+		return mistake(at.path+f.field.Path, "%s: a path goes more than %d deep", at.path+f.field.Path, MaxDepth)
+	}
+	return p.field(at, deeper, rest, dotted, e.value, out)
 }
 
-func (p *parser) test(at *place, f *model.Field, name string, value any, out *part) error {
-	path := at.path + f.Path
+func (p *parser) test(at *place, f target, name string, value any, out *part) error {
+	path, column := refuse.Short(at.path+f.String()), f.field.Column
 	op, known := lookUp(name)
 	switch {
 	case !known:
 		return mistake(path, "%s: unknown operator %q", path, refuse.Short(name))
-	case f.Column == nil || !f.Column.Schema.Readable:
+	case column == nil || !column.Schema.Readable || column.Missing():
 		return mistake(path, "%s is not a column, so it cannot be filtered by", path)
-	case op.kinds != nil && !slices.Contains(op.kinds, f.Column.Kind):
+	case f.path == nil && op.applies != nil && !op.applies(column), f.path != nil && op.inJSON == nil:
 		return mistake(path, "%s: %s does not apply to a field of this type", path, name)
 	case p.variable(value):
 		return nil
@@ -71,7 +88,7 @@ func (p *parser) test(at *place, f *model.Field, name string, value any, out *pa
 		}
 		negative = negative == wanted
 	}
-	c, err := op.build(operands{p, f.Column}, value)
+	c, err := op.on(operands{p: p, column: column, subject: cond.Of(column).At(f.path), inside: f.path != nil}, value)
 	if err != nil {
 		return mistake(path, "%s: the value of %s %v", path, name, err)
 	}

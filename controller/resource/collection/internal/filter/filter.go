@@ -14,7 +14,7 @@ import (
 
 // The limits of a client's filter.
 const (
-	MaxDepth     = 16   // of $and, $or, $not and associations inside each other
+	MaxDepth     = 16   // of $and, $or, $not and associations inside each other, and of a path into JSON
 	MaxValues    = 1000 // an empty list or object counts as one
 	MaxCrossings = 1000 // subqueries; a negative operator makes its own for each association on its way
 	MaxPattern   = 1000 // characters of a text to match
@@ -152,7 +152,7 @@ func (p *parser) object(at *place, entries []entry, out *part) error {
 		if strings.HasPrefix(name, "$") {
 			err = p.operator(at, e, out)
 		} else if f := at.view.Field(name); f != nil {
-			err = p.field(at, f, rest, dotted, e.value, out)
+			err = p.field(at, target{field: f}, rest, dotted, e.value, out)
 		} else {
 			if _, seen := related[name]; !seen {
 				names = append(names, name)
@@ -175,7 +175,7 @@ func (p *parser) object(at *place, entries []entry, out *part) error {
 func appendInner(inner []entry, at *place, e entry) ([]entry, error) {
 	name, rest, dotted := strings.Cut(e.key, ".")
 	if r, _ := at.view.Follow(name); r == nil {
-		return nil, refuse.Unknown("filter", at.path+e.key)
+		return nil, Unknown(at.view, name, "filter", at.path+e.key)
 	}
 	if dotted {
 		return append(inner, entry{rest, e.value}), nil

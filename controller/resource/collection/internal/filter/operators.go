@@ -4,21 +4,23 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
 	"unicode/utf8"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 )
 
 // operator is one of the tests on a column.
 type operator struct {
 	// build returns the positive condition. Its error follows "the value".
-	build     func(o operands, value any) (cond.Cond, error)
-	kinds     []model.Kind // that it applies to; nil for all
-	negative  bool         // it is the exact opposite of what build returns
-	flag      bool         // its value is true, or false for the opposite
-	takesList bool         // of any length
+	build   func(o operands, value any) (cond.Cond, error)
+	applies func(*model.Column) bool // nil for all columns
+	// inJSON are the types of JSON value that it is built for, one by one. Other is the JSON as it is.
+	inJSON    []dialect.Kind
+	negative  bool // it is the exact opposite of what build returns
+	flag      bool // its value is true, or false for the opposite
+	takesList bool // of any length
 }
 
 // positiveOf names the operator that a negative one is the opposite of.
@@ -29,9 +31,13 @@ func positiveOf(name string) string {
 		return "$eq"
 	case "$dateNotOn":
 		return "$dateOn"
+	case "$noneOf":
+		return "$anyOf"
+	case "$arrayEmpty":
+		return "$arrayNotEmpty"
 	case "$notILike":
 		return "$iLike"
-	case "$notBetween", "$notIn", "$notLike", "$notIncludes", "$notStartsWith", "$notEndWith", "$notEmpty", "$notExists":
+	case "$notBetween", "$notIn", "$notLike", "$notIncludes", "$notStartsWith", "$notEndWith", "$notEmpty", "$notExists", "$notMatch":
 		return "$" + string(name[4]-'A'+'a') + name[5:]
 	}
 	return name
@@ -39,51 +45,76 @@ func positiveOf(name string) string {
 
 func lookUp(name string) (operator, bool) {
 	positive := positiveOf(name)
-	op := operator{negative: positive != name}
-	ordered := []model.Kind{model.Text, model.Int, model.Float, model.Time, model.Custom}
+	op := operator{negative: positive != name, inJSON: asItIs}
+	ordered := func(c *model.Column) bool { return c.Ordered() && !isBool(c) }
 	switch positive {
 	case "$eq":
 		op.build = func(o operands, v any) (cond.Cond, error) { return o.among([]any{v}) }
 	case "$in":
 		op.build, op.takesList = operands.in, true
 	case "$gt", "$gte", "$lt", "$lte":
-		op.build, op.kinds = compare(positive), ordered
+		op.build, op.applies, op.inJSON = compare(positive), ordered, scalars[:2]
 	case "$between":
-		op.build, op.kinds = operands.between, ordered
+		op.build, op.applies, op.inJSON = operands.between, ordered, scalars[:2]
 	case "$like", "$iLike", "$includes", "$startsWith", "$endWith":
-		op.build, op.kinds = match(positive), []model.Kind{model.Text}
+		op.build, op.applies, op.inJSON = match(positive), (*model.Column).Textual, scalars[:1]
 	case "$empty":
 		op.build, op.flag = operands.empty, true
 	case "$exists":
 		op.build, op.flag = operands.exists, true
 	case "$isTruly", "$isFalsy":
-		op.build, op.flag, op.kinds = truth(positive == "$isTruly"), true, []model.Kind{model.Bool}
+		op.build, op.flag, op.applies, op.inJSON = truth(positive == "$isTruly"), true, isBool, scalars[2:]
 	case "$dateOn", "$dateBefore", "$dateNotBefore", "$dateAfter", "$dateNotAfter":
-		op.build, op.kinds = date(positive), []model.Kind{model.Time}
+		op.build, op.applies, op.inJSON = date(positive), isTime, nil
 	case "$dateBetween":
-		op.build, op.kinds = operands.dateBetween, []model.Kind{model.Time}
+		op.build, op.applies, op.inJSON = operands.dateBetween, isTime, nil
+	case "$anyOf":
+		op.build, op.applies, op.takesList = operands.anyOf, isList, true
+	case "$match":
+		op.build, op.applies, op.takesList = operands.sameItems, isList, true
+	case "$arrayNotEmpty":
+		op.build, op.applies, op.flag = operands.hasItems, isList, true
 	}
 	return op, op.build != nil
 }
 
-// operands reads values for one column.
+func isBool(c *model.Column) bool { return c.Kind == model.Bool || c.Type().Kind == dialect.Bool }
+func isTime(c *model.Column) bool { return c.Type().Kind.IsTime() && c.Ordered() }
+func isList(c *model.Column) bool {
+	return c.Type().Kind == dialect.JSON || c.Type().Kind == dialect.Array
+}
+
+// operands reads values for one column, or for a place inside it.
 type operands struct {
-	p      *parser
-	column *model.Column
+	p       *parser
+	column  *model.Column
+	subject cond.Subject
+	inside  bool         // the column
+	as      dialect.Kind // the type of JSON value that the subject is taken for
 }
 
 func (o operands) read(v any) (any, error) {
 	v = model.Plain(v)
-	if n, ok := v.(json.Number); ok && o.p.scope && o.column.Kind == model.Text {
+	if n, ok := v.(json.Number); ok && o.p.scope && o.column.Kind == model.Text && !o.inside {
 		v = string(n)
 	}
 	switch {
 	case v == nil:
 		return nil, errors.New("must not be null")
-	case o.column.Kind == model.Opaque:
+	case o.inside:
+		return o.readJSON(v)
+	case !o.column.Equatable():
 		return nil, errors.New("can only be null for a field of this type")
 	}
 	return o.column.Operand(v)
+}
+
+// null holds where a client reads null, which in JSON may be stored as such.
+func (o operands) null() cond.Cond {
+	if o.inside || o.column.Type().Kind == dialect.JSON && !o.column.Equatable() {
+		return o.subject.Absent()
+	}
+	return cond.Null(o.column)
 }
 
 func (o operands) in(v any) (cond.Cond, error) {
@@ -95,36 +126,43 @@ func (o operands) in(v any) (cond.Cond, error) {
 }
 
 func (o operands) among(list []any) (cond.Cond, error) {
-	var null cond.Cond
+	var alternatives []cond.Cond
 	values := make([]any, 0, len(list))
 	for _, item := range list {
-		if model.Plain(item) == nil {
-			null = cond.Null(o.column)
-			continue
-		}
-		value, err := o.read(item)
+		var value any
+		var err error
 		switch {
-		case o.p.variable(item), err != nil && o.p.scope:
-		case err != nil:
+		case o.p.variable(item):
+		case model.Plain(item) == nil:
+			alternatives = append(alternatives, o.null())
+		case o.inside:
+			var c cond.Cond
+			c, err = o.eachType(scalars, compare("$eq"), item)
+			alternatives = append(alternatives, c)
+		default:
+			value, err = o.read(item)
+		}
+		if err != nil && !o.p.scope {
 			return nil, err
-		case value != nil:
+		}
+		if err == nil && value != nil {
 			values = append(values, value)
 		}
 	}
-	if null == nil {
-		return cond.In(o.column, values), nil
+	if alternatives == nil {
+		return o.subject.In(values), nil
 	}
-	return cond.Or(cond.In(o.column, values), null), nil
+	return cond.Or(append(alternatives, o.subject.In(values))...), nil
 }
 
 func compare(name string) func(operands, any) (cond.Cond, error) {
-	op := map[string]cond.Operator{"$gt": cond.Greater, "$gte": cond.AtLeast, "$lt": cond.Less, "$lte": cond.AtMost}[name]
+	op := map[string]cond.Operator{"$eq": cond.Equal, "$gt": cond.Greater, "$gte": cond.AtLeast, "$lt": cond.Less, "$lte": cond.AtMost}[name]
 	return func(o operands, v any) (cond.Cond, error) { return o.compare(op, v) }
 }
 
 func (o operands) compare(op cond.Operator, v any) (cond.Cond, error) {
 	value, err := o.read(v)
-	return cond.Compare(o.column, op, value), err
+	return o.subject.Compare(op, value), err
 }
 
 var errPair = errors.New("must be a list of two")
@@ -142,18 +180,21 @@ func (o operands) between(v any) (cond.Cond, error) {
 	return cond.And(low, high), err
 }
 
-func (o operands) exists(any) (cond.Cond, error) { return cond.Not(cond.Null(o.column)), nil }
+func (o operands) exists(any) (cond.Cond, error) { return cond.Not(o.null()), nil }
 
 func (o operands) empty(any) (cond.Cond, error) {
-	if o.column.Kind == model.Text {
-		return cond.Or(cond.Null(o.column), cond.Compare(o.column, cond.Equal, "")), nil
+	switch kind := o.column.Type().Kind; {
+	case o.inside:
+		return cond.Or(o.null(), o.subject.As(dialect.Text).Compare(cond.Equal, "")), nil
+	case o.column.Textual() && (kind == dialect.Text || kind == dialect.Enum):
+		return cond.Or(o.null(), o.subject.Compare(cond.Equal, "")), nil
 	}
-	return cond.Null(o.column), nil
+	return o.null(), nil
 }
 
 func truth(wanted bool) func(operands, any) (cond.Cond, error) {
 	return func(o operands, _ any) (cond.Cond, error) {
-		c := cond.Compare(o.column, cond.Equal, true)
+		c := o.subject.Compare(cond.Equal, true)
 		if !wanted {
 			c = cond.Not(c)
 		}
@@ -163,26 +204,32 @@ func truth(wanted bool) func(operands, any) (cond.Cond, error) {
 
 func match(name string) func(operands, any) (cond.Cond, error) {
 	return func(o operands, v any) (cond.Cond, error) {
-		value, err := o.read(v)
+		text, isText := model.Plain(v).(string)
+		if n, ok := model.Plain(v).(json.Number); ok && o.p.scope {
+			text, isText = string(n), true
+		}
+		if !isText {
+			return nil, errors.New("must be a string")
+		}
+		err := model.CheckText(text)
 		if err != nil {
 			return nil, err
 		}
-		text, _ := value.(string)
 		if utf8.RuneCountInString(text) > MaxPattern {
 			return nil, fmt.Errorf("must be at most %d characters long", MaxPattern)
 		}
 		var pattern []rune
 		switch name {
 		case "$includes":
-			pattern = append(append([]rune{cond.AnyText}, []rune(text)...), cond.AnyText)
+			pattern = append(append([]rune{dialect.AnyText}, []rune(text)...), dialect.AnyText)
 		case "$startsWith":
-			pattern = append([]rune(text), cond.AnyText)
+			pattern = append([]rune(text), dialect.AnyText)
 		case "$endWith":
-			pattern = append([]rune{cond.AnyText}, []rune(text)...)
+			pattern = append([]rune{dialect.AnyText}, []rune(text)...)
 		default:
 			pattern, err = wildcards(text)
 		}
-		return cond.Match(o.column, pattern, name != "$like"), err
+		return o.subject.Match(dialect.Pattern{Runes: pattern, Fold: name != "$like"}), err
 	}
 }
 
@@ -197,9 +244,9 @@ func wildcards(like string) ([]rune, error) {
 			escaped = true
 			continue
 		case r == '%':
-			r = cond.AnyText
+			r = dialect.AnyText
 		case r == '_':
-			r = cond.AnyOne
+			r = dialect.AnyOne
 		}
 		pattern = append(pattern, r)
 	}
@@ -207,55 +254,4 @@ func wildcards(like string) ([]rune, error) {
 		return nil, errors.New(`must not end in a lone backslash; write \\ for one`)
 	}
 	return pattern, nil
-}
-
-// period reads a year, a month, a day or an instant, and returns its start and the start of what follows.
-func period(v any) (start, end time.Time, err error) {
-	text, _ := model.Plain(v).(string)
-	for _, unit := range [...]struct {
-		layout              string
-		years, months, days int
-	}{{"2006", 1, 0, 0}, {"2006-01", 0, 1, 0}, {time.DateOnly, 0, 0, 1}} {
-		if t, err := time.Parse(unit.layout, text); err == nil && t.Year() >= 1 {
-			return t, t.AddDate(unit.years, unit.months, unit.days), nil
-		}
-	}
-	if t, ok := model.ParseTime(text); ok {
-		return t, t.Add(time.Microsecond), nil
-	}
-	return start, end, errors.New("must be a year, month, day or time, such as 2024, 2024-03 or 2024-03-10")
-}
-
-func date(name string) func(operands, any) (cond.Cond, error) {
-	return func(o operands, v any) (cond.Cond, error) {
-		start, end, err := period(v)
-		switch name {
-		case "$dateBefore":
-			return cond.Compare(o.column, cond.Less, start), err
-		case "$dateNotBefore":
-			return cond.Compare(o.column, cond.AtLeast, start), err
-		case "$dateAfter":
-			return cond.Compare(o.column, cond.AtLeast, end), err
-		case "$dateNotAfter":
-			return cond.Compare(o.column, cond.Less, end), err
-		}
-		return o.during(start, end), err
-	}
-}
-
-func (o operands) dateBetween(v any) (cond.Cond, error) {
-	pair, _ := v.([]any)
-	if len(pair) != 2 {
-		return nil, errPair
-	}
-	start, _, err := period(pair[0])
-	if err != nil {
-		return nil, err
-	}
-	_, end, err := period(pair[1])
-	return o.during(start, end), err
-}
-
-func (o operands) during(start, end time.Time) cond.Cond {
-	return cond.And(cond.Compare(o.column, cond.AtLeast, start), cond.Compare(o.column, cond.Less, end))
 }

@@ -1,8 +1,11 @@
 package filter
 
 import (
+	"net/http"
+
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 )
 
 // View is as much of a collection as somebody may know of.
@@ -12,8 +15,18 @@ type View interface {
 	Rows() cond.Cond
 	// Field returns nil for a name that is unknown or out of view.
 	Field(name string) *model.Field
+	// CanRead reports whether a member of that name would be in view.
+	CanRead(name string) bool
 	// Follow returns an association with the view of its target, or nil.
 	Follow(name string) (*model.Relation, View)
+}
+
+// Unknown is the 400 for a path in a parameter, whose step of that name v does not have.
+func Unknown(v View, name, param, path string) error {
+	if err := v.Model().Undefined(name); err != nil && v.CanRead(name) {
+		return refuse.Field(http.StatusBadRequest, path, "%s: %s %v", param, name, err)
+	}
+	return refuse.Unknown(param, path)
 }
 
 // Whole is the server's own view, from which nothing with a JSON name is hidden.
@@ -23,6 +36,7 @@ type whole struct{ m *model.Model }
 
 func (w whole) Model() *model.Model            { return w.m }
 func (w whole) Rows() cond.Cond                { return nil }
+func (w whole) CanRead(string) bool            { return true }
 func (w whole) Field(name string) *model.Field { return w.m.Field(name) }
 
 func (w whole) Follow(name string) (*model.Relation, View) {
@@ -32,14 +46,5 @@ func (w whole) Follow(name string) (*model.Relation, View) {
 	return nil, nil
 }
 
-// Standalone is like [Whole] for a model that belongs to no API.
-func Standalone(m *model.Model) View { return standalone{whole{m}} }
-
-type standalone struct{ whole }
-
-func (s standalone) Follow(name string) (*model.Relation, View) {
-	if r := s.m.Discover(name); r != nil {
-		return r, Standalone(r.Target)
-	}
-	return nil, nil
-}
+// Standalone is [Whole].
+func Standalone(m *model.Model) View { return Whole(m) }

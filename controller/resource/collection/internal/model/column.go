@@ -1,26 +1,27 @@
 package model
 
 import (
-	"database/sql/driver"
 	"reflect"
 	"strings"
-	"time"
+	"sync/atomic"
 
 	"gorm.io/gorm/schema"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 )
 
-// Kind says how the values of a column are read and compared.
+// Kind says how the Go type of a field reads a client's value. [Column.Type] says how that is stored and compared.
 type Kind uint8
 
-// The kinds of column.
+// The kinds of field.
 const (
-	Opaque Kind = iota // bytes, JSON and serialized values: only NULL can be told apart
+	Opaque Kind = iota // bytes, lists, maps and serialized values
 	Text
 	Int
 	Float
 	Bool
 	Time
-	Custom // compared by the database, as its Go type hands it over
+	Custom // by its own methods
 )
 
 // Column is a column of a table.
@@ -30,16 +31,22 @@ type Column struct {
 	Path   string // on the wire; empty if it has no JSON name
 	Kind   Kind
 
-	index []int
-	base  reflect.Type // without pointers and sql.Null
+	index   []int
+	base    reflect.Type // without pointers and sql.Null
+	holds   dialect.Kind // what the values of the Go type are
+	dialect dialect.Dialect
+	typed   atomic.Pointer[dialect.Column]
+	missing atomic.Bool
 }
 
-func newColumn(f *schema.Field, quoted string) *Column {
-	c := &Column{Schema: f, SQL: quoted, index: indexOf(f), base: pointee(f.FieldType)}
+func newColumn(f *schema.Field, quoted string, d dialect.Dialect) *Column {
+	c := &Column{Schema: f, SQL: quoted, index: indexOf(f), base: pointee(f.FieldType), dialect: d}
 	for isNullWrapper(c.base) {
 		c.base = c.base.Field(0).Type
 	}
 	c.Kind = kindOf(f, c.base)
+	c.holds = c.held()
+	c.typed.Store(c.reconcile(nil))
 	return c
 }
 
@@ -54,23 +61,16 @@ func isNullWrapper(t reflect.Type) bool {
 	return t.NumField() == 2 && t.Field(1).Name == "Valid" && t.Field(1).Type.Kind() == reflect.Bool
 }
 
-func isValuer(t reflect.Type) bool {
-	return reflect.PointerTo(t).Implements(reflect.TypeFor[driver.Valuer]())
-}
-
 func kindOf(f *schema.Field, t reflect.Type) Kind {
-	declared := strings.ToLower(string(f.DataType))
 	switch k := t.Kind(); {
-	case f.Serializer != nil, strings.Contains(declared, "json"), k == reflect.Slice, k == reflect.Map, k == reflect.Interface:
+	case f.Serializer != nil, k == reflect.Slice, k == reflect.Map, k == reflect.Interface:
 		return Opaque
-	case t.ConvertibleTo(reflect.TypeFor[time.Time]()):
+	case t.ConvertibleTo(timeType):
 		return Time
 	case decodesItself(t), isValuer(t) && k != reflect.String:
 		return Custom
-	case k == reflect.String && isTextType(declared):
-		return Text
 	case k == reflect.String:
-		return Custom
+		return Text
 	case k == reflect.Bool:
 		return Bool
 	case reflect.Int <= k && k <= reflect.Uint64:
@@ -81,18 +81,11 @@ func kindOf(f *schema.Field, t reflect.Type) Kind {
 	return Opaque
 }
 
-func isTextType(declared string) bool {
-	return declared == string(schema.String) || strings.Contains(declared, "text") || strings.Contains(declared, "char")
-}
-
 // Member is the name of the record's member that holds c, or empty.
 func (c *Column) Member() string {
 	name, _, _ := strings.Cut(c.Path, ".")
 	return name
 }
-
-// NeverNull reports whether the model rules out NULL.
-func (c *Column) NeverNull() bool { return c.Schema.NotNull || c.Schema.PrimaryKey }
 
 // IsTimestamp reports whether GORM keeps c by itself.
 func (c *Column) IsTimestamp() bool {
@@ -114,45 +107,6 @@ func (c *Column) Blank(row reflect.Value) bool {
 
 // Set stores a value of c's own type in a row.
 func (c *Column) Set(row, v reflect.Value) { place(row, c.index).Set(v) }
-
-// Of returns what c holds in a row, as [Stored] does.
-func (c *Column) Of(row reflect.Value) any { return Stored(c.In(row)) }
-
-// Stored returns v as the database gets it, and nil for NULL. The result can
-// be a map key, and is equal on both ends of a relation whatever their Go types.
-func Stored(v reflect.Value) any {
-	for v.Kind() == reflect.Pointer {
-		v = v.Elem()
-	}
-	switch {
-	case !v.IsValid():
-		return nil
-	case v.Type().PkgPath() != "": // it may have a Value method
-	case v.CanInt():
-		return v.Int()
-	case v.CanUint():
-		return int64(v.Uint())
-	case v.Kind() == reflect.String:
-		return v.String()
-	}
-	if v.CanAddr() {
-		v = v.Addr()
-	}
-	stored, _ := driver.DefaultParameterConverter.ConvertValue(v.Interface()) // a value that cannot be stored matches no row
-	switch s := stored.(type) {
-	case []byte:
-		return blob(s)
-	case time.Time:
-		return s.UTC()
-	}
-	return stored
-}
-
-// blob is bytes that can be a map key.
-type blob string
-
-// Value gives the bytes back.
-func (b blob) Value() (driver.Value, error) { return []byte(b), nil }
 
 // place returns a field to write to, and makes the embedded structs on the way.
 // It is invalid behind a nil pointer that is not exported.

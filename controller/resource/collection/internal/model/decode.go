@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"strings"
+	"slices"
+	"strconv"
 	"time"
-	"unicode/utf8"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 )
 
 // Decode reads a value for f from a body. With loose set, as for a form, a
@@ -16,7 +18,7 @@ import (
 func (f *Field) Decode(v any, loose bool) (reflect.Value, error) {
 	out := reflect.New(f.Type).Elem()
 	v = Plain(v)
-	if v == nil || loose && v == "" && f.Column != nil && f.Column.Kind != Text {
+	if v == nil || loose && v == "" && f.Column != nil && !f.Column.takesEmpty() {
 		if !nullable(f.Type) {
 			return out, errors.New("must not be null")
 		}
@@ -25,7 +27,10 @@ func (f *Field) Decode(v any, loose bool) (reflect.Value, error) {
 	if f.Column == nil {
 		return out, decodeJSON(out, v, loose || f.Quoted)
 	}
-	return out, f.Column.decode(out, v, loose || f.Quoted)
+	if err := f.Column.decode(out, v, loose || f.Quoted); err != nil {
+		return out, err
+	}
+	return out, f.Column.Fits(out)
 }
 
 func nullable(t reflect.Type) bool {
@@ -33,43 +38,61 @@ func nullable(t reflect.Type) bool {
 	return k == reflect.Pointer || k == reflect.Slice || k == reflect.Map || k == reflect.Interface || isNullWrapper(t)
 }
 
+// takesEmpty reports whether an empty value in a form is a text, and not a null.
+func (c *Column) takesEmpty() bool {
+	return c.Kind == Text && (c.Type().Kind == dialect.Text || !nullable(c.Schema.FieldType))
+}
+
+// decodesItself reports whether the Go type reads a client's value by its own methods.
+func (c *Column) decodesItself() bool {
+	return c.Kind == Custom || c.Kind == Time && c.base != timeType && decodesItself(c.base)
+}
+
 func (c *Column) decode(out reflect.Value, v any, loose bool) error {
-	for out.Kind() == reflect.Pointer {
-		out.Set(reflect.New(out.Type().Elem()))
-		out = out.Elem()
-	}
 	_, isObject := v.(map[string]any)
-	switch {
-	case c.Kind == Opaque, isObject && isNullWrapper(out.Type()):
+	if c.Kind == Opaque || isObject && isNullWrapper(pointee(out.Type())) {
 		return decodeJSON(out, v, false)
-	case isNullWrapper(out.Type()):
-		if out.NumField() == 2 {
-			out.Field(1).SetBool(true)
-		}
-		return c.decode(out.Field(0), v, loose)
-	case c.Kind == Custom, c.Kind == Time && out.Type() != reflect.TypeFor[time.Time]() && decodesItself(out.Type()):
+	}
+	out = within(out)
+	if c.Type().Kind == dialect.Date && c.Kind != Text && c.decodeDay(out, v) {
+		return nil
+	}
+	if c.decodesItself() {
 		return c.decodeCustom(out, v, loose)
 	}
-	value, err := scalar(c.Kind, v, loose)
+	value, err := scalar(c.Kind, c.spelled(v), loose)
 	if err != nil {
 		return err
 	}
-	// PostgreSQL enforces the size of a string, and SQLite does not.
-	if s, ok := value.(string); ok && c.Schema.Size > 0 && utf8.RuneCountInString(s) > c.Schema.Size {
-		return fmt.Errorf("must be at most %d characters long", c.Schema.Size)
-	}
 	return setScalar(out, value)
+}
+
+// decodeDay reads the date that a client wrote, in whatever zone, in the first spelling that the Go type takes.
+func (c *Column) decodeDay(out reflect.Value, v any) bool {
+	text, _ := v.(string)
+	t, ok := dialect.ParseTime(text)
+	if ok && !c.decodesItself() {
+		return c.Kind == Time && setScalar(out, dialect.Day(t)) == nil
+	}
+	return ok && slices.ContainsFunc([]string{time.RFC3339, time.DateOnly, time.DateTime}, func(layout string) bool {
+		return decodeJSON(out, dialect.Day(t).Format(layout), false) == nil
+	})
 }
 
 func setScalar(out reflect.Value, value any) error {
 	switch v := value.(type) {
 	case int64:
 		if out.CanInt() && out.OverflowInt(v) || out.CanUint() && (v < 0 || out.OverflowUint(uint64(v))) {
-			return errRange
+			return dialect.ErrRange
+		}
+	case dialect.Number:
+		n, _ := strconv.ParseUint(string(v), 10, 64)
+		if value = n; !out.CanUint() || out.OverflowUint(n) {
+			return dialect.ErrRange
 		}
 	case float64:
 		if out.OverflowFloat(v) {
-			return errRange
+			return dialect.ErrRange
 		}
 	}
 	out.Set(reflect.ValueOf(value).Convert(out.Type()))
@@ -77,19 +100,17 @@ func setScalar(out reflect.Value, value any) error {
 }
 
 func (c *Column) decodeCustom(out reflect.Value, v any, loose bool) error {
-	if out.Kind() == reflect.String && strings.EqualFold(string(c.Schema.DataType), "uuid") {
-		s, _ := v.(string)
-		if !isUUID(s) {
-			return errors.New("must be a UUID")
+	if c.holds == dialect.Decimal { // which would spell out every digit of 1e999999999
+		if _, err := dialect.ParseNumber(fmt.Sprint(v)); errors.Is(err, dialect.ErrRange) {
+			return err
 		}
-		v = strings.ToLower(s)
 	}
 	return decodeJSON(out, v, loose)
 }
 
 // decodeJSON leaves a value to encoding/json and the type's own methods, whose errors may not be fit to show.
 func decodeJSON(out reflect.Value, v any, loose bool) error {
-	if err := checkText(v); err != nil {
+	if err := CheckText(v); err != nil {
 		return err
 	}
 	read := func(data []byte) bool {
@@ -98,10 +119,14 @@ func decodeJSON(out reflect.Value, v any, loose bool) error {
 		decoder.DisallowUnknownFields()
 		return decoder.Decode(out.Addr().Interface()) == nil
 	}
-	if data, err := json.Marshal(v); err == nil && read(data) {
+	data, err := json.Marshal(v)
+	if t := pointee(out.Type()); err == nil && read(data) {
+		if holdsAny(t, 0) && (t.Kind() != reflect.Struct || !decodesItself(t)) && lossy(data) {
+			keepDigits(out, data)
+		}
 		return nil
 	}
-	if s, ok := v.(string); ok && loose && (isNumeral(s) || s == "true" || s == "false") && read([]byte(s)) {
+	if s, ok := v.(string); ok && loose && (dialect.IsNumeral(s) || s == "true" || s == "false") && read([]byte(s)) {
 		return nil
 	}
 	return errValue
@@ -121,7 +146,10 @@ func (c *Column) Holding(from *Column, row reflect.Value) (reflect.Value, error)
 		return out, nil
 	}
 	stored := from.Of(row)
-	if c.Kind == Text && stored != nil {
+	if converted, err := c.Type().Convert(stored); err == nil && stored != nil {
+		stored = converted
+	}
+	if _, isTime := stored.(time.Time); c.Kind == Text && stored != nil && !isTime {
 		stored = fmt.Sprint(stored)
 	}
 	return out, c.decode(out, Plain(stored), true)

@@ -50,6 +50,43 @@ func (k Key) Of(row reflect.Value) any {
 	return Tuple(parts...)
 }
 
+// Convert returns a value, perhaps that of another key, in the types of k's columns. It is nil if they cannot hold it.
+func (k Key) Convert(key any) any {
+	if len(k) == 1 {
+		return k[0].convert(key)
+	}
+	parts := Parts(key)
+	if len(parts) != len(k) {
+		return nil
+	}
+	for i, c := range k {
+		parts[i] = c.convert(parts[i])
+	}
+	return Tuple(parts...)
+}
+
+func (c *Column) convert(v any) any {
+	if v == nil {
+		return nil
+	}
+	if converted, err := c.Type().Convert(v); err == nil {
+		return converted
+	}
+	return nil
+}
+
+// Read returns the value of a key whose parts a driver has given.
+func (k Key) Read(parts []any) any {
+	read := make([]any, len(k))
+	for i, c := range k {
+		read[i] = bound(reflect.ValueOf(parts[i]))
+		if t, ok := c.Type().ReadTime(parts[i]); ok && c.Type().Kind.IsTime() {
+			read[i] = t
+		}
+	}
+	return k.Convert(Tuple(read...))
+}
+
 // Has reports whether c is one of the key's columns.
 func (k Key) Has(c *Column) bool { return slices.Contains(k, c) }
 

@@ -9,15 +9,18 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"sync/atomic"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 	"gorm.io/gorm/schema"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
-// Model is a table and the JSON form of its rows. It never changes after [Link].
+// Model is a table and the JSON form of its rows. After [Model.Link], only its
+// description changes, which its [Catalog] replaces when the table has changed.
 type Model struct {
 	Name   string // of the collection; empty for a join table
 	Schema *schema.Schema
@@ -34,7 +37,12 @@ type Model struct {
 	// References are its foreign keys to collections.
 	References []Reference
 
-	db *gorm.DB
+	db        *gorm.DB
+	catalog   *Catalog
+	undefined map[string]reflect.Type // the targets of relations that have a JSON name, and are no collections
+	template  reflect.Value           // a copy of Schema, which GORM may yet add to
+	described atomic.Pointer[dialect.Table]
+	scanner   atomic.Pointer[scanner]
 }
 
 // Field is a member of a record. It is a column, a struct that GORM spreads
@@ -50,7 +58,7 @@ type Field struct {
 }
 
 // Parse describes the struct type t as the collection of that name.
-func Parse(db *gorm.DB, t reflect.Type, name string) (*Model, error) {
+func (c *Catalog) Parse(db *gorm.DB, t reflect.Type, name string) (*Model, error) {
 	if t.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("%s is not a struct; name the model's struct type itself", t)
 	}
@@ -61,27 +69,29 @@ func Parse(db *gorm.DB, t reflect.Type, name string) (*Model, error) {
 	if err := stmt.Parse(reflect.New(t).Interface()); err != nil {
 		return nil, fmt.Errorf("GORM cannot read the model: %w", err)
 	}
-	m := table(db, stmt.Schema)
+	m := c.table(db, stmt.Schema)
 	m.Name = name
 	for _, f := range m.Schema.PrimaryFields {
-		c := m.column(f)
-		if c == nil || c.Kind == Opaque {
+		part := m.column(f)
+		if part == nil || part.Kind == Opaque {
 			return nil, errors.New("the primary key cannot be written in a URL; use a number, a string or a type with UnmarshalText")
 		}
-		m.Key = append(m.Key, c)
+		m.Key = append(m.Key, part)
 	}
 	m.Fields = m.members(t, nil)
 	return m, nil
 }
 
-func table(db *gorm.DB, s *schema.Schema) *Model {
+func (c *Catalog) table(db *gorm.DB, s *schema.Schema) *Model {
 	stmt := &gorm.Statement{DB: db, Schema: s, Table: s.Table, Clauses: map[string]clause.Clause{}}
-	m := &Model{Schema: s, Table: stmt.Quote(s.Table), db: db}
+	m := &Model{Schema: s, Table: stmt.Quote(s.Table), db: db, catalog: c, template: reflect.New(reflect.TypeOf(s).Elem()).Elem()}
+	m.template.Set(reflect.ValueOf(s).Elem())
+	c.models = append(c.models, m)
 	for _, name := range s.DBNames {
-		m.Columns = append(m.Columns, newColumn(s.FieldsByDBName[name], stmt.Quote(name)))
+		m.Columns = append(m.Columns, newColumn(s.FieldsByDBName[name], stmt.Quote(name), c.dialect))
 	}
-	for _, c := range s.QueryClauses {
-		stmt.AddClause(c)
+	for _, live := range s.QueryClauses {
+		stmt.AddClause(live)
 	}
 	if where, ok := stmt.Clauses["WHERE"].Expression.(clause.Where); ok {
 		m.Live = where.Exprs
@@ -190,3 +200,6 @@ func pointee(t reflect.Type) reflect.Type {
 	}
 	return t
 }
+
+// Parse is [Standalone].
+func Parse(db *gorm.DB, t reflect.Type, _ string) (*Model, error) { return Standalone(db, t) }

@@ -46,8 +46,8 @@ func Plain(v any) any {
 	return plain
 }
 
-// checkText refuses the strings in v that SQLite would take and PostgreSQL would not.
-func checkText(v any) error {
+// CheckText refuses the strings in v that SQLite would take and PostgreSQL would not.
+func CheckText(v any) error {
 	switch v := Plain(v).(type) {
 	case string:
 		if strings.ContainsRune(v, 0) {
@@ -58,13 +58,13 @@ func checkText(v any) error {
 		}
 	case []any:
 		for _, item := range v {
-			if err := checkText(item); err != nil {
+			if err := CheckText(item); err != nil {
 				return err
 			}
 		}
 	case map[string]any:
 		for key, item := range v {
-			if err := checkText([]any{key, item}); err != nil {
+			if err := CheckText([]any{key, item}); err != nil {
 				return err
 			}
 		}

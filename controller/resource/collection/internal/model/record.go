@@ -1,9 +1,7 @@
 package model
 
 import (
-	"bytes"
 	"encoding/json"
-	"fmt"
 	"reflect"
 	"time"
 )
@@ -45,7 +43,7 @@ func (f *Field) encodable(row, v reflect.Value) any {
 			return nil
 		}
 		if f.Column != nil && f.Column.Kind != Opaque && f.Column.Kind != Custom && v.Type().Elem() == f.Column.base &&
-			(f.Column.Kind != Time || f.Column.base == reflect.TypeFor[time.Time]()) {
+			(f.Column.Kind != Time || f.Column.base == timeType) {
 			v = v.Elem()
 		}
 	}
@@ -56,7 +54,7 @@ func (f *Field) encodable(row, v reflect.Value) any {
 		if data, err := json.Marshal(v.Interface()); err == nil {
 			return string(data)
 		}
-	case v.Type() == reflect.TypeFor[time.Time]():
+	case v.Type() == timeType:
 		t, _ := reflect.TypeAssert[time.Time](v)
 		return t.UTC()
 	case f.byAddress:
@@ -78,16 +76,18 @@ func (f *Field) Holds(row, v reflect.Value) bool {
 	if err != nil {
 		return v.IsZero()
 	}
-	if f.Column != nil && f.Column.Kind != Opaque {
-		a, b := Stored(held), Stored(v)
-		if t, ok := a.(time.Time); ok {
-			a = t.Truncate(time.Microsecond)
-		}
-		return fmt.Sprint(a) == fmt.Sprint(b) && (a == nil) == (b == nil)
+	if c := f.Column; c != nil && c.Ordered() {
+		return c.Held(held) == c.Held(v)
 	}
-	a, errA := json.Marshal(held.Interface())
-	b, errB := json.Marshal(v.Interface())
-	return errA == nil && errB == nil && bytes.Equal(a, b)
+	return sameJSON(addressed(held), addressed(v))
+}
+
+// addressed gives encoding/json the methods of a pointer too.
+func addressed(v reflect.Value) any {
+	if v.CanAddr() {
+		v = v.Addr()
+	}
+	return v.Interface()
 }
 
 // maxCloneDepth ends the copying of a value that a hook has made circular.

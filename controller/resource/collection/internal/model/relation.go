@@ -3,18 +3,21 @@ package model
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/schema"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // Relation is an association between two collections.
 type Relation struct {
 	Name           string
+	Field          *schema.Field
 	Type           schema.RelationshipType
 	Source, Target *Model
 	// Hops lead from Source to Target: two by way of a join table, else one.
@@ -28,6 +31,11 @@ type Hop struct {
 	// Tag, unless it is nil, is the column of To that has to equal TagValue in a polymorphic relation.
 	Tag      *Column
 	TagValue string
+}
+
+// Inexact reports whether the database takes texts that differ for equal at the ends of h.
+func (h Hop) Inexact() bool {
+	return slices.ContainsFunc(slices.Concat(h.Near, h.Far), func(c *Column) bool { return c.Type().Inexact && c.Type().Kind == dialect.Text })
 }
 
 // Reference is a foreign key: From holds the value of To in a row of Model.
@@ -93,6 +101,7 @@ func reversed(s []string) []string {
 // Link finds the relations of m among all the collections of an API.
 func (m *Model) Link(all []*Model) error {
 	var mistakes []error
+	m.undefined = map[string]reflect.Type{}
 	for _, rel := range m.relationships() {
 		if err := m.link(rel, all); err != nil {
 			mistakes = append(mistakes, fmt.Errorf("%s: %w", rel.Name, err))
@@ -101,17 +110,35 @@ func (m *Model) Link(all []*Model) error {
 	return errors.Join(mistakes...)
 }
 
-// Discover returns the association of that name for a model that is no collection, or nil.
-func (m *Model) Discover(name string) *Relation {
-	for _, rel := range m.relationships() {
-		if name == "" || m.nameOf(rel) != name {
-			continue
-		}
-		if target, err := Parse(m.db, rel.FieldSchema.ModelType, ""); err == nil {
-			if hops, err := m.hops(rel, target); err == nil {
-				return &Relation{Name: name, Type: rel.Type, Source: m, Target: target, Hops: hops}
+// Standalone describes a model that belongs to no API, with all that its associations lead to.
+func Standalone(db *gorm.DB, t reflect.Type) (*Model, error) {
+	c := NewCatalog(db)
+	root, err := c.Parse(db, t, "")
+	if err != nil {
+		return nil, err
+	}
+	all := []*Model{root}
+	for i := 0; i < len(all); i++ {
+		for _, rel := range all[i].relationships() {
+			t := rel.FieldSchema.ModelType
+			if slices.ContainsFunc(all, func(m *Model) bool { return m.Schema.ModelType == t }) {
+				continue
+			}
+			if m, err := c.Parse(db, t, ""); err == nil {
+				all = append(all, m)
 			}
 		}
+	}
+	for _, m := range all {
+		_ = m.Link(all) // an association that cannot be followed is an unknown name
+	}
+	return root, nil
+}
+
+// Undefined returns why an association of that name cannot be followed, if its target is no collection. It follows the name.
+func (m *Model) Undefined(name string) error {
+	if t := m.undefined[name]; t != nil {
+		return fmt.Errorf("is an association whose target, %s, is not defined as a collection", t.Name())
 	}
 	return nil
 }
@@ -122,11 +149,14 @@ func (m *Model) relationships() []*schema.Relationship {
 }
 
 func (m *Model) link(rel *schema.Relationship, all []*Model) error {
-	r := &Relation{Name: m.nameOf(rel), Type: rel.Type, Source: m}
+	r := &Relation{Name: m.nameOf(rel), Field: rel.Field, Type: rel.Type, Source: m}
 	target, err := m.target(rel, r.Name, all)
 	exposed := r.Name != "" && (target != nil || err != nil)
 	if target == nil {
-		target = table(m.db, rel.FieldSchema) // its join rows still have to go with their owner
+		target = m.catalog.table(m.db, rel.FieldSchema) // its join rows still have to go with their owner
+		if r.Name != "" {
+			m.undefined[r.Name] = rel.FieldSchema.ModelType
+		}
 	}
 	r.Target = target
 	if err == nil {
@@ -164,7 +194,7 @@ func (m *Model) target(rel *schema.Relationship, name string, all []*Model) (*Mo
 	for _, other := range all {
 		switch {
 		case other.Schema.ModelType != rel.FieldSchema.ModelType:
-		case sameDatabase(m.db, other.db):
+		case m.catalog == other.catalog:
 			found = append(found, other)
 		default:
 			elsewhere = other.Name
@@ -186,16 +216,10 @@ func (m *Model) target(rel *schema.Relationship, name string, all []*Model) (*Mo
 	return nil, fmt.Errorf("its target is defined as both %q and %q; name the one that it leads to %q", found[0].Name, found[1].Name, rel.FieldSchema.Table)
 }
 
-func sameDatabase(a, b *gorm.DB) bool {
-	first, _ := a.DB()
-	second, _ := b.DB()
-	return first == second
-}
-
 func (m *Model) hops(rel *schema.Relationship, target *Model) ([]Hop, error) {
 	hops := []Hop{{To: target}}
 	if rel.JoinTable != nil {
-		hops = []Hop{{To: table(m.db, rel.JoinTable)}, {To: target}}
+		hops = []Hop{{To: m.catalog.table(m.db, rel.JoinTable)}, {To: target}}
 	}
 	first, last := &hops[0], &hops[len(hops)-1]
 	for _, ref := range rel.References {

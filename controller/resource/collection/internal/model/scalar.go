@@ -8,40 +8,63 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 )
 
 // The errors of this package complete a sentence that starts with a field's name.
 
-// Operand reads a value to compare c with. Numbers and booleans may be strings.
+// Operand reads a value to compare c with, as a value of its column's type. Numbers and booleans may be strings.
 func (c *Column) Operand(v any) (any, error) {
-	v = Plain(v)
-	if c.Kind == Custom {
-		value := reflect.New(c.base).Elem()
-		if err := c.decodeCustom(value, v, true); err != nil {
-			return nil, err
-		}
-		return Stored(value), nil
+	t := c.Type()
+	value, err := c.operand(t, Plain(v))
+	if err != nil || value == nil {
+		return nil, err
 	}
-	operand, err := scalar(c.Kind, v, true)
-	if f, ok := operand.(float64); ok && c.base.Kind() == reflect.Float32 {
-		if math.Abs(f) > math.MaxFloat32 {
-			return nil, errRange
-		}
-		return float32(f), nil // rounded as the stored ones were
+	if f, ok := value.(float64); ok && t.Narrow && math.Abs(f) > math.MaxFloat32 {
+		return nil, dialect.ErrRange
 	}
-	return operand, err
+	return t.Convert(value)
 }
 
-var (
-	errRange = errors.New("is out of range")
-	errValue = errors.New("is not a valid value for this field")
-)
+func (c *Column) operand(t *dialect.Column, v any) (any, error) {
+	if t.Kind == dialect.Date { // an instant stays one, whatever the field would make of it
+		if instant, err := scalar(Time, v, true); err == nil {
+			return instant, nil
+		}
+	}
+	if c.decodesItself() {
+		value := reflect.New(c.base).Elem()
+		if err := c.decodeCustom(value, v, true); err == nil || !t.Kind.IsTime() {
+			return bound(value), err
+		}
+		return scalar(Time, v, true)
+	}
+	return scalar(c.Kind, c.spelled(v), true)
+}
 
-// scalar reads v as a string, int64, float64, bool or time.Time. With loose set, a string may spell any of them.
+// spelled lets a string field over a column of numbers or booleans take those as they are.
+func (c *Column) spelled(v any) any {
+	if c.Kind != Text {
+		return v
+	}
+	kind := c.Type().Kind
+	if n, ok := v.(json.Number); ok && kind.IsNumber() {
+		return string(n)
+	}
+	if b, ok := v.(bool); ok && kind == dialect.Bool {
+		return strconv.FormatBool(b)
+	}
+	return v
+}
+
+var errValue = errors.New("is not a valid value for this field")
+
+// scalar reads v as a string, int64, [dialect.Number], float64, bool or time.Time. With loose set, a string may spell any of them.
 func scalar(kind Kind, v any, loose bool) (any, error) {
 	text, isText := v.(string)
 	number, isNumber := v.(json.Number)
-	if isText && loose && isNumeral(text) {
+	if isText && loose && dialect.IsNumeral(text) {
 		number, isNumber = json.Number(text), true
 	}
 	switch kind {
@@ -49,7 +72,7 @@ func scalar(kind Kind, v any, loose bool) (any, error) {
 		if !isText {
 			return nil, errors.New("must be a string")
 		}
-		return text, checkText(text)
+		return text, CheckText(text)
 	case Int:
 		if !isNumber {
 			return nil, errors.New("must be an integer")
@@ -61,7 +84,7 @@ func scalar(kind Kind, v any, loose bool) (any, error) {
 		}
 		f, err := number.Float64()
 		if err != nil {
-			return nil, errRange
+			return nil, dialect.ErrRange
 		}
 		return f, nil
 	case Bool:
@@ -76,7 +99,7 @@ func scalar(kind Kind, v any, loose bool) (any, error) {
 		if t, ok := ParseTime(text); ok {
 			return t, nil
 		}
-		return nil, errors.New("must be a time such as 2024-03-10T12:00:00Z, or a date")
+		return nil, dialect.ErrTime
 	}
 	return nil, errValue
 }
@@ -87,45 +110,25 @@ func Flag(v any) (bool, error) {
 	return b == true, err
 }
 
-// isNumeral leaves out the other things that strconv takes: NaN, Inf, hex and underscores.
-func isNumeral(s string) bool {
-	_, err := strconv.ParseFloat(s, 64)
-	return strings.Trim(s, "0123456789+-.eE") == "" && !errors.Is(err, strconv.ErrSyntax)
-}
-
+// integer takes 4.0 and 1e3 too. Past an int64, it takes what a uint64 holds.
 func integer(s string) (any, error) {
-	n, err := strconv.ParseInt(s, 10, 64)
-	if err == nil {
-		return n, nil
+	n, err := dialect.ParseNumber(s)
+	long, ok := n.(dialect.Number)
+	if !ok {
+		return n, err
 	}
-	// 4.0 and 1e3 are integers too, as far as a float64 is exact.
-	f, err := strconv.ParseFloat(s, 64)
-	switch {
-	case err != nil, math.Abs(f) >= 1<<53:
-		return nil, errRange
-	case f != math.Trunc(f):
+	if strings.Contains(string(long), ".") {
 		return nil, errors.New("must be an integer")
 	}
-	return int64(f), nil
+	if _, err := strconv.ParseUint(string(long), 10, 64); err != nil {
+		return nil, dialect.ErrRange
+	}
+	return long, nil
 }
 
 // ParseTime reads a date or a time, which is in UTC unless it names a zone. It
 // keeps microseconds, as PostgreSQL does.
 func ParseTime(s string) (time.Time, bool) {
-	for _, layout := range [...]string{time.RFC3339, time.DateOnly, "2006-01-02T15:04:05", time.DateTime, "2006-01-02T15:04"} {
-		if t, err := time.Parse(layout, s); err == nil {
-			t = t.UTC().Truncate(time.Microsecond)
-			return t, t.Year() >= 1 && t.Year() <= 9999
-		}
-	}
-	return time.Time{}, false
-}
-
-func isUUID(s string) bool {
-	for i, r := range s {
-		if dash := i == 8 || i == 13 || i == 18 || i == 23; dash != (r == '-') || !dash && !strings.ContainsRune("0123456789abcdefABCDEF", r) {
-			return false
-		}
-	}
-	return len(s) == 36
+	t, ok := dialect.ParseTime(s)
+	return t.UTC().Truncate(time.Microsecond), ok
 }

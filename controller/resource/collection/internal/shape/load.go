@@ -53,7 +53,7 @@ func (l *loader) records(s *Shape, rows []reflect.Value, times []int) ([]Record,
 
 func (l *loader) append(s *Shape, parents []reflect.Value, times []int, into []Record) error {
 	r := s.relation
-	rows, owners, err := l.related(s, parents)
+	rows, owned, err := l.related(s, parents)
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (l *loader) append(s *Shape, parents []reflect.Value, times []int, into []R
 	held := make([][]int, len(parents)) // the rows of each parent, in the order of their keys
 	rowTimes := make([]int, len(rows))
 	for i, row := range rows {
-		for _, p := range owners[far.Of(row)] {
+		for _, p := range owned[far.Of(row)] {
 			if n := len(held[p]); n > 0 && (!r.ToMany() || held[p][n-1] == i) {
 				continue
 			}
@@ -93,45 +93,112 @@ func (l *loader) append(s *Shape, parents []reflect.Value, times []int, into []R
 	return nil
 }
 
+// owners are the parents that each value of a key belongs to.
+type owners map[any][]int
+
+func (o owners) keys() []any { return slices.AppendSeq(make([]any, 0, len(o)), maps.Keys(o)) }
+
 // related returns the rows in view that belong to any of the parents, and
-// which parents those are by the value of the rows' far column.
-func (l *loader) related(s *Shape, parents []reflect.Value) ([]reflect.Value, map[any][]int, error) {
+// which parents those are by the value of the rows' far columns.
+func (l *loader) related(s *Shape, parents []reflect.Value) ([]reflect.Value, owners, error) {
 	r := s.relation
-	owners := make(map[any][]int, len(parents))
+	near := make(owners, len(parents))
 	for p, parent := range parents {
-		if near := r.Hops[0].Near.Of(parent); near != nil {
-			owners[near] = append(owners[near], p)
+		if key := r.Hops[0].Near.Of(parent); key != nil {
+			near[key] = append(near[key], p)
 		}
 	}
-	if len(owners) == 0 {
-		return nil, nil, nil
-	}
+	last := r.Hops[len(r.Hops)-1]
 	if len(r.Hops) == 2 {
-		direct, links := owners, 0
-		owners = make(map[any][]int, len(parents))
-		err := store.Links(l.db, r, keysOf(direct), s.view.Rows(), l.room+1, func(near, far any) {
-			if links++; far != nil {
-				owners[far] = append(owners[far], direct[near]...)
-			}
-		})
-		if err == nil && links > l.room {
-			err = tooMany()
+		var inView cond.Cond
+		if s.view.Rows() != nil {
+			inView = cond.Across(last, s.view.Rows())
 		}
+		links, far, err := l.follow(r.Hops[0], near, inView, slices.Concat(r.Hops[0].Far, last.Near))
 		if err != nil {
 			return nil, nil, err
 		}
+		near = make(owners, len(parents))
+		for _, link := range links {
+			if key := last.Near.Of(link); key != nil {
+				near[key] = append(near[key], far[r.Hops[0].Far.Of(link)]...)
+			}
+		}
 	}
-	rows, err := store.Find(l.db, r.Target, store.Query{
-		Where:   cond.And(cond.Reached(r.Hops[len(r.Hops)-1], keysOf(owners)), s.view.Rows()),
-		Limit:   l.room + 1,
-		Columns: s.Columns(),
-	})
-	if len(rows) > l.room {
-		err = tooMany()
-	}
-	return rows, owners, err
+	return l.follow(last, near, s.view.Rows(), s.Columns())
 }
 
-func keysOf(owners map[any][]int) []any {
-	return slices.AppendSeq(make([]any, 0, len(owners)), maps.Keys(owners))
+// follow returns the rows that h leads to from the near values and for which a condition holds, and the owners of the far values.
+func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*model.Column) ([]reflect.Value, owners, error) {
+	if len(near) == 0 {
+		return nil, nil, nil
+	}
+	keys := near.keys()
+	rows, err := store.Find(l.db, h.To, store.Query{Where: cond.And(cond.Reached(h, keys), where), Limit: l.room + 1, Columns: columns})
+	switch {
+	case err != nil || len(rows) == 0:
+		return nil, nil, err
+	case len(rows) > l.room:
+		return nil, nil, tooMany()
+	}
+	far := make(owners, len(near))
+	if h.Inexact() {
+		for some := range slices.Chunk(keys, maxSpellings) {
+			if err := l.respell(h, some, near, far); err != nil {
+				return nil, nil, err
+			}
+		}
+		return rows, far, nil
+	}
+	for key, parents := range near {
+		if key = h.Far.Convert(key); far[key] == nil {
+			far[key] = slices.Clip(parents)
+		} else {
+			far[key] = append(far[key], parents...)
+		}
+	}
+	delete(far, nil)
+	return rows, far, nil
+}
+
+// maxSpellings is how many keys the database is asked about at once. It tries each row against them in turn.
+const maxSpellings = 250
+
+// respell asks the database which far values equal the keys, as only it knows its collation. It names
+// one key for each, so those that it has not named are asked about again: they may equal one that it has.
+func (l *loader) respell(h model.Hop, keys []any, near, far owners) error {
+	for len(keys) > 0 {
+		found, err := l.spellings(h, keys)
+		if err != nil || len(found) == 0 {
+			return err
+		}
+		named := map[any]bool{}
+		for value, key := range found {
+			far[value], named[key] = append(far[value], near[key]...), true
+		}
+		keys = slices.DeleteFunc(slices.Clone(keys), func(key any) bool { return named[key] })
+	}
+	return nil
+}
+
+// spellings returns the first of the keys that each far value equals.
+func (l *loader) spellings(h model.Hop, keys []any) (map[any]any, error) {
+	rows, err := l.db.Raw("?", cond.Spellings(h, keys)).Rows()
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var place int
+	parts, dest := make([]any, len(h.Far)), []any{&place}
+	for i := range parts {
+		dest = append(dest, &parts[i])
+	}
+	found := map[any]any{}
+	for rows.Next() {
+		if err := rows.Scan(dest...); err != nil {
+			return nil, err
+		}
+		found[h.Far.Read(parts)] = keys[place]
+	}
+	return found, rows.Err()
 }

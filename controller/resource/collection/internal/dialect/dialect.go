@@ -1,0 +1,71 @@
+// Package dialect holds all that differs between SQLite, PostgreSQL and MySQL:
+// how a table's description is read, and the SQL that gives the same result on
+// each. It links no driver.
+package dialect
+
+import "gorm.io/gorm"
+
+// Dialect is one kind of database. In its methods, x is SQL for a value of the column c.
+type Dialect interface {
+	Traits() Traits
+
+	// Describe reads the tables that models call by these names. One that is missing is left out.
+	Describe(db *gorm.DB, names []string) (map[string]*Table, error)
+	// Version is cheap to ask for, and changes when any of the tables does.
+	Version(db *gorm.DB, names []string) (string, error)
+	// Settings returns those of the connection that would give wrong results on the tables.
+	Settings(db *gorm.DB, tables []*Table) ([]string, error)
+
+	// Ordered returns x in the form to sort by.
+	Ordered(c *Column, x SQL) SQL
+	// Paired returns x in the form that equals a value of the column other.
+	Paired(c, other *Column, x SQL) SQL
+	// Match holds where the whole of x, as text, fits the pattern.
+	Match(x SQL, p Pattern) SQL
+	// Bind returns what the driver gets to store a value from [Column.Held].
+	Bind(c *Column, v any) any
+
+	// Document returns x as JSON. That is what the next four take.
+	Document(c *Column, x SQL) SQL
+	// At returns the JSON at a path, or NULL.
+	At(doc SQL, path []string) SQL
+	// TypeOf returns text that is "array" or "null" for such JSON.
+	TypeOf(doc SQL) SQL
+	// Scalar returns JSON as a value of the kind Text, Decimal or Bool, or NULL if it is none.
+	Scalar(doc SQL, kind Kind) (*Column, SQL)
+	// Items returns a table with a row for each item of a list, and the JSON in such a row.
+	Items(list SQL, alias string) (table, item SQL)
+
+	// compare and in are [Compare] and [In] for values that the columns can hold.
+	compare(c *Column, x SQL, op Operator, v any) SQL
+	in(columns []*Column, xs []SQL, values []any, exact bool) SQL
+}
+
+// Traits are the differences that need no SQL of their own.
+type Traits struct {
+	// Lock is the strength of a SELECT … FOR, or empty where a writer has the whole database.
+	Lock string
+	// CountsChanged says that an UPDATE may not count a row which it left as it was.
+	CountsChanged bool
+	// Returning says that an UPDATE can return its rows.
+	Returning bool
+	// NullsLast says that ORDER BY knows those words. Otherwise NULL is the least value.
+	NullsLast bool
+	// Joins says that EXISTS is planned as a join.
+	Joins bool
+	// InProcess says that a statement costs no round trip.
+	InProcess bool
+}
+
+// Of returns the dialect of db, or nil if there is none.
+func Of(db *gorm.DB) Dialect {
+	switch db.Name() {
+	case "sqlite":
+		return sqlite{}
+	case "postgres":
+		return postgres{}
+	case "mysql":
+		return mysql{}
+	}
+	return nil
+}

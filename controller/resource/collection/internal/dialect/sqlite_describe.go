@@ -1,0 +1,147 @@
+package dialect
+
+import (
+	"cmp"
+	"database/sql"
+	"slices"
+	"strings"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+func (sqlite) Version(db *gorm.DB, names []string) (string, error) {
+	var all, version string
+	for _, schema := range schemas(names, "main") {
+		if err := one(db, "PRAGMA "+db.Statement.Quote(schema)+".schema_version", nil, &version); err != nil {
+			return "", err
+		}
+		all += version + ","
+	}
+	return all, nil
+}
+
+func (sqlite) Settings(*gorm.DB, []*Table) ([]string, error) { return nil, nil }
+
+func (d sqlite) Describe(db *gorm.DB, names []string) (map[string]*Table, error) {
+	var read any
+	if err := one(db, "SELECT '2000-01-01 00:00:00'", nil, &read); err != nil {
+		return nil, err
+	}
+	zone := zoneOf(read, time.UTC)
+	tables := map[string]*Table{}
+	for _, schema := range schemas(names, "main") {
+		own := map[string]*Table{}
+		for _, name := range names {
+			if in, table := qualified(name); cmp.Or(in, "main") == schema {
+				t, err := d.table(db, schema, table, zone)
+				if err != nil {
+					return nil, err
+				}
+				if t != nil {
+					tables[name], own[name] = t, t
+				}
+			}
+		}
+		keys, err := d.foreignKeys(db, schema)
+		if err != nil {
+			return nil, err
+		}
+		link(own, keys)
+	}
+	return tables, nil
+}
+
+func (d sqlite) table(db *gorm.DB, schema, name string, zone *time.Location) (*Table, error) {
+	t := &Table{Name: name, anyCase: true}
+	master := db.Statement.Quote(schema) + ".sqlite_master"
+	err := one(db, `SELECT name, type = 'view', EXISTS (SELECT 1 FROM `+master+` g WHERE g.type = 'trigger' AND g.tbl_name = m.name COLLATE NOCASE)
+		FROM `+master+` m WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`, []any{name}, &t.Name, &t.View, &t.Writable)
+	if err != nil {
+		return nil, err
+	}
+	t.Writable = t.Writable || !t.View
+	var c Column
+	var place int
+	key := map[int]string{}
+	err = each(db, `SELECT name, type, "notnull" OR pk > 0, upper(coalesce(dflt_value, 'null')) <> 'NULL', hidden > 1, pk FROM pragma_table_xinfo(?, ?) WHERE hidden <> 1`,
+		[]any{name, schema}, []any{&c.Name, &c.Declared, &c.NotNull, &c.HasDefault, &c.Generated, &place}, func() {
+			if t.Columns = append(t.Columns, d.typed(c, zone)); place > 0 {
+				key[place] = c.Name
+			}
+		})
+	if err != nil || len(t.Columns) == 0 {
+		return nil, err
+	}
+	for i := range len(key) {
+		t.Key = append(t.Key, key[i+1])
+	}
+	return t, d.uniques(db, schema, t)
+}
+
+// typed reads the name of a type. Where it is one that SQLite does not know, its maker meant what others do by it.
+func (sqlite) typed(c Column, zone *time.Location) *Column {
+	name, _, _ := strings.Cut(strings.ToLower(c.Declared), "(")
+	name = strings.TrimSpace(name)
+	has := func(parts ...string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(name, part) })
+	}
+	first, second, _ := sizes(c.Declared)
+	c.Loose, c.Bits = true, 64
+	switch {
+	case has("[]", "point", "interval"):
+	case has("int"):
+		c.Kind = Int
+	case has("char", "clob", "text"):
+		c.Kind, c.Length = Text, first
+	case has("real", "floa", "doub"):
+		c.Kind = Float
+	case has("numeric", "decimal", "number", "money"):
+		c.Kind, c.Precision, c.Scale = Decimal, first, second
+	case has("datetime", "timestamp"):
+		if c.Kind, c.Scale = Time, Microseconds; zone != time.UTC {
+			c.Zone = zone
+		}
+	case name == "date":
+		c.Kind = Date
+	case name == "uuid":
+		c.Kind = UUID
+	case has("json"):
+		c.Kind = JSON
+	}
+	return &c
+}
+
+func (sqlite) uniques(db *gorm.DB, schema string, t *Table) error {
+	var index, origin, collation string
+	var column sql.NullString
+	var partial, keyed bool
+	err := each(db, `SELECT l.name, l.origin, l.partial, x.name, x.coll FROM pragma_index_list(?, ?) l, pragma_index_xinfo(l.name, ?) x
+		WHERE l."unique" AND x.key ORDER BY l.seq, x.seqno`,
+		[]any{t.Name, schema, schema}, []any{&index, &origin, &partial, &column, &collation}, func() {
+			t.addUnique(index, column.String, partial)
+			keyed = keyed || origin == "pk"
+			// A column's collation shows nowhere but in the index of a constraint.
+			if c := t.Column(column.String); c != nil && origin != "c" && !strings.EqualFold(collation, "BINARY") {
+				c.Inexact, c.collation = true, db.Statement.Quote(collation)
+			}
+		})
+	t.dropExpressions()
+	if len(t.Key) == 1 && !keyed { // it is the rowid
+		c := t.Column(t.Key[0])
+		c.Identity, c.HasDefault = true, true
+		t.Uniques = append(t.Uniques, Unique{Columns: t.Key})
+	}
+	return err
+}
+
+func (sqlite) foreignKeys(db *gorm.DB, schema string) ([]ForeignKey, error) {
+	master := db.Statement.Quote(schema) + ".sqlite_master"
+	var r keyRows
+	err := each(db, `SELECT f.seq = 0, '', m.name, f."from", p.name, c.name, f.on_delete, f.on_update
+		FROM `+master+` m, pragma_foreign_key_list(m.name, ?) f
+		JOIN `+master+` p ON p.type = 'table' AND p.name = f."table" COLLATE NOCASE
+		JOIN pragma_table_info(p.name, ?) c ON coalesce(c.name = f."to" COLLATE NOCASE, c.pk = f.seq + 1)
+		WHERE m.type = 'table' ORDER BY m.name, f.id, f.seq`, []any{schema, schema}, r.dest(), r.add)
+	return r.keys, err
+}

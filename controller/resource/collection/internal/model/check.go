@@ -1,0 +1,225 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm/schema"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/internal/suggest"
+)
+
+// Disagreements returns those between m and the description of its table, each with its fix.
+func (m *Model) Disagreements(readOnly bool) error {
+	t := m.Described()
+	if t == nil {
+		return fmt.Errorf("there is no table %s, so every request will fail; migrate before Start, or give the model a TableName method", m.Table)
+	}
+	found := m.checkColumns(t)
+	switch {
+	case t.View && !t.Writable && !readOnly:
+		found = append(found, fmt.Errorf("%s is a view that takes no writes, so each will be refused; define it with collection.ReadOnly()", m.Table))
+	case !t.View && len(m.Key) > 0 && !m.Key.unique(t) && !slices.ContainsFunc(m.Key, (*Column).Missing):
+		fix := "give it a primary key or a unique index"
+		if len(t.Key) > 0 {
+			fix = fmt.Sprintf(`tag the fields of its own key (%s) gorm:"primaryKey"`, strings.Join(t.Key, ", "))
+		}
+		found = append(found, fmt.Errorf("the key (%s) is not unique in %s, so one key may name several rows, and a write to them is refused; %s",
+			strings.Join(m.Key.stored(), ", "), m.Table, fix))
+	}
+	for _, c := range t.Columns {
+		if !readOnly && !t.View && !t.Triggered && c.Required() && m.holder(c.Name) == nil {
+			found = append(found, fmt.Errorf("the column %s needs a value and no field gives one, so every create will fail; "+
+				"add a field for it, give it a default, or define the collection with collection.ReadOnly()", c.Name))
+		}
+	}
+	for _, r := range m.Relations {
+		if err := r.check(); err != nil {
+			found = append(found, fmt.Errorf("%s: %w", r.Field.Name, err))
+		}
+	}
+	return errors.Join(found...)
+}
+
+func (m *Model) checkColumns(t *dialect.Table) (found []error) {
+	for _, c := range m.Columns {
+		var err error
+		switch f, typed := c.Schema, c.Type(); {
+		case c.Missing() && f.IgnoreMigration && !f.Creatable && !f.Updatable: // the app's own queries fill it
+		case c.Missing():
+			err = fmt.Errorf(`%s has no column %s%s, so the field cannot be read or written; add the column, name it with gorm:"column:…", or tag the field gorm:"-"`,
+				m.Table, f.DBName, m.hint(t, f.DBName))
+		case typed.Kind == dialect.Decimal && typed.InText:
+			err = fmt.Errorf(`%s is a decimal in the %s column %s, so filters and sorts convert every row, use no index and may round; `+
+				`change the column to a numeric type, as with gorm:"type:numeric(20,6)"`, f.FieldType, typed.Declared, f.DBName)
+		case typed.Kind == dialect.Text && (c.Kind == Int || c.Kind == Float) && !isValuer(c.base) && !m.links(c):
+			err = fmt.Errorf("%s is a number in the %s column %s, so it is ordered as text, with 10 before 9; change the column to a numeric type, or the field to a string",
+				f.FieldType, typed.Declared, f.DBName)
+		case c.Misfit():
+			err = fmt.Errorf(`%s cannot be read from the %s column %s, so requests will fail; use a type that can, such as a string or one with a Scan method, `+
+				`or gorm:"serializer:json" for JSON`, f.FieldType, typed.Declared, f.DBName)
+		}
+		if err != nil {
+			found = append(found, fmt.Errorf("%s: %w", c.Schema.Name, err))
+		}
+	}
+	return found
+}
+
+// hint names the column without a field that was most likely meant.
+func (m *Model) hint(t *dialect.Table, name string) string {
+	var spare []string
+	for _, c := range t.Columns {
+		if m.holder(c.Name) != nil {
+			continue
+		}
+		if strings.EqualFold(strings.ReplaceAll(c.Name, "_", ""), strings.ReplaceAll(name, "_", "")) {
+			return fmt.Sprintf(" (it has %s)", c.Name)
+		}
+		spare = append(spare, c.Name)
+	}
+	if near := suggest.Closest(name, spare); near != "" {
+		return fmt.Sprintf(" (it has %s)", near)
+	}
+	return ""
+}
+
+// holder returns m's column for the table's column of that name, or nil.
+func (m *Model) holder(name string) *Column {
+	for _, c := range m.Columns {
+		if !c.Missing() && c.Type().Name == name {
+			return c
+		}
+	}
+	return nil
+}
+
+// links reports whether c holds the key of another row, whose order means nothing.
+func (m *Model) links(c *Column) bool {
+	return m.Refers(c) || slices.ContainsFunc(m.catalog.models, func(other *Model) bool {
+		return slices.ContainsFunc(other.Relations, func(r *Relation) bool { return r.Hops[0].Far.Has(c) && r.Type != schema.BelongsTo })
+	})
+}
+
+// stored returns the names of k's columns, as the table spells them.
+func (k Key) stored() []string {
+	names := make([]string, len(k))
+	for i, c := range k {
+		names[i] = c.Type().Name
+	}
+	return names
+}
+
+func (k Key) unique(t *dialect.Table) bool { return t.IsUnique(k.stored()...) }
+
+// end is one side of a link.
+type end struct {
+	model *Model
+	key   Key
+}
+
+func (e end) String() string {
+	return fmt.Sprintf("%s(%s)", e.model.Schema.Table, strings.Join(e.key.stored(), ", "))
+}
+
+func (r *Relation) check() error {
+	first, last := r.Hops[0], r.Hops[len(r.Hops)-1]
+	source, target := end{r.Source, first.Near}, end{r.Target, last.Far}
+	switch {
+	case r.Target.Described() == nil, first.Tag != nil:
+		return nil
+	case r.Type == schema.BelongsTo:
+		return r.checkLink(source, target)
+	case r.Type != schema.Many2Many:
+		return r.checkLink(target, source)
+	}
+	join := first.To
+	if join.Described() == nil {
+		return fmt.Errorf(`there is no join table %s, so the association will fail; migrate before Start, or name it with gorm:"many2many:…"`, join.Table)
+	}
+	for _, c := range join.Columns {
+		if c.Missing() {
+			return fmt.Errorf(`the join table %s has no column %s%s, so the association will fail; name its columns with gorm:"joinForeignKey:…;joinReferences:…"`,
+				join.Table, c.Schema.DBName, join.hint(join.Described(), c.Schema.DBName))
+		}
+	}
+	return errors.Join(r.checkLink(end{join, first.Far}, source), r.checkLink(end{join, last.Near}, target))
+}
+
+// checkLink holds a link from the end with the foreign key against the tables' own.
+func (r *Relation) checkLink(from, to end) error {
+	holder, owner := from.model.Described(), to.model.Described()
+	if holder.View || owner.View || slices.ContainsFunc(slices.Concat(from.key, to.key), (*Column).Missing) {
+		return nil
+	}
+	if slices.ContainsFunc(holder.References, func(k dialect.ForeignKey) bool { return joins(k, from, to) }) ||
+		slices.ContainsFunc(owner.References, func(k dialect.ForeignKey) bool { return joins(k, to, from) }) {
+		return nil
+	}
+	wrong := func(instead, fix string) error {
+		return fmt.Errorf("the association joins %s to %s, but %s, so it leads to the wrong records; %s", from, to, instead, fix)
+	}
+	ownKey := from.key.names() == from.model.Key.names()
+	for _, k := range slices.Concat(holder.References, owner.References) {
+		own := k.Table == holder.Name && sameNames(k.Columns, from.key.stored())
+		between := k.Table == holder.Name && k.To == owner.Name || k.Table == owner.Name && k.To == holder.Name
+		// A key to a third table does no harm where the other end leads there too.
+		shared := slices.ContainsFunc(owner.References, func(other dialect.ForeignKey) bool {
+			return other.To == k.To && sameNames(other.Columns, to.key.stored())
+		})
+		if own && !shared || between && ownKey {
+			return wrong(fmt.Sprintf("the table's foreign key is from %s(%s) to %s(%s)", k.Table, strings.Join(k.Columns, ", "), k.To, strings.Join(k.ToColumns, ", ")), r.fix(k))
+		}
+	}
+	// GORM takes a foreign key that both models have for the target's.
+	if twin := r.Source.Schema.FieldsByName[from.key[0].Schema.Name]; r.Type == schema.HasOne && ownKey && twin != nil && !twin.PrimaryKey && twin != to.key[0].Schema {
+		return wrong("the model has a "+twin.Name+" of its own", fmt.Sprintf(`tag it gorm:"belongsTo;foreignKey:%s;references:%[1]s"`, twin.Name))
+	}
+	if r.Type == schema.BelongsTo && !to.key.unique(owner) && to.key.names() != to.model.Key.names() {
+		return fmt.Errorf("%s is not unique, so the association leads to any one of several records; give it a unique index, or refer to the key", to)
+	}
+	return nil
+}
+
+// joins reports whether a foreign key pairs the same columns as a link does.
+func joins(k dialect.ForeignKey, from, to end) bool {
+	pairs := func(near, far []string) []string {
+		all := make([]string, len(near))
+		for i := range near {
+			all[i] = near[i] + "=" + far[i]
+		}
+		return all
+	}
+	return k.To == to.model.Described().Name && sameNames(pairs(k.Columns, k.ToColumns), pairs(from.key.stored(), to.key.stored()))
+}
+
+func sameNames(a, b []string) bool {
+	return len(a) == len(b) && !slices.ContainsFunc(a, func(name string) bool {
+		return !slices.ContainsFunc(b, func(other string) bool { return strings.EqualFold(name, other) })
+	})
+}
+
+// fix returns the tag that makes r follow a foreign key.
+func (r *Relation) fix(k dialect.ForeignKey) string {
+	fields := func(m *Model, columns []string) string {
+		names := slices.Clone(columns)
+		for i, name := range names {
+			if c := m.holder(name); c != nil {
+				names[i] = c.Schema.Name
+			}
+		}
+		return strings.Join(names, ",")
+	}
+	switch source, target := r.Source.Described().Name, r.Target.Described().Name; {
+	case r.Type == schema.Many2Many:
+		return `name the join table's columns with gorm:"joinForeignKey:…;joinReferences:…"`
+	case k.Table == source && k.To == target && !r.ToMany():
+		return fmt.Sprintf(`tag it gorm:"belongsTo;foreignKey:%s;references:%s"`, fields(r.Source, k.Columns), fields(r.Target, k.ToColumns))
+	case k.Table == target && k.To == source:
+		return fmt.Sprintf(`tag it gorm:"foreignKey:%s;references:%s"`, fields(r.Target, k.Columns), fields(r.Source, k.ToColumns))
+	}
+	return `name its columns with gorm:"foreignKey:…;references:…"`
+}
