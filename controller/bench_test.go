@@ -102,3 +102,41 @@ func BenchmarkBesideGin(b *testing.B) {
 		}
 	}
 }
+
+type signed struct {
+	_ controller.Get `route:"/by-hand"  handler:"ByHand"`
+	_ controller.Get `route:"/provided" handler:"Provided"`
+	_ controller.Get `route:"/reply"    handler:"Reply"`
+}
+
+func (*signed) ByHand(req *framework.Request, _ *struct{ _ *account }) (*account, error) {
+	author, _ := accountKey.Get(req)
+	return author, nil
+}
+
+func (*signed) Provided(_ *framework.Request, in *newArticle) (*account, error) {
+	return in.Author, nil
+}
+
+func (*signed) Reply(_ *framework.Request, in *newArticle) (framework.Reply[*account], error) {
+	return framework.Reply[*account]{Body: in.Author}, nil
+}
+
+// BenchmarkProvided sets a provided field beside a call of the key's Get.
+func BenchmarkProvided(b *testing.B) {
+	app := framework.New()
+	controller.RegisterIn(app.Group("", signIn("ann")), &signed{})
+	h, err := app.Build()
+	require.NoError(b, err)
+	for _, name := range []string{"by-hand", "provided", "reply"} {
+		b.Run(name, func(b *testing.B) {
+			w, r := &sink{header: http.Header{}}, httptest.NewRequest("GET", "/"+name, nil)
+			b.ReportAllocs()
+			for b.Loop() {
+				clear(w.header)
+				h.ServeHTTP(w, r)
+			}
+			require.JSONEq(b, `{"Name":"ann"}`, string(w.written))
+		})
+	}
+}

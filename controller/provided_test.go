@@ -108,7 +108,7 @@ func TestBuildFollowsAValueAlongTheChain(t *testing.T) {
 		"Except":              {chain: chain{stack(middleware.New(auth, middleware.Except("create")))}, mistake: field + `which auth provides, but stack does not run for the action "Create"`},
 		"one arm":             {chain: chain{branch(auth, mark(""))}, mistake: field + `which auth provides, but only in some arms of branch, and not in "b"`},
 		"a fallback":          {chain: chain{branch(auth, auth, middleware.KeyNotFound(mark("")))}, mistake: `and not in "KeyNotFound"`},
-		"another arm":         {chain: chain{branch(auth, role)}, mistake: needer + "which auth provides, but"},
+		"another arm":         {chain: chain{branch(auth, role)}, mistake: needer + "which auth provides, but in another arm"},
 		"another type":        {chain: chain{provides("name", framework.NewKey[string]("user"), "")}, mistake: field + "which name provides, but as a string, and the field is a *controller_test.account"},
 		"another key":         {chain: chain{provides("sms", namesake, nil), role}, mistake: needer + "but sms provides another key of that name"},
 		"two keys":            {chain: chain{auth, provides("sms", namesake, nil)}, mistake: field + "but auth and sms provide two different keys of that name"},

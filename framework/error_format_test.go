@@ -71,7 +71,6 @@ func TestErrorBodyShapesEveryProblem(t *testing.T) {
 		handler framework.Handler
 		status  int
 		header  []string
-		late    bool // known only once the answer is being sent
 	}{
 		{path: "/refused", handler: answer(framework.Forbidden("no")), status: 403},
 		{path: "/mapped", handler: answer(framework.Error(io.EOF)), status: 410},
@@ -80,9 +79,9 @@ func TestErrorBodyShapesEveryProblem(t *testing.T) {
 		{path: "/panic", handler: func(*framework.Request) framework.Response { panic("no") }, status: 500},
 		{path: "/zero", handler: answer(framework.Response{}), status: 500},
 		{path: "/unencodable", handler: answer(framework.OK(make(chan int))), status: 500},
-		{path: "/stream", handler: answer(framework.Stream("text/csv", func(context.Context, io.Writer) error { return io.EOF })), status: 410, late: true},
-		{path: "/range", handler: answer(framework.File(files, "a.txt")), status: 416, header: []string{"Range", "bytes=9-"}, late: true},
-		{path: "/condition", handler: answer(framework.File(files, "a.txt")), status: 412, header: []string{"If-Match", `"x"`}, late: true},
+		{path: "/stream", handler: answer(framework.Stream("text/csv", func(context.Context, io.Writer) error { return io.EOF })), status: 410},
+		{path: "/range", handler: answer(framework.File(files, "a.txt")), status: 416, header: []string{"Range", "bytes=9-"}},
+		{path: "/condition", handler: answer(framework.File(files, "a.txt")), status: 412, header: []string{"If-Match", `"x"`}},
 		{path: "/api/posts:list", status: 403},
 	}
 	for name, outer := range map[string]framework.Middleware{
@@ -107,9 +106,7 @@ func TestErrorBodyShapesEveryProblem(t *testing.T) {
 
 			for _, h := range []http.Handler{host, mustBuild(t, app)} {
 				for _, c := range cases {
-					if !c.late || name != "foreign gzip" {
-						requireOwnError(t, call(h, "GET", c.path, "", append(c.header, "Accept-Encoding", "gzip")...), c.status, c.path)
-					}
+					requireOwnError(t, call(h, "GET", c.path, "", append(c.header, "Accept-Encoding", "gzip")...), c.status, c.path)
 				}
 				requireOwnError(t, call(h, "GET", "/refused", "too long"), 413, "/refused")
 			}

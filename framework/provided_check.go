@@ -68,6 +68,7 @@ type chainCheck struct {
 	*Builder
 	endpoint *Endpoint
 	known    []Layer
+	rivals   []Layer // the other arms of the branches around the middleware in hand
 }
 
 // middleware checks the needs of l, and of those that it holds, against the layers outside it.
@@ -81,9 +82,13 @@ func (c chainCheck) middleware(outer []Layer, l Layer) error {
 		mistakes = append(mistakes, c.meet(middlewareNeed(l.Name, key), outer))
 	}
 	outer = append(slices.Clip(outer), Layer{Name: l.Name, maker: new(Describer(keysOnly(info.Provides)))})
-	for _, inner := range info.Inner {
-		mistakes = append(mistakes, c.middleware(outer, inner))
-		if !inner.isArm() {
+	for i, inner := range info.Inner {
+		if inner.isArm() {
+			arm := c
+			arm.rivals = slices.Concat(c.rivals, info.Inner[:i], info.Inner[i+1:])
+			mistakes = append(mistakes, arm.middleware(outer, inner))
+		} else {
+			mistakes = append(mistakes, c.middleware(outer, inner))
 			outer = append(outer, inner)
 		}
 	}
@@ -137,6 +142,9 @@ func (c chainCheck) meet(n need, outer []Layer) error {
 		if by := n.providers(l); by != "" && slices.Contains(c.endpoint.Skipped, l.Name) {
 			return n.errorf("which %s provides, but this route skips %s", by, l.Name)
 		}
+	}
+	if by := n.providers(c.rivals...); by != "" {
+		return n.errorf("which %s provides, but in another arm of the branch; put it in this one too", by)
 	}
 	if by := n.providers(c.endpoint.Layers...); by != "" {
 		return n.errorf("which %s provides, but that runs too late; put it ahead of %s", by, n.who)

@@ -12,6 +12,7 @@ import (
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/errs"
+	"github.com/gibson/gibson/internal/validation"
 )
 
 // Document builds the app and returns its OpenAPI document as JSON, with no
@@ -21,7 +22,7 @@ func Document(app *framework.App, opts Options) ([]byte, error) {
 	if _, err := app.Build(); err != nil {
 		return nil, err
 	}
-	doc, err := describe(app.Endpoints(), opts)
+	doc, err := describe(app, app.Endpoints(), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -81,8 +82,8 @@ type generator struct {
 	mistakes []error
 }
 
-func describe(endpoints []framework.Endpoint, opts Options) (*document, error) {
-	g := &generator{schemas: schema.NewSet(), schemes: map[string]scheme{}}
+func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) (*document, error) {
+	g := &generator{schemas: schema.NewSetFor(validation.ConfigOf(app)), schemes: map[string]scheme{}}
 	doc := &document{
 		OpenAPI: "3.1.0",
 		Info:    info{Title: opts.title(), Description: opts.Description, Version: cmp.Or(opts.Version, "0.0.0")},

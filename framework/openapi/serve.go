@@ -31,13 +31,16 @@ func (o Options) title() string { return cmp.Or(o.Title, "API") }
 // Serve adds the app's OpenAPI document at /openapi.json, and at /docs a page
 // to read it and send requests from, which loads nothing from any other host.
 // Call it at any time before Build: routes added later are described too.
-func Serve(app *framework.App, opts Options) { app.Install(plugin(opts)) }
+func Serve(app *framework.App, opts Options) { app.Install(plugin{app, opts}) }
 
-type plugin Options
+type plugin struct {
+	app  *framework.App
+	opts Options
+}
 
 func (p plugin) Install(b *framework.Builder) {
 	const where = "openapi.Serve"
-	opts := Options(p)
+	opts := p.opts
 	documentAt, documentErr := fixedPath("DocumentPath", cmp.Or(opts.DocumentPath, "/openapi.json"))
 	pageAt, pageErr := fixedPath("PagePath", cmp.Or(opts.PagePath, "/docs"))
 	if err := errors.Join(documentErr, pageErr); err != nil {
@@ -53,7 +56,7 @@ func (p plugin) Install(b *framework.Builder) {
 
 	served := &servedDocument{depth: len(documentAt)}
 	add(documentAt.String(), "Document", served.answer)
-	b.Finally(func(endpoints []framework.Endpoint) { b.Report(where, served.prepare(endpoints, opts)) })
+	b.Finally(func(endpoints []framework.Endpoint) { b.Report(where, served.prepare(p.app, endpoints, opts)) })
 
 	ui, err := newPage(opts.title(), pageAt, documentAt)
 	if err != nil {
@@ -83,8 +86,8 @@ type servedDocument struct {
 	encoded  []byte
 }
 
-func (s *servedDocument) prepare(endpoints []framework.Endpoint, opts Options) (err error) {
-	if s.document, err = describe(endpoints, opts); err == nil {
+func (s *servedDocument) prepare(app *framework.App, endpoints []framework.Endpoint, opts Options) (err error) {
+	if s.document, err = describe(app, endpoints, opts); err == nil {
 		s.encoded, err = s.document.encode()
 	}
 	return err
