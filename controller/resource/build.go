@@ -44,8 +44,15 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	}
 
 	c := newCatalog(b)
+	t := &builtAPI{
+		limits: b.Limits(), plain: extend.Call{Guarded: extended.Guard != nil},
+		extended: len(extended.Extensions) > 0, kept: map[any]any{}, resources: map[resourceID]*resource{},
+	}
 	for _, x := range extended.Extensions {
-		x.Extend(&extend.Build[Definition]{Builder: b, Unguarded: served && extended.Guard == nil, Stock: c.addStock})
+		x.Extend(&extend.Build[Definition]{
+			Builder: b, Unguarded: served && extended.Guard == nil,
+			Stock: c.addStock, Keep: func(key, value any) { t.kept[key] = value },
+		})
 	}
 	for _, r := range d.resources {
 		c.addResource(r)
@@ -57,24 +64,27 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	c.addActionUses(d.actionUses)
 	api.shared().Note(slices.Collect(maps.Keys(c.byName))...)
 
-	t := &builtAPI{limits: b.Limits(), plain: extend.Call{Guarded: extended.Guard != nil}, resources: map[resourceID]*resource{}}
+	prefix := strings.TrimSuffix("/"+strings.Trim(api.opts.Prefix, "/"), "/")
 	var plans []*plan
 	for _, e := range c.resources {
 		t.resources[e.resourceID] = e.resource
-		plans = append(plans, c.plans(e)...)
+		plans = append(plans, c.plans(e, prefix)...)
+	}
+	for _, p := range plans {
+		c.carryOver(p)
 	}
 	var steps extend.Steps
 	if served && extended.Guard != nil {
 		steps = extended.Guard(b, c.guarded(plans))
 	}
 	common := arrangeCommon(b, d.uses, steps)
-	prefix := strings.TrimSuffix("/"+strings.Trim(api.opts.Prefix, "/"), "/")
 	for _, p := range plans {
+		c.addImplied(p, common.trusted)
 		e := p.endpoint(prefix)
-		e.Reach, e.Layers = framework.Detached, slices.Concat(common.trusted, p.layers)
+		e.Reach, e.Layers = framework.Detached, p.layers(common.trusted)
 		p.executed = b.Add(e)
 		if served {
-			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, slices.Concat(common.served(p.fullName()), p.layers)
+			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, p.layers(common.served(p.fullName()))
 			p.served = b.Add(e)
 		}
 	}
@@ -85,15 +95,15 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 func (c *catalog) guarded(plans []*plan) []extend.Action {
 	actions := make([]extend.Action, len(plans))
 	for i, p := range plans {
-		a, model := extend.Action{Name: p.fullName()}, p.resource.stock
+		a, model := extend.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p)}, p.resource.stock
 		if model != nil && model.StandIn[p.name] != "" {
-			a.StandIn, model = model.StandIn[p.name], nil
+			a.StandIn, a.Link, model = model.StandIn[p.name], model.Links[p.name], nil
 			if resource, _, _ := strings.Cut(a.StandIn, ":"); c.byName[resource] != nil {
 				model = c.byName[resource].stock
 			}
 		}
 		if model != nil {
-			a.Check = model.Check
+			a.Check, a.Outline = model.Check, model.Outline
 		}
 		actions[i] = a
 	}

@@ -13,9 +13,10 @@ import (
 
 // call is the state of a request under the prefix, or of one Execute.
 type call struct {
-	table   *builtAPI
-	action  *action  // nil if the request names none
-	allowed []string // the verbs to suggest, where the request's own was refused
+	table    *builtAPI
+	action   *action  // nil if the request names none
+	allowed  []string // the verbs to suggest, where the request's own was refused
+	readOnly bool     // is why it was
 
 	once    sync.Once
 	params  Params
@@ -23,6 +24,9 @@ type call struct {
 	body    bodyKind
 	exposed atomic.Bool  // the params have been handed out, and so may have changed
 	public  *extend.Call // nil if the request names no action
+
+	searches   bool       // the client has sent a filter or a sort
+	conditions conditions // kept only for extensions
 }
 
 func callOf(req *framework.Request) *call {
@@ -33,6 +37,27 @@ func callOf(req *framework.Request) *call {
 
 // Call implements [extend.Caller].
 func (c *call) Call() *extend.Call { return c.public }
+
+// Kept implements [extend.Caller].
+func (c *call) Kept(key any) any { return c.table.kept[key] }
+
+// Selects implements [extend.Caller].
+func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
+	c.load(req)
+	_, byParts := c.params.Extra[keyParam].(map[string]any)
+	return c.params.ResourceKey != "" || byParts && c.action.resource.stock != nil, c.searches
+}
+
+// enter makes req a call of a, with params that nobody else holds.
+func (a *action) enter(req *framework.Request, api *builtAPI, trusted bool, sent Params) *call {
+	c := &call{table: api, action: a, public: &extend.Call{Trusted: trusted, Guarded: api.plain.Guarded}}
+	c.once.Do(func() { c.begin(sent) })
+	c.exposed.Store(true)
+	extend.CallerKey.Set(req, c)
+	c.showKeys(req)
+	a.resource.attach(req)
+	return c
+}
 
 // load reads the query when the params are first needed. So a guard ahead of
 // restApi sees the key that the action will use, and a request that is turned
@@ -45,6 +70,9 @@ func (c *call) load(req *framework.Request) {
 				c.fault = err
 			}
 		}
+		if c.table.extended && sent.PerPage != 0 {
+			c.public.SaysPerPage = req.Query("perPage") != ""
+		}
 		if c.params.ResourceKey != "" {
 			sent.ResourceKey = c.params.ResourceKey
 		}
@@ -56,11 +84,13 @@ func (c *call) load(req *framework.Request) {
 // begin merges what the caller sent, which nobody else holds, into the defaults.
 func (c *call) begin(sent Params) {
 	a := c.action
-	if a.resource.stock != nil {
+	c.searches = len(sent.Filter) > 0 || len(sent.Sort) > 0
+	if c.table.extended {
 		c.public.Sent = extend.Sent{
 			Filter: tree.CloneMap(sent.Filter), Fields: slices.Clone(sent.Fields), Appends: slices.Clone(sent.Appends),
 			Except: slices.Clone(sent.Except), Sort: slices.Clone(sent.Sort), ValueKeys: keysOf(sent.Values),
 		}
+		c.conditions = newConditions(c.public.Sent.Filter, a.defaultFilter())
 	}
 	c.params = sent
 	if a.defaults != nil {
@@ -68,10 +98,13 @@ func (c *call) begin(sent Params) {
 		c.params.absorb(sent)
 	}
 	c.params.ActionName, c.params.ResourceName, c.params.AssociatedName = a.name, a.resource.own, a.resource.associated
+	if c.conditions.Client != nil {
+		c.params.call = c
+	}
 }
 
 func (c *call) addValues(values any) {
-	if c.action.resource.stock != nil {
+	if c.table.extended {
 		c.public.Sent.ValueKeys = keysOf(values)
 	}
 	c.params.mergeValues(values, nil)

@@ -19,6 +19,9 @@ type catalog struct {
 	byName    map[string]*resourceSpec
 	general   map[string]*actionSpec       // the actions for every resource
 	around    map[string][]framework.Layer // registered action middleware, by its target
+
+	planned  map[string]*plan // by their full names
+	resolved []resolved
 }
 
 // resourceSpec is all that was declared for one resource.
@@ -43,7 +46,9 @@ type actionSpec struct {
 func (o *actionSpec) runs() bool { return o.Handler != nil || o.Resolve != nil }
 
 func newCatalog(b *framework.Builder) *catalog {
-	return &catalog{b: b, byName: map[string]*resourceSpec{}, general: map[string]*actionSpec{}, around: map[string][]framework.Layer{}}
+	return &catalog{
+		b: b, planned: map[string]*plan{}, byName: map[string]*resourceSpec{}, general: map[string]*actionSpec{}, around: map[string][]framework.Layer{},
+	}
 }
 
 // define returns the spec of a resource that is being defined, or nil if it cannot be.
@@ -200,6 +205,7 @@ func (c *catalog) resolve(uses []use, origin string) []framework.Layer {
 		var err error
 		layers[i], err = c.b.Resolve(u.middleware)
 		layers[i].Origin = origin
+		c.resolved = append(c.resolved, resolved{u.middleware, layers[i].Middleware})
 		c.b.Report(u.where, err)
 	}
 	return layers
@@ -215,7 +221,9 @@ func (c *catalog) actionNames(e *resourceSpec) []string {
 		names = slices.AppendSeq(names, maps.Keys(specs))
 	}
 	slices.Sort(names)
-	return slices.Compact(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		return e.refuses(name) && e.own[name] == nil && e.registered[name] == nil
+	})
 }
 
 // specs returns the declarations of an action, from the most specific down to

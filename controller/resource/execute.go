@@ -9,7 +9,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -35,6 +34,9 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 		return framework.NotFound(fmt.Sprintf("there is no resource %q", resource))
 	}
 	a := r.actions[action]
+	if a == nil && r.refuses(action) {
+		return framework.Error(framework.Errorf(http.StatusMethodNotAllowed, "%s:%s would change what is read-only", resource, action))
+	}
 	if a == nil {
 		return framework.NotFound(fmt.Sprintf("the resource %q has no action %q", resource, action))
 	}
@@ -46,16 +48,9 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 	if ctx != nil {
 		h = h.WithContext(ctx)
 	}
-	return a.executed.Call(h, func(req *framework.Request) {
-		c := &call{table: t, action: a, public: &extend.Call{Trusted: true, Guarded: t.plain.Guarded}}
-		var sent Params
-		sent.Merge(p)
-		c.once.Do(func() { c.begin(sent) })
-		c.exposed.Store(true)
-		extend.CallerKey.Set(req, c)
-		c.showKeys(req)
-		r.attach(req)
-	})
+	var sent Params
+	sent.Merge(p)
+	return a.executed.Call(h, func(req *framework.Request) { a.enter(req, t, true, sent) })
 }
 
 // executor finds the built API that Execute runs on.

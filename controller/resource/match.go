@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -19,7 +20,9 @@ const (
 // builtAPI is an API as one Build has put it together. It is never changed afterwards.
 type builtAPI struct {
 	limits      framework.Limits
-	plain       extend.Call // shared by the requests for resources that are not stock
+	plain       extend.Call // shared by all requests, unless the API is extended
+	extended    bool
+	kept        map[any]any // for the extensions
 	resources   map[resourceID]*resource
 	otherMethod *framework.Target
 }
@@ -50,6 +53,19 @@ type action struct {
 	defaults    *Params // nil for none
 
 	served, executed *framework.Target
+	implied          map[string]implied // by their full names
+}
+
+func (a *action) defaultFilter() map[string]any {
+	if a.defaults == nil {
+		return nil
+	}
+	return a.defaults.Filter
+}
+
+// refuses reports whether an action of that name is left out because it would write what is read-only.
+func (r *resource) refuses(action string) bool {
+	return r.stock != nil && slices.Contains(r.stock.Refused, action)
 }
 
 // address is a path below the prefix, in its decoded parts.
@@ -106,20 +122,21 @@ func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target 
 	}
 	a := r.actions[name]
 	switch {
-	case a == nil && name != "":
+	case a == nil && name != "" && !r.refuses(name):
 		return nil
 	case a != nil && a.takes(method, byVerb):
 		c.action, c.public = a, &t.plain
-		if r.stock != nil {
+		if t.extended {
 			c.public = &extend.Call{Guarded: t.plain.Guarded, Escaped: at.escaped}
 		}
 		c.setKeys(at)
 		return a.served
 	case byVerb:
 		c.allowed = r.allowed(at.key != "")
-	default:
+	case a != nil:
 		c.allowed = a.allowed()
 	}
+	c.readOnly = a == nil && name != ""
 	return t.otherMethod
 }
 
@@ -142,5 +159,10 @@ func (r *resource) allowed(keyed bool) []string {
 }
 
 func answerOtherMethod(req *framework.Request) framework.Response {
-	return framework.Allow(req, callOf(req).allowed...)
+	allowed := callOf(req).allowed
+	resp := framework.Allow(req, allowed...)
+	if len(allowed) == 0 && callOf(req).readOnly && resp.Status() == http.StatusMethodNotAllowed {
+		return framework.Error(framework.Errorf(resp.Status(), "this would change what is read-only")).WithHeader("Allow", http.MethodOptions)
+	}
+	return resp
 }

@@ -10,7 +10,12 @@ import (
 // in is never changed or shared. Unless s says otherwise, filter is merged by
 // [And], fields by [Intersect], appends and except by [Union], values and extra
 // by [DeepMerge], and the rest by [Overwrite].
-func (p *Params) Merge(in Params, s ...Strategies) { p.absorb(in.clone(), s...) }
+func (p *Params) Merge(in Params, s ...Strategies) {
+	if c := p.call; c != nil && p == &c.params && in.Filter != nil {
+		c.conditions.follow(p.Filter) // so that an edit until now does not make this filter the client's
+	}
+	p.absorb(in.clone(), s...)
+}
 
 // absorb is Merge for params that nobody else holds.
 func (p *Params) absorb(in Params, s ...Strategies) {
@@ -136,6 +141,7 @@ func asNames(v any) ([]string, bool) {
 
 func (p *Params) clone() Params {
 	c := *p
+	c.call = nil
 	c.Filter, c.Extra, c.Values = tree.CloneMap(p.Filter), tree.CloneMap(p.Extra), tree.Clone(p.Values)
 	c.Fields, c.Appends = slices.Clone(p.Fields), slices.Clone(p.Appends)
 	c.Except, c.Sort = slices.Clone(p.Except), slices.Clone(p.Sort)

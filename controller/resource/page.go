@@ -1,5 +1,7 @@
 package resource
 
+import "github.com/gibson/gibson/controller/resource/internal/extend"
+
 // Page is one page of a list. As an action's body it is sent as it is, and not
 // wrapped in "data" again.
 type Page[T any] struct {
@@ -13,6 +15,8 @@ type Meta struct {
 	Page      int   `json:"page" openapi:"always"`
 	PageSize  int   `json:"pageSize" openapi:"always"`
 	TotalPage int64 `json:"totalPage" openapi:"always"`
+	// HasNext is for a collection's list with count=false, which sends it in place of Count and TotalPage.
+	HasNext bool `json:"-"`
 }
 
 // NewMeta describes a page of a list that has count rows in all.
@@ -28,6 +32,30 @@ func NewMeta(count int64, page, pageSize int) Meta {
 type pager interface {
 	// blank returns what to send in place of body if its rows would be null.
 	blank(body any) (any, bool)
+	// shortened returns what to send for a page that was not counted.
+	shortened(extend.Paging) any
+}
+
+type shortPage[T any] struct {
+	Data []T        `json:"data"`
+	Meta *shortMeta `json:"meta,omitempty"`
+}
+
+type shortMeta struct {
+	Page     int  `json:"page"`
+	PageSize int  `json:"pageSize"`
+	HasNext  bool `json:"hasNext"`
+}
+
+func (p Page[T]) shortened(paging extend.Paging) any {
+	short := shortPage[T]{Data: p.Data}
+	if p.Data == nil {
+		short.Data = []T{}
+	}
+	if paging == extend.Uncounted {
+		short.Meta = &shortMeta{p.Meta.Page, p.Meta.PageSize, p.Meta.HasNext}
+	}
+	return short
 }
 
 func (p Page[T]) blank(body any) (any, bool) {

@@ -26,6 +26,8 @@ type Params struct {
 
 	Values any            `json:"values,omitzero"` // the body
 	Extra  map[string]any `json:"extra,omitzero"`  // all other query parameters
+
+	call *call // whose params these are, if it keeps a client's filter apart
 }
 
 // ParamsOf returns the params of the action that req asks for. They are the

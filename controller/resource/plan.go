@@ -12,18 +12,21 @@ import (
 // plan is an action on its way to becoming an endpoint.
 type plan struct {
 	*action
-	runner *actionSpec       // the declaration whose function runs
-	layers []framework.Layer // from the resource's middleware inwards
-	doc    framework.Doc
+	path       string
+	specs      []*actionSpec     // its declarations, the most specific first
+	runner     *actionSpec       // the one whose function runs
+	middleware []framework.Layer // from the resource's inwards
+	doc        framework.Doc
 }
 
 func (a *action) fullName() string { return a.resource.name + ":" + a.name }
 
 // plans settles the actions of a resource.
-func (c *catalog) plans(e *resourceSpec) (plans []*plan) {
+func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 	for _, name := range c.actionNames(e) {
 		specs := c.specs(e, name)
 		p := &plan{action: &action{resource: e.resource, name: name, changesData: changesData(name)}, runner: specs[len(specs)-1]}
+		p.path, p.specs = e.path(prefix)+":"+name, specs
 		if !p.runner.runs() {
 			// A general action with no function only adds to those that have one.
 			if specs[0] != c.general[name] {
@@ -34,19 +37,16 @@ func (c *catalog) plans(e *resourceSpec) (plans []*plan) {
 		p.inherit(specs)
 		c.checkVerbs(p, specs[0].where)
 
-		p.layers = e.layers
+		p.middleware = e.layers
 		if p.runner.typed != nil {
-			p.layers = p.runner.typed.inherited
+			p.middleware = p.runner.typed.inherited
 		}
-		p.layers = slices.Concat(p.layers, e.added)
+		p.middleware = slices.Concat(p.middleware, e.added)
 		for _, o := range specs {
-			p.layers = append(p.layers, o.layers...)
+			p.middleware = append(p.middleware, o.layers...)
 		}
-		p.layers = slices.Concat(p.layers, c.around[name], c.around[p.fullName()])
-		if p.runner.Resolve != nil {
-			p.layers = append(p.layers, framework.Layer{Name: p.fullName(), Origin: "action", Middleware: p.runner.Resolve})
-		}
-		e.actions[name] = p.action
+		p.middleware = slices.Concat(p.middleware, c.around[name], c.around[p.fullName()])
+		e.actions[name], c.planned[p.fullName()] = p.action, p
 		plans = append(plans, p)
 	}
 	return plans
@@ -90,10 +90,19 @@ func (c *catalog) checkVerbs(p *plan, where string) {
 	}
 }
 
+// layers returns the action's chain, behind the layers that all actions have.
+func (p *plan) layers(common []framework.Layer) []framework.Layer {
+	layers := slices.Concat(common, p.middleware)
+	if p.runner.Resolve != nil {
+		layers = append(layers, framework.Layer{Name: p.fullName(), Origin: "action", Middleware: p.runner.Resolve})
+	}
+	return layers
+}
+
 // endpoint has all but the action's layers and its reach.
 func (p *plan) endpoint(prefix string) framework.Endpoint {
 	e := framework.Endpoint{
-		Method: framework.AnyMethod, Path: p.resource.path(prefix) + ":" + p.name,
+		Method: framework.AnyMethod, Path: p.path,
 		Name: p.fullName(), Action: p.name, Where: p.runner.where,
 		Handler: p.runner.Handler, Doc: p.describe(prefix),
 	}

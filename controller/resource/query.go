@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/brackets"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/brackets"
 	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/urlquery"
 )

@@ -4,7 +4,9 @@ import (
 	"net/http"
 	"reflect"
 
+	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/reach"
 )
 
 const restAPITag = "restApi"
@@ -13,14 +15,14 @@ const restAPITag = "restApi"
 // every request, so each passes on at once what is not for this API.
 func (t *builtAPI) pin(b *framework.Builder, cors framework.Middleware) {
 	if cors == nil {
-		cors = framework.MiddlewareFunc(func(_ *framework.Request, next framework.Next) framework.Response { return next() })
+		cors = reach.Step(func(_ *framework.Request, next framework.Next) framework.Response { return next() })
 	}
 	b.Pin("cors", cors)
-	b.Pin("bodyParser", framework.MiddlewareFunc(t.parseBody))
-	b.Pin("i18n", framework.MiddlewareFunc(t.applyLocale))
-	b.Pin("dataWrapping", framework.MiddlewareFunc(t.wrapData))
-	b.Pin("db2resource", framework.MiddlewareFunc(t.attach))
-	b.Pin(restAPITag, framework.MiddlewareFunc(t.enter))
+	b.Pin("bodyParser", reach.Step(t.parseBody))
+	b.Pin("i18n", reach.Step(t.applyLocale))
+	b.Pin("dataWrapping", reach.Step(t.wrapData))
+	b.Pin("db2resource", reach.Step(t.attach))
+	b.Pin(restAPITag, reach.Step(t.enter))
 }
 
 // running returns the call of a request for one of this API's actions, or nil.
@@ -54,7 +56,8 @@ type envelope struct {
 
 func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framework.Response {
 	// A catch-all route further up may have taken what the API missed.
-	if c := callOf(req); c == nil || c.table != t || c.action == nil && req.Pattern() != "" {
+	c := callOf(req)
+	if c == nil || c.table != t || c.action == nil && req.Pattern() != "" {
 		return next()
 	}
 	resp := next()
@@ -64,6 +67,9 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 	body := resp.Body()
 	v := reflect.ValueOf(body)
 	if page, ok := body.(pager); ok && (v.Kind() != reflect.Pointer || !v.IsNil()) {
+		if c.public != nil && c.public.Paging != extend.Counted {
+			return resp.WithBody(page.shortened(c.public.Paging))
+		}
 		if blank, needed := page.blank(body); needed {
 			return resp.WithBody(blank)
 		}

@@ -68,16 +68,15 @@ func (a *ACL) Grant(action string, who Audience, limits Limits) {
 }
 
 func (a *ACL) grant(method, action string, who Audience, l Limits) {
-	l = Limits{tree.CloneMap(l.Filter), slices.Clone(l.Read), slices.Clone(l.Write), tree.CloneMap(l.Set)}
+	l.Filter, l.Set, l.AfterWrite = tree.CloneMap(l.Filter), tree.CloneMap(l.Set), tree.CloneMap(l.AfterWrite)
+	l.Read, l.Write = slices.Clone(l.Read), slices.Clone(l.Write)
 	g := &grant{where: fmt.Sprintf("ACL.%s(%q, %v)", method, action, who), action: action, who: who, Limits: l}
 	a.host.Change("ACL."+method, "", func() { a.grants = append(a.grants, g) })
 }
 
 // build runs once the API is sealed, so it reads the declarations unlocked.
 func (a *ACL) build(b *framework.Builder, actions []extend.Action) extend.Steps {
-	for _, auth := range a.authenticators {
-		b.Report("acl.WithAuthenticator", prepare(b, auth))
-	}
+	credentials := prepareAuthenticators(b, a.authenticators)
 	ahead, err := arrange(b, a.uses)
 	b.Report("ACL.Use", err)
 	p := newPolicy(b, a.grants, actions)
@@ -85,7 +84,7 @@ func (a *ACL) build(b *framework.Builder, actions []extend.Action) extend.Steps 
 		ParseToken: &parseToken{a.authenticators},
 		CheckRole:  &checkRole{p},
 		Ahead:      ahead,
-		Check:      func(name string) framework.Middleware { return &check{p.of(name)} },
+		Check:      func(name string) framework.Middleware { return &check{p, p.of(name), credentials} },
 	}
 }
 
@@ -114,14 +113,4 @@ func arrange(b *framework.Builder, uses []use) (map[string][]framework.Layer, er
 		err = errors.Join(err, fmt.Errorf("%s: its position is after the permission check; add it with API.Use", waiting[0].Name))
 	}
 	return ahead, err
-}
-
-func prepare(b *framework.Builder, auth Authenticator) error {
-	if isNil(auth) {
-		return errors.New("the authenticator is nil; pass a value such as acl.NewJWT(…)")
-	}
-	if own, ok := auth.(interface{ mistakes() error }); ok {
-		return own.mistakes()
-	}
-	return b.Container().Inject(auth)
 }

@@ -52,6 +52,12 @@ type Limits struct {
 	// cannot write. [UserID] and [UserAttr] may stand for them. A user who lacks
 	// such a value does not have the grant.
 	Set map[string]any
+	// AfterWrite selects what a row may be once it is created or updated, where
+	// that differs from Filter: edit drafts only, and still hand them in.
+	AfterWrite map[string]any
+	// KeyOnly admits only a call that names one record by its key, with no filter
+	// and no sort, as a share link needs. It never grants list or create.
+	KeyOnly bool
 }
 
 // Variable stands for something about the current user in [Limits].
@@ -79,15 +85,16 @@ type grant struct {
 }
 
 func (l *Limits) whole() bool {
-	return l.Filter == nil && l.Read == nil && l.Write == nil && len(l.Set) == 0
+	return l.Filter == nil && l.Read == nil && l.Write == nil && len(l.Set) == 0 && l.AfterWrite == nil
 }
 
 // forModel gives the limits in the form that a model checks.
 func (l *Limits) forModel() extend.Limits {
 	mark := func(v Variable) (any, bool) { return extend.Variable(v), true }
-	filter, _ := substitute(l.Filter, mark)
-	set, _ := substitute(l.Set, mark)
-	return extend.Limits{Filter: filter, Read: l.Read, Write: l.Write, Set: set}
+	filter, _ := tree.Substitute(l.Filter, mark)
+	after, _ := tree.Substitute(l.AfterWrite, mark)
+	set, _ := tree.Substitute(l.Set, mark)
+	return extend.Limits{Filter: filter, AfterWrite: after, Read: l.Read, Write: l.Write, Set: set}
 }
 
 func (g *grant) mistakes() (err error) {
@@ -96,12 +103,19 @@ func (g *grant) mistakes() (err error) {
 	} else if !isRole && g.who != Public && g.who != SignedIn {
 		err = fmt.Errorf("%v is not an audience; write acl.Public, acl.SignedIn or acl.Role(%[1]v)", g.who)
 	}
-	if g.Filter != nil && hasEmptyCondition(g.Filter) {
+	if g.Filter != nil && tree.HasEmptyCondition(g.Filter) {
 		err = errors.Join(err, errors.New("the filter has an empty object or list of conditions, which would match every row; "+
 			"remove it, or leave Filter nil to mean that"))
 	}
-	for _, values := range []map[string]any{g.Filter, g.Set} {
-		substitute(values, func(v Variable) (any, bool) {
+	if g.AfterWrite != nil && tree.HasEmptyCondition(g.AfterWrite) {
+		err = errors.Join(err, errors.New(`AfterWrite has an empty object or list of conditions; `+
+			`to let a row become anything, write one that always holds, such as {"id.$notEmpty": true}`))
+	}
+	if _, name, _ := strings.Cut(g.action, ":"); g.KeyOnly && !takesKey(name) {
+		err = errors.Join(err, fmt.Errorf("%s names no record by its key, so KeyOnly would admit no call; remove one of the two", name))
+	}
+	for _, values := range []map[string]any{g.Filter, g.Set, g.AfterWrite} {
+		tree.Substitute(values, func(v Variable) (any, bool) {
 			if v == unnamed {
 				err = errors.Join(err, errors.New("UserAttr has no name; give the key of an entry in User.Attrs"))
 			}
@@ -111,55 +125,4 @@ func (g *grant) mistakes() (err error) {
 	return err
 }
 
-func hasEmptyCondition(v any) bool {
-	object, ok := tree.Object(v)
-	for key, member := range object {
-		conditions, isList := tree.List(member)
-		if !isList || key != "$and" && key != "$or" {
-			conditions = []any{member}
-		}
-		if len(conditions) == 0 {
-			return true
-		}
-		for _, condition := range conditions {
-			if hasEmptyCondition(condition) {
-				return true
-			}
-		}
-	}
-	return ok && len(object) == 0
-}
-
-// substitute returns a copy of object with each Variable replaced, or false if
-// one of them has no value.
-func substitute(object map[string]any, value func(Variable) (any, bool)) (map[string]any, bool) {
-	if object == nil {
-		return nil, true
-	}
-	filled := make(map[string]any, len(object))
-	for key, member := range object {
-		var ok bool
-		if filled[key], ok = substituteValue(member, value); !ok {
-			return nil, false
-		}
-	}
-	return filled, true
-}
-
-func substituteValue(v any, value func(Variable) (any, bool)) (any, bool) {
-	if variable, ok := v.(Variable); ok {
-		return value(variable)
-	}
-	if object, ok := tree.Object(v); ok {
-		return substitute(object, value)
-	}
-	list, ok := tree.List(v)
-	if !ok {
-		return v, true
-	}
-	filled := make([]any, len(list))
-	for i := 0; ok && i < len(list); i++ {
-		filled[i], ok = substituteValue(list[i], value)
-	}
-	return filled, ok
-}
+func takesKey(action string) bool { return action != "list" && action != "create" }

@@ -21,9 +21,13 @@ type policy struct {
 
 // permission holds the rule of each kind of caller for one action. A nil rule denies.
 type permission struct {
-	action           string
+	extend.Action
 	public, signedIn *rule
 	roles            map[string]*rule
+
+	grants []*grant // that count: one for each audience
+	// closed are the audiences whose grant is for an action that the app has replaced, and this one goes round.
+	closed []Audience
 }
 
 func (p *permission) ruleFor(s *session) *rule {
@@ -34,6 +38,19 @@ func (p *permission) ruleFor(s *session) *rule {
 		return r
 	}
 	return p.signedIn
+}
+
+func (p *permission) ruleOf(who Audience) *rule {
+	if who == Public {
+		return p.public
+	}
+	role, _ := who.role()
+	return p.ruleFor(&session{user: &User{}, role: role})
+}
+
+// withheld reports whether the user would have the action, had the app not replaced the one that it follows.
+func (p *permission) withheld(s *session) bool {
+	return slices.ContainsFunc(p.closed, func(who Audience) bool { return who == Public || who == SignedIn || who == Role(s.role) })
 }
 
 func newPolicy(b *framework.Builder, grants []*grant, actions []extend.Action) *policy {
@@ -53,6 +70,9 @@ func newPolicy(b *framework.Builder, grants []*grant, actions []extend.Action) *
 	}
 	for _, a := range actions {
 		p.actions[a.Name] = p.settle(a, b.Report)
+	}
+	for _, a := range actions {
+		p.warn(b, p.actions[a.Name])
 	}
 	return p
 }
@@ -96,33 +116,62 @@ func (p *policy) of(action string) *permission {
 	return p.settle(extend.Action{Name: action}, func(string, error) {})
 }
 
-func (p *policy) settle(a extend.Action, report func(where string, err error)) *permission {
-	chosen := map[Audience]*grant{}
-	var inOrder []*grant
-	for _, pattern := range patternsOf(a) {
+// names reports whether g is for the action's own resource, and not for the one that it follows or for all.
+func (p *permission) names(g *grant) bool {
+	resource, _, _ := strings.Cut(p.Name, ":")
+	return strings.HasPrefix(g.action, resource+":")
+}
+
+// choose finds the most specific grant of each audience.
+func (p *policy) choose(perm *permission) {
+	_, name, _ := strings.Cut(perm.Name, ":")
+	goesRound := perm.Replaced != "" && !isRead(name)
+	seen := map[Audience]bool{}
+	for _, pattern := range patternsOf(perm.Action) {
 		for _, g := range p.grants[pattern] {
-			if chosen[g.who] == nil {
-				chosen[g.who], inOrder = g, append(inOrder, g)
+			hasAll := slices.ContainsFunc(p.grants["*"], func(all *grant) bool { return all.who == g.who })
+			switch {
+			case seen[g.who], g.KeyOnly && !takesKey(name):
+			case goesRound && !perm.names(g) && !hasAll:
+				perm.closed = append(perm.closed, g.who)
+			default:
+				perm.grants = append(perm.grants, g)
 			}
+			seen[g.who] = true
 		}
 	}
+}
+
+func (p *policy) settle(a extend.Action, report func(where string, err error)) *permission {
+	perm := &permission{Action: a}
+	p.choose(perm)
 	_, name, _ := strings.Cut(a.Name, ":")
-	united := func(audiences ...Audience) *rule {
-		var grants []*grant
-		for _, who := range audiences {
-			if g := chosen[who]; g != nil {
-				grants = append(grants, g)
-			}
-		}
+	united := func(grants []*grant) *rule {
 		r, err := unite(grants, aspectsOf(name))
 		if err != nil {
 			report(grants[len(grants)-1].where, fmt.Errorf("in %s %w", a.Name, err))
 		}
+		if r != nil {
+			r.unkeyed = r
+		}
+		return r
+	}
+	ruleOf := func(audiences ...Audience) *rule {
+		var grants []*grant
+		for _, who := range audiences {
+			if i := slices.IndexFunc(perm.grants, func(g *grant) bool { return g.who == who }); i >= 0 {
+				grants = append(grants, perm.grants[i])
+			}
+		}
+		r, n := united(grants), len(grants)
+		if grants = slices.DeleteFunc(grants, func(g *grant) bool { return g.KeyOnly }); len(grants) < n {
+			r.unkeyed = united(grants)
+		}
 		return r
 	}
 
-	perm := &permission{action: a.Name, public: united(Public), signedIn: united(Public, SignedIn)}
-	for _, g := range inOrder {
+	perm.public, perm.signedIn = ruleOf(Public), ruleOf(Public, SignedIn)
+	for _, g := range perm.grants {
 		if a.Check != nil && !g.whole() {
 			report(g.where, a.Check(g.forModel()))
 		}
@@ -130,8 +179,10 @@ func (p *policy) settle(a extend.Action, report func(where string, err error)) *
 			if perm.roles == nil {
 				perm.roles = map[string]*rule{}
 			}
-			perm.roles[role] = united(Public, SignedIn, g.who)
+			perm.roles[role] = ruleOf(Public, SignedIn, g.who)
 		}
 	}
 	return perm
 }
+
+func isRead(action string) bool { return action == "list" || action == "get" }

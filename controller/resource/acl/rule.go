@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/tree"
 )
 
 // rule is what the grants of one kind of caller come to in one action: any row
@@ -12,7 +15,16 @@ type rule struct {
 	filters     []map[string]any // nil for all rows
 	read, write []string
 	set         map[string]any
+
+	after map[string]any // the AfterWrite of a rule that is one grant's
+	// changes pair the rows before a write with those after it. They are nil unless a grant has AfterWrite.
+	changes []change
+	// unkeyed is the rule without the KeyOnly grants: this one if there are none, and nil if there are no others.
+	unkeyed *rule
 }
+
+// change lets a write take a row that any of before selects to one that any of after does. Nil is all rows.
+type change struct{ before, after []map[string]any }
 
 func ruleOf(g *grant, on aspects) *rule {
 	r := &rule{read: g.Read, write: g.Write}
@@ -21,6 +33,9 @@ func ruleOf(g *grant, on aspects) *rule {
 	}
 	if on.write && len(g.Set) > 0 {
 		r.set = g.Set
+	}
+	if on.write {
+		r.after = g.AfterWrite
 	}
 	return r
 }
@@ -56,10 +71,11 @@ func unite(grants []*grant, on aspects) (*rule, error) {
 		return nil, nil
 	}
 	united := rules[0]
+	united.changes = changesOf(rules)
 	for i, r := range rules[1:] {
 		switch sameSet := reflect.DeepEqual(united.set, r.set); {
 		case united.coversFields(r, on) && r.coversFields(united, on):
-			united.filters = append(united.filters, r.filters...)
+			united.filters = uniteRows(united.filters, r.filters)
 		case sameSet && united.coversRows(r) && r.coversRows(united):
 			united.read, united.write = uniteFields(united.read, r.read), uniteFields(united.write, r.write)
 		default:
@@ -71,7 +87,31 @@ func unite(grants []*grant, on aspects) (*rule, error) {
 }
 
 func (r *rule) covers(other *rule, on aspects) bool {
-	return r.coversRows(other) && r.coversFields(other, on)
+	anyResult := r.after == nil && r.filters == nil
+	return r.coversRows(other) && r.coversFields(other, on) && (anyResult || reflect.DeepEqual(r.after, other.after))
+}
+
+// changesOf keeps each AfterWrite to the rows of its own grant. Among the other grants' rows, a row may move freely.
+func changesOf(rules []*rule) (changes []change) {
+	others := []map[string]any{}
+	for _, r := range rules {
+		if r.after == nil {
+			others = uniteRows(others, r.filters)
+		} else {
+			changes = append(changes, change{r.filters, []map[string]any{r.after}})
+		}
+	}
+	if changes != nil && len(changes) < len(rules) {
+		changes = append(changes, change{others, others})
+	}
+	return changes
+}
+
+func uniteRows(a, b []map[string]any) []map[string]any {
+	if a == nil || b == nil {
+		return nil
+	}
+	return slices.Concat(a, b)
 }
 
 func (r *rule) coversRows(other *rule) bool {
@@ -116,27 +156,41 @@ func (r *rule) admits(u *User) bool {
 	if r == nil {
 		return false
 	}
-	_, ok := substitute(r.set, u.value)
+	_, ok := tree.Substitute(r.set, u.value)
 	return ok
 }
 
-func (r *rule) scope(u *User) (Scope, bool) {
+// rights fills in the user's values.
+func (r *rule) rights(u *User) (extend.Rights, bool) {
 	if r == nil {
-		return nothing(), false
+		return extend.NoRights(), false
 	}
-	set, ok := substitute(r.set, u.value)
+	set, ok := tree.Substitute(r.set, u.value)
 	if !ok {
-		return nothing(), false
+		return extend.NoRights(), false
 	}
-	s := Scope{Read: slices.Clone(r.read), Write: slices.Clone(r.write), Set: set}
-	var either []any
-	for _, filter := range r.filters {
-		if filled, ok := substitute(filter, u.value); ok {
-			s.Filter, either = filled, append(either, filled)
+	rights := extend.Rights{Read: slices.Clone(r.read), Write: slices.Clone(r.write), Set: set, KeyOnly: r.unkeyed != r}
+	rights.Filter, ok = anyOf(r.filters, u)
+	for _, c := range r.changes {
+		before, _ := anyOf(c.before, u)
+		if after, possible := anyOf(c.after, u); possible && (before != nil || c.before == nil) {
+			rights.Changes = append(rights.Changes, extend.Change{Before: before, After: after})
 		}
 	}
-	if s.None = r.filters != nil && either == nil; len(either) > 1 {
-		s.Filter = map[string]any{"$or": either}
+	rights.None = !ok || r.changes != nil && rights.Changes == nil
+	return rights, true
+}
+
+// anyOf joins the filters for which u has the values, and reports whether any row can be left.
+func anyOf(filters []map[string]any, u *User) (joined map[string]any, possible bool) {
+	var either []any
+	for _, filter := range filters {
+		if filled, ok := tree.Substitute(filter, u.value); ok {
+			joined, either = filled, append(either, filled)
+		}
 	}
-	return s, true
+	if len(either) > 1 {
+		joined = map[string]any{"$or": either}
+	}
+	return joined, filters == nil || either != nil
 }

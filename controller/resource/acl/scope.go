@@ -3,6 +3,7 @@ package acl
 import (
 	"slices"
 
+	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
 )
@@ -19,6 +20,10 @@ type Scope struct {
 	Read, Write []string
 	// Set are the values that the server gives to a new record.
 	Set map[string]any
+	// AfterWrite selects what a row may be after a write. If it is nil, Filter does.
+	AfterWrite map[string]any
+	// KeyOnly says that some or all of the scope is only for a call by key alone.
+	KeyOnly bool
 }
 
 // CanRead reports whether the caller may read a field.
@@ -30,38 +35,23 @@ func (s Scope) CanWrite(field string) bool {
 	return !set && (s.Write == nil || slices.Contains(s.Write, field))
 }
 
-func nothing() Scope { return Scope{None: true, Read: []string{}, Write: []string{}} }
+func scopeOf(r extend.Rights) Scope {
+	s := Scope{None: r.None, Filter: r.Filter, Read: r.Read, Write: r.Write, Set: r.Set, KeyOnly: r.KeyOnly}
+	for _, c := range r.Changes {
+		s.AfterWrite, _ = resource.Or(s.AfterWrite, c.After).(map[string]any)
+	}
+	return s
+}
 
 // ScopeOf returns the caller's scope in the running action. It has no limits
 // under Execute and on an API with no ACL. Ahead of the permission check, and
 // outside an action's request, it holds nothing.
-func ScopeOf(req *framework.Request) Scope {
-	if unchecked(req) {
-		return Scope{}
-	}
-	s, _ := sessionKey.Get(req)
-	if s == nil || s.admitted == nil {
-		return nothing()
-	}
-	scope, _ := s.admitted.scope(s.user)
-	return scope
-}
+func ScopeOf(req *framework.Request) Scope { return scopeOf(extend.GrantsOf(req).Running()) }
 
 // Can reports whether the caller may run any action of the API, such as
 // "posts:update", and with what scope. Ask it from the step checkRole inwards.
 // Under Execute and on an API with no ACL, all is granted.
 func Can(req *framework.Request, action string) (Scope, bool) {
-	if unchecked(req) {
-		return Scope{}, true
-	}
-	s, _ := sessionKey.Get(req)
-	if s == nil || s.policy == nil {
-		return nothing(), false
-	}
-	return s.policy.of(action).ruleFor(s).scope(s.user)
-}
-
-func unchecked(req *framework.Request) bool {
-	c := extend.CallOf(req)
-	return c != nil && (c.Trusted || !c.Guarded)
+	rights, ok := extend.GrantsOf(req).Can(action, true)
+	return scopeOf(rights), ok
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -24,6 +25,9 @@ func (p *parseToken) Resolve(req *framework.Request, next framework.Next) framew
 		case s.rejected == nil:
 			s.rejected = err
 		}
+	}
+	if s.user != nil {
+		CurrentUser.Set(req, s.user)
 	}
 	return next()
 }
@@ -59,39 +63,51 @@ func chooseRole(req *framework.Request, u *User) (role string, held bool) {
 }
 
 // check is the permission check of one action.
-type check struct{ permission *permission }
+type check struct {
+	policy      *policy
+	permission  *permission
+	credentials *credentials
+}
 
 func (c *check) Resolve(req *framework.Request, next framework.Next) framework.Response {
 	s := sessionOf(req)
 	r := c.permission.ruleFor(s)
+	granted := r.admits(s.user)
+	if granted && r.unkeyed != r && !c.byKeyAlone(req) {
+		r = r.unkeyed
+		if !r.admits(s.user) {
+			return framework.Forbidden("you may run " + c.permission.Name + " only by the key of one record, with no filter or sort")
+		}
+	}
 	switch {
-	case r.admits(s.user):
+	case granted:
 		s.admitted = r
 		return next()
+	case s.user != nil && c.permission.withheld(s):
+		return c.credentials.forbidden(req, fmt.Sprintf("you may not run %s; use %s", c.permission.Name, c.permission.Replaced))
 	case s.user != nil && s.role != "":
-		return framework.Forbidden(fmt.Sprintf("the role %q may not run %s", s.role, c.permission.action))
+		return c.credentials.forbidden(req, fmt.Sprintf("the role %q may not run %s", s.role, c.permission.Name))
 	case s.user != nil:
-		return framework.Forbidden("you may not run " + c.permission.action)
-	case s.rejected != nil:
-		return framework.Error(s.rejected).WithHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
-	case req.Header("Authorization") != "":
-		return framework.Unauthorized("the credential is not known").WithHeader("WWW-Authenticate", `Bearer error="invalid_token"`)
+		return c.credentials.forbidden(req, "you may not run "+c.permission.Name)
 	}
-	return framework.Unauthorized("sign in to run "+c.permission.action).WithHeader("WWW-Authenticate", "Bearer")
+	return c.credentials.unauthorized(req, s.rejected, c.permission.Name)
+}
+
+func (c *check) byKeyAlone(req *framework.Request) bool {
+	byKey, searches := extend.CallerOf(req).Selects(req)
+	return (byKey || c.permission.Link) && !searches
 }
 
 // Describe documents a public action as open, unless a token gives more there.
 func (c *check) Describe() framework.Info {
 	p := c.permission
-	bearer := &framework.Security{Name: "bearer", Type: "http", Scheme: "bearer"}
 	if p.public.admits(nil) {
-		if r := p.public; r.filters == nil && r.read == nil && r.write == nil && r.set == nil {
+		if r := p.public; r.filters == nil && r.read == nil && r.write == nil && r.set == nil && r.changes == nil && r.unkeyed == r {
 			return framework.Info{}
 		}
-		bearer.Optional = true
-		return framework.Info{Security: bearer}
+		return framework.Info{Security: c.credentials.security(true)}
 	}
-	return framework.Info{Security: bearer, Responses: map[int]string{
+	return framework.Info{Provides: []framework.AnyKey{CurrentUser}, Security: c.credentials.security(false), Responses: map[int]string{
 		http.StatusUnauthorized: "The token is missing or not valid.",
 		http.StatusForbidden:    "The caller's role has no grant for this action.",
 	}}

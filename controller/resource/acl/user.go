@@ -54,30 +54,18 @@ func isValue(v any) bool {
 	return true
 }
 
-// session is what the steps have found out about a request so far.
-type session struct {
-	user     *User
-	rejected error // why its credential was refused
-	role     string
-	policy   *policy // set by checkRole
-	admitted *rule   // set by the permission check
-}
-
-var sessionKey = framework.NewKey[*session]("acl session")
-
-func sessionOf(req *framework.Request) *session {
-	s, ok := sessionKey.Get(req)
-	if !ok {
-		s = &session{}
-		sessionKey.Set(req, s)
-	}
-	return s
-}
+// CurrentUser holds the caller, unless it is anonymous. An action that is closed
+// to anonymous callers provides it, so an input may have a field
+//
+//	User *acl.User `provided:"user"`
+//
+// On a public action, and on one that Execute runs, write "user,optional".
+var CurrentUser = framework.NewKey[*User]("user")
 
 // UserOf returns the caller, or nil for one that is anonymous and under Execute.
 // The User may be shared between requests: do not change it.
 func UserOf(req *framework.Request) *User {
-	if s, ok := sessionKey.Get(req); ok {
+	if s := existingSession(req); s != nil {
 		return s.user
 	}
 	return nil
@@ -88,6 +76,7 @@ func UserOf(req *framework.Request) *User {
 func SetUser(req *framework.Request, u *User) {
 	s := sessionOf(req)
 	s.user, s.rejected, s.role = u, nil, ""
+	CurrentUser.Set(req, u)
 	if s.policy != nil {
 		s.role, _ = chooseRole(req, u) // checkRole has passed, so a role that u lacks becomes none
 	}
@@ -95,7 +84,7 @@ func SetUser(req *framework.Request, u *User) {
 
 // RoleOf returns the role that the caller acts in, or "" for none.
 func RoleOf(req *framework.Request) string {
-	if s, ok := sessionKey.Get(req); ok {
+	if s := existingSession(req); s != nil {
 		return s.role
 	}
 	return ""

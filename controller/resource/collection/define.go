@@ -7,8 +7,10 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
 )
 
 const defaultTimeout = 5 * time.Second
@@ -17,7 +19,7 @@ const defaultTimeout = 5 * time.Second
 // association resource for each relation whose target is defined too. The API
 // needs an ACL. The app's Build reports every mistake.
 //
-// db is SQLite or PostgreSQL. Define neither connects nor migrates.
+// db is SQLite, PostgreSQL or MySQL. Define neither connects nor migrates.
 func Define[Model any](api *resource.API, db *gorm.DB, name string, opts ...Option) {
 	d := declaration{
 		name: name, db: db, timeout: defaultTimeout,
@@ -39,6 +41,8 @@ type declaration struct {
 	db           *gorm.DB
 	timeout      time.Duration
 	record, page reflect.Type
+	readOnly     bool
+	scopes       []access.Scope
 }
 
 // Option configures a collection in [Define].
@@ -51,14 +55,39 @@ func WithTimeout(d time.Duration) Option {
 	return func(c *declaration) { c.timeout = d }
 }
 
+// ReadOnly serves a collection, such as a view, with list and get alone. Its
+// writes are a 405 and are left out of the routes and of OpenAPI, as are those
+// of each association that would change it. A model with no primary key has to
+// be ReadOnly, and has list alone.
+func ReadOnly() Option {
+	return func(c *declaration) { c.readOnly = true }
+}
+
+// WithScope keeps every caller to the rows that f selects in the filter
+// language, whatever its grants are. It is the way to keep tenants apart:
+//
+//	collection.WithScope(func(req *framework.Request) (map[string]any, error) {
+//		return map[string]any{"tenantId": acl.UserAttr("tenantId")}, nil
+//	})
+//
+// The scope holds wherever the rows are reached: in lists and by key, before and
+// after a write, through associations, for foreign keys that point to them, in
+// [Query] and under Execute. A nil filter is all rows, and an error is the
+// answer to the request. f is called at most once for an action, which may be
+// one of another collection. Of several scopes, all hold.
+func WithScope(f func(req *framework.Request) (map[string]any, error)) Option {
+	return func(c *declaration) { c.scopes = append(c.scopes, f) }
+}
+
 var dbKey = framework.NewKey[*gorm.DB]("collection database")
 
 // DB returns the database of the collection that req asks for, bound to the
-// request's context, for your own actions and middleware. It is nil ahead of
-// the step db2resource and for any other resource. No permission limits it.
+// request's context and within its transaction, for your own actions and
+// middleware. It is nil ahead of the step db2resource and for any other resource.
+// No permission or scope limits it; [Query] keeps to both.
 func DB(req *framework.Request) *gorm.DB {
 	if db, ok := dbKey.Get(req); ok {
-		return db.WithContext(req.Context())
+		return database.DB(req.Context(), db)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package collection serves GORM models as resources, on SQLite or PostgreSQL.
+// Package collection serves GORM models as resources, on SQLite, PostgreSQL or MySQL.
 //
 //	api := resource.New(resource.Options{})
 //	collection.Define[Book](api, db, "books")

@@ -7,33 +7,49 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
-	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
-	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
+	"github.com/gibson/gibson/internal/dberr"
 )
+
+// Query starts a query of your own on the rows that the stock list would give
+// the caller: those of its grant to list and of [WithScope], narrowed by list's
+// default filter and by the request's filter, which may name only what the
+// caller may read. Under an association that leads to Model, they are the
+// parent's rows. A caller who may not list is a 403.
+//
+// It limits rows, and not what you select of them. The result can be used more than once.
+func Query[Model any](req *framework.Request) (*gorm.DB, error) {
+	running := extend.CallerOf(req)
+	if running == nil {
+		return nil, errors.New("collection.Query: the request is for no action of a resource API; call it from one, or use collection.Where")
+	}
+	all, _ := running.Kept(registryKey{}).(*served)
+	c, r, err := all.find(reflect.TypeFor[Model](), resource.ParamsOf(req))
+	if err != nil {
+		return nil, fmt.Errorf("collection.Query: %w", err)
+	}
+	where, err := r.Listed(req)
+	if err != nil {
+		return nil, err
+	}
+	db := database.DB(req.Context(), c.db).Model(new(Model))
+	c.model.Scan(db.Statement)
+	if where != nil {
+		db = db.Where(cond.Expression(where))
+	}
+	return db.Session(&gorm.Session{}), nil
+}
 
 // Where starts a query of your own on Model, narrowed by a filter in the filter
 // language. The filter may name any field or association that has a JSON name,
 // and no permission limits it. A mistake in it is a 400 that names the cause.
 // The result can be used more than once, such as to count and then to find.
 func Where[Model any](db *gorm.DB, where map[string]any) (*gorm.DB, error) {
-	if err := checkDialect(db); err != nil {
-		return nil, fmt.Errorf("collection.Where: %w", err)
-	}
-	m, err := model.Parse(db, reflect.TypeFor[Model](), "")
-	if err != nil {
-		return nil, fmt.Errorf("collection.Where: %w", err)
-	}
-	c, err := filter.Parse(where, filter.Standalone(m))
-	if err != nil {
-		return nil, err
-	}
-	db = db.Model(new(Model))
-	if c != nil {
-		db = db.Where(cond.Expression(c))
-	}
-	return db.Session(&gorm.Session{}), nil
+	return narrow(db, new(Model), where)
 }
 
 // Translate gives an error from GORM or database/sql the status that a stock
@@ -42,14 +58,4 @@ func Where[Model any](db *gorm.DB, where map[string]any) (*gorm.DB, error) {
 // that does not fit, and 503 for a database that is gone, locked or too slow.
 // The client sees no SQL, and errors.Is still finds the cause. Any other
 // error, and nil, is returned as it is.
-func Translate(err error) error { return action.Translate(err) }
-
-func checkDialect(db *gorm.DB) error {
-	if db == nil || db.Config == nil || db.Dialector == nil || db.Statement == nil {
-		return errors.New("the database is nil; pass what gorm.Open returned")
-	}
-	if name := db.Name(); name != "sqlite" && name != "postgres" {
-		return fmt.Errorf("the database is %s; use SQLite or PostgreSQL", name)
-	}
-	return nil
-}
+func Translate(err error) error { return dberr.Translate(err) }

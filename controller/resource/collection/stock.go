@@ -16,34 +16,89 @@ import (
 	"github.com/gibson/gibson/internal/suggest"
 )
 
-// stock returns the resource of c itself, or that of a relation that leads to it.
-func (c *collection) stock(relation *model.Relation) extend.Stock[resource.Definition] {
-	s := extend.Stock[resource.Definition]{
-		Definition: resource.Definition{Name: c.name, Actions: map[string]resource.Action{}},
-		Attach:     func(req *framework.Request) { dbKey.Set(req, c.db) },
-		Check:      c.checkLimits,
+// Until build.go calls serve.
+func (c *collection) stock(r *model.Relation) extend.Stock[resource.Definition] {
+	all := &served{byModel: map[*model.Model]*collection{c.model: c}}
+	if r == nil {
+		return all.stock(c)
 	}
-	names := []string{"list", "get", "create", "update", "destroy"}
-	if relation != nil {
-		s.Definition.Name, s.Definition.Type = relation.Source.Name+"."+relation.Name, typeOf(relation)
-		links := []string{"add", "remove", "set", "toggle"}
-		if !relation.ToMany() {
-			names, links = names[1:], links[1:]
-		}
-		s.StandIn = map[string]string{}
-		for _, name := range names {
-			s.StandIn[name] = c.name + ":" + name
-		}
-		for _, name := range links {
-			s.StandIn[name] = relation.Source.Name + ":update"
-		}
-		names = append(names, links...)
+	all.byModel[r.Source] = c
+	return all.association(r)
+}
+
+// stock returns the resource of a collection itself.
+func (all *served) stock(c *collection) extend.Stock[resource.Definition] {
+	s := all.blank(c, c.name)
+	all.add(&s, c, nil, "list", true)
+	if len(c.model.Key) > 0 {
+		all.add(&s, c, nil, "get", true)
 	}
-	r := c.resource(relation)
-	for _, name := range names {
-		s.Definition.Actions[name] = resource.Action{Handler: r.Handler(name), Doc: c.doc(name, s.Definition.Name)}
+	for _, name := range []string{"create", "update", "destroy"} {
+		all.add(&s, c, nil, name, !c.readOnly)
 	}
 	return s
+}
+
+// association returns the resource of a relation. Its writes are refused where a
+// collection that they change, or need the grant to update, is read-only.
+func (all *served) association(r *model.Relation) extend.Stock[resource.Definition] {
+	source, target := all.byModel[r.Source], all.byModel[r.Target]
+	s := all.blank(target, r.Source.Name+"."+r.Name)
+	s.Definition.Type, s.Target = typeOf(r), target.name
+	s.StandIn, s.Links, s.Implies = map[string]string{}, map[string]bool{}, map[string][]string{}
+
+	holder := source // of the link, so that to change it is to update its rows
+	if r.Type == schema.HasOne || r.Type == schema.HasMany {
+		holder = target
+	}
+	mayLink := !source.readOnly && !holder.readOnly && !(r.Type == schema.Many2Many && all.isReadOnly(r.Hops[0].To.Table))
+	update := []string{holder.name + ":update"}
+
+	writes := map[string]bool{"create": r.Type == schema.BelongsTo || r.Type == schema.Many2Many, "update": false, "destroy": r.Type == schema.BelongsTo}
+	for name, links := range writes {
+		all.add(&s, target, r, name, !target.readOnly && (mayLink || !links))
+		if s.StandIn[name] = target.name + ":" + name; links {
+			s.Implies[name] = update
+		}
+	}
+	if r.Type == schema.HasOne {
+		s.Implies["update"] = []string{s.Definition.Name + ":create"}
+	}
+	for name, has := range map[string]bool{"list": r.ToMany(), "get": !r.ToMany() || len(r.Target.Key) > 0} {
+		if has {
+			all.add(&s, target, r, name, true)
+			s.StandIn[name] = target.name + ":" + name
+		}
+	}
+	if len(r.Target.Key) == 0 && !r.ToMany() {
+		s.StandIn["get"] = target.name + ":list"
+	}
+	for _, name := range []string{"add", "remove", "set", "toggle"} {
+		if name != "add" || r.ToMany() {
+			all.add(&s, target, r, name, mayLink && len(r.Target.Key) > 0)
+			s.StandIn[name], s.Links[name], s.Implies[name] = r.Source.Name+":update", true, update
+		}
+	}
+	return s
+}
+
+// blank returns a resource for the records of c, with no actions yet.
+func (all *served) blank(c *collection, name string) extend.Stock[resource.Definition] {
+	return extend.Stock[resource.Definition]{
+		Definition: resource.Definition{Name: name, Actions: map[string]resource.Action{}},
+		Attach:     func(req *framework.Request) { dbKey.Set(req, c.db) },
+		Check:      c.checkLimits,
+		Outline:    all.outlines[c.model],
+	}
+}
+
+// add gives s a stock action, or else refuses it.
+func (all *served) add(s *extend.Stock[resource.Definition], c *collection, r *model.Relation, name string, allowed bool) {
+	if !allowed {
+		s.Refused = append(s.Refused, name)
+		return
+	}
+	s.Definition.Actions[name] = resource.Action{Handler: all.resource(c, r).Handler(name), Doc: c.doc(name, s.Definition.Name)}
 }
 
 func typeOf(r *model.Relation) resource.Type {
@@ -63,6 +118,9 @@ func typeOf(r *model.Relation) resource.Type {
 func (c *collection) checkLimits(l extend.Limits) error {
 	isVariable := func(v any) bool { _, ok := v.(extend.Variable); return ok }
 	mistakes := []error{filter.CheckScope(l.Filter, c.model, isVariable)}
+	if err := filter.CheckScope(l.AfterWrite, c.model, isVariable); err != nil {
+		mistakes = append(mistakes, fmt.Errorf("AfterWrite: %w", err))
+	}
 	var fields []string
 	for _, f := range c.model.Fields {
 		fields = append(fields, f.Name)

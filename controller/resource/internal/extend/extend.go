@@ -22,6 +22,8 @@ type Build[D any] struct {
 	Unguarded bool
 	// Stock defines a resource.
 	Stock func(Stock[D])
+	// Keep holds on to a value, which [Caller.Kept] gives to the actions of this build.
+	Keep func(key, value any)
 }
 
 // Stock is a resource whose actions give way to any that the user declares.
@@ -35,13 +37,40 @@ type Stock[D any] struct {
 	StandIn map[string]string
 	// Check reports what a grant's limits name that the model lacks.
 	Check func(Limits) error
+	// Outline describes the records.
+	Outline *Outline
+
+	// Target is the resource that an association leads to. Its middleware and
+	// default filters hold here too.
+	Target string
+	// Links are the actions that change a link, and so are none of the target's.
+	Links map[string]bool
+	// Implies maps an action's name to each "resource:action" whose work it may do.
+	Implies map[string][]string
+	// Refused are the names of actions that are a 405, unless the app gives this very resource one.
+	Refused []string
 }
 
-// Limits are those of one grant. Filter and Set may hold a [Variable].
+// Outline is a model, as far as grants can speak of it.
+type Outline struct {
+	Name         string
+	Fields, Key  []string
+	Associations []Association
+	Scoped       bool // a filter holds for every caller
+}
+
+// Association leads from one model to another.
+type Association struct {
+	Name   string
+	Target *Outline
+	ToMany bool
+}
+
+// Limits are those of one grant. Its maps may hold a [Variable].
 type Limits struct {
-	Filter      map[string]any
-	Read, Write []string
-	Set         map[string]any
+	Filter, AfterWrite map[string]any
+	Read, Write        []string
+	Set                map[string]any
 }
 
 // Variable stands for an attribute of the current user, or for the ID if it is empty.
@@ -63,6 +92,11 @@ type Action struct {
 	Name    string             // "posts:list"
 	StandIn string             // as in Stock, or ""
 	Check   func(Limits) error // of the model that its grants speak of, or nil
+	Outline *Outline           // of that model, or nil
+	// Stock says that the handler is an extension's, and Link that it changes a link of the parent in its URL.
+	Stock, Link bool
+	// Replaced names the action that this one stands for, if the app has replaced that and not this one.
+	Replaced string
 }
 
 // The tags of the permission steps.

@@ -2,7 +2,8 @@
 package action
 
 import (
-	"context"
+	"cmp"
+	"errors"
 	"net/http"
 	"reflect"
 	"time"
@@ -17,25 +18,38 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
 )
 
 // Resource is a collection, or an association that leads to one.
 type Resource struct {
 	Model    *model.Model
 	Relation *model.Relation // nil for the collection itself
-	Database *store.Database
+	Database *database.Stock
 	Timeout  time.Duration
+	Scopes   access.Scopes
+	// Near are the collections with a scope that an association joins to Model, in either direction.
+	Near []*model.Model
 }
 
 // call is one run of an action.
 type call struct {
 	*Resource
-	req     *framework.Request
-	params  *resource.Params
-	sent    extend.Sent
-	escaped extend.Escaped
-	caller  *access.Caller
-	db      *gorm.DB // set while work runs
+	req        *framework.Request
+	running    extend.Caller
+	params     *resource.Params
+	conditions extend.Filter
+	sent       extend.Sent
+	escaped    extend.Escaped
+	caller     *access.Caller
+	db         *gorm.DB // set while work runs
+}
+
+func (r *Resource) newCall(req *framework.Request, caller *access.Caller) *call {
+	running := extend.CallerOf(req)
+	c := &call{Resource: r, req: req, running: running, conditions: running.Filter(req), caller: caller}
+	c.params, c.sent, c.escaped = resource.ParamsOf(req), running.Call().Sent, running.Call().Escaped
+	return c
 }
 
 // An action reads the request, and refuses what it can without the database.
@@ -52,34 +66,32 @@ func (r *Resource) Handler(name string) framework.Handler {
 		"create": (*call).create, "update": (*call).update, "destroy": (*call).destroy,
 		"add": linking(add), "remove": linking(remove), "set": linking(set), "toggle": linking(toggle),
 	}[name]
-	reads, run := name == "list" || name == "get", r.Database.Write
-	switch {
-	case reads:
-		run = r.Database.Read
-	case name == "destroy":
-		run = r.Database.Destroy
-	}
-	return func(req *framework.Request) (resp framework.Response) {
-		c := &call{Resource: r, req: req, params: resource.ParamsOf(req), caller: access.Of(req)}
-		if running := extend.CallOf(req); running != nil {
-			c.sent, c.escaped = running.Sent, running.Escaped
-		}
+	return func(req *framework.Request) framework.Response { return r.serve(req, name, prepare) }
+}
+
+// serve runs an action as the caller of req. The failure of a scope comes before
+// any other, which may only be its result.
+func (r *Resource) serve(req *framework.Request, name string, prepare action) framework.Response {
+	var instead answered
+	resp := r.newCall(req, nil).run(name, func(c *call) (work, error) {
+		c.caller = access.Of(req, r.Scopes)
 		do, err := prepare(c)
-		if err != nil {
-			return framework.Error(err)
+		if err = cmp.Or(c.caller.Err(), err); err == nil && name != "list" && name != "get" {
+			for _, m := range r.Near {
+				c.caller.Ask(m)
+			}
 		}
-		ctx, cancel := context.WithTimeout(req.Context(), r.Timeout)
-		defer cancel()
-		err = run(ctx, func(db *gorm.DB) (err error) {
-			c.db = db
-			resp, err = do()
-			return err
-		})
-		if err != nil {
-			return framework.Error(failure(ctx, req, err, reads))
-		}
-		return resp
+		return func() (framework.Response, error) {
+			resp, err := do()
+			err = cmp.Or(c.caller.Err(), err)
+			instead, _ = errors.AsType[answered](err)
+			return resp, err
+		}, err
+	})
+	if instead.resp != nil {
+		return *instead.resp
 	}
+	return resp
 }
 
 func notFound(m *model.Model) error {
@@ -115,7 +127,7 @@ func (c *call) parent() (cond.Cond, error) {
 	if err != nil {
 		return nil, notFound(source)
 	}
-	return cond.And(cond.Keyed(source.Key, key), view.Rows()), nil
+	return cond.And(cond.Keyed(source.Key, key), view.Rows(), view.Shows(c.Relation.Name)), nil
 }
 
 // source reads the source row of an association URL. Writes lock it, and so take turns.

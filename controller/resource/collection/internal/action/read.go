@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"math"
 	"net/http"
+	"reflect"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -17,6 +20,7 @@ import (
 const (
 	DefaultPageSize = 20
 	MaxPageSize     = 1000
+	MaxUnpaged      = 10_000 // with paginate=false
 )
 
 // reading is what list and get share.
@@ -28,9 +32,6 @@ type reading struct {
 
 func (c *call) reading() (r reading, err error) {
 	view := c.caller.Running(c.Model)
-	if c.Relation != nil && !view.ShowsLink(c.Relation) {
-		return r, c.noAssociation()
-	}
 	if r.selection, err = c.selection(view, view); err != nil {
 		return r, err
 	}
@@ -41,38 +42,92 @@ func (c *call) reading() (r reading, err error) {
 	return r, err
 }
 
-// fetch returns some of the records, and the condition that selects them all.
-func (c *call) fetch(r reading, limit, offset int) ([]shape.Record, cond.Cond, error) {
+// fetch returns some of the rows, and the condition that selects them all.
+func (c *call) fetch(r reading, limit, offset int) ([]reflect.Value, cond.Cond, error) {
 	source, err := c.source(r.parent, false)
 	if err != nil {
 		return nil, nil, err
 	}
 	where := cond.And(c.under(source), r.where)
 	rows, err := store.Find(c.db, c.Model, store.Query{Where: where, Sort: r.sort, Limit: limit, Offset: offset, Columns: r.shape.Columns()})
-	if err != nil {
-		return nil, nil, err
-	}
-	records, err := r.shape.Records(c.db, rows)
-	return records, where, err
+	return rows, where, err
 }
 
 func (c *call) list() (work, error) {
-	page, size := cmp.Or(c.params.Page, 1), cmp.Or(c.params.PerPage, DefaultPageSize)
-	if size < 1 || size > MaxPageSize {
-		return nil, refuse.Field(http.StatusBadRequest, "pageSize", "pageSize must be from 1 to %d", MaxPageSize)
+	paging, err := c.paging()
+	if err != nil {
+		return nil, err
 	}
-	if page < 1 {
-		return nil, refuse.Field(http.StatusBadRequest, "page", "page must be 1 or more")
+	page, size := 1, MaxUnpaged
+	if paging != extend.Unpaged {
+		if page, size, err = c.page(); err != nil {
+			return nil, err
+		}
 	}
 	r, err := c.reading()
-	return func() (framework.Response, error) {
-		records, where, err := c.fetch(r, size, min(page-1, math.MaxInt/size-1)*size)
-		if err != nil {
-			return framework.Response{}, err
+	return func() (none framework.Response, err error) {
+		limit := size
+		if paging != extend.Counted {
+			limit++ // one more tells whether any follow
 		}
-		count, err := store.Count(c.db, c.Model, where)
-		return framework.OK(resource.Page[shape.Record]{Data: records, Meta: resource.NewMeta(count, page, size)}), err
+		rows, where, err := c.fetch(r, limit, min(page-1, math.MaxInt/size-1)*size)
+		if err != nil {
+			return none, err
+		}
+		meta := resource.Meta{Page: page, PageSize: size, HasNext: len(rows) > size}
+		if meta.HasNext && paging == extend.Unpaged {
+			return none, refuse.Field(http.StatusBadRequest, "paginate", "paginate=false gives at most %d records; narrow the filter, or ask for pages", MaxUnpaged)
+		}
+		records, err := r.shape.Records(c.db, rows[:min(size, len(rows))])
+		if err == nil && paging == extend.Counted {
+			var count int64
+			count, err = store.Count(c.db, c.Model, where)
+			meta = resource.NewMeta(count, page, size)
+		}
+		c.running.Call().Paging = paging
+		return framework.OK(resource.Page[shape.Record]{Data: records, Meta: meta}), err
 	}, err
+}
+
+// paging reads the parameters paginate and count.
+func (c *call) paging() (extend.Paging, error) {
+	paginate, err := c.flag("paginate")
+	count, countErr := c.flag("count")
+	switch err = cmp.Or(err, countErr); {
+	case !paginate:
+		return extend.Unpaged, err
+	case !count:
+		return extend.Uncounted, err
+	}
+	return extend.Counted, err
+}
+
+// flag reads a parameter that is true unless it is given.
+func (c *call) flag(name string) (bool, error) {
+	given := c.params.Extra[name]
+	if given == nil || given == "" {
+		return true, nil
+	}
+	on, err := model.Flag(model.Plain(given))
+	if err != nil {
+		return false, refuse.Field(http.StatusBadRequest, name, "%s must be true or false", name)
+	}
+	return on, nil
+}
+
+func (c *call) page() (page, size int, err error) {
+	page, size = cmp.Or(c.params.Page, 1), cmp.Or(c.params.PerPage, DefaultPageSize)
+	if size < 1 || size > MaxPageSize {
+		name := "pageSize"
+		if c.running.Call().SaysPerPage {
+			name = "perPage"
+		}
+		return 0, 0, refuse.Field(http.StatusBadRequest, name, "%s must be from 1 to %d", name, MaxPageSize)
+	}
+	if page < 1 {
+		return 0, 0, refuse.Field(http.StatusBadRequest, "page", "page must be 1 or more")
+	}
+	return page, size, nil
 }
 
 func (c *call) get() (work, error) {
@@ -81,12 +136,16 @@ func (c *call) get() (work, error) {
 		err = refuse.Field(http.StatusBadRequest, "", "get needs a key or a filter")
 	}
 	return func() (framework.Response, error) {
-		records, _, err := c.fetch(r, 1, 0)
+		rows, _, err := c.fetch(r, 1, 0)
+		if err == nil && len(rows) == 0 {
+			err = notFound(c.Model)
+		}
 		if err != nil {
 			return framework.Response{}, err
 		}
-		if len(records) == 0 {
-			return framework.Response{}, notFound(c.Model)
+		records, err := r.shape.Records(c.db, rows)
+		if err != nil {
+			return framework.Response{}, err
 		}
 		return framework.OK(records[0]), nil
 	}, err

@@ -1,8 +1,7 @@
 package action
 
 import (
-	"reflect"
-	"slices"
+	"cmp"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
@@ -23,7 +22,7 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	if s.parent, err = c.parent(); err != nil {
 		return s, err
 	}
-	if r := c.Relation; r != nil && c.caller.One(c.Model) != nil && !reading.ShowsLink(r) {
+	if c.Relation != nil && !reading.Blind() && reading.Linked(c.Relation) == nil {
 		return s, c.noAssociation()
 	}
 	keys, keyed, err := c.urlKeys()
@@ -35,74 +34,63 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	if s.listed || keyed {
 		s.where = cond.Keyed(c.Model.Key, keys...)
 	}
-	f := filters{view: reading, sent: c.sent.Filter}
-	where, err := f.read(c.params.Filter)
-	s.filtered = f.real
-	if f.real && grant != reading && c.caller.One(c.Model) != nil { // or its count would tell of unreadable rows
+	var where cond.Cond
+	where, s.filtered, err = c.filter(reading)
+	if s.filtered && grant != reading && !reading.Blind() { // or its count would tell of unreadable rows
 		where = cond.And(where, reading.Rows())
 	}
 	s.where = cond.And(s.where, where, grant.Rows())
 	return s, err
 }
 
-// filters reads a merged filter. The client's part is held to the view, and
-// what defaults and middleware have put around it is the server's business.
-type filters struct {
-	view filter.View
-	sent map[string]any
-	real bool // the client's part has a condition
-}
-
-func (f *filters) read(merged map[string]any) (cond.Cond, error) {
-	if len(f.sent) == 0 || f.holdsSent(merged) {
-		return f.split(merged)
+// filter reads the call's filter: the client's part in its view, and the rest in
+// the server's. asked says that the client's part has a condition.
+func (c *call) filter(view *access.View) (where cond.Cond, asked bool, err error) {
+	if where, err = clientFilter(c.conditions.Client, view); err != nil {
+		return nil, false, err
 	}
-	// A middleware has rewritten the client's filter, so any of it may be the client's.
-	c, err := filter.Parse(merged, f.view)
-	own, unreadable := filter.Parse(f.sent, f.view)
-	f.real = cond.Narrows(c) && (unreadable != nil || cond.Narrows(own))
-	return c, err
-}
-
-func (f *filters) holdsSent(merged map[string]any) bool {
-	sides, _ := sidesOf(merged)
-	return len(f.sent) > 0 && (reflect.DeepEqual(merged, f.sent) || slices.ContainsFunc(sides, f.holdsSent))
-}
-
-func (f *filters) split(merged map[string]any) (cond.Cond, error) {
-	if !f.holdsSent(merged) {
-		return filter.Parse(merged, filter.Whole(f.view.Model()))
+	if asked = cond.Narrows(where); asked && c.conditions.Rewritten {
+		sent, unreadable := clientFilter(c.sent.Filter, view)
+		asked = unreadable != nil || cond.Narrows(sent)
 	}
-	if reflect.DeepEqual(merged, f.sent) {
-		c, err := filter.Parse(merged, f.view)
-		f.real = cond.Narrows(c)
-		return c, err
-	}
-	sides, join := sidesOf(merged)
-	conds := make([]cond.Cond, len(sides))
-	for i, side := range sides {
-		var err error
-		if conds[i], err = f.split(side); err != nil {
-			return nil, err
+	for _, added := range c.conditions.Server {
+		if len(added.Filter) == 0 {
+			continue
+		}
+		other, err := filter.Parse(added.Filter, view.Server())
+		if err != nil {
+			return nil, false, err
+		}
+		if added.Or {
+			where = cond.Or(where, other)
+		} else {
+			where = cond.And(other, where)
 		}
 	}
-	return join(conds...), nil
+	return where, asked, nil
 }
 
-// sidesOf takes apart what the strategies And and Or have merged.
-func sidesOf(merged map[string]any) ([]map[string]any, func(...cond.Cond) cond.Cond) {
-	key, join := "$and", cond.And
-	if _, ok := merged["$or"]; ok {
-		key, join = "$or", cond.Or
-	}
-	pair, _ := merged[key].([]any)
-	if len(merged) != 1 || len(pair) != 2 {
+// clientFilter keeps a filter to the rows in which all that it names may be read.
+func clientFilter(given map[string]any, view *access.View) (cond.Cond, error) {
+	if len(given) == 0 {
 		return nil, nil
 	}
-	first, ok := pair[0].(map[string]any)
-	second, ok2 := pair[1].(map[string]any)
-	if !ok || !ok2 {
-		return nil, nil
+	parts := view.Parts()
+	var either []cond.Cond
+	var refusal error
+	for _, part := range parts {
+		where, err := filter.Parse(given, part)
+		switch {
+		case err != nil:
+			refusal = cmp.Or(refusal, err)
+		case len(parts) == 1 || !cond.Narrows(where):
+			return where, nil
+		default:
+			either = append(either, cond.And(where, part.Rows()))
+		}
 	}
-	return []map[string]any{first, second}, join
+	if either == nil {
+		return nil, refusal
+	}
+	return cond.Or(either...), nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
@@ -19,7 +20,7 @@ const MaxDepth = 3
 
 // Shape is what a record holds.
 type Shape struct {
-	view     filter.View
+	view     *access.View
 	relation *model.Relation // that leads here; nil at the top
 	fields   []*model.Field
 	chosen   bool // fields holds those that were named, and not yet all
@@ -29,7 +30,7 @@ type Shape struct {
 
 // Parse reads what p asks of the records in view. A name that is out of view is
 // refused if the client sent it, and passed over if it is the server's own.
-func Parse(v filter.View, p *resource.Params, sent extend.Sent) (*Shape, error) {
+func Parse(v *access.View, p *resource.Params, sent extend.Sent) (*Shape, error) {
 	s := &Shape{view: v, chosen: p.Fields != nil}
 	for _, name := range sent.Fields { // a merge may have dropped it
 		if _, err := resolve(v, "fields", name); err != nil {
@@ -47,13 +48,13 @@ func Parse(v filter.View, p *resource.Params, sent extend.Sent) (*Shape, error) 
 	return s, each(v, "except", p.Except, sent.Except, s.exclude)
 }
 
-func each(v filter.View, param string, names, sent []string, use func(path) error) error {
+func each(v *access.View, param string, names, sent []string, use func(path) error) error {
 	for _, name := range names {
 		found, err := resolve(v, param, name)
 		if err == nil {
 			err = use(found)
 		} else if !slices.Contains(sent, name) {
-			_, err = resolve(filter.Whole(v.Model()), param, name)
+			_, err = resolve(v.Server(), param, name)
 		}
 		if err != nil {
 			return err
@@ -71,10 +72,11 @@ type path struct {
 
 type step struct {
 	relation *model.Relation
-	view     filter.View
+	view     *access.View
+	next     string // the name that follows it, if any
 }
 
-func resolve(v filter.View, param, name string) (path, error) {
+func resolve(v *access.View, param, name string) (path, error) {
 	found := path{name: name}
 	for part := range strings.SplitSeq(name, ".") {
 		if found.field != nil {
@@ -83,17 +85,24 @@ func resolve(v filter.View, param, name string) (path, error) {
 			}
 			continue
 		}
+		if n := len(found.steps); n > 0 {
+			found.steps[n-1].next = part
+		}
 		if found.field = v.Field(part); found.field != nil {
 			continue
 		}
-		r, target := v.Follow(part)
+		r := v.Model().Relation(part)
 		if r == nil {
+			return found, filter.Unknown(v, part, param, name)
+		}
+		target := v.Target(r)
+		if target == nil {
 			return found, refuse.Unknown(param, name)
 		}
 		if len(found.steps) == MaxDepth {
 			return found, refuse.Field(http.StatusBadRequest, name, "%s: %q goes more than %d associations deep", param, refuse.Short(name), MaxDepth)
 		}
-		found.steps, v = append(found.steps, step{r, target}), target
+		found.steps, v = append(found.steps, step{relation: r, view: target}), target
 	}
 	return found, nil
 }

@@ -1,0 +1,59 @@
+package acl
+
+import (
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+)
+
+// session is what the steps have found out about a request so far. It
+// implements [extend.Grants].
+type session struct {
+	user     *User
+	rejected error // why its credential was refused
+	role     string
+	policy   *policy // set by checkRole
+	admitted *rule   // set by the permission check
+}
+
+func existingSession(req *framework.Request) *session {
+	grants, _ := extend.GrantsKey.Get(req)
+	s, _ := grants.(*session)
+	return s
+}
+
+func sessionOf(req *framework.Request) *session {
+	s := existingSession(req)
+	if s == nil {
+		s = &session{}
+		extend.GrantsKey.Set(req, s)
+	}
+	return s
+}
+
+func (s *session) Running() extend.Rights {
+	rights, _ := s.admitted.rights(s.user)
+	return rights
+}
+
+func (s *session) Can(action string, byKey bool) (extend.Rights, bool) {
+	r := s.ruleIn(action)
+	if r != nil && !byKey {
+		r = r.unkeyed
+	}
+	return r.rights(s.user)
+}
+
+func (s *session) Value(v extend.Variable) (any, bool) { return s.user.value(Variable(v)) }
+
+func (s *session) As(action string) extend.Grants {
+	other := *s
+	other.admitted = s.ruleIn(action)
+	return &other
+}
+
+func (s *session) ruleIn(action string) *rule {
+	if s.policy == nil {
+		return nil
+	}
+	return s.policy.of(action).ruleFor(s)
+}

@@ -1,0 +1,140 @@
+package action
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"reflect"
+
+	"gorm.io/gorm/schema"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/dberr"
+	"github.com/gibson/gibson/internal/jsoncodec"
+)
+
+// Some actions do the work of another: to link a row is to update it, and the
+// update of a has-one that is not there is a create. That work runs inside the
+// other action's middleware, so that a guard on it holds here too.
+
+// answered is the answer of a middleware that kept an implied action from succeeding.
+type answered struct{ resp *framework.Response }
+
+func (answered) Error() string { return "a middleware answered in place of the action" }
+
+// imply runs do as a call of its own on r, in the transaction of this one.
+func (c *call) imply(r *Resource, part extend.Part, do func(*call) (framework.Response, error)) (framework.Response, error) {
+	var failed error
+	done := false
+	resp := c.running.Imply(c.db.Statement.Context, c.req, part, func(req *framework.Request) framework.Response {
+		inner := r.newCall(req, c.caller)
+		inner.db = c.db.WithContext(req.Context())
+		resp, err := do(inner)
+		if failed, done = err, err == nil; err != nil {
+			return framework.Error(dberr.Translate(err))
+		}
+		return resp
+	})
+	if failed == nil && (!done || resp.Status() >= http.StatusBadRequest) {
+		failed = answered{&resp}
+	}
+	return resp, failed
+}
+
+// asCreate runs the update of a has-one that is not there, with the grant to create it.
+func (c *call) asCreate(create func(*call, *access.View) (framework.Response, error)) (framework.Response, error) {
+	name := c.Relation.Source.Name + "." + c.Relation.Name + ":create"
+	grant, implied := c.caller.CanUnder(c.Relation, "create"), c.running.Implied(name)
+	switch {
+	case grant == nil:
+		return framework.Response{}, needs(c.Model, "create")
+	case implied.Replaced:
+		return framework.Response{}, refuse.Field(http.StatusForbidden, "", "there is no %s to update yet; use %s", c.Relation.Name, name)
+	case !implied.Guarded:
+		return create(c, grant)
+	}
+	part := extend.Part{Action: name, AssociatedKey: c.params.AssociatedKey, Values: c.params.Values, ValueKeys: c.sent.ValueKeys}
+	return c.imply(c.Resource, part, func(inner *call) (framework.Response, error) { return create(inner, grant) })
+}
+
+// asUpdate runs a change of links as an update of the rows that hold them. Those of a many-to-many count as the source's.
+func (c *call) asUpdate(source reflect.Value, gained, lost []reflect.Value, write func() error) error {
+	h := c.Relation.Hops[0]
+	switch {
+	case c.keyInTarget():
+		return c.updating(c.Model, lost, h.Far, nil, func() error { return c.updating(c.Model, gained, h.Far, h.Near.Of(source), write) })
+	case c.Relation.Type == schema.Many2Many:
+		return c.updating(c.Relation.Source, []reflect.Value{source}, nil, nil, write)
+	case len(gained) == 0:
+		return c.updating(c.Relation.Source, []reflect.Value{source}, h.Near, nil, write)
+	}
+	return c.updating(c.Relation.Source, []reflect.Value{source}, h.Near, h.Far.Of(gained[0]), write)
+}
+
+// updating runs write, which sets the foreign key of some rows of m to a value or to nil.
+func (c *call) updating(m *model.Model, rows []reflect.Value, foreign model.Key, value any, write func() error) error {
+	name := m.Name + ":update"
+	if len(rows) == 0 || !c.running.Implied(name).Guarded {
+		return write()
+	}
+	values := linkValues(foreign, value)
+	part := extend.Part{Action: name, Values: values}
+	for _, row := range rows {
+		part.Keys = append(part.Keys, fmt.Sprint(m.Key.Of(row)))
+	}
+	_, err := c.imply(&Resource{Model: m}, part, func(update *call) (none framework.Response, err error) {
+		merged, _ := model.Plain(update.params.Values).(map[string]any)
+		for member, asked := range values {
+			if left, kept := merged[member]; !kept || fmt.Sprint(model.Plain(left)) != fmt.Sprint(asked) {
+				return none, c.linkFrozen(m)
+			}
+		}
+		if err := update.requireSelected(rows); err != nil {
+			return none, err
+		}
+		return framework.OK(len(rows)), write()
+	})
+	return err
+}
+
+// linkValues is the body of the update that would set a foreign key.
+func linkValues(foreign model.Key, value any) map[string]any {
+	values, parts := map[string]any{}, model.Parts(value)
+	for i, column := range foreign {
+		if name := column.Member(); name != "" && value == nil {
+			values[name] = nil
+		} else if name != "" {
+			data, _ := json.Marshal(parts[i]) // a key is a number, a text or a time
+			values[name], _ = jsoncodec.Generic(data)
+		}
+	}
+	return values
+}
+
+// requireSelected refuses rows that the call's filter leaves out.
+func (c *call) requireSelected(rows []reflect.Value) error {
+	where, _, err := c.filter(c.caller.Server(c.Model))
+	if err != nil || where == nil {
+		return err
+	}
+	n, err := store.Count(c.db, c.Model, cond.And(store.These(c.Model, rows...), where))
+	if err == nil && n < int64(len(rows)) {
+		return refuse.Field(http.StatusForbidden, "", "the link is held by a record in %s that may not be updated", c.Model.Name)
+	}
+	return err
+}
+
+// afterWrite returns the view that rows have to be in once they are updated under a grant. Call it before they are.
+func (c *call) afterWrite(grant *access.View, rows []reflect.Value) (*access.View, error) {
+	return grant.AfterWrite(func(before cond.Cond) (cond.Cond, error) {
+		m := grant.Model()
+		those, err := store.Find(c.db, m, store.Query{Where: cond.And(store.These(m, rows...), before), Limit: len(rows), Columns: m.Key})
+		return store.These(m, those...), err
+	})
+}

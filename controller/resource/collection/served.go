@@ -1,0 +1,103 @@
+package collection
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+)
+
+// served is the collections of one build of an API, taken together.
+type served struct {
+	collections []*collection
+	byModel     map[*model.Model]*collection
+	scopes      access.Scopes
+	near        map[*model.Model][]*model.Model // as in action.Resource
+	outlines    map[*model.Model]*extend.Outline
+}
+
+// serve defines the resources of collections whose models are linked.
+func serve(b *extend.Build[resource.Definition], collections []*collection) {
+	all := &served{
+		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{},
+		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*extend.Outline{},
+	}
+	for _, c := range collections {
+		if slices.ContainsFunc(c.scopes, func(f access.Scope) bool { return f == nil }) {
+			b.Report(c.where(), errors.New("the function of WithScope is nil; pass one that returns a filter"))
+		}
+		all.byModel[c.model], all.scopes[c.model] = c, c.scopes
+		all.outlines[c.model] = &extend.Outline{Name: c.name, Key: c.model.Key.Members(), Scoped: c.scopes != nil}
+	}
+	for _, c := range collections {
+		all.relate(c.model)
+	}
+	for _, c := range collections {
+		b.Stock(all.stock(c))
+		for _, r := range c.model.Relations {
+			if len(c.model.Key) > 0 { // or no URL could name the parent
+				b.Stock(all.association(r))
+			}
+		}
+	}
+	b.Keep(registryKey{}, all)
+}
+
+// relate notes the fields of m, and what its associations lead to.
+func (all *served) relate(m *model.Model) {
+	outline := all.outlines[m]
+	for _, f := range m.Fields {
+		outline.Fields = append(outline.Fields, f.Name)
+	}
+	for _, r := range m.Relations {
+		outline.Associations = append(outline.Associations, extend.Association{Name: r.Name, Target: all.outlines[r.Target], ToMany: r.ToMany()})
+		if all.scopes[r.Target] != nil {
+			all.near[m] = append(all.near[m], r.Target)
+		}
+		if all.scopes[m] != nil {
+			all.near[r.Target] = append(all.near[r.Target], m)
+		}
+	}
+}
+
+func (all *served) isReadOnly(table string) bool {
+	return slices.ContainsFunc(all.collections, func(c *collection) bool { return c.readOnly && c.model.Table == table })
+}
+
+// resource returns c as the stock actions see it: by itself, or by way of a relation that leads to it.
+func (all *served) resource(c *collection, r *model.Relation) *action.Resource {
+	return &action.Resource{Model: c.model, Relation: r, Database: c.database, Timeout: c.timeout, Scopes: all.scopes, Near: all.near[c.model]}
+}
+
+// find returns the collection of a model's type: the one that a call is about, or else the only one. all may be nil.
+func (all *served) find(record reflect.Type, p *resource.Params) (*collection, *action.Resource, error) {
+	if all == nil {
+		all = &served{}
+	}
+	var found []*collection
+	for _, c := range all.collections {
+		if r := c.model.Relation(p.ResourceName); c.name == p.AssociatedName && r != nil && all.byModel[r.Target].record == record {
+			return all.byModel[r.Target], all.resource(all.byModel[r.Target], r), nil
+		}
+		if c.record != record {
+			continue
+		}
+		if c.name == p.ResourceName && p.AssociatedName == "" {
+			return c, all.resource(c, nil), nil
+		}
+		found = append(found, c)
+	}
+	switch len(found) {
+	case 0:
+		return nil, nil, fmt.Errorf("%s is no collection of this API; add it with collection.Define", record)
+	case 1:
+		return found[0], all.resource(found[0], nil), nil
+	}
+	return nil, nil, fmt.Errorf("%s is defined as both %q and %q; call it from an action of the one that is meant", record, found[0].name, found[1].name)
+}
