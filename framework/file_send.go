@@ -64,7 +64,7 @@ func (f *file) serve(d *delivery, info fs.FileInfo, content io.ReadSeeker) error
 	}
 	watched := &watchedReader{ReadSeeker: content}
 	w := &refusalWriter{ResponseWriter: d.open()}
-	http.ServeContent(w, d.req.base, f.name, modTime(info), watched)
+	http.ServeContent(w, conditionsOf(d.req.base, info.Size()), f.name, lastModified(d.resp, info), watched)
 	if failure := watched.failure.Load(); failure != nil {
 		return fmt.Errorf("reading %s: %w", f.name, *failure)
 	}
@@ -93,6 +93,9 @@ func (w *refusalWriter) WriteHeader(status int) {
 		w.refused = status
 		return
 	}
+	if status == http.StatusPartialContent {
+		w.Header().Del("Content-Digest") // it is of the whole file
+	}
 	w.ResponseWriter.WriteHeader(status)
 }
 
@@ -111,6 +114,19 @@ func modTime(info fs.FileInfo) time.Time {
 		return time.Time{}
 	}
 	return info.ModTime()
+}
+
+// lastModified is the time that the Response gives, or else the file's. It must
+// not lie in the future (RFC 9110, 8.8.2.1), where it would hide later changes.
+func lastModified(resp Response, info fs.FileInfo) time.Time {
+	modified, err := http.ParseTime(resp.Header("Last-Modified"))
+	if err != nil {
+		modified = modTime(info)
+	}
+	if now := time.Now(); modified.After(now) {
+		return now
+	}
+	return modified
 }
 
 // fileTag hashes a file that has no time, as those of an embed.FS.

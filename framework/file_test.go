@@ -45,7 +45,15 @@ func TestFileHonoursRangesAndConditions(t *testing.T) {
 			{[]string{"If-None-Match", tag}, 304, "", ""},
 			{[]string{"If-Modified-Since", modified.Format(http.TimeFormat)}, 304, "", ""},
 			{[]string{"Range", "bytes=20-"}, 416, `"status":416`, "bytes */10"},
-			{[]string{"Range", "pages=1"}, 416, `"status":416`, "bytes */10"},
+			{[]string{"Range", "bytes=-0"}, 416, `"status":416`, "bytes */10"},
+			{[]string{"Range", "bytes=4-2"}, 416, `"status":416`, "bytes */10"},
+			{[]string{"Range", "bytes=-0, 2-4"}, 206, "234", "bytes 2-4/10"},
+			{[]string{"Range", "Bytes=8-99999999999999999999"}, 206, "89", "bytes 8-9/10"},
+			{[]string{"Range", "items=0-1"}, 200, "0123456789", ""},
+			{[]string{"Range", "bytes=20-", "If-Range", `"old"`}, 200, "0123456789", ""},
+			{[]string{"Range", "bytes=2-4", "If-Range", "W/" + tag}, 200, "0123456789", ""},
+			{[]string{"Range", "bytes=2-4", "If-Range", modified.Format(http.TimeFormat)}, 206, "234", "bytes 2-4/10"},
+			{[]string{"Range", "bytes=20-", "If-None-Match", tag}, 304, "", ""},
 			{[]string{"If-Match", `"old"`}, 412, `"status":412`, ""},
 		} {
 			resp := rig.open("GET", c.header...)
@@ -59,6 +67,40 @@ func TestFileHonoursRangesAndConditions(t *testing.T) {
 			assert.Equal(t, framework.Outcome{Status: c.status, Bytes: int64(len(body))}, rig.outcome(), c.header)
 		}
 	})
+}
+
+func TestFileFollowsRFC9110ForOtherMethodsListsAndTimes(t *testing.T) {
+	const tag, stated = `"v1"`, "Wed, 01 May 2024 00:00:00 GMT"
+	fsys := fstest.MapFS{"a": {Data: []byte("0123456789")}, "empty": {}, "future": {ModTime: time.Now().Add(time.Hour)}}
+	app, _ := newApp()
+	app.Handle(framework.AnyMethod, "/a", answer(framework.File(fsys, "a").
+		WithHeader("ETag", tag).WithHeader("Last-Modified", stated).WithHeader("Content-Digest", "sha-256=:x:")))
+	app.Handle("GET", "/*f", framework.Static(fsys, "f"))
+	h := mustBuild(t, app)
+	for _, c := range []struct {
+		method, path string
+		header       []string
+		status       int
+	}{
+		{"POST", "/a", []string{"Range", "bytes=0-1"}, 200},
+		{"HEAD", "/a", []string{"Range", "bytes=20-"}, 200},
+		{"GET", "/empty", []string{"Range", "bytes=-5"}, 200},
+		{"GET", "/a", []string{"Range", "bytes=0-0" + strings.Repeat(",20-", 100)}, 200},
+		{"GET", "/a", []string{"If-None-Match", `"v0"`, "If-None-Match", tag}, 304},
+		{"GET", "/a", []string{"If-Match", `"v0"`, "If-Match", tag}, 200},
+		{"GET", "/a", []string{"If-Modified-Since", stated}, 304},
+		{"GET", "/a", []string{"If-Modified-Since", stated, "If-Modified-Since", stated}, 200},
+		{"GET", "/a", []string{"If-Unmodified-Since", "Tue, 30 Apr 2024 00:00:00 GMT"}, 412},
+		{"POST", "/a", []string{"If-None-Match", tag}, 412},
+		{"PUT", "/a", []string{"If-Match", `"v0"`}, 200},
+		{"OPTIONS", "/a", []string{"If-None-Match", "*"}, 200},
+	} {
+		assert.Equal(t, c.status, call(h, c.method, c.path, "", c.header...).Code, c)
+	}
+	assert.Empty(t, call(h, "GET", "/a", "", "Range", "bytes=0-1").Header().Get("Content-Digest"))
+	modified, err := http.ParseTime(call(h, "GET", "/future", "").Header().Get("Last-Modified"))
+	require.NoError(t, err)
+	assert.False(t, modified.After(time.Now()))
 }
 
 func TestFileWithNoTrueTimeIsTaggedByContent(t *testing.T) {
