@@ -57,11 +57,11 @@ func TestEveryAppMountsWholeOnAnEmptyEngine(t *testing.T) {
 			where := fmt.Sprint(method, " ", prefix, path, " in ", strings.Join(routes, ", "), "; delegates: ", delegates)
 			switch {
 			case delegates && path == "/api": // a Matcher gets only what lies below its prefix
+			case want.Code == http.StatusNotFound || want.Code == http.StatusMethodNotAllowed:
+				require.Contains(t, []int{want.Code, 404, 301, 307}, got.Code, where) // the host's 404 and redirects stay its own
 			case got.Header().Get("Location") != "": // as Gin does where a catch-all would be empty
 				require.Contains(t, strings.Join(routes, " "), "/*", where)
-				require.Empty(t, call(host, method, got.Header().Get("Location"), "").Header().Get("Location"), where)
-			case got.Body.String() == "404 page not found": // the host's own, for a wrong method too
-				require.Contains(t, []int{http.StatusNotFound, http.StatusMethodNotAllowed}, want.Code, where)
+				require.Equal(t, want.Code, call(host, method, got.Header().Get("Location"), "").Code, where)
 			default:
 				require.Equal(t, []any{want.Code, want.Header(), want.Body.String()}, []any{got.Code, got.Header(), got.Body.String()}, where)
 			}

@@ -30,7 +30,7 @@ func Fit(wanted []Wanted, load func([]Wanted) Search) []Wanted {
 	for _, w := range wanted {
 		patterns = append(patterns, w.Pattern)
 	}
-	untried := overlaps(nil, patterns)
+	untried := overlaps(nil, patterns, true)
 	for {
 		held := holdable(wanted)
 		search, before := load(held), len(wanted)
@@ -63,7 +63,8 @@ func (k pathKind) isFoundBy(search Search) bool {
 }
 
 // overlaps splits the paths from prefix on into their kinds. All of live match prefix so far.
-func overlaps(prefix Pattern, live []Pattern) (kinds []pathKind) {
+// Gin's redirects can be relied on while no parameter has had text beside it.
+func overlaps(prefix Pattern, live []Pattern, redirects bool) (kinds []pathKind) {
 	at := len(prefix)
 	texts, isMatch, hasCatchAll, goesOn := map[string]bool{}, false, false, false
 	for _, p := range live {
@@ -79,7 +80,7 @@ func overlaps(prefix Pattern, live []Pattern) (kinds []pathKind) {
 		}
 	}
 	if isMatch || hasCatchAll {
-		kinds = append(kinds, pathKind{prefix, !isMatch})
+		kinds = append(kinds, pathKind{prefix, redirects && !isMatch})
 	}
 	below := func(s Segment) Pattern { return append(slices.Clip(prefix), s) }
 	if !goesOn {
@@ -93,9 +94,10 @@ func overlaps(prefix Pattern, live []Pattern) (kinds []pathKind) {
 		next = append(next, Segment{Static, text})
 	}
 	for _, s := range next {
-		kinds = append(kinds, overlaps(below(s), slices.DeleteFunc(slices.Clone(live), func(p Pattern) bool {
+		matching := slices.DeleteFunc(slices.Clone(live), func(p Pattern) bool {
 			return !p.catchesFrom(at) && (at >= len(p) || p[at].Kind == Static && p[at] != s)
-		}))...)
+		})
+		kinds = append(kinds, overlaps(below(s), matching, redirects && (s.Kind == Static || len(texts) == 0))...)
 	}
 	return kinds
 }
