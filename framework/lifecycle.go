@@ -17,8 +17,7 @@ type serving struct {
 	shutdownTimeout time.Duration
 	adjustServer    []func(*http.Server)
 	upgraded        activity
-	onStart         []func(context.Context)
-	onStop          []func(context.Context) // guarded by App.mu
+	onStart, onStop []func(context.Context) // guarded by App.mu
 	shuttingDown    atomic.Bool
 
 	running context.Context // guarded by App.mu
@@ -45,7 +44,10 @@ func WithShutdownDelay(d time.Duration) Option {
 // OnStart calls f in each [App.Start], once the components have started. It is
 // for checks that need what they set up, such as a migrated database, and may Warn.
 func (b *Builder) OnStart(f func(ctx context.Context)) {
-	b.build.app.onStart = append(b.build.app.onStart, f)
+	a := b.build.app
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.onStart = append(a.onStart, f)
 }
 
 // OnStop calls f in each [App.Stop], before the components stop. It ends what a
@@ -67,12 +69,13 @@ func (a *App) Start(ctx context.Context) error {
 	if a.running.Err() != nil {
 		a.running, a.drain = context.WithCancel(context.Background())
 	}
+	onStart := a.onStart
 	a.mu.Unlock()
 	a.shuttingDown.Store(false)
 	if err := a.container.Start(ctx); err != nil {
 		return err
 	}
-	for _, check := range a.onStart {
+	for _, check := range onStart {
 		check(ctx)
 	}
 	if err := a.warnings.refusal(); err != nil {

@@ -3,6 +3,7 @@ package framework
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"net/http"
@@ -14,17 +15,23 @@ import (
 	"github.com/gibson/gibson/internal/urlquery"
 )
 
-// firstRead bounds what a Content-Length alone can make the server allocate.
-const firstRead = 64 << 10
+const (
+	// firstRead bounds what a Content-Length alone can make the server allocate.
+	firstRead = 64 << 10
+	// readAhead is how much of an unread body net/http waits for before it answers.
+	readAhead = 256 << 10
+)
 
 var errBodyStreamed = errors.New("the request body was already taken by Request.BodyStream")
 
 // body is what has been read of a request's body.
 type body struct {
-	mu   sync.Mutex
-	data []byte
-	err  error // io.EOF once data is whole
-	top  map[string]string
+	mu    sync.Mutex // held during a read
+	data  []byte
+	err   error // io.EOF once data is whole
+	top   map[string]string
+	begun bool // somebody has started to read
+	ended bool
 }
 
 func hasBody(h *http.Request) bool { return h.Body != nil && h.Body != http.NoBody }
@@ -35,8 +42,9 @@ func hasBody(h *http.Request) bool { return h.Body != nil && h.Body != http.NoBo
 func (r *Request) Body() ([]byte, error) { return r.readBody(r.current()) }
 
 // BodyStream returns the body without keeping it, for uploads too large for
-// memory. The limit still holds. Unless the body had been read before, Body
-// and Bind fail from then on.
+// memory. The limit still holds, and a read fails with the errors of
+// [Request.Body]. Unless the body had been read before, Body and Bind fail from
+// then on. A [Stream] or [Reader] may go on reading it while it answers.
 func (r *Request) BodyStream() io.Reader {
 	s := r.current()
 	if !hasBody(s.http) {
@@ -50,7 +58,24 @@ func (r *Request) BodyStream() io.Reader {
 	}
 	b.err = errBodyStreamed
 	whole := io.MultiReader(bytes.NewReader(b.data), s.http.Body)
-	return http.MaxBytesReader(nil, io.NopCloser(whole), r.bodyLimit(s))
+	return &bodyStream{b, http.MaxBytesReader(nil, io.NopCloser(whole), r.bodyLimit(s))}
+}
+
+type bodyStream struct {
+	body *body
+	io.ReadCloser
+}
+
+func (s *bodyStream) Read(dst []byte) (int, error) {
+	b := s.body
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	n, err := s.ReadCloser.Read(dst)
+	b.begun, b.ended = true, err == io.EOF //nolint:errorlint // a Reader ends with io.EOF itself
+	if err != nil && !b.ended {
+		err = readFailure(err)
+	}
+	return n, err
 }
 
 // SetBodyLimit replaces the app's body and multipart limits for the inner
@@ -73,27 +98,11 @@ func (r *Request) bodyLimit(s scope) int64 {
 	return r.app().limits.Body
 }
 
-// bodyOf keeps the request's own body among its values, from when it is first asked for.
 func (r *Request) bodyOf(s scope) *body {
 	if s.body != nil {
 		return s.body
 	}
-	for {
-		newest := r.values.Load()
-		for e := newest; e != nil; e = e.prev {
-			if b, ok := e.key.(*body); ok {
-				return b
-			}
-		}
-		first := &struct {
-			entry
-			body
-		}{}
-		first.key, first.prev = &first.body, newest
-		if r.values.CompareAndSwap(newest, &first.entry) {
-			return &first.body
-		}
-	}
+	return &r.connection().body
 }
 
 func (r *Request) readBody(s scope) ([]byte, error) {
@@ -107,23 +116,25 @@ func (r *Request) readBody(s scope) ([]byte, error) {
 	b := r.bodyOf(s)
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.fill(s.http, limit)
+	b.fill(s.http, limit, limit)
 	switch {
 	case int64(len(b.data)) > limit:
 		return nil, tooLarge(limit)
-	case b.err == io.EOF: //nolint:errorlint // a Reader ends with io.EOF itself
+	case b.isWhole():
 		return b.data[:len(b.data):len(b.data)], nil
 	}
 	return nil, readFailure(b.err)
 }
 
-// fill reads to the end, or just past limit. It goes on from there if an inner
-// layer raises the limit.
-func (b *body) fill(h *http.Request, limit int64) {
+func (b *body) isWhole() bool { return b.err == io.EOF } //nolint:errorlint // a Reader ends with io.EOF itself
+
+// fill reads until it has more than past bytes, and no further than just past
+// limit. It goes on from there if an inner layer raises the limit.
+func (b *body) fill(h *http.Request, past, limit int64) {
 	if b.data == nil && h.ContentLength > 0 {
 		b.data = make([]byte, 0, min(h.ContentLength, firstRead)+1)
 	}
-	for b.err == nil && int64(len(b.data)) <= limit {
+	for b.err == nil && int64(len(b.data)) <= min(past, limit) {
 		have := len(b.data)
 		if have == cap(b.data) {
 			b.data = slices.Grow(b.data, int(min(int64(max(have, 512)), limit-int64(have), math.MaxInt32-1))+1)
@@ -134,12 +145,52 @@ func (b *body) fill(h *http.Request, limit int64) {
 		}
 		var n int
 		n, b.err = h.Body.Read(room)
-		b.data = b.data[:have+n]
+		b.data, b.begun, b.ended = b.data[:have+n], true, b.isWhole()
 	}
 }
 
+// hasEnded does not wait for a read that is under way.
+func (b *body) hasEnded() bool {
+	if !b.mu.TryLock() {
+		return false
+	}
+	defer b.mu.Unlock()
+	return b.ended
+}
+
+// keepReadable is called before the first byte of a streamed answer, at which
+// net/http's HTTP/1 server would throw away what is left of the request's body.
+// It reports whether any is left.
+//
+// A small body that nobody has asked for is read now, as net/http would: only
+// after its end does the server notice a client that leaves.
+func (b *body) keepReadable(h *http.Request) (unread bool) {
+	if !b.mu.TryLock() {
+		return true
+	}
+	defer b.mu.Unlock()
+	switch {
+	case b.begun:
+	case b.err == nil && h.ContentLength > 0 && h.ContentLength <= readAhead:
+		b.fill(h, readAhead, readAhead)
+	case h.Header.Get("Expect") != "":
+		_, _ = h.Body.Read(nil) // sends 100 Continue while it still can; a failure comes again
+	}
+	return !b.ended
+}
+
+// bodyError has words for the client, and a cause for errors.Is and errors.As.
+type bodyError struct {
+	text  string
+	cause error
+}
+
+func (e *bodyError) Error() string { return e.text }
+func (e *bodyError) Unwrap() error { return e.cause }
+
 func tooLarge(limit int64) error {
-	return Errorf(http.StatusRequestEntityTooLarge, "the request body is larger than the limit of %d bytes", limit)
+	text := fmt.Sprintf("the request body is larger than the limit of %d bytes", limit)
+	return &statusError{http.StatusRequestEntityTooLarge, &bodyError{text, &http.MaxBytesError{Limit: limit}}}
 }
 
 func readFailure(err error) error {
@@ -150,9 +201,9 @@ func readFailure(err error) error {
 		return err
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return Errorf(http.StatusRequestTimeout, "the request body did not arrive in time")
+		return &statusError{http.StatusRequestTimeout, &bodyError{"the request body did not arrive in time", err}}
 	}
-	return Errorf(http.StatusBadRequest, "the request body is cut short or badly framed")
+	return &statusError{http.StatusBadRequest, &bodyError{"the request body is cut short or badly framed", err}}
 }
 
 // pastALimit refuses a request ahead of its handler, where that needs no reading.
@@ -192,16 +243,28 @@ type replay struct {
 }
 
 func (p *replay) Read(dst []byte) (int, error) {
-	data, err := p.req.readBody(p.scope)
-	if err != nil {
-		return 0, err
+	limit := p.req.bodyLimit(p.scope)
+	if p.scope.http.ContentLength > limit {
+		return 0, tooLarge(limit)
 	}
-	if p.offset >= len(data) {
+	b := p.req.bodyOf(p.scope)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.begun = true; len(dst) == 0 {
+		return 0, nil
+	}
+	b.fill(p.scope.http, int64(p.offset), limit)
+	switch {
+	case int64(len(b.data)) > limit:
+		return 0, tooLarge(limit)
+	case p.offset < len(b.data):
+		n := copy(dst, b.data[p.offset:])
+		p.offset += n
+		return n, nil
+	case b.isWhole():
 		return 0, io.EOF
 	}
-	n := copy(dst, data[p.offset:])
-	p.offset += n
-	return n, nil
+	return 0, readFailure(b.err)
 }
 
 func (*replay) Close() error { return nil }

@@ -2,11 +2,9 @@ package framework
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"sync"
 	"time"
 )
 
@@ -17,12 +15,12 @@ const lastWrite = time.Second
 // Stream answers 200 with what produce writes. It runs after the outermost
 // middleware has returned, and each write is sent at once; an empty one sends
 // just the headers. Its context has the request's values, and ends with the
-// connection or at shutdown.
+// connection or at shutdown, unless it is [Response.AsFinite].
 //
 // An error before the first write is an ordinary error answer. A later one is
 // logged and cuts the connection, so that the client sees the body as broken.
 func Stream(contentType string, produce func(ctx context.Context, w io.Writer) error) Response {
-	return respond(http.StatusOK, kindSent, producer(produce)).withType(contentType)
+	return respond(http.StatusOK, kindSent, stream{produce: produce}).withType(contentType)
 }
 
 // Reader answers 200 with the content of r, as [Stream] does. If r is an
@@ -46,12 +44,32 @@ func Upgrade(h http.Handler) Response {
 	return Response{status: http.StatusSwitchingProtocols, form: kindSent, body: upgrade{h}}
 }
 
+// AsFinite returns a copy of a stream that shutdown waits for, as for any
+// request, up to the time of [WithShutdownTimeout]. Use it for one that ends by
+// itself, such as an export. Other answers are waited for anyway, except for an
+// [Upgrade], which is always ended.
+func (r Response) AsFinite() Response {
+	if s, ok := r.body.(stream); ok {
+		r.body = stream{produce: s.produce, finite: true}
+	}
+	return r
+}
+
 type producer func(ctx context.Context, w io.Writer) error
 
-func (produce producer) send(d *delivery) error {
-	ctx, done := d.streamContext(d.req.app().draining())
+type stream struct {
+	produce producer
+	finite  bool
+}
+
+func (s stream) send(d *delivery) error {
+	shutdown := context.Background()
+	if !s.finite {
+		shutdown = d.req.app().draining()
+	}
+	ctx, done := d.streamContext(shutdown)
 	defer done()
-	return d.stream(ctx, produce)
+	return d.stream(ctx, s.produce)
 }
 
 type reader struct {
@@ -107,13 +125,16 @@ func (d *delivery) streamContext(shutdown context.Context) (context.Context, fun
 }
 
 func (d *delivery) stream(ctx context.Context, produce producer) error {
-	w := &streamWriter{delivery: d}
+	w := newStreamWriter(d)
 	if d.wire.discard {
 		w.begin()
 		return nil
 	}
 
-	conn, limited := http.NewResponseController(d.wire.Unwrap()), make(chan struct{})
+	d.req.connection().setWriter(d.wire.writer)
+	defer d.req.connection().setWriter(nil)
+
+	conn, limited := control(d.wire.writer), make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
 		defer close(limited)
 		_ = conn.SetWriteDeadline(time.Now().Add(lastWrite)) // a recorder has none
@@ -127,6 +148,9 @@ func (d *delivery) stream(ctx context.Context, produce producer) error {
 	defer w.end() // ahead of stop: it waits for a write, which the deadline may have to end
 
 	err := produce(ctx, w)
+	if err == nil {
+		err = w.incomplete()
+	}
 	switch {
 	case err == nil:
 		w.begin()
@@ -134,67 +158,4 @@ func (d *delivery) stream(ctx context.Context, produce producer) error {
 		return fmt.Errorf("%w: %w", errStopped, err)
 	}
 	return err
-}
-
-// streamWriter refuses writes after the producer has returned, as the writer
-// beneath it then belongs to another request.
-type streamWriter struct {
-	mu       sync.Mutex
-	delivery *delivery
-}
-
-func (s *streamWriter) Write(data []byte) (int, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.delivery == nil {
-		return 0, io.ErrClosedPipe
-	}
-	w := s.started()
-	n, err := w.Write(data)
-	if err != nil {
-		return n, err
-	}
-	if err := http.NewResponseController(w).Flush(); !errors.Is(err, http.ErrNotSupported) {
-		return n, err
-	}
-	return n, nil // a filter that cannot flush only delays the stream
-}
-
-// Header is for trailers. It and SetWriteDeadline serve adapted handlers.
-func (s *streamWriter) Header() http.Header {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.delivery == nil {
-		return http.Header{}
-	}
-	return s.delivery.wire.Header()
-}
-
-func (s *streamWriter) SetWriteDeadline(deadline time.Time) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.delivery == nil {
-		return io.ErrClosedPipe
-	}
-	return http.NewResponseController(s.delivery.wire.Unwrap()).SetWriteDeadline(deadline)
-}
-
-func (s *streamWriter) started() http.ResponseWriter {
-	d := s.delivery
-	if d.writer == nil {
-		d.open().WriteHeader(d.resp.Status())
-	}
-	return d.writer
-}
-
-func (s *streamWriter) begin() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.started()
-}
-
-func (s *streamWriter) end() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.delivery = nil
 }

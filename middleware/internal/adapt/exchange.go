@@ -2,8 +2,10 @@ package adapt
 
 import (
 	"bytes"
+	"log/slog"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gibson/gibson/framework"
@@ -17,9 +19,10 @@ const unwindGrace = 25 * time.Millisecond
 // exchange is one request's passage through adapted middleware. The middleware
 // may call its handler from any goroutine, more than once, or too late.
 type exchange struct {
-	req      *framework.Request
+	*layer
 	next     framework.Next
 	recorder recorder
+	report   atomic.Pointer[report] // of the nearest adapted layer inside
 
 	mu       sync.Mutex
 	unwound  chan struct{} // made by the first call, and closed when it ends
@@ -32,16 +35,17 @@ type answer struct {
 	resp   framework.Response
 	data   []byte
 	finite bool
+	report
 }
 
 func newExchange(req *framework.Request, next framework.Next) *exchange {
-	x := &exchange{req: req, next: next}
-	x.recorder.exchange, x.recorder.header = x, http.Header{}
+	x := &exchange{layer: newLayer(req), next: next}
+	x.recorder.layer, x.recorder.exchange, x.recorder.draft.header = x.layer, x, x.newHeader()
 	return x
 }
 
 // run calls the middleware, and returns what came of it.
-func (x *exchange) run(middleware func(w http.ResponseWriter)) framework.Response {
+func (x *exchange) run(middleware func(w *recorder)) framework.Response {
 	func() {
 		defer x.end()
 		middleware(&x.recorder)
@@ -49,15 +53,15 @@ func (x *exchange) run(middleware func(w http.ResponseWriter)) framework.Respons
 	if x.repeated {
 		return x.next() // runs nothing: it is the chain's own 500, and its log line
 	}
-	status, body := x.recorder.close()
-	header := x.recorder.header.Clone()
-	switch {
-	case x.inner == nil:
-		return written(status, header, body)
-	case x.inner.finite:
-		return x.inner.afterFinite(status, header, body)
+	d := x.recorder.close()
+	if x.inner != nil && !x.inner.finite {
+		return x.afterStream(x.inner, d)
 	}
-	return x.inner.afterStream(status, header, body)
+	d.trailers = takeTrailers(d.header, d.header["Trailer"])
+	if x.inner == nil {
+		return x.respond(d, nil)
+	}
+	return x.afterFinite(x.inner, d)
 }
 
 func (x *exchange) end() {
@@ -80,8 +84,9 @@ func (x *exchange) end() {
 }
 
 // proceed is the handler that the middleware wraps. It runs the inner layers
-// for r, and passes their answer to show unless it comes too late.
-func (x *exchange) proceed(w http.ResponseWriter, r *http.Request, show func(*answer)) {
+// for r, from the status and size that w has, and passes their answer to show
+// unless it comes too late.
+func (x *exchange) proceed(w http.ResponseWriter, r *http.Request, status, size int, show func(*answer)) {
 	if !x.begin() {
 		w.WriteHeader(http.StatusInternalServerError)
 		return
@@ -89,11 +94,8 @@ func (x *exchange) proceed(w http.ResponseWriter, r *http.Request, show func(*an
 	defer close(x.unwound)
 	x.req.SetHTTP(r)
 	removeUploads(x.req, r)
-	a := &answer{}
-	a.resp, a.data, a.finite = x.next().Encode()
-	if !allowsBody(a.resp.Status()) {
-		a.data = nil
-	}
+	inheritanceKey.Set(x.req, inheritance{header: w.Header().Clone(), status: status, size: size, outer: x})
+	a := newAnswer(x.next(), x.report.Load())
 
 	x.mu.Lock()
 	late := x.over
@@ -120,16 +122,33 @@ func (x *exchange) begin() bool {
 	return false
 }
 
-func (a *answer) writeTo(w http.ResponseWriter) {
-	h := w.Header()
-	for name, values := range a.resp.Headers() {
-		if adds(name) {
-			// The middleware may have put in a slice that it shares between requests.
-			values = append(h[name][:len(h[name]):len(h[name])], values...)
-		}
-		h[name] = values
+func newAnswer(resp framework.Response, r *report) *answer {
+	a := &answer{}
+	a.resp, a.data, a.finite = resp.Encode()
+	if !allowsBody(a.resp.Status()) {
+		a.data = nil
 	}
-	w.WriteHeader(a.resp.Status())
+	if r != nil {
+		a.report = *r
+	}
+	if a.status != a.resp.Status() { // it comes from a layer that returns a Response
+		a.status, a.progress, a.sniffed = a.resp.Status(), statusChosen, false
+		if !a.finite {
+			a.progress = committed
+		}
+	}
+	return a
+}
+
+func (a *answer) writeTo(w http.ResponseWriter) {
+	own := a.resp.Headers()
+	if a.sniffed && own.Get("Content-Type") == http.DetectContentType(a.data) && a.finite {
+		delete(own, "Content-Type") // the guess has to be made from what leaves the middleware
+	}
+	a.applyTo(w.Header(), own)
+	if a.progress != untouched || len(a.data) > 0 {
+		w.WriteHeader(a.status)
+	}
 	if len(a.data) > 0 {
 		_, _ = w.Write(a.data) // the middleware decides what a failure of its writer means
 	}
@@ -138,40 +157,46 @@ func (a *answer) writeTo(w http.ResponseWriter) {
 // afterFinite keeps the Response, with its Go value and its error, if the
 // content is still the same. Rewritten content must not keep the old value: an
 // outer layer would send again what the middleware took out.
-func (a *answer) afterFinite(status int, h http.Header, body []byte) framework.Response {
-	resp := a.resp
-	encoding := h.Get("Content-Encoding")
+func (x *exchange) afterFinite(a *answer, d *draft) framework.Response {
+	resp := a.resp.WithStatus(d.status)
 	switch {
-	case bytes.Equal(body, a.data):
-		if changed := resp.WithStatus(status); changed.Status() == status {
-			resp = changed
-			break
-		}
-		return written(status, h, body)
-	case status == resp.Status() && encoding != "" && encoding != resp.Header("Content-Encoding"):
-		resp = resp.WithEncoded(body)
+	case resp.Status() != d.status || len(d.trailers) > 0:
+		return x.respond(d, a.replaced)
+	case bytes.Equal(d.body, a.data):
+	case d.status == a.status && x.hasEncoded(a, d):
+		resp = resp.WithEncoded(d.body)
 	default:
-		return written(status, h, body)
+		return x.respond(d, a.replaced)
 	}
-	if len(body) > 0 {
-		delete(h, "Content-Length")
-	}
-	return withHeaders(resp, h)
+	d.complete()
+	return x.handBack(resp, d, a.replaced)
+}
+
+func (x *exchange) hasEncoded(a *answer, d *draft) bool {
+	encoding := d.header.Get("Content-Encoding")
+	return encoding != "" && encoding != a.resp.Header("Content-Encoding") && encoding != x.header.Get("Content-Encoding")
 }
 
 // afterStream lets a stream go round the middleware's writer, unless the
 // middleware has answered in its place.
-func (a *answer) afterStream(status int, h http.Header, body []byte) framework.Response {
-	if status != a.resp.Status() && (len(body) > 0 || status >= http.StatusMultipleChoices) {
-		return written(status, h, body)
+func (x *exchange) afterStream(a *answer, d *draft) framework.Response {
+	if d.status != a.status && (len(d.body) > 0 || d.status >= http.StatusMultipleChoices) {
+		return x.respond(d, a.replaced)
+	}
+	if len(d.body) > 0 && !x.hasEncoded(a, d) && x.req.Method() != http.MethodHead {
+		logAt(x.req, slog.LevelWarn, "what adapted middleware wrote around a stream was dropped; keep it off this route", "bytes", len(d.body))
 	}
 	// What the middleware says of the bytes is about the empty body that it saw.
-	own := a.resp.Headers()
+	without := x.newHeader()
+	a.applyTo(without, a.resp.Headers())
 	for _, name := range [...]string{"Content-Encoding", "Content-Length", "Content-Digest", "Content-Md5", "Digest", "Etag", "Repr-Digest"} {
-		h[name] = own[name]
+		if delete(d.header, name); without[name] != nil {
+			d.header[name] = without[name]
+		}
 	}
-	if h["Content-Type"] == nil {
-		h["Content-Type"] = own["Content-Type"]
+	if d.header["Content-Type"] == nil && without["Content-Type"] != nil {
+		d.header["Content-Type"] = without["Content-Type"]
 	}
-	return withHeaders(a.resp.WithStatus(status), h)
+	d.progress = max(d.progress, a.progress)
+	return x.handBack(a.resp.WithStatus(d.status), d, a.replaced)
 }

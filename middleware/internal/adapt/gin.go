@@ -32,27 +32,26 @@ func (m *ginMiddleware) Resolve(req *framework.Request, next framework.Next) fra
 		return framework.Error(errNilGin) // Gin would skip it, and let the request through
 	}
 	x := newExchange(req, next)
-	g := &ginCall{req: req}
+	g := &ginCall{layer: x.layer}
 	proceed := func(c *gin.Context) {
-		g.publish(c)
+		passed := g.publish(c)
 		for _, p := range c.Params {
-			if p.Value != req.Path(p.Key) {
-				req.SetPath(p.Key, p.Value)
+			if value := c.Param(p.Key); value != req.Path(p.Key) {
+				req.SetPath(p.Key, value)
 			}
 		}
-		x.proceed(c.Writer, g.withPeer(c.Request), func(a *answer) {
-			g.absorb(c)
+		x.proceed(c.Writer, g.withPeer(c.Request), c.Writer.Status(), c.Writer.Size(), func(a *answer) {
+			g.resume(c, passed)
 			a.writeTo(c.Writer)
-			// An empty body stays unwritten, as middleware that renders c.Errors expects.
-			if !a.finite {
+			if a.progress == committed {
 				c.Writer.WriteHeaderNow()
 			}
 		})
 	}
-	return x.run(func(w http.ResponseWriter) { g.run(w, lend(req.Context(), req), m.handler, proceed) })
+	return x.run(func(w *recorder) { g.run(w, lend(req.Context(), req), m.handler, proceed) })
 }
 
 // ServeGin runs a Gin handler as [Serve] runs one of net/http.
 func ServeGin(req *framework.Request, h gin.HandlerFunc) framework.Response {
-	return Serve(req, func(w http.ResponseWriter, r *http.Request) { (&ginCall{req: req}).run(w, r, h) })
+	return serve(req, func(w *relay, r *http.Request) { (&ginCall{layer: w.layer}).run(w, r, h) })
 }

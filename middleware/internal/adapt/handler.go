@@ -5,19 +5,25 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"runtime/debug"
 	"strconv"
+	"strings"
 
 	"github.com/gibson/gibson/framework"
 )
 
 // Serve runs h until it returns or needs the connection, and gives its answer.
 func Serve(req *framework.Request, h http.HandlerFunc) framework.Response {
+	return serve(req, func(w *relay, r *http.Request) { h(w, r) })
+}
+
+func serve(req *framework.Request, h func(*relay, *http.Request)) framework.Response {
 	ctx := newHandlerContext(req.Context())
 	r := lend(ctx, req)
-	w := newRelay(ctx, r)
-	go w.run(req, h, r)
+	w := newRelay(newLayer(req), ctx, r)
+	go w.run(h, r)
 
 	need := <-w.asked
 	if need == needsNothing {
@@ -25,25 +31,26 @@ func Serve(req *framework.Request, h http.HandlerFunc) framework.Response {
 		return w.whole(r.Method)
 	}
 	ctx.detach()
+	head := w.head
 	var resp framework.Response
-	switch need {
-	case needsConnection:
-		resp = framework.Upgrade(http.HandlerFunc(w.upgrade))
-	case needsFlushing:
-		resp = framework.Stream("", w.stream).WithStatus(w.status)
+	switch {
+	case need == needsConnection:
+		resp, head.status = framework.Upgrade(http.HandlerFunc(w.upgrade)), http.StatusSwitchingProtocols
+	case need == needsFlushing && head.header["Content-Length"] == nil:
+		resp = framework.Stream("", w.stream).WithStatus(head.status)
 	default:
 		// A download is not ended at shutdown, as an endless stream must be.
-		resp = framework.Reader("", download{w}).WithStatus(w.status)
+		resp = framework.Stream("", w.stream).AsFinite().WithStatus(head.status)
 	}
 	if resp.Err() == nil {
-		resp = withHeaders(resp, w.sent)
+		resp = w.handBack(resp, &head, nil)
 	}
 	return resp.WithCloser(w)
 }
 
 var errGoexit = errors.New("the handler ended its goroutine without returning")
 
-func (w *relay) run(req *framework.Request, h http.HandlerFunc, r *http.Request) {
+func (w *relay) run(h func(*relay, *http.Request), r *http.Request) {
 	failure := errGoexit
 	defer func() {
 		switch p := recover(); p {
@@ -52,9 +59,9 @@ func (w *relay) run(req *framework.Request, h http.HandlerFunc, r *http.Request)
 			failure = http.ErrAbortHandler
 		default:
 			failure = fmt.Errorf("panic in the handler: %v", p)
-			logError(req, "panic", "in", "the handler", "error", fmt.Sprint(p), "stack", string(debug.Stack()))
+			logAt(w.req, slog.LevelError, "panic", "in", "the handler", "error", fmt.Sprint(p), "stack", string(debug.Stack()))
 		}
-		removeUploads(req, r)
+		removeUploads(w.req, r)
 		w.finish(failure)
 	}()
 	h(w, r)
@@ -66,23 +73,28 @@ func (w *relay) whole(method string) framework.Response {
 	if w.failure != nil {
 		return framework.Error(w.failure)
 	}
-	declared, err := strconv.Atoi(w.sent.Get("Content-Length"))
-	if err == nil && declared > len(w.buffer) && method != http.MethodHead && allowsBody(w.status) {
-		return framework.Error(fmt.Errorf("the handler wrote %d of the %d bytes in its Content-Length", len(w.buffer), declared))
+	d := &w.draft
+	declared, err := strconv.Atoi(d.header.Get("Content-Length"))
+	if err == nil && declared > len(d.body) && method != http.MethodHead && allowsBody(d.status) {
+		return framework.Error(fmt.Errorf("the handler wrote %d of the %d bytes in its Content-Length", len(d.body), declared))
 	}
-	return written(w.status, w.sent, w.buffer)
+	return w.respond(d, nil)
 }
 
 func (w *relay) stream(ctx context.Context, out io.Writer) error {
 	defer context.AfterFunc(ctx, w.ctx.end)()
 	w.attach(out)
 	<-w.done
-	if h, ok := out.(interface{ Header() http.Header }); ok && w.failure == nil {
-		for name, values := range w.trailers() {
-			h.Header()[http.TrailerPrefix+name] = values
-		}
+	if w.failure != nil {
+		return w.failure
 	}
-	return w.failure
+	// Under net/http a context ends only when nobody listens, so a handler returns
+	// then as if all were well. At shutdown its client has to be told.
+	if ctx.Err() != nil && w.ctx.watched.Load() && !strings.HasPrefix(w.head.header.Get("Content-Type"), "text/event-stream") {
+		return ctx.Err()
+	}
+	sendTrailers(out, w.draft.trailers)
+	return nil
 }
 
 func (w *relay) upgrade(out http.ResponseWriter, r *http.Request) {
@@ -93,12 +105,3 @@ func (w *relay) upgrade(out http.ResponseWriter, r *http.Request) {
 		panic(http.ErrAbortHandler) // it has been logged; this closes the connection
 	}
 }
-
-// download is the source of a framework.Reader. It is copied through WriteTo.
-type download struct{ *relay }
-
-func (d download) WriteTo(out io.Writer) (int64, error) {
-	return 0, d.stream(context.Background(), out)
-}
-
-func (download) Read([]byte) (int, error) { return 0, errors.ErrUnsupported }

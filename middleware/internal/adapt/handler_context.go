@@ -16,6 +16,7 @@ type handlerContext struct {
 	cancel   context.CancelCauseFunc
 	unfollow func() bool
 	detached atomic.Bool
+	watched  atomic.Bool // somebody has asked for its end
 }
 
 func newHandlerContext(parent context.Context) *handlerContext {
@@ -45,9 +46,14 @@ func (c *handlerContext) Deadline() (time.Time, bool) {
 	return c.parent.Deadline()
 }
 
-func (c *handlerContext) Done() <-chan struct{} { return c.life.Done() }
-func (c *handlerContext) Err() error            { return context.Cause(c.life) }
+func (c *handlerContext) watch() context.Context {
+	c.watched.Store(true)
+	return c.life
+}
+
+func (c *handlerContext) Done() <-chan struct{} { return c.watch().Done() }
+func (c *handlerContext) Err() error            { return context.Cause(c.watch()) }
 func (c *handlerContext) Value(key any) any     { return c.values.Value(key) }
 
 // AfterFunc saves each derived context a goroutine.
-func (c *handlerContext) AfterFunc(f func()) func() bool { return context.AfterFunc(c.life, f) }
+func (c *handlerContext) AfterFunc(f func()) func() bool { return context.AfterFunc(c.watch(), f) }

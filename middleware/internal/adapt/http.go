@@ -44,7 +44,7 @@ func (m *httpMiddleware) Resolve(req *framework.Request, next framework.Next) fr
 	}
 	x := newExchange(req, next)
 	r := lend(context.WithValue(req.Context(), m, x), req)
-	return x.run(func(w http.ResponseWriter) {
+	return x.run(func(w *recorder) {
 		h.ServeHTTP(w, r)
 		removeUploads(req, r)
 	})
@@ -60,7 +60,18 @@ func (m *httpMiddleware) proceed(w http.ResponseWriter, r *http.Request) {
 		// goroutine, recovers as from any handler.
 		panic(m.name + " dropped both the request's context and its writer; derive the new context from r.Context()")
 	}
-	x.proceed(w, r, func(a *answer) { a.writeTo(w) })
+	for _, name := range x.req.PathNames() {
+		if value := r.PathValue(name); value != "" && value != x.req.Path(name) {
+			x.req.SetPath(name, value)
+		}
+	}
+	status, size := x.recorder.written()
+	x.proceed(w, r, status, size, func(a *answer) {
+		a.writeTo(w)
+		if a.progress == committed {
+			x.recorder.commitChosen()
+		}
+	})
 }
 
 // exchangeBeneath serves middleware that passes on a context of its own.

@@ -12,37 +12,58 @@ import (
 // recorder is the writer of adapted middleware. Its headers count until the
 // middleware returns, as nothing has been sent by then.
 type recorder struct {
+	*layer
 	exchange *exchange
-	header   http.Header
 
 	mu     sync.Mutex
-	status int
-	body   []byte
+	draft  draft
 	closed bool
 }
 
-func (r *recorder) Header() http.Header { return r.header }
+func (r *recorder) Header() http.Header { return r.draft.header }
 
-func (r *recorder) WriteHeader(status int) {
+func (r *recorder) WriteHeader(status int) { r.advance(status, statusChosen) }
+func (r *recorder) Flush()                 { r.commit() }
+func (r *recorder) commit()                { r.advance(r.status, committed) }
+
+func (r *recorder) advance(status int, reached progress) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.status == 0 && !isInformational(status) {
-		r.status = status
-	}
+	r.choose(&r.draft, status, reached)
 }
 
 func (r *recorder) Write(data []byte) (int, error) {
-	r.WriteHeader(http.StatusOK)
+	r.commit()
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.closed {
+	switch {
+	case r.closed:
 		return 0, net.ErrClosed
+	case len(data) > 0 && !allowsBody(r.draft.status):
+		return 0, http.ErrBodyNotAllowed
 	}
-	r.body = append(r.body, data...)
+	r.draft.body = append(r.draft.body, data...)
 	return len(data), nil
 }
 
-func (r *recorder) Flush() { r.WriteHeader(http.StatusOK) }
+// commitChosen commits a status that has come through the middleware's writer.
+func (r *recorder) commitChosen() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.draft.status != 0 {
+		r.draft.progress = committed
+	}
+}
+
+// written returns the status and size that the layers inside start from.
+func (r *recorder) written() (status, size int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.draft.status == 0 {
+		return r.status, r.size
+	}
+	return r.draft.status, max(r.size, 0) + len(r.draft.body)
+}
 
 // Hijack and CloseNotify are here because Gin's writer takes them for granted.
 func (r *recorder) Hijack() (net.Conn, *bufio.ReadWriter, error) {
@@ -50,7 +71,7 @@ func (r *recorder) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 		"make it a route, with HTTPHandler or GinHandler: %w", http.ErrNotSupported)
 }
 
-func (r *recorder) CloseNotify() <-chan bool { return closeNotify(r.exchange.req.Context()) }
+func (r *recorder) CloseNotify() <-chan bool { return closeNotify(r.req.Context()) }
 
 func closeNotify(ctx context.Context) <-chan bool {
 	gone := make(chan bool, 1)
@@ -58,10 +79,12 @@ func closeNotify(ctx context.Context) <-chan bool {
 	return gone
 }
 
-func (r *recorder) close() (status int, body []byte) {
-	r.WriteHeader(http.StatusOK)
+func (r *recorder) close() *draft {
+	r.advance(r.status, untouched)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.closed = true
-	return r.status, r.body
+	d := r.draft
+	d.header = d.header.Clone()
+	return &d
 }

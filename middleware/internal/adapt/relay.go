@@ -7,9 +7,7 @@ import (
 	"maps"
 	"net"
 	"net/http"
-	"strings"
 	"sync"
-	"time"
 )
 
 const (
@@ -32,29 +30,28 @@ const (
 // relay is the writer of an adapted handler. It buffers until the handler has a
 // need, then blocks it until the Response is being sent or has been dropped.
 type relay struct {
+	*layer
 	ctx        *handlerContext
-	header     http.Header
+	live       http.Header // the handler's, which may change after its status
 	hijackable bool
 
-	asked    chan need     // gets one value; status and sent are final by then
+	asked    chan need     // gets one value
+	head     draft         // the draft as it was then, without its body
 	attached chan struct{} // closed once out is final
 	attachIt sync.Once
 	out      io.Writer     // nil if the Response was dropped
-	done     chan struct{} // closed once failure is final
+	done     chan struct{} // closed once failure and draft are final
 	failure  error
 
-	mu       sync.Mutex
-	status   int
-	sent     http.Header // header as it was at WriteHeader
-	buffer   []byte
-	need     need
-	deadline *time.Time
-	refusal  error // for any further write
+	mu      sync.Mutex
+	draft   draft // its body is what has not been sent yet
+	need    need
+	refusal error // for any further write
 }
 
-func newRelay(ctx *handlerContext, r *http.Request) *relay {
+func newRelay(l *layer, ctx *handlerContext, r *http.Request) *relay {
 	return &relay{
-		ctx: ctx, header: http.Header{}, hijackable: r.ProtoMajor == 1,
+		layer: l, ctx: ctx, live: l.newHeader(), hijackable: r.ProtoMajor == 1,
 		asked: make(chan need, 1), attached: make(chan struct{}), done: make(chan struct{}),
 	}
 }
@@ -73,18 +70,24 @@ func (w *relay) Close() error {
 	return nil
 }
 
-func (w *relay) Header() http.Header { return w.header }
+func (w *relay) Header() http.Header { return w.live }
 
 func (w *relay) WriteHeader(status int) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.writeHeader(status)
+	w.advance(status, statusChosen)
 }
 
-func (w *relay) writeHeader(status int) {
-	if w.status == 0 && !isInformational(status) {
-		w.status, w.sent = status, w.header.Clone()
-		maps.DeleteFunc(w.sent, func(name string, _ []string) bool { return strings.HasPrefix(name, http.TrailerPrefix) })
+func (w *relay) commit() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.advance(w.draft.status, committed)
+}
+
+func (w *relay) advance(status int, reached progress) {
+	if w.refusal == nil && w.choose(&w.draft, status, reached) {
+		w.draft.header = w.live.Clone()
+		takeTrailers(w.draft.header, nil)
 	}
 }
 
@@ -94,16 +97,16 @@ func (w *relay) Write(data []byte) (int, error) {
 	if w.refusal != nil {
 		return 0, w.refusal
 	}
-	w.writeHeader(http.StatusOK)
-	if !allowsBody(w.status) {
+	w.advance(w.status, committed)
+	if len(data) > 0 && !allowsBody(w.draft.status) {
 		return 0, http.ErrBodyNotAllowed
 	}
 	room := chunkSize
 	if w.need == needsNothing {
 		room = wholeLimit
 	}
-	fits := min(len(data), max(room-len(w.buffer), 0))
-	w.buffer = append(w.buffer, data[:fits]...)
+	fits := min(len(data), max(room-len(w.draft.body), 0))
+	w.draft.body = append(w.draft.body, data[:fits]...)
 	if fits == len(data) {
 		return fits, nil
 	}
@@ -123,8 +126,8 @@ func (w *relay) FlushError() error {
 	if w.refusal != nil {
 		return w.refusal
 	}
-	w.writeHeader(http.StatusOK)
-	if !allowsBody(w.status) {
+	w.advance(w.status, committed)
+	if !allowsBody(w.draft.status) {
 		return nil
 	}
 	return w.drain(needsFlushing)
@@ -134,10 +137,10 @@ func (w *relay) FlushError() error {
 func (w *relay) await(n need) error {
 	if w.need == needsNothing {
 		w.need = n
-		sniff(w.sent, w.buffer)
+		w.draft.sniff()
+		w.head = draft{status: w.draft.status, progress: committed, header: w.draft.header}
 		w.asked <- n
 		<-w.attached
-		_ = w.applyDeadline() // a recorder has none
 	}
 	if w.out == nil {
 		w.refusal = net.ErrClosed
@@ -150,13 +153,13 @@ func (w *relay) drain(n need) error {
 		return err
 	}
 	if out, ok := w.out.(http.ResponseWriter); ok && w.need == needsConnection { // the hijack failed
-		maps.Copy(out.Header(), w.sent)
-		out.WriteHeader(w.status)
+		maps.Copy(out.Header(), w.draft.header)
+		out.WriteHeader(w.draft.status)
 	}
-	_, w.refusal = w.out.Write(w.buffer)
-	w.buffer = w.buffer[:0]
-	if cap(w.buffer) > 2*chunkSize {
-		w.buffer = nil
+	_, w.refusal = w.out.Write(w.draft.body)
+	w.draft.body = w.draft.body[:0]
+	if cap(w.draft.body) > 2*chunkSize {
+		w.draft.body = nil
 	}
 	return w.refusal
 }
@@ -169,17 +172,17 @@ func (w *relay) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 		return nil, nil, w.refusal
 	case !w.hijackable:
 		return nil, nil, http.ErrNotSupported
-	case w.need != needsNothing || len(w.buffer) > 0:
+	case w.need != needsNothing || len(w.draft.body) > 0:
 		return nil, nil, errors.New("the connection cannot be taken once the body has begun")
-	case w.status == 0:
-		w.sent = w.header.Clone()
+	case w.draft.status == 0:
+		w.draft.header = w.live.Clone()
 	}
 	if err := w.await(needsConnection); err != nil {
 		return nil, nil, err
 	}
 	out := w.out.(http.ResponseWriter)
-	if w.status != 0 {
-		out.WriteHeader(w.status)
+	if w.draft.status != 0 {
+		out.WriteHeader(w.draft.status)
 	}
 	conn, rw, err := http.NewResponseController(out).Hijack()
 	if err == nil {
@@ -188,42 +191,8 @@ func (w *relay) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 	return conn, rw, err
 }
 
-// SetWriteDeadline takes effect once there is something to write to.
-func (w *relay) SetWriteDeadline(deadline time.Time) error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.deadline = &deadline
-	if w.need == needsNothing {
-		return nil
-	}
-	return w.applyDeadline()
-}
-
-func (w *relay) applyDeadline() error {
-	if out, ok := w.out.(interface{ SetWriteDeadline(time.Time) error }); ok && w.deadline != nil {
-		return out.SetWriteDeadline(*w.deadline)
-	}
-	return nil
-}
-
 // CloseNotify is for Gin's c.Stream.
 func (w *relay) CloseNotify() <-chan bool { return closeNotify(w.ctx) }
-
-func (w *relay) trailers() http.Header {
-	trailers := http.Header{}
-	for _, line := range w.sent["Trailer"] {
-		for name := range strings.SplitSeq(line, ",") {
-			name = http.CanonicalHeaderKey(strings.TrimSpace(name))
-			trailers[name] = w.header[name]
-		}
-	}
-	for key, values := range w.header {
-		if name, ok := strings.CutPrefix(key, http.TrailerPrefix); ok {
-			trailers[name] = values
-		}
-	}
-	return trailers
-}
 
 // finish is called when the handler has returned.
 func (w *relay) finish(failure error) {
@@ -232,8 +201,9 @@ func (w *relay) finish(failure error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if failure == nil && w.refusal == nil {
-		w.writeHeader(http.StatusOK)
-		if w.need != needsNothing || allowsBody(w.status) && len(w.trailers()) > 0 { // only a stream has trailers
+		w.advance(w.status, untouched)
+		w.draft.trailers = takeTrailers(w.live.Clone(), w.draft.header["Trailer"])
+		if w.need != needsNothing {
 			_ = w.drain(needsRoom) // it is in refusal
 		}
 	}

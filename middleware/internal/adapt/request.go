@@ -2,6 +2,7 @@ package adapt
 
 import (
 	"context"
+	"log/slog"
 	"net/http"
 	"reflect"
 	"regexp"
@@ -21,9 +22,9 @@ func lend(ctx context.Context, req *framework.Request) *http.Request {
 			continue
 		}
 		if !cloned { // a plain copy shares its path values
-			header := r.Header
+			shared := r
 			r, cloned = r.Clone(ctx), true
-			r.Header = header
+			r.Header, r.Trailer = shared.Header, shared.Trailer
 		}
 		r.SetPathValue(name, value)
 	}
@@ -50,7 +51,7 @@ func funcName(f any) string {
 	return strings.NewReplacer("(*", "", ")", "").Replace(name[strings.LastIndexByte(name, '/')+1:])
 }
 
-// logError names the route by its pattern, as the framework does.
-func logError(req *framework.Request, msg string, attrs ...any) {
-	req.Logger().ErrorContext(req.Context(), msg, append([]any{"method", req.Method(), "route", req.Pattern()}, attrs...)...)
+// logAt names the route by its pattern, as the framework does.
+func logAt(req *framework.Request, level slog.Level, msg string, attrs ...any) {
+	req.Logger().Log(req.Context(), level, msg, append([]any{"method", req.Method(), "route", req.Pattern()}, attrs...)...)
 }

@@ -1,21 +1,13 @@
 package adapt
 
 import (
+	"context"
+	"io"
 	"net/http"
-	"slices"
+	"strings"
 
 	"github.com/gibson/gibson/framework"
 )
-
-// adds reports whether each layer adds its own values to a header, where for
-// any other the innermost layer decides.
-func adds(name string) bool {
-	switch name {
-	case "Set-Cookie", "Vary", "Link", "Server-Timing", "Via":
-		return true
-	}
-	return false
-}
 
 func isInformational(status int) bool {
 	return status >= 100 && status < http.StatusOK && status != http.StatusSwitchingProtocols
@@ -25,46 +17,86 @@ func allowsBody(status int) bool {
 	return status >= http.StatusOK && status != http.StatusNoContent && status != http.StatusNotModified
 }
 
-// written is the Response for what foreign code wrote. It takes over h.
-func written(status int, h http.Header, body []byte) framework.Response {
-	if status < http.StatusOK || status > 599 {
-		return framework.Bytes(status, "", nil) // a 500 that names the status
+// respond gives the Response for an answer that has been written whole.
+func (l *layer) respond(d *draft, replaced []string) framework.Response {
+	resp := framework.Bytes(d.status, "", d.body)
+	if resp.Err() != nil {
+		return resp // a 500 that names the status
 	}
-	sniff(h, body)
-	if len(body) > 0 {
-		delete(h, "Content-Length") // with no body it may answer a HEAD
+	d.complete()
+	// A HEAD that was answered without its body must not pass for an empty one.
+	omitted := l.req.Method() == http.MethodHead && len(d.body) == 0 && d.progress != untouched && d.status/100 == 2
+	if allowsBody(d.status) && (omitted || len(d.trailers) > 0) {
+		resp = framework.Stream("", func(_ context.Context, w io.Writer) error {
+			_, err := w.Write(d.body)
+			sendTrailers(w, d.trailers)
+			return err
+		}).AsFinite().WithStatus(d.status)
 	}
-	return withHeaders(framework.Bytes(status, h.Get("Content-Type"), body), h)
+	return l.handBack(resp, d, replaced)
+}
+
+// complete leaves the length to the framework, unless there is no body, as for a HEAD.
+func (d *draft) complete() {
+	d.sniff()
+	if len(d.body) > 0 {
+		delete(d.header, "Content-Length")
+	}
 }
 
 // sniff gives a body the type that net/http would.
-func sniff(h http.Header, start []byte) {
-	if _, typed := h["Content-Type"]; !typed && len(start) > 0 && h.Get("Content-Encoding") == "" {
-		h.Set("Content-Type", http.DetectContentType(start))
+func (d *draft) sniff() {
+	if _, typed := d.header["Content-Type"]; !typed && len(d.body) > 0 && d.header.Get("Content-Encoding") == "" {
+		d.header.Set("Content-Type", http.DetectContentType(d.body))
+		d.sniffed = true
 	}
 }
 
-// withHeaders makes want the headers of resp. It touches only those that
-// differ, so that a default Content-Type still follows a later body.
-func withHeaders(resp framework.Response, want http.Header) framework.Response {
-	have := resp.Headers()
-	for name := range have {
-		if len(want[name]) == 0 {
-			resp = resp.WithoutHeader(name)
+// takeTrailers removes from h the values that are sent after the body.
+func takeTrailers(h http.Header, declared []string) http.Header {
+	trailers := http.Header{}
+	take := func(key, name string) {
+		if len(h[key]) > 0 {
+			trailers[name] = h[key]
+		}
+		delete(h, key)
+	}
+	for _, line := range declared {
+		for name := range strings.SplitSeq(line, ",") {
+			name = http.CanonicalHeaderKey(strings.TrimSpace(name))
+			take(name, name)
 		}
 	}
-	for name, values := range want {
-		if slices.Equal(have[name], values) {
-			continue
+	for key := range h {
+		if name, ok := strings.CutPrefix(key, http.TrailerPrefix); ok {
+			take(key, name)
 		}
-		for i, value := range values {
-			// Adding keeps the cookies that a host engine has set.
-			if i == 0 && (len(have[name]) > 0 || !adds(name)) {
-				resp = resp.WithHeader(name, value)
-			} else {
-				resp = resp.AddHeader(name, value)
+	}
+	return trailers
+}
+
+func sendTrailers(stream io.Writer, trailers http.Header) {
+	if w, ok := stream.(interface{ Header() http.Header }); ok {
+		for name, values := range trailers {
+			delete(w.Header(), name) // or a declared one would be sent twice
+			w.Header()[http.TrailerPrefix+name] = values
+		}
+	}
+}
+
+// withhold keeps net/http from adding headers such as Date, unless a layer has set them since.
+func withhold(names []string) framework.Filter {
+	return func(w http.ResponseWriter) framework.FilterWriter {
+		for _, name := range names {
+			if len(w.Header()[name]) == 0 {
+				w.Header()[name] = nil
 			}
 		}
+		return unfiltered{w}
 	}
-	return resp
 }
+
+type unfiltered struct{ http.ResponseWriter }
+
+func (w unfiltered) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+func (unfiltered) Close() error                  { return nil }
