@@ -13,7 +13,6 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/internal/database"
@@ -38,7 +37,6 @@ type collection struct {
 // Extend defines the resources.
 func (r *registry) Extend(b *extend.Build[resource.Definition]) {
 	var models []*model.Model
-	byModel := map[*model.Model]*collection{}
 	catalogs := catalogs{}
 	var all []*collection
 	for _, d := range r.declared {
@@ -51,18 +49,12 @@ func (r *registry) Extend(b *extend.Build[resource.Definition]) {
 			continue
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
-		models, byModel[m] = append(models, m), &collection{d, m, catalogs.of(d.db), database.ForStock(d.db)}
-		all = append(all, byModel[m])
+		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db)})
 	}
-	for _, m := range models {
-		b.Report(byModel[m].where(), m.Link(models))
+	for _, c := range all {
+		b.Report(c.where(), c.model.Link(models))
 	}
-	for _, m := range models {
-		b.Stock(byModel[m].stock(nil))
-		for _, relation := range m.Relations {
-			b.Stock(byModel[relation.Target].stock(relation))
-		}
-	}
+	serve(b, all)
 	r.built.Store(&all)
 	b.OnStart(func(ctx context.Context) { check(ctx, all, b.Warn) })
 }
@@ -93,7 +85,7 @@ func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Mo
 	case d.db.Error != nil:
 		return nil, fmt.Errorf("the database holds an error: %w", d.db.Error)
 	case len(stmt.Clauses) > 0, stmt.Table != "", stmt.Unscoped, hasScopes(stmt):
-		return nil, errors.New("the *gorm.DB carries conditions, which associations would get round; pass a plain one, and limit the rows with a grant's Filter")
+		return nil, errors.New("the *gorm.DB carries conditions, which associations would get round; pass a plain one, and limit the rows with WithScope")
 	case d.timeout <= 0:
 		return nil, fmt.Errorf("WithTimeout(%v) leaves no time; give a positive duration", d.timeout)
 	case strings.Contains(d.name, "."):
@@ -102,8 +94,8 @@ func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Mo
 		return nil, errors.New("the name is defined twice; remove one or rename it")
 	}
 	m, err := catalogs.of(d.db).Parse(d.db, d.record, d.name)
-	if err == nil && len(m.Key) == 0 {
-		return nil, errors.New(`the model has no primary key; tag its columns gorm:"primaryKey"`)
+	if err == nil && len(m.Key) == 0 && !d.readOnly {
+		return nil, errors.New(`the model has no primary key; tag its columns gorm:"primaryKey", or define it with collection.ReadOnly()`)
 	}
 	return m, err
 }
@@ -112,8 +104,4 @@ func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Mo
 func hasScopes(stmt any) bool {
 	scopes := reflect.ValueOf(stmt).Elem().FieldByName("scopes")
 	return scopes.Kind() == reflect.Slice && scopes.Len() > 0
-}
-
-func (c *collection) resource(relation *model.Relation) *action.Resource {
-	return &action.Resource{Model: c.model, Relation: relation, Database: c.database, Timeout: c.timeout}
 }

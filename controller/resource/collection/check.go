@@ -40,7 +40,7 @@ func check(ctx context.Context, all []*collection, report func(where string, err
 			read[c.catalog] = ok
 		}
 		if ok {
-			report(c.where(), c.model.Disagreements(false))
+			report(c.where(), c.model.Disagreements(c.readOnly))
 		}
 	}
 }

@@ -101,7 +101,7 @@ func TestFieldTypes(t *testing.T) {
 			step{do: `GET samples?fields=labels,home&pageSize=2`, data: `[{"labels":["d"],"home":{"city":"Porto","zip":"9"}},{"labels":["d"],"home":{"city":"","zip":"9"}}]`},
 		)
 		for field, value := range map[string]string{
-			"order": "128", "count": "-1", "big": `"9223372036854775808"`, "ratio": "1e39", "short": `"four"`, "level": `"middle"`, "labels": `["\u0000"]`,
+			"order": "128", "count": "-1", "big": `"9223372036854775808"`, "ratio": "1e39", "level": `"middle"`, "labels": `["\u0000"]`,
 			"due": `"0000-01-01T00:00:00+01:00"`, "data": `"?"`, "active": "null", "state": `""`, "once": `"second"`, "home": "null",
 		} {
 			c.run(t, step{do: fmt.Sprintf(`PUT samples/1 {%q:%s}`, field, value), status: 422, fields: field})

@@ -49,6 +49,8 @@ type Traits struct {
 	CountsChanged bool
 	// Returning says that an UPDATE can return its rows.
 	Returning bool
+	// TotalChanges, unless it is empty, asks how many rows the connection has changed. Unlike the count of a write, that includes triggers.
+	TotalChanges string
 	// NullsLast says that ORDER BY knows those words. Otherwise NULL is the least value.
 	NullsLast bool
 	// Joins says that EXISTS is planned as a join.

@@ -139,6 +139,11 @@ func (d mysql) tables(db *gorm.DB, session mysqlSession, schema string, names []
 		JOIN information_schema.referential_constraints r ON r.constraint_name = k.constraint_name AND r.table_name = k.table_name
 		WHERE k.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND r.constraint_schema = COALESCE(NULLIF(?, ''), DATABASE())
 		AND k.referenced_table_name IS NOT NULL ORDER BY k.table_name, k.constraint_name, k.ordinal_position`, []any{schema, schema}, r.dest(), r.add)
+	for i, k := range r.keys { // MariaDB says RESTRICT where nothing was said, as in a key that GORM's migrator has named
+		if session.maria && k.OnDelete == Restrict && strings.HasPrefix(k.Name, "fk_"+k.Table+"_") {
+			r.keys[i].OnDelete = NoAction
+		}
+	}
 	link(tables, r.keys)
 	return tables, err
 }

@@ -13,12 +13,12 @@ const pgAsked = `asked AS (SELECT CAST(place - 1 AS integer) AS place, CAST(to_r
 	FROM unnest(CAST($1 AS text[])) WITH ORDINALITY n(name, place))`
 
 // pgVersion names the transactions that last changed the catalog. A foreign key has triggers at both of its ends.
-const pgVersion = `WITH ` + pgAsked + `, rels AS (SELECT array_agg(rel) AS rels FROM asked)
-	SELECT md5(concat(rels,
+const pgVersion = `SELECT md5(concat(rels,
 		ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = ANY(rels) AND attnum > 0 ORDER BY attrelid, attnum),
 		ARRAY(SELECT xmin FROM pg_index WHERE indrelid = ANY(rels) ORDER BY indexrelid),
 		ARRAY(SELECT xmin FROM pg_trigger WHERE tgrelid = ANY(rels) ORDER BY oid),
-		ARRAY(SELECT xmin FROM pg_enum ORDER BY oid))) FROM rels`
+		ARRAY(SELECT xmin FROM pg_enum ORDER BY oid)))
+	FROM (WITH ` + pgAsked + ` SELECT array_agg(rel) AS rels FROM asked) r`
 
 const pgTables = `WITH ` + pgAsked + `
 	SELECT place, CAST(CAST(rel AS regclass) AS text), relkind IN ('v', 'm'), relkind NOT IN ('v', 'm') OR pg_relation_is_updatable(rel, true) <> 0,

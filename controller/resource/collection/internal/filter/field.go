@@ -92,7 +92,7 @@ func (p *parser) test(at *place, f target, name string, value any, out *part) er
 	if err != nil {
 		return mistake(path, "%s: the value of %s %v", path, name, err)
 	}
-	p.add(at, c, negative, out)
+	p.add(at, cond.And(at.view.Shows(column.Member()), c), negative, out)
 	return nil
 }
 

@@ -113,7 +113,7 @@ func (p *parser) cross(at *place, c cond.Cond) cond.Cond {
 		return nil
 	}
 	p.crossings++
-	return cond.Related(at.relation, cond.And(at.view.Rows(), c))
+	return cond.And(at.outer.view.Shows(at.relation.Name), cond.Related(at.relation, cond.And(at.view.Rows(), c)))
 }
 
 // lift turns a condition on a row of at into one on the filter's own model.

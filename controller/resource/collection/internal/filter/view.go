@@ -17,6 +17,8 @@ type View interface {
 	Field(name string) *model.Field
 	// CanRead reports whether a member of that name would be in view.
 	CanRead(name string) bool
+	// Shows selects the rows in view in which a field or association may be read. It is nil for all.
+	Shows(name string) cond.Cond
 	// Follow returns an association with the view of its target, or nil.
 	Follow(name string) (*model.Relation, View)
 }
@@ -37,6 +39,7 @@ type whole struct{ m *model.Model }
 func (w whole) Model() *model.Model            { return w.m }
 func (w whole) Rows() cond.Cond                { return nil }
 func (w whole) CanRead(string) bool            { return true }
+func (w whole) Shows(string) cond.Cond         { return nil }
 func (w whole) Field(name string) *model.Field { return w.m.Field(name) }
 
 func (w whole) Follow(name string) (*model.Relation, View) {
@@ -45,6 +48,3 @@ func (w whole) Follow(name string) (*model.Relation, View) {
 	}
 	return nil, nil
 }
-
-// Standalone is [Whole].
-func Standalone(m *model.Model) View { return Whole(m) }

@@ -77,8 +77,8 @@ func (c *Catalog) interval(took time.Duration) time.Duration {
 
 // Refresh reads the descriptions unless they are those of the tables as they are now.
 func (c *Catalog) Refresh(db *gorm.DB) (Revision, error) {
-	if db.DryRun {
-		return 0, nil
+	if db.DryRun || db.Error != nil {
+		return 0, db.Error
 	}
 	names := make([]string, len(c.models))
 	for i, m := range c.models {
@@ -115,6 +115,9 @@ func (c *Catalog) publish(next *descriptions) Revision {
 		next.revision++
 		for _, m := range c.models {
 			m.describe(next.tables[m.Schema.Table])
+		}
+		for _, m := range c.models {
+			m.references.Store(new(m.findReferences()))
 		}
 	}
 	c.read.Store(next)

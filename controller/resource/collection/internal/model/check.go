@@ -55,7 +55,7 @@ func (m *Model) checkColumns(t *dialect.Table) (found []error) {
 		case typed.Kind == dialect.Decimal && typed.InText:
 			err = fmt.Errorf(`%s is a decimal in the %s column %s, so filters and sorts convert every row, use no index and may round; `+
 				`change the column to a numeric type, as with gorm:"type:numeric(20,6)"`, f.FieldType, typed.Declared, f.DBName)
-		case typed.Kind == dialect.Text && (c.Kind == Int || c.Kind == Float) && !isValuer(c.base) && !m.links(c):
+		case typed.Kind == dialect.Text && (c.Kind == Int || c.Kind == Float) && !isValuer(c.base) && !m.Refers(c):
 			err = fmt.Errorf("%s is a number in the %s column %s, so it is ordered as text, with 10 before 9; change the column to a numeric type, or the field to a string",
 				f.FieldType, typed.Declared, f.DBName)
 		case c.Misfit():
@@ -90,18 +90,11 @@ func (m *Model) hint(t *dialect.Table, name string) string {
 // holder returns m's column for the table's column of that name, or nil.
 func (m *Model) holder(name string) *Column {
 	for _, c := range m.Columns {
-		if !c.Missing() && c.Type().Name == name {
+		if t := m.Described(); !c.Missing() && t.Column(c.Type().Name) == t.Column(name) {
 			return c
 		}
 	}
 	return nil
-}
-
-// links reports whether c holds the key of another row, whose order means nothing.
-func (m *Model) links(c *Column) bool {
-	return m.Refers(c) || slices.ContainsFunc(m.catalog.models, func(other *Model) bool {
-		return slices.ContainsFunc(other.Relations, func(r *Relation) bool { return r.Hops[0].Far.Has(c) && r.Type != schema.BelongsTo })
-	})
 }
 
 // stored returns the names of k's columns, as the table spells them.

@@ -27,10 +27,7 @@ func (f *Field) Decode(v any, loose bool) (reflect.Value, error) {
 	if f.Column == nil {
 		return out, decodeJSON(out, v, loose || f.Quoted)
 	}
-	if err := f.Column.decode(out, v, loose || f.Quoted); err != nil {
-		return out, err
-	}
-	return out, f.Column.Fits(out)
+	return out, f.Column.decode(out, v, loose || f.Quoted)
 }
 
 func nullable(t reflect.Type) bool {

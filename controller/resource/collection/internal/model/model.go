@@ -34,15 +34,16 @@ type Model struct {
 	Relations []*Relation // those with a JSON name and a target that is defined
 	// Joins lead to the rows of join tables that go when a row of this model does.
 	Joins []Hop
-	// References are its foreign keys to collections.
+	// References are its foreign keys to collections, as associations declare them.
 	References []Reference
 
-	db        *gorm.DB
-	catalog   *Catalog
-	undefined map[string]reflect.Type // the targets of relations that have a JSON name, and are no collections
-	template  reflect.Value           // a copy of Schema, which GORM may yet add to
-	described atomic.Pointer[dialect.Table]
-	scanner   atomic.Pointer[scanner]
+	db         *gorm.DB
+	catalog    *Catalog
+	undefined  map[string]reflect.Type // the targets of relations that have a JSON name, and are no collections
+	template   reflect.Value           // a copy of Schema, which GORM may yet add to
+	described  atomic.Pointer[dialect.Table]
+	references atomic.Pointer[[]Reference]
+	scanner    atomic.Pointer[scanner]
 }
 
 // Field is a member of a record. It is a column, a struct that GORM spreads
@@ -200,6 +201,3 @@ func pointee(t reflect.Type) reflect.Type {
 	}
 	return t
 }
-
-// Parse is [Standalone].
-func Parse(db *gorm.DB, t reflect.Type, _ string) (*Model, error) { return Standalone(db, t) }

@@ -48,7 +48,7 @@ func (l *loader) records(s *Shape, rows []reflect.Value, times []int) ([]Record,
 			return nil, err
 		}
 	}
-	return records, nil
+	return records, s.conceal(l.db, rows, records)
 }
 
 func (l *loader) append(s *Shape, parents []reflect.Value, times []int, into []Record) error {
