@@ -57,9 +57,7 @@ func (s *staticToken) Authenticate(req *framework.Request) (*User, error) {
 	return nil, nil
 }
 
-func (s *staticToken) prepare(*framework.Builder) error { return s.mistakes() }
-
-func (s *staticToken) mistakes() error {
+func (s *staticToken) prepare(*framework.Builder) error {
 	if s.padded {
 		return errors.New("StaticToken: the token starts or ends with white space, which no header can carry; trim it")
 	}
@@ -150,13 +148,7 @@ func (c *credentials) unauthorized(req *framework.Request, rejected error, actio
 	return resp
 }
 
-// forbidden is the 403 for a user with no grant. RFC 6750 has it carry a challenge too.
-func (c *credentials) forbidden(req *framework.Request, why string) framework.Response {
-	resp := framework.Forbidden(why)
-	for _, source := range c.sources {
-		if source.Find(req) != "" {
-			return resp.WithHeader("WWW-Authenticate", source.Challenge(token.InsufficientScope))
-		}
-	}
-	return resp
+// forbidden is the 403 for a user with no grant.
+func (*credentials) forbidden(_ *framework.Request, why string) framework.Response {
+	return framework.Forbidden(why)
 }

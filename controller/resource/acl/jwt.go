@@ -83,8 +83,6 @@ func NewJWT(opts JWTOptions) *JWT {
 	return j
 }
 
-func (j *JWT) mistakes() error { return j.err }
-
 func (j *JWT) prepare(*framework.Builder) error { return j.err }
 
 func (j *JWT) setKey(secret []byte) (*keys, error) {
