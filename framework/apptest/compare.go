@@ -2,19 +2,24 @@ package apptest
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/gibson/gibson/internal/reach"
 )
 
-// snapshot is the text of one, read back.
-type snapshot struct {
-	headings []string
-	items    map[string]map[string][]string // by heading, then by label
-}
+// items are the lines of one entry, by their label.
+type items map[string][]string
+
+func (a items) equal(b items) bool { return maps.EqualFunc(a, b, slices.Equal) }
+
+// snapshot is the text of one, read back. A heading has several entries where
+// other rows come with other fields or limits.
+type snapshot map[string][]items
 
 func parse(text string) snapshot {
-	s := snapshot{items: map[string]map[string][]string{}}
-	current := map[string][]string{}
+	s, current := snapshot{}, items{}
 	for line := range strings.SplitSeq(text, "\n") {
 		switch rest, indented := strings.CutPrefix(line, indent); {
 		case line == "" || line[0] == '#':
@@ -26,13 +31,23 @@ func parse(text string) snapshot {
 				current[label] = append(current[label], strings.Split(item, separator)...)
 			}
 		default:
-			if s.items[line] == nil {
-				s.headings, s.items[line] = append(s.headings, line), map[string][]string{}
-			}
-			current = s.items[line]
+			current = items{}
+			s[line] = append(s[line], current)
 		}
 	}
 	return s
+}
+
+// allows reports whether s has all that an entry gives, under its heading or
+// that of a wider audience: a grant that moves from public to a role opens nothing.
+func (s snapshot) allows(heading string, is items) bool {
+	candidates := s[heading]
+	if audience, action, ok := strings.Cut(heading, can); ok && audience != reach.Public {
+		candidates = slices.Concat(candidates, s[reach.SignedIn+can+action], s[reach.Public+can+action])
+	}
+	return slices.ContainsFunc(candidates, func(was items) bool {
+		return !slices.ContainsFunc(labels, func(label string) bool { return opens(label, was[label], is[label]) })
+	})
 }
 
 // changes are the differences between two snapshots, each as a line.
@@ -42,22 +57,26 @@ type changes struct{ opened, other []string }
 func compare(kept, actual string) string {
 	before, after := parse(kept), parse(actual)
 	var c changes
-	for _, heading := range after.headings {
-		was, existed := before.items[heading]
-		if !existed {
-			c.add(true, "%s: is new%s", heading, summary(after.items[heading]))
+	for _, heading := range sorted(slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))) {
+		was, is := before[heading], after[heading]
+		if len(was) == 1 && len(is) == 1 {
+			for _, label := range labels {
+				c.compareItems(heading, label, was[0][label], is[0][label])
+			}
 			continue
 		}
-		for _, label := range labels {
-			c.compareItems(heading, label, was[label], after.items[heading][label])
+		for _, entry := range is {
+			if !slices.ContainsFunc(was, entry.equal) {
+				c.add(!before.allows(heading, entry), "%s: is new%s", heading, summary(entry))
+			}
+		}
+		for _, entry := range was {
+			if !slices.ContainsFunc(is, entry.equal) {
+				c.add(false, "%s: is gone%s", heading, summary(entry))
+			}
 		}
 	}
-	for _, heading := range before.headings {
-		if after.items[heading] == nil {
-			c.add(false, "%s: is gone", heading)
-		}
-	}
-	if kept != "" && c.opened == nil && c.other == nil {
+	if c.opened == nil && c.other == nil {
 		c.add(false, "the file's order, spacing or comments")
 	}
 	return section("More open", c.opened) + section("Other changes", c.other)
@@ -80,7 +99,7 @@ func (c *changes) compareItems(heading, label string, was, is []string) {
 	gained, lost := without(is, was), without(was, is)
 	opens := opens(label, was, is)
 	switch {
-	case label == labelCredentials || label == labelRows || gained == nil && lost == nil:
+	case label == labelCredentials, label == labelRows, gained == nil && lost == nil, slices.Contains(slices.Concat(gained, lost), all):
 		c.add(opens, "%s: %s: %s, in place of %s", heading, label, list(label, is), list(label, was))
 	case lost == nil:
 		c.add(opens, "%s: %s: gains %s", heading, label, list(label, gained))
@@ -129,14 +148,14 @@ func list(label string, items []string) string {
 	return strings.Join(items, separators[label])
 }
 
-// summary says how open a new entry is.
-func summary(items map[string][]string) (text string) {
-	if items[labelRows] == nil {
-		return "; credentials: " + list(labelCredentials, items[labelCredentials])
+// summary says how open an entry is.
+func summary(entry items) (text string) {
+	if entry[labelRows] == nil {
+		return "; credentials: " + list(labelCredentials, entry[labelCredentials])
 	}
 	for _, label := range labels {
-		if items[label] != nil {
-			text += "; " + label + ": " + list(label, items[label])
+		if entry[label] != nil {
+			text += "; " + label + ": " + list(label, entry[label])
 		}
 	}
 	return text

@@ -16,8 +16,10 @@ import (
 // A snapshot is a list of entries. Each has a heading at the margin, which Git
 // repeats above each change in a diff, and indented lines of "label: text".
 const (
-	preamble = "# Who can reach what. apptest.Snapshot writes this file under GIBSON_UPDATE=1.\n"
-	indent   = "  "
+	preamble  = "# Who can reach what. apptest.Snapshot writes this file under GIBSON_UPDATE=1.\n"
+	indent    = "  "
+	can       = " can " // between an audience and an action
+	anyMethod = "ANY"
 
 	labelMiddleware  = "middleware"
 	labelCredentials = "credentials"
@@ -75,10 +77,8 @@ func routeEntry(e framework.Endpoint, c chain) entry {
 	}
 }
 
-const anyMethod = "ANY"
-
 func accessEntry(e framework.Endpoint, a reach.Access) entry {
-	heading := a.Audience + " can " + e.Path
+	heading := a.Audience + can + e.Path
 	if a.Through != "" {
 		heading += " through " + a.Through
 	}
@@ -87,7 +87,7 @@ func accessEntry(e framework.Endpoint, a reach.Access) entry {
 		rows = []string{all}
 	}
 	// The widest audiences come first.
-	rank := strconv.Itoa(1 - slices.Index([]string{"signedIn", "public"}, a.Audience))
+	rank := strconv.Itoa(1 - slices.Index([]string{reach.SignedIn, reach.Public}, a.Audience))
 	return entry{
 		order: []string{rank, a.Audience, e.Path, a.Through},
 		text: oneLine(heading) + lines(labelRows, rows) + lines(labelRead, fields(a.Read)) + lines(labelWrite, fields(a.Write)) +

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"html/template"
 	"net/http"
+	"strings"
 
 	"github.com/gibson/gibson/framework"
 )
@@ -30,7 +31,7 @@ type page struct {
 }
 
 func newPage(depth int) (*page, error) {
-	t, err := template.New("page").Funcs(template.FuncMap{"verb": verbOf, "type": typeName}).Parse(pageHTML)
+	t, err := template.New("page").Funcs(template.FuncMap{"verb": verbOf, "type": typeName, "join": strings.Join}).Parse(pageHTML)
 	script := browseJS + traceJS
 	return &page{
 		template: t, script: script, depth: depth,

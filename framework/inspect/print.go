@@ -31,7 +31,7 @@ func Print(w io.Writer, app *framework.App) error {
 		for _, l := range r.Chain {
 			printLayer(&out, l.Origin, l.Name, l, "")
 		}
-		printLine(&out, originHandler, r.Name)
+		printLine(&out, originHandler, r.Name+keyNote("needs", r.Needs()))
 		for _, name := range r.Skipped {
 			printLine(&out, "skipped", name)
 		}
@@ -41,6 +41,7 @@ func Print(w io.Writer, app *framework.App) error {
 }
 
 func printLayer(out *bytes.Buffer, label, text string, l layerView, indent string) {
+	text += keyNote("needs", l.Needs) + keyNote("provides", l.Provides)
 	if l.Idle {
 		text += " (not for this action)"
 	}
@@ -52,6 +53,13 @@ func printLayer(out *bytes.Buffer, label, text string, l layerView, indent strin
 		}
 		printLayer(out, "", text, inner, indent+"  ")
 	}
+}
+
+func keyNote(verb string, keys []string) string {
+	if keys == nil {
+		return ""
+	}
+	return " (" + verb + " " + strings.Join(keys, ", ") + ")"
 }
 
 func printLine(out *bytes.Buffer, label, text string) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/reach"
 )
 
 // routeView is an endpoint as the page and Print show it.
@@ -30,6 +31,27 @@ func (r routeView) Usual() framework.Form {
 	return framework.Form{Method: r.Verbs[0], Path: r.Path}
 }
 
+// ShortPath leaves out the owner of an association's action, which its group names.
+func (r routeView) ShortPath() string {
+	if _, action, ok := strings.Cut(r.Path, "/:"); ok && r.Reach == framework.Delegated && strings.Contains(action, "/") {
+		return "…" + action[strings.IndexByte(action, '/'):]
+	}
+	return r.Path
+}
+
+// Needs lists the keys that the handler's input is provided with.
+func (r routeView) Needs() (keys []string) {
+	if r.Doc.Input == nil || r.Doc.Input.Kind() != reflect.Struct {
+		return nil
+	}
+	for _, field := range reflect.VisibleFields(r.Doc.Input) {
+		if key, ok := field.Tag.Lookup("provided"); ok {
+			keys = append(keys, strings.Replace(key, ",optional", " if set", 1))
+		}
+	}
+	return keys
+}
+
 var importPath = regexp.MustCompile(`[\w.~%-]*/`)
 
 // typeName is empty for no type, and for one that only its whole declaration would name.
@@ -41,11 +63,14 @@ func typeName(t reflect.Type) string {
 }
 
 type layerView struct {
-	Name, Origin string
-	Idle         bool // it lets this route's action through untouched
-	Credential   string
-	Statuses     []statusView
-	Holds        []layerView
+	Name, Origin    string
+	Idle            bool     // it lets this route's action through untouched
+	Folded          bool     // it is a resource API's, and the route is not
+	Folds           []string // on the first of a run of Folded layers, the names of them all
+	Credential      string
+	Provides, Needs []string
+	Statuses        []statusView
+	Holds           []layerView
 }
 
 type statusView struct {
@@ -58,8 +83,20 @@ func routesOf(endpoints []framework.Endpoint) []routeView {
 	for i, e := range endpoints {
 		routes[i] = routeView{Endpoint: e, ID: i, Key: keyOf(e), Verbs: strings.Split(verbOf(e.Method), ",")}
 		routes[i].Chain = layersOf(e.Layers, e.Action)
+		fold(routes[i].Chain, e)
 	}
 	return routes
+}
+
+func fold(chain []layerView, e framework.Endpoint) {
+	first := 0
+	for i, layer := range e.Layers {
+		if chain[i].Folded = reach.PassesBy(layer, e); chain[i].Folded {
+			chain[first].Folds = append(chain[first].Folds, layer.Name)
+		} else {
+			first = i + 1
+		}
+	}
 }
 
 func keyOf(e framework.Endpoint) string { return verbOf(e.Method) + " " + e.Path }
@@ -77,17 +114,26 @@ func layersOf(layers []framework.Layer, action string) []layerView {
 		info := layer.Info()
 		view := layerView{
 			Name: layer.Name, Origin: layer.Origin, Holds: layersOf(info.Inner, action),
-			Idle: info.When != nil && !info.When(action),
+			Idle: info.When != nil && !info.When(action), Provides: keyNames(info.Provides), Needs: keyNames(info.Needs),
 		}
-		if s := info.Security; s != nil {
-			view.Credential = cmp.Or(s.Name, s.Scheme, s.Type)
+		var either []string
+		for s := info.Security; s != nil; s = s.Or {
+			either = append(either, cmp.Or(s.Name, s.Scheme, s.Type))
 		}
+		view.Credential = strings.Join(either, " or ")
 		for _, code := range slices.Sorted(maps.Keys(info.Responses)) {
 			view.Statuses = append(view.Statuses, statusView{code, info.Responses[code]})
 		}
 		views = append(views, view)
 	}
 	return views
+}
+
+func keyNames(keys []framework.AnyKey) (names []string) {
+	for _, key := range keys {
+		names = append(names, key.String())
+	}
+	return names
 }
 
 type groupView struct {

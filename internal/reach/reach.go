@@ -27,5 +27,11 @@ type Access struct {
 	Limits []string
 }
 
+// The audiences that include others.
+const (
+	Public   = "public"
+	SignedIn = "signedIn"
+)
+
 // All stands for every field, where their names are not known.
 const All = "*"

@@ -27,6 +27,11 @@ const routes = all("#list a").map((link) => {
 const components = all("#components tbody tr").map((row) => ({ row, words: wordsIn(row) }));
 let current = null;
 
+// A path that is too long breaks between its segments, or before its action.
+for (const path of all(".path")) {
+  path.replaceChildren(...path.textContent.split(/(?=\/|(?<!\/):)/).flatMap((part) => [part, element("wbr", "")]));
+}
+
 // show makes one route the visible one, or none for the chain of a request that matched no route.
 function show(route) {
   current = route;
@@ -107,6 +112,13 @@ byId("list").addEventListener("keydown", (event) => {
   event.preventDefault();
   if (to < 0) search.focus();
   visit(visible[to]);
+});
+
+byId("detail").addEventListener("click", ({ target }) => {
+  if (!target.matches(".fold")) return;
+  const onion = target.closest(".onion");
+  const unfolded = onion.classList.toggle("unfolded");
+  for (const button of all(".fold", onion)) button.ariaExpanded = String(unfolded);
 });
 
 byId("components").addEventListener("click", ({ target }) => {

@@ -141,7 +141,7 @@ function draw(trace) {
     const layer = trace.layers[i];
     node.classList.toggle("answered", layer.answered === true);
     node.classList.toggle("unreached", !layer.ran);
-    node.firstElementChild.append(timing(layer, trace));
+    node.querySelector(".row").append(timing(layer, trace));
   });
   const ran = trace.layers.filter((layer) => layer.ran).length;
   say(String(trace.status)[0],
