@@ -73,12 +73,17 @@ func encodeJSON(buf []byte, v any) (data []byte, err error) {
 		// Not wrapped: whatever a marshaler's error says, the fault is the server's.
 		return nil, fmt.Errorf("encoding %T as JSON: %s", v, err.Error())
 	}
-	if string(data) == "null" && v != nil && reflect.TypeOf(v).Kind() == reflect.Slice {
-		if _, custom := v.(interface{ MarshalJSON() ([]byte, error) }); !custom {
-			data = append(data[:0], "[]"...)
-		}
+	if string(data) == "null" && v != nil && reflect.TypeOf(v).Kind() == reflect.Slice && !marshalsByValue(v) {
+		data = append(data[:0], "[]"...)
 	}
 	return data, nil
+}
+
+// marshalsByValue reports whether v chose its own JSON. It has no address, so a pointer's method does not count.
+func marshalsByValue(v any) bool {
+	_, own := v.(interface{ MarshalJSON() ([]byte, error) })
+	_, streams := reflect.TypeOf(v).MethodByName("MarshalJSONTo")
+	return own || streams
 }
 
 // Filter wraps the writer that a Response is sent to. Its headers are in

@@ -9,15 +9,14 @@ import (
 )
 
 const (
-	// standard is false under Gin's build tags sonic, go_json and jsoniter.
-	standard = ginjson.Package == "encoding/json"
-	// planned says that the reference codec is the one whose behaviour the plans reproduce.
-	planned = standard && !onJSONv2
+	// planned is false under Gin's build tags sonic, go_json and jsoniter, whose behaviour no plan reproduces.
+	planned = ginjson.Package == "encoding/json"
 	// maxDepth bounds the recursion of a plan. What lies deeper, a cycle included, is encoding/json's to judge.
 	maxDepth = 500
 )
 
-// Append appends what json.Marshal gives for v. On an error it returns dst as it was.
+// Append appends what json.Marshal gives for v, but that a nil slice or map with the tag openapi:"always" is
+// sent as an empty one. On an error it returns dst as it was.
 func Append(dst []byte, v any) ([]byte, error) {
 	if planned {
 		out, err := appendAny(dst, v, 0)
@@ -44,10 +43,10 @@ func Unmarshal(data []byte, v any) error {
 
 func referenceAppend(dst []byte, v any) ([]byte, error) {
 	marshal := json.Marshal
-	if !standard {
+	if !planned {
 		marshal = ginjson.API.Marshal
 	}
-	b, err := marshal(v)
+	b, err := marshal(withEmpties(v))
 	if err != nil {
 		return dst, err
 	}
@@ -55,7 +54,7 @@ func referenceAppend(dst []byte, v any) ([]byte, error) {
 }
 
 func referenceUnmarshal(data []byte, v any) error {
-	if !standard {
+	if !planned {
 		return ginjson.API.Unmarshal(data, v)
 	}
 	return json.Unmarshal(data, v)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"reflect"
 	"strconv"
+	"time"
 )
 
 // checker is the first pass over a document. It writes nothing and calls no unmarshaler, so that
@@ -48,6 +49,9 @@ func (c *checker) fits(p *target, depth int) bool {
 		return fitsFloat(c.number(), p.bits)
 	case toNumber:
 		return c.number() != nil
+	case toTime:
+		text, ok := c.text()
+		return ok && new(time.Time).UnmarshalText(text) == nil
 	case toPointer:
 		return c.fits(p.elem, depth)
 	case toSlice:

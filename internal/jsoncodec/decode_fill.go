@@ -1,6 +1,7 @@
 package jsoncodec
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/json"
 	"reflect"
@@ -26,7 +27,9 @@ func (f *filler) store(p *target, v reflect.Value) bool {
 	if f.peek() == 'n' && p.kind != toUnmarshaler {
 		switch v.Kind() {
 		case reflect.Interface, reflect.Pointer, reflect.Map, reflect.Slice:
-			v.SetZero()
+			if !onJSONv2 || p.kind != toTextUnmarshaler {
+				v.SetZero()
+			}
 		}
 		return f.keyword("null")
 	}
@@ -43,16 +46,19 @@ func (f *filler) store(p *target, v reflect.Value) bool {
 		start := f.pos
 		f.skip(0)
 		u, _ := reflect.TypeAssert[json.Unmarshaler](v.Addr())
-		f.err = u.UnmarshalJSON(f.data[start:f.pos:f.pos])
-	case toTextUnmarshaler:
+		f.err = cmp.Or(f.err, u.UnmarshalJSON(f.data[start:f.pos:f.pos]))
+	case toTextUnmarshaler, toTime:
 		text, _ := f.text()
 		u, _ := reflect.TypeAssert[encoding.TextUnmarshaler](v.Addr())
-		f.err = u.UnmarshalText(text[:len(text):len(text)])
+		f.err = cmp.Or(f.err, u.UnmarshalText(text[:len(text):len(text)]))
 	default:
 		f.storeLeaf(p, v)
 	}
-	return f.err == nil
+	return f.goesOn()
 }
+
+// goesOn is false after an unmarshaler's error, which the second version of encoding/json only keeps for the end.
+func (f *filler) goesOn() bool { return onJSONv2 || f.err == nil }
 
 func (f *filler) storeLeaf(p *target, v reflect.Value) {
 	switch p.kind {
@@ -189,7 +195,7 @@ func (f *filler) storeStruct(p *target, v reflect.Value) bool {
 		if !f.store(s.target, field) {
 			f.locate(p, s)
 		}
-		return f.err == nil
+		return f.goesOn()
 	})
 }
 

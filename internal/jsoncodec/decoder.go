@@ -29,14 +29,17 @@ func NewDecoder(t reflect.Type, skip func(index []int) bool) *Decoder {
 		}
 		return skipped
 	})
-	if len(d.skipped) > 0 && !unmarshalsItself(t) {
-		d.target, d.standIn = new(structTarget(t, fields, targetOf)), newStandIn(t, fields)
+	if len(d.skipped) > 0 && !UnmarshalsItself(t) {
+		if d.standIn = new(layOut(t, fields, 0)); !hasV2Tags(t) {
+			d.target = new(structTarget(t, fields, targetOf))
+		}
 	}
 	return d
 }
 
 // Decode is Unmarshal into dst, a pointer to the planned type, as if the skipped fields were not declared:
-// they are never written, cause no error and shadow no other field.
+// they are never written, cause no error and shadow no other field. An error may not name the type as
+// encoding/json would; it is for a caller that finds the cause by itself.
 func (d *Decoder) Decode(data []byte, dst any) error {
 	v := reflect.ValueOf(dst)
 	switch {

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	ginjson "github.com/gin-gonic/gin/codec/json"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -33,21 +32,6 @@ func TestSkippedFieldsDoNotExist(t *testing.T) {
 		got := update{ID: 7, Note: "from the path"}
 		require.NoError(t, skippingPaths[update]().Decode([]byte(`{"id":"a","note":"b"`+rest+`}`), &got))
 		assert.Equal(t, update{ID: 7, Note: "from the path", BodyID: "a", Stamp: &Stamp{Note: "b"}}, got)
-	}
-}
-
-func TestDecoderErrorsNameTheOriginalType(t *testing.T) {
-	if ginjson.Package != "encoding/json" {
-		t.Skip("another codec words its own errors")
-	}
-	for doc, want := range map[string]string{
-		`{"id":1}`:            "number into Go struct field update.id of type string",
-		`{"note":1}`:          "number into Go struct field update.Stamp.note of type string",
-		`{"size":"x"}`:        "string into Go struct field update.hidden.size of type int8",
-		`{"id":1,"size":"x"}`: "string into Go struct field update.hidden.size of type int8",
-		`[]`:                  "array into Go value of type jsoncodec_test.update",
-	} {
-		assert.EqualError(t, skippingPaths[update]().Decode([]byte(doc), &update{}), "json: cannot unmarshal "+want)
 	}
 }
 

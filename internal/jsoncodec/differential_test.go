@@ -85,13 +85,12 @@ func checkDecoder(t *testing.T, seed uint64) {
 		return slices.ContainsFunc(skipped, func(s []int) bool { return slices.Equal(s, index) })
 	})
 	for range 3 {
-		sameDecoding(t, g.document(typ), starter(tagged, g.Uint64()), func(doc []byte, v any) error {
-			err := d.Decode(doc, reflect.ValueOf(v).Convert(reflect.PointerTo(typ)).Interface())
-			if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Type == typ && mismatch.Field == "" {
-				mismatch.Type = tagged
-			}
-			return err
-		})
+		doc, start := g.document(typ), starter(tagged, g.Uint64())
+		want, got := start(), start()
+		about := fmt.Sprintf("%q into %T", doc, want)
+		wantErr, err := json.Unmarshal(doc, want), d.Decode(doc, reflect.ValueOf(got).Convert(reflect.PointerTo(typ)).Interface())
+		require.IsType(t, wantErr, err, about) // its words may name the stand-in
+		require.Equal(t, want, got, about)
 	}
 }
 
@@ -170,14 +169,37 @@ func TestCyclesAndGreatDepth(t *testing.T) {
 	for range 1500 {
 		long = &tree{Next: long}
 	}
-	for _, v := range []any{ring, loose, list, self, long} {
+	for _, v := range []any{ring, loose, list, long} {
 		sameEncoding(t, v)
+	}
+	if !jsoncodec.OnJSONv2 { // which overflows its stack on a cycle with no object or array in it
+		sameEncoding(t, self)
 	}
 	for _, depth := range []int{499, 502, 10000, 10001} {
 		doc := []byte(strings.Repeat("[", depth) + strings.Repeat("]", depth))
 		sameEncoding(t, json.RawMessage(doc))
 		sameDecoding(t, doc, func() any { return new(any) }, jsoncodec.Unmarshal)
 		sameDecoding(t, doc, func() any { return new(json.RawMessage) }, jsoncodec.Unmarshal)
+	}
+}
+
+func TestMistakeIsWhereNoValidDocumentGoesOn(t *testing.T) {
+	for doc, want := range map[string]int{
+		`{"n":`: 5, ``: 0, `{"n":1,}`: 7, `[1 2]`: 3, `tru`: 3, `trux`: 3, `"a\q"`: 3, `"\u12x4"`: 5, "\"a\n\"": 2, `"a`: 2,
+		`-x`: 1, `1.e`: 2, `01`: 1, `{1:2}`: 1, `{"a" 1}`: 5, `{} x`: 3, ` [] `: -1,
+	} {
+		at, _ := jsoncodec.Mistake([]byte(doc))
+		require.Equal(t, want, at, doc)
+	}
+	for seed := range uint64(seeds) {
+		g := seeded(seed)
+		doc := g.document(g.anyType(2))
+		at, _ := jsoncodec.Mistake(doc)
+		require.Equal(t, json.Valid(doc), at < 0, "%q", doc)
+		syntax, bad := errors.AsType[*json.SyntaxError](json.Unmarshal(append(doc, 0), new(any)))
+		if bad && at >= 0 && !jsoncodec.OnJSONv2 {
+			require.Equal(t, int(syntax.Offset)-1, at, "%q", doc)
+		}
 	}
 }
 

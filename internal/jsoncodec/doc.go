@@ -18,10 +18,15 @@
 // fails it, or reaches an unusual place (an array, base64, the option "string", a filled interface), goes
 // to encoding/json whole. Otherwise a second pass stores the values. An unmarshaler runs once either way.
 //
+// # The second version of encoding/json
+//
+// From Go 1.27, and under GOEXPERIMENT=jsonv2 before it, encoding/json rests on its second version, and the
+// build tag goexperiment.jsonv2 is set. The plans then give that version's results, and hand it each type
+// with a method or a tag option that only it knows, such as MarshalJSONTo or format.
+//
 // # Other codecs
 //
 // Under Gin's build tags sonic, go_json and jsoniter, Gin's codec does the work, with its own behaviour.
-// Under GOEXPERIMENT=jsonv2 encoding/json does, as the plans follow its first implementation.
 //
 // No library is the default because each differed from encoding/json when tried:
 //

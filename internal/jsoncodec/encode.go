@@ -1,7 +1,6 @@
 package jsoncodec
 
 import (
-	"encoding"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -60,9 +59,11 @@ func kindEncoder(pl *planner[encoder], t reflect.Type) encoder {
 		return encodeString
 	case k == reflect.Interface:
 		return encodeInterface
+	case hasV2Tags(pointee(t)):
+		return encodeInPlace
 	case k == reflect.Struct:
 		return newObject(pl, t).encode
-	case k == reflect.Pointer && t.Elem().Kind() == reflect.Struct && !marshalsItself(t.Elem()):
+	case k == reflect.Pointer && t.Elem().Kind() == reflect.Struct && !MarshalsItself(t.Elem()):
 		return newObject(pl, t.Elem()).encodePointer
 	case k == reflect.Pointer:
 		return pointerEncoder(pl.of(t.Elem()))
@@ -70,7 +71,7 @@ func kindEncoder(pl *planner[encoder], t reflect.Type) encoder {
 		return encodeBytes
 	case k == reflect.Slice, k == reflect.Array:
 		return listEncoder(pl.of(t.Elem()), k == reflect.Slice)
-	case k == reflect.Map && t.Key().Kind() == reflect.String:
+	case k == reflect.Map && t.Key().Kind() == reflect.String && (!onJSONv2 || !MarshalsItself(t.Key())):
 		return mapEncoder(pl.of(t.Elem()))
 	}
 	return encodeByReference
@@ -79,11 +80,7 @@ func kindEncoder(pl *planner[encoder], t reflect.Type) encoder {
 func isInt(k reflect.Kind) bool  { return reflect.Int <= k && k <= reflect.Int64 }
 func isUint(k reflect.Kind) bool { return reflect.Uint <= k && k <= reflect.Uintptr }
 
-func isByte(t reflect.Type) bool { return t.Kind() == reflect.Uint8 && !marshalsItself(t) }
-
-func marshalsItself(t reflect.Type) bool {
-	return pointerImplements[json.Marshaler](t) || pointerImplements[encoding.TextMarshaler](t)
-}
+func isByte(t reflect.Type) bool { return t.Kind() == reflect.Uint8 && !MarshalsItself(t) }
 
 // encodeByReference leaves v alone to encoding/json, so that no marshaler before it runs twice.
 func encodeByReference(dst []byte, v reflect.Value, _ int) ([]byte, error) {
@@ -96,6 +93,14 @@ func encodeByReference(dst []byte, v reflect.Value, _ int) ([]byte, error) {
 		return dst, errStartOver
 	}
 	return out, err
+}
+
+// encodeInPlace is encodeByReference for a value whose address decides which methods count.
+func encodeInPlace(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+	if v.CanAddr() {
+		v = v.Addr()
+	}
+	return encodeByReference(dst, v, depth)
 }
 
 func encodeBool(dst []byte, v reflect.Value, _ int) ([]byte, error) {

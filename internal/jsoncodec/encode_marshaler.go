@@ -12,7 +12,13 @@ import (
 // withMarshalers returns the encoder of t: its MarshalJSON, else its MarshalText, else byKind's.
 func withMarshalers(t reflect.Type, byKind func() encoder) encoder {
 	if t == reflect.TypeFor[time.Time]() || t == reflect.TypeFor[*time.Time]() {
-		return timeEncoder(methodEncoder(t, appendMarshaled, nil))
+		return encodeTime
+	}
+	if marshalsAsV2(pointee(t)) {
+		return encodeInPlace
+	}
+	if onJSONv2 && t.Kind() == reflect.Interface { // the value inside decides, whatever the interface promises
+		return byKind()
 	}
 	return methodEncoder(t, appendMarshaled, func() encoder { return methodEncoder(t, appendText, byKind) })
 }
@@ -44,17 +50,15 @@ func methodEncoder[M any](t reflect.Type, call func([]byte, M, reflect.Type) ([]
 	}
 }
 
-// timeEncoder writes a time without the allocation of its MarshalJSON, which remains for nil and for errors.
-func timeEncoder(method encoder) encoder {
-	return func(dst []byte, v reflect.Value, depth int) ([]byte, error) {
-		if elem := reflect.Indirect(v); elem.IsValid() {
-			t, _ := reflect.TypeAssert[time.Time](elem)
-			if out, err := t.AppendText(append(dst, '"')); err == nil {
-				return append(out, '"'), nil
-			}
+// encodeTime writes a time without the allocation of its MarshalJSON, and leaves nil and errors to encoding/json.
+func encodeTime(dst []byte, v reflect.Value, depth int) ([]byte, error) {
+	if elem := reflect.Indirect(v); elem.IsValid() {
+		t, _ := reflect.TypeAssert[time.Time](elem)
+		if out, err := t.AppendText(append(dst, '"')); err == nil {
+			return append(out, '"'), nil
 		}
-		return method(dst, v, depth)
 	}
+	return encodeByReference(dst, v, depth)
 }
 
 func appendMarshaled(dst []byte, m json.Marshaler, t reflect.Type) ([]byte, error) {
@@ -88,7 +92,9 @@ func isFinal(b []byte) bool {
 func replay(dst []byte, result any, t reflect.Type) ([]byte, error) {
 	dst, err := referenceAppend(dst, result)
 	if failed, ok := errors.AsType[*json.MarshalerError](err); ok {
-		failed.Type = t
+		if failed.Type = t; onJSONv2 {
+			failed.Type = reflect.PointerTo(pointee(t))
+		}
 	}
 	return dst, err
 }

@@ -24,10 +24,12 @@ func newObject(pl *planner[encoder], t reflect.Type) object {
 			key:   string(appendString([]byte(","), f.Name)) + ":",
 			first: f.Index[0], rest: f.Index[1:], omit: omission(f), encode: pl.of(f.Type),
 		}
-		switch {
+		switch empty := emptyFor(f.Type, f.Tag); {
+		case empty.IsValid():
+			m.omit, m.encode = nil, new(alwaysEncoder(empty, m.encode))
 		case f.Quoted:
 			m.encode = new(quotedEncoder(pl, f.Type))
-		case marshalsItself(f.Type), f.Type == reflect.TypeFor[json.Number]():
+		case MarshalsItself(f.Type), f.Type == reflect.TypeFor[json.Number]():
 		case f.Type.Kind() == reflect.String:
 			m.inline, m.key = reflect.String, m.key+`"`
 		case isInt(f.Type.Kind()):

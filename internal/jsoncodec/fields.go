@@ -1,6 +1,7 @@
 package jsoncodec
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -84,6 +85,10 @@ func (w *fieldWalk) visit(e embedding) {
 			w.embed(pointee(sf.Type), index)
 			continue
 		}
+		if isV2Inline(sf) { // it is a member to a caller, and takes no name from another field
+			w.claims[fmt.Sprint(",", index)] = c
+			continue
+		}
 		c.contested = e.twice
 		w.settle(c)
 	}
@@ -114,6 +119,10 @@ func claimOf(sf reflect.StructField, index []int) claim {
 	parts := strings.Split(sf.Tag.Get("json"), ",")
 	name, options := parts[0], parts[1:]
 	tagged := name != "" && !strings.ContainsFunc(name, forbiddenInName)
+	if onJSONv2 {
+		name = v2Name(sf.Tag.Get("json"))
+		tagged = name != ""
+	}
 	if !tagged {
 		name = sf.Name
 	}

@@ -51,8 +51,11 @@ func (g generator) structType(depth int) reflect.Type {
 				f.Type = reflect.PointerTo(f.Type)
 			}
 		}
-		f.Tag = reflect.StructTag(fmt.Sprintf("json:%q", pick(g, "", "", "", "", "", "a", "A", "ab", "k", "-", "a.b", "<é>", `a"`)+
-			pick(g, "", "", "", "", ",", ",omitempty", ",omitzero", ",omitempty,omitzero", ",string")))
+		f.Tag = reflect.StructTag(fmt.Sprintf("json:%q", pick(g, "", "", "", "", "", "a", "A", "ab", "k", "-", "a.b", "<é>", `a"`, "€", "'a,b'")+
+			pick(g, "", "", "", "", ",", ",omitempty", ",omitzero", ",omitempty,omitzero", ",string", pick(g, ",case:strict", ",format:emitnull", ",other"))))
+		if g.oneIn(30) {
+			f.Tag = `json:",inline"`
+		}
 		fields = append(fields, f)
 	}
 	return reflect.StructOf(fields)

@@ -1,6 +1,7 @@
 package jsoncodec
 
 import (
+	"encoding/json"
 	"math"
 	"strconv"
 	"unicode/utf8"
@@ -77,9 +78,17 @@ func appendEscaped(dst []byte, s string) []byte {
 	return append(dst, s[copied:]...)
 }
 
+// replacement stands for a byte of invalid UTF-8. The versions of encoding/json spell it differently.
+var replacement = func() []byte {
+	quoted, _ := json.Marshal("\xff")
+	return quoted[1 : len(quoted)-1]
+}()
+
 func appendEscape(dst []byte, r rune) []byte {
 	const hex = "0123456789abcdef"
 	switch r {
+	case utf8.RuneError:
+		return append(dst, replacement...)
 	case '"', '\\':
 		return append(dst, '\\', byte(r))
 	case '\b', '\t', '\n', '\f', '\r':

@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"regexp"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 )
 
-// scanner reads the tokens of a document. It only says that the syntax is wrong: why is encoding/json's to say.
+// scanner reads the tokens of a document. Where skip finds the syntax wrong, it stops at the byte to blame.
 type scanner struct {
 	data   []byte
 	pos    int
@@ -42,6 +43,16 @@ func (s *scanner) keyword(w string) bool {
 		return false
 	}
 	s.pos = end
+	return true
+}
+
+// spell is keyword for a word that has to come, and stops at the first letter that differs.
+func (s *scanner) spell(w string) bool {
+	for i := range len(w) {
+		if !s.either(w[i], w[i]) {
+			return false
+		}
+	}
 	return true
 }
 
@@ -99,17 +110,23 @@ func (s *scanner) quoted() (raw []byte, plain, ok bool) {
 		case c == '\\':
 			_, size := escapeAt(data[i:])
 			if size == 0 {
+				s.pos = i + len(escapeStart.Find(data[i:]))
 				return nil, false, false
 			}
 			i, plain = i+size-1, false
 		case c < ' ':
+			s.pos = i
 			return nil, false, false
 		case c >= utf8.RuneSelf:
 			plain = false
 		}
 	}
+	s.pos = len(data)
 	return nil, false, false
 }
+
+// escapeStart matches as much of a bad escape as a good one could begin with.
+var escapeStart = regexp.MustCompile(`^\\(u[[:xdigit:]]{0,3})?`)
 
 // text returns the next string's value, which may be a part of the document.
 func (s *scanner) text() ([]byte, bool) {
@@ -137,11 +154,11 @@ func (s *scanner) skip(depth int) bool {
 	case '[':
 		return s.sequence(']', depth, func() bool { return s.skip(depth + 1) })
 	case 't':
-		return s.keyword("true")
+		return s.spell("true")
 	case 'f':
-		return s.keyword("false")
+		return s.spell("false")
 	case 'n':
-		return s.keyword("null")
+		return s.spell("null")
 	}
 	return s.number() != nil
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"reflect"
 	"sync"
+	"time"
 )
 
 // target is the plan for decoding into one type.
@@ -35,6 +36,7 @@ const (
 	toStruct
 	toUnmarshaler
 	toTextUnmarshaler
+	toTime // which the second version reads by itself, and not through its methods
 )
 
 // slot is a field of a struct.
@@ -66,8 +68,12 @@ func draftTarget(pl *planner[target], t reflect.Type) target {
 func targetKindOf(t reflect.Type) targetKind {
 	named := t.Name() != ""
 	switch k := t.Kind(); {
-	case !named && unmarshalsItself(t): // its methods count only behind a pointer
+	case !named && UnmarshalsItself(t): // its methods count only behind a pointer
 		return unplanned
+	case unmarshalsAsV2(t), !UnmarshalsItself(t) && hasV2Tags(t):
+		return unplanned
+	case onJSONv2 && t == reflect.TypeFor[time.Time]():
+		return toTime
 	case pointerImplements[json.Unmarshaler](t):
 		return toUnmarshaler
 	case pointerImplements[encoding.TextUnmarshaler](t):
@@ -90,16 +96,12 @@ func targetKindOf(t reflect.Type) targetKind {
 		return toPointer
 	case k == reflect.Slice:
 		return toSlice
-	case k == reflect.Map && t.Key().Kind() == reflect.String && !unmarshalsItself(t.Key()):
+	case k == reflect.Map && t.Key().Kind() == reflect.String && !UnmarshalsItself(t.Key()):
 		return toMap
 	case k == reflect.Struct:
 		return toStruct
 	}
 	return unplanned
-}
-
-func unmarshalsItself(t reflect.Type) bool {
-	return pointerImplements[json.Unmarshaler](t) || pointerImplements[encoding.TextUnmarshaler](t)
 }
 
 func structTarget(t reflect.Type, fields []Field, of func(reflect.Type) *target) target {

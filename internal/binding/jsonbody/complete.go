@@ -4,6 +4,7 @@ import (
 	"reflect"
 
 	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // Complete finishes v, which was just decoded from data. It gives their defaults to the fields that data does not
@@ -14,41 +15,41 @@ func (s *Shape) Complete(data []byte, v reflect.Value) {
 		wanted |= hasInterface
 	}
 	if s.holds&wanted != 0 {
-		s.fill(&completion{cursor{data: data}, wanted}, v)
+		s.fill(&completion{jsoncodec.NewCursor(data), wanted}, v)
 	}
 }
 
 // completion is one pass over a body, which enters only the values that hold something wanted.
 type completion struct {
-	cursor
+	jsoncodec.Cursor
 	wanted contents
 }
 
 // fill moves c past one value.
 func (s *Shape) fill(c *completion, v reflect.Value) {
 	v, ok := s.reach(v)
-	switch first := c.peek(); {
+	switch first := c.Peek(); {
 	case !ok || s.holds&c.wanted == 0:
-		c.skip()
+		c.Skip()
 	case s.kind == leaf:
-		storeExact(c.skip(), v)
+		storeExact(c.Skip(), v)
 	case s.kind == object:
 		s.fillObject(c, v)
 	case s.kind == list && first == '[':
-		c.pos++
-		for i := 0; c.more(); i++ {
+		c.Enter()
+		for i := 0; c.More(); i++ {
 			if i < v.Len() {
 				s.elem.fill(c, v.Index(i))
 			} else {
-				c.skip()
+				c.Skip()
 			}
 		}
 	case s.kind == dictionary && first == '{':
-		for c.pos++; c.more(); {
+		for c.Enter(); c.More(); {
 			s.fillEntry(c, v)
 		}
 	default:
-		c.skip()
+		c.Skip()
 	}
 }
 
@@ -70,18 +71,18 @@ func (s *Shape) fillObject(c *completion, v reflect.Value) {
 	if len(s.members) > len(sent) {
 		sent = make([]bool, len(s.members))
 	}
-	if c.peek() == '{' {
-		for c.pos++; c.more(); {
-			if i := s.find(c.key()); i >= 0 {
+	if c.Peek() == '{' {
+		for c.Enter(); c.More(); {
+			if i := s.find(c.Key()); i >= 0 {
 				sent[i] = true
 				field, _ := v.FieldByIndexErr(s.members[i].Index)
 				s.members[i].shape.fill(c, field)
 			} else {
-				c.skip()
+				c.Skip()
 			}
 		}
 	} else {
-		c.skip()
+		c.Skip()
 	}
 	for i := range s.members {
 		if m := &s.members[i]; !sent[i] && (m.fill != nil || m.shape.holds&hasDefaults != 0) {
@@ -104,14 +105,14 @@ func (m *member) fillAbsent(owner reflect.Value) {
 // fillEntry works on a copy, as a value in a map cannot be changed in place.
 func (s *Shape) fillEntry(c *completion, v reflect.Value) {
 	key := reflect.New(keyType(s.typ.Key())).Elem()
-	if name := c.key(); s.text.Set == nil || !s.text.Set(key, string(name)) {
-		c.skip()
+	if name := c.Key(); s.text.Set == nil || !s.text.Set(key, string(name)) {
+		c.Skip()
 		return
 	}
 	key = key.Convert(s.typ.Key())
 	stored := v.MapIndex(key)
 	if !stored.IsValid() {
-		c.skip()
+		c.Skip()
 		return
 	}
 	entry := reflect.New(s.typ.Elem()).Elem()

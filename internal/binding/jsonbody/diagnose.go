@@ -22,7 +22,7 @@ type Fault struct {
 // Diagnose explains why the valid JSON in data could not be decoded. If the only cause is dates and durations
 // written as in a query, it returns no faults but data with these spelt for the decoder.
 func (s *Shape) Diagnose(data []byte) (faults []Fault, respelt []byte) {
-	d := diagnosis{cursor: cursor{data: data}}
+	d := diagnosis{Cursor: jsoncodec.NewCursor(data), data: data}
 	d.value(s, false)
 	if d.faults != nil || d.respelt == nil {
 		return d.faults, nil
@@ -31,7 +31,8 @@ func (s *Shape) Diagnose(data []byte) (faults []Fault, respelt []byte) {
 }
 
 type diagnosis struct {
-	cursor
+	jsoncodec.Cursor
+	data    []byte
 	path    []segment
 	faults  []Fault
 	respelt []byte
@@ -47,13 +48,13 @@ type segment struct {
 }
 
 func (d *diagnosis) value(s *Shape, quoted bool) {
-	switch first := d.peek(); {
+	switch first := d.Peek(); {
 	case len(d.faults) >= validation.MaxFailures:
-		d.pos = len(d.data)
+		d.Stop()
 	case s.kind == leaf:
 		d.leaf(s, quoted)
 	case first == 'n':
-		d.skip()
+		d.Skip()
 	case s.kind == list && first == '[':
 		d.elements(s)
 	case s.kind == object && first == '{':
@@ -61,10 +62,10 @@ func (d *diagnosis) value(s *Shape, quoted bool) {
 	case s.kind == dictionary && first == '{':
 		d.entries(s)
 	case s.kind == list:
-		d.skip()
+		d.Skip()
 		d.fault("must be a JSON array")
 	default:
-		d.skip()
+		d.Skip()
 		d.fault("must be a JSON object")
 	}
 }
@@ -76,10 +77,10 @@ func (d *diagnosis) within(at segment, s *Shape, quoted bool) {
 }
 
 func (d *diagnosis) elements(s *Shape) {
-	d.pos++
-	for i := 0; d.more(); i++ {
+	d.Enter()
+	for i := 0; d.More(); i++ {
 		if s.typ.Kind() == reflect.Array && i >= s.typ.Len() {
-			d.skip()
+			d.Skip()
 		} else {
 			d.within(segment{index: i}, s.elem, false)
 		}
@@ -87,20 +88,20 @@ func (d *diagnosis) elements(s *Shape) {
 }
 
 func (d *diagnosis) members(s *Shape) {
-	for d.pos++; d.more(); {
-		if i := s.find(d.key()); i >= 0 {
+	for d.Enter(); d.More(); {
+		if i := s.find(d.Key()); i >= 0 {
 			m := &s.members[i]
 			d.within(segment{name: m.Name}, m.shape, m.Quoted)
 		} else {
-			d.skip()
+			d.Skip()
 		}
 	}
 }
 
 func (d *diagnosis) entries(s *Shape) {
 	key := reflect.New(keyType(s.typ.Key())).Elem()
-	for d.pos++; d.more(); {
-		at := segment{key: d.key()}
+	for d.Enter(); d.More(); {
+		at := segment{key: d.Key()}
 		if s.text.Set != nil && !s.text.Set(key, string(at.key)) {
 			d.path = append(d.path, at)
 			d.fault("must have a key that is " + s.text.Want)
@@ -111,7 +112,7 @@ func (d *diagnosis) entries(s *Shape) {
 }
 
 func (d *diagnosis) leaf(s *Shape, quoted bool) {
-	raw := d.skip()
+	raw := d.Skip()
 	if len(raw) == 0 {
 		return
 	}
@@ -121,7 +122,7 @@ func (d *diagnosis) leaf(s *Shape, quoted bool) {
 	case raw[0] == 'n' && !DecodesItself(s.typ):
 	case quoted:
 		if raw[0] == '"' {
-			err = jsoncodec.Unmarshal(unquote(raw), target.Interface())
+			err = jsoncodec.Unmarshal(jsoncodec.Unquote(raw), target.Interface())
 		}
 		if raw[0] != '"' || err != nil {
 			d.fault("must be " + want(s, bytes.Trim(raw, `"`)) + ", inside a string")
@@ -154,12 +155,12 @@ func (d *diagnosis) respell(s *Shape, raw []byte, target reflect.Value) bool {
 	if s.typ != reflect.TypeFor[time.Time]() && s.typ != reflect.TypeFor[time.Duration]() {
 		return false
 	}
-	if raw[0] != '"' || !s.text.Set(target.Elem(), string(unquote(raw))) {
+	if raw[0] != '"' || !s.text.Set(target.Elem(), string(jsoncodec.Unquote(raw))) {
 		return false
 	}
 	spelt, err := json.Marshal(target.Interface())
-	d.respelt = append(append(d.respelt, d.data[d.copied:d.pos-len(raw)]...), spelt...)
-	d.copied = d.pos
+	d.respelt = append(append(d.respelt, d.data[d.copied:d.Offset()-len(raw)]...), spelt...)
+	d.copied = d.Offset()
 	return err == nil
 }
 

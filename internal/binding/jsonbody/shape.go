@@ -4,7 +4,6 @@ package jsonbody
 
 import (
 	"bytes"
-	"encoding/json"
 	"reflect"
 
 	"github.com/gibson/gibson/internal/binding/optional"
@@ -125,10 +124,8 @@ func kindOf(t reflect.Type) kind {
 	return leaf
 }
 
-// DecodesItself reports whether t has its own UnmarshalJSON or UnmarshalText.
-func DecodesItself(t reflect.Type) bool {
-	return reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]()) || textvalue.IsUnmarshaler(t)
-}
+// DecodesItself reports whether t has its own method to be read by, such as UnmarshalJSON or UnmarshalText.
+func DecodesItself(t reflect.Type) bool { return jsoncodec.UnmarshalsItself(t) }
 
 // spread repeats until nothing changes, as types may hold each other.
 func (p *Planner) spread() {

@@ -2,26 +2,24 @@ package jsonbody
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // CheckSyntax says where data stops being one JSON value, without the parser's own words.
 func CheckSyntax(data []byte) error {
-	if json.Valid(data) {
+	at, afterValue := jsoncodec.Mistake(data)
+	switch {
+	case at < 0:
 		return nil
-	}
-	// With a byte that no JSON may hold at the end, the offset tells a cut-off body from a bad last byte.
-	var syntax *json.SyntaxError
-	if !errors.As(json.Unmarshal(append(data[:len(data):len(data)], 0), new(struct{})), &syntax) || int(syntax.Offset) > len(data) {
+	case at == len(data):
 		return errors.New("the body is not valid JSON: it ends in the middle of a value")
-	}
-	at := max(int(syntax.Offset)-1, 0)
-	if json.Valid(data[:at]) {
+	case afterValue:
 		return fmt.Errorf("the body has data after the JSON value, at %s; send one value", position(data, at))
 	}
 	r, _ := utf8.DecodeRune(data[at:])

@@ -1,0 +1,3 @@
+package jsoncodec
+
+const OnJSONv2 = onJSONv2
