@@ -105,7 +105,7 @@ func (m *member) fillAbsent(owner reflect.Value) {
 // fillEntry works on a copy, as a value in a map cannot be changed in place.
 func (s *Shape) fillEntry(c *completion, v reflect.Value) {
 	key := reflect.New(keyType(s.typ.Key())).Elem()
-	if name := c.Key(); s.text.Set == nil || !s.text.Set(key, string(name)) {
+	if name := c.Key(); s.text.Parse == nil || s.text.Parse(key, string(name)) != nil {
 		c.Skip()
 		return
 	}

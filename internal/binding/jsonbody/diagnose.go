@@ -102,7 +102,7 @@ func (d *diagnosis) entries(s *Shape) {
 	key := reflect.New(keyType(s.typ.Key())).Elem()
 	for d.Enter(); d.More(); {
 		at := segment{key: d.Key()}
-		if s.text.Set != nil && !s.text.Set(key, string(at.key)) {
+		if s.text.Parse != nil && s.text.Parse(key, string(at.key)) != nil {
 			d.path = append(d.path, at)
 			d.fault("must have a key that is " + s.text.Want)
 			d.path = d.path[:len(d.path)-1]
@@ -155,7 +155,7 @@ func (d *diagnosis) respell(s *Shape, raw []byte, target reflect.Value) bool {
 	if s.typ != reflect.TypeFor[time.Time]() && s.typ != reflect.TypeFor[time.Duration]() {
 		return false
 	}
-	if raw[0] != '"' || !s.text.Set(target.Elem(), string(jsoncodec.Unquote(raw))) {
+	if raw[0] != '"' || s.text.Parse(target.Elem(), string(jsoncodec.Unquote(raw))) != nil {
 		return false
 	}
 	spelt, err := json.Marshal(target.Interface())

@@ -36,7 +36,7 @@ func (s *Set) refusesAbsence(t reflect.Type, rules validation.Rules, m mode) boo
 		}
 	}
 	return t.Kind() == reflect.Struct && !codesItself(t, m) &&
-		slices.ContainsFunc(binding.JSONFields(t), func(f binding.Field) bool { return s.required(f, m) })
+		slices.ContainsFunc(membersOf(t, m), func(f binding.Field) bool { return s.required(f, m) })
 }
 
 // refusesNil follows the validator: a nil pointer fails a leading rule that needs
