@@ -4,6 +4,7 @@ import (
 	"io"
 	"mime/multipart"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -104,4 +105,20 @@ func TestUploads(t *testing.T) {
 
 	w := call(h, "POST", "/typed/4", inputParts(page, page, page), "Content-Type", inputMultipart)
 	assert.Equal(t, []string{"pages: pages must have at most 2 items"}, inputErrors(requireProblem(t, w, 422)))
+}
+
+func TestTheParamLimitIsTheOnlyLimitOnParts(t *testing.T) {
+	type in struct {
+		Tags  []string                `form:"tag" collection_format:"multi"`
+		Pages []*multipart.FileHeader `form:"page"`
+	}
+	app, taker := inputApp[in](framework.WithParamLimit(2400))
+	h := mustBuild(t, app)
+	parts := slices.Repeat([]inputPart{{name: "tag", content: "a"}, {name: "page", file: "a.txt", content: "text"}}, 1200)
+	require.Equal(t, http.StatusNoContent, call(h, "POST", "/typed/4", inputParts(parts...), "Content-Type", inputMultipart).Code)
+	assert.Len(t, taker.got.Tags, 1200)
+	assert.Len(t, taker.got.Pages, 1200)
+
+	w := call(h, "POST", "/typed/4", inputParts(append(parts, parts[0])...), "Content-Type", inputMultipart)
+	assert.Contains(t, requireProblem(t, w, 400).Detail, "the limit is 2400")
 }

@@ -1,3 +1,5 @@
+//gibsonvet:ignore some tags are wrong on purpose
+
 package framework_test
 
 import (
@@ -254,4 +256,87 @@ func TestRequestsShareNoDefault(t *testing.T) {
 		assert.Equal(t, &in{[]string{"a"}, new(5), map[string]int{"a": 1}, framework.Optional[int]{Value: 3, Set: true}}, taker.got)
 		taker.got.Tags[0], *taker.got.Limit, taker.got.Seen["a"] = "changed", 0, 0
 	}
+}
+
+func TestHTTPDatesInAHeader(t *testing.T) {
+	type in struct {
+		Since time.Time `header:"If-Modified-Since"`
+	}
+	cases := inputCases[in]{"none of them": {header: []string{"If-Modified-Since", "Friday"}, status: 400, detail: "an HTTP date such as Fri, 17 May"}}
+	for _, text := range []string{"Fri, 17 May 2024 09:30:00 GMT", "Friday, 17-May-24 09:30:00 GMT", "Fri May 17 09:30:00 2024", "2024-05-17T09:30:00Z"} {
+		cases[text] = inputCase[in]{header: []string{"If-Modified-Since", text}, want: in{time.Date(2024, 5, 17, 9, 30, 0, 0, time.UTC)}}
+	}
+	cases.run(t)
+}
+
+func TestATypesOwnWordsForItsText(t *testing.T) {
+	type in struct {
+		State  inputState            `query:"state"`
+		States []inputState          `json:"states" form:"states"`
+		Nested map[string]inputState `query:"nested"`
+	}
+	const words = `"x" is no state; send draft or live`
+	inputCases[in]{
+		"in a query":        {query: "state=x", status: 400, errors: []string{"state: " + words}},
+		"in brackets":       {query: "nested[a]=x", status: 400, errors: []string{"nested[a]: " + words}},
+		"in a form":         {media: inputForm, body: "states=live,x", status: 400, errors: []string{"states: " + words}},
+		"in JSON":           {body: `{"states":["live","x"]}`, status: 400, errors: []string{"states[1]: " + words}},
+		"with their status": {query: "state=gone", status: 422, detail: "a state cannot be gone"},
+		"no other error's":  {query: "state=secret", status: 400, errors: []string{"state: state must be a valid value"}},
+	}.run(t)
+
+	app, _ := inputApp[in]()
+	app.MapError(errInputRetired, http.StatusGone)
+	w := call(mustBuild(t, app), http.MethodPost, "/typed/4?state=old", "")
+	assert.Equal(t, []string{"state: that state is retired"}, inputErrors(requireProblem(t, w, http.StatusGone)))
+}
+
+func TestMistakesInProvidedTags(t *testing.T) {
+	type inner struct {
+		User string `provided:"user"`
+	}
+	type in struct {
+		Sourced string `provided:"user" json:"user"`
+		Unnamed string `provided:""`
+		Option  string `provided:"user,maybe"`
+		Default string `provided:"user" default:"ann"`
+		Checked string `provided:"user" validate:"required"`
+		Inner   inner  `json:"inner"`
+	}
+	requireInputMistakes[in](t, []string{
+		`no request can fill a provided field; remove json:"user"`, `the name of the key is missing`, `the only option is "optional"`,
+		`a provided field has no default`, `rules are for what a client sends`, `field User: provided:"user": the struct is inside the JSON body`,
+	})
+}
+
+type inputAccount struct {
+	Name string `json:"name" validate:"required"`
+}
+
+// inputSelfMadeWhole has no source tag, so all of the body is its own to read.
+type inputSelfMadeWhole struct {
+	Author *inputAccount `provided:"user,optional"`
+	Title  string
+}
+
+func (s *inputSelfMadeWhole) UnmarshalJSON(data []byte) error {
+	type plain inputSelfMadeWhole
+	return json.Unmarshal(data, (*plain)(s))
+}
+
+func TestNoRequestFillsAProvidedField(t *testing.T) {
+	type owned struct {
+		Owner inputAccount `provided:"user,optional"`
+	}
+	type in struct {
+		owned
+		Title string `json:"title" form:"title"`
+	}
+	inputCases[in]{
+		"JSON":   {query: "Owner[name]=eve", body: `{"Owner":{"name":"eve"},"owner":{"name":"eve"},"user":{},"title":"t"}`, want: in{Title: "t"}},
+		"a form": {media: inputForm, body: `Owner[name]=eve&Owner={"name":"eve"}&title=t`, want: in{Title: "t"}},
+	}.run(t)
+	inputCases[inputSelfMadeWhole]{
+		"its own UnmarshalJSON": {body: `{"author":{"name":"eve"},"title":"t"}`, want: inputSelfMadeWhole{Title: "t"}},
+	}.run(t)
 }
