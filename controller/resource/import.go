@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -64,8 +65,13 @@ type importer struct {
 }
 
 func (f *importer) read(fsys fs.FS) (resources []resourceDecl) {
-	docs, err := parseFile(fsys, f.file)
+	var docs []deffile.Node
+	data, err := readFile(fsys, f.file)
+	if err == nil {
+		docs, err = deffile.Parse(f.file, data)
+	}
 	if fault, ok := errors.AsType[*deffile.Error](err); ok {
+		fault = cmp.Or(deffile.Slip(f.file, data), fault)
 		f.refuse(field{KeyLine: fault.Line}, fault.Reason)
 		return nil
 	}
@@ -82,6 +88,11 @@ func (f *importer) read(fsys fs.FS) (resources []resourceDecl) {
 			}
 		}
 	}
+	if f.mistakes != nil {
+		if slip := deffile.Slip(f.file, data); slip != nil {
+			f.refuse(field{KeyLine: slip.Line}, slip.Reason)
+		}
+	}
 	if err == nil && !found {
 		err = errors.New("the file has no definition; add one with a name, or remove the file")
 	}
@@ -91,15 +102,11 @@ func (f *importer) read(fsys fs.FS) (resources []resourceDecl) {
 	return resources
 }
 
-func parseFile(fsys fs.FS, name string) ([]deffile.Node, error) {
+func readFile(fsys fs.FS, name string) ([]byte, error) {
 	file, err := fsys.Open(name)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, deffile.MaxSize+1))
-	if err != nil {
-		return nil, err
-	}
-	return deffile.Parse(name, data)
+	return io.ReadAll(io.LimitReader(file, deffile.MaxSize+1))
 }

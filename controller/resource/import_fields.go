@@ -122,8 +122,11 @@ func (f *importer) defaults(at field) (p Params) {
 }
 
 func (f *importer) text(at field) string {
-	text, ok := at.Value.(string)
-	if !ok && at.Value != nil {
+	text, _ := at.Value.(string)
+	switch at.Value.(type) {
+	case deffile.List, deffile.Object:
+		f.refuse(at, "one text is needed here, not a list or an object; if the brackets or the colon are part of it, put it in quotes")
+	case json.Number, bool:
 		f.refuse(at, "text is needed here; put it in quotes")
 	}
 	return strings.TrimSpace(text)
@@ -138,11 +141,23 @@ func (f *importer) object(at field) map[string]any {
 func (f *importer) count(at field) int {
 	number, _ := at.Value.(json.Number)
 	n, err := strconv.Atoi(string(number))
-	if at.Value != nil && (err != nil || n < 1) {
-		f.refuse(at, "a whole number is needed here; write 1 or more, without quotes")
-		return 0
+	if at.Value == nil || err == nil && n >= 1 {
+		return n
 	}
-	return n
+	fix := "write 1 or more"
+	text, isText := at.Value.(string)
+	switch _, notDigits := strconv.Atoi(strings.TrimSpace(text)); {
+	case isText && notDigits == nil:
+		fix = "write it without quotes"
+	case isText:
+		fix = fmt.Sprintf("write digits alone, not %.40q", text)
+	case strings.ContainsAny(string(number), ".eE"):
+		fix = fmt.Sprintf("write it without a decimal point or an exponent, not as %.40s", number)
+	case n > 0:
+		fix = fmt.Sprintf("%.40s is too large", number)
+	}
+	f.refuse(at, "a whole number is needed here; "+fix)
+	return 0
 }
 
 // items takes a single value for a list of one.

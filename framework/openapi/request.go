@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/binding"
@@ -122,7 +123,7 @@ func (g *generator) parameter(f binding.Field) parameter {
 	default: // outside a query, OpenAPI has only commas
 		param.Schema = schema.String()
 		if separator, _ := textvalue.Separator(format); separator != "" {
-			param.Schema.Description = fmt.Sprintf("A list with %q between its items.", separator)
+			param.Description = strings.TrimSpace(fmt.Sprintf("%s A list with %q between its items.", param.Description, separator))
 		}
 	}
 	return param

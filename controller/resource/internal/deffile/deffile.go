@@ -50,13 +50,24 @@ func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Rea
 // that has a line is an [*Error].
 func Parse(name string, data []byte) ([]Node, error) {
 	parse := parseYAML
-	switch ext := strings.ToLower(path.Ext(name)); ext {
+	switch ext := extension(name); ext {
 	case ".json":
 		parse = parseJSON
 	case ".yaml", ".yml":
 	default:
 		return nil, fmt.Errorf("the extension %q is not known; use .json, .yaml or .yml, or narrow the pattern", ext)
 	}
+	text, err := plainText(data)
+	if err != nil {
+		return nil, err
+	}
+	return parse(text)
+}
+
+func extension(name string) string { return strings.ToLower(path.Ext(name)) }
+
+// plainText returns a file as UTF-8 with one kind of line break.
+func plainText(data []byte) ([]byte, error) {
 	if len(data) > MaxSize {
 		return nil, fmt.Errorf("the file is larger than the limit of %d bytes; split it", MaxSize)
 	}
@@ -64,8 +75,7 @@ func Parse(name string, data []byte) ([]Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the file has %w", err)
 	}
-	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	return parse(text)
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), nil
 }
 
 // Plain returns the value as encoding/json would, with numbers as json.Number.
