@@ -110,6 +110,10 @@ func (s *source) RawQuery() string        { return (*Request)(s).raw().URL.RawQu
 func (s *source) Headers() http.Header    { return (*Request)(s).raw().Header }
 func (s *source) Body() ([]byte, error)   { return (*Request)(s).Body() }
 
+func (s *source) Warn(warnings error) {
+	(&Builder{build: &build{app: (*Request)(s).app()}}).Warn("input", warnings)
+}
+
 // Values finds what a resource has set under its key. Only this module can name the key's type.
 func (s *source) Values() binding.Values {
 	for e := (*Request)(s).values.Load(); e != nil; e = e.prev {

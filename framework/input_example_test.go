@@ -1,8 +1,11 @@
 package framework_test
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"log"
+	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -95,4 +98,64 @@ func ExampleOptional() {
 	// keep it
 	// clear it
 	// store ""
+}
+
+func ExampleRequest_Bind_wholeBody() {
+	type SetTags struct {
+		ID   int      `path:"id"`
+		Tags []string `body:"" validate:"required,dive,min=2"`
+	}
+	app := framework.New()
+	app.Handle(http.MethodPut, "/books/:id/tags", func(req *framework.Request) framework.Response {
+		var in SetTags
+		if err := req.Bind(&in); err != nil {
+			return framework.Error(err)
+		}
+		return framework.Text(http.StatusOK, fmt.Sprintf("%+v", in))
+	})
+	h, err := app.Build()
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	w := httptest.NewRecorder()
+	h.ServeHTTP(w, httptest.NewRequest(http.MethodPut, "/books/4/tags", strings.NewReader(`["sea","whales"]`)))
+	fmt.Println(w.Body)
+	// Output: {ID:4 Tags:[sea whales]}
+}
+
+func ExampleRequest_Bind_nested() {
+	type Search struct {
+		Filter struct {
+			Author string `query:"author"`
+			Years  []int  `query:"years" collection_format:"pipes"`
+		} `query:"filter"`
+		Like struct {
+			Title string `json:"title" validate:"required"`
+		} `form:"like"`
+	}
+	app := framework.New()
+	app.Handle(http.MethodPost, "/search", func(req *framework.Request) framework.Response {
+		var in Search
+		if err := req.Bind(&in); err != nil {
+			return framework.Error(err)
+		}
+		return framework.Text(http.StatusOK, fmt.Sprintf("%+v", in))
+	})
+	h, err := app.Build()
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	if err := errors.Join(form.WriteField("like", `{"title":"Emma"}`), form.Close()); err != nil {
+		log.Fatal(err)
+	}
+	r := httptest.NewRequest(http.MethodPost, "/search?filter[author]=Austen&filter[years]=1811|1813", &body)
+	r.Header.Set("Content-Type", form.FormDataContentType())
+	w := httptest.NewRecorder()
+	h.ServeHTTP(w, r)
+	fmt.Println(w.Body)
+	// Output: {Filter:{Author:Austen Years:[1811 1813]} Like:{Title:Emma}}
 }

@@ -308,3 +308,17 @@ func TestFormFieldsOfGETRoutesAloneAreWarnedOf(t *testing.T) {
 		assert.Empty(t, app.Warnings())
 	}
 }
+
+func TestBindWarnsOnceOfATypeThatBuildCannotSee(t *testing.T) {
+	app, _ := newApp()
+	app.Handle(http.MethodGet, "/", func(req *framework.Request) framework.Response {
+		assert.NoError(t, req.Bind(new(struct {
+			N int `query:"n" time_utc:"1"`
+		})))
+		return framework.NoContent()
+	})
+	h := mustBuild(t, app)
+	call(h, http.MethodGet, "/", "")
+	call(h, http.MethodGet, "/", "")
+	assert.Equal(t, []string{`input: struct{…}: field N: time_utc:"1": it has no effect on int; remove it, or use time.Time`}, app.Warnings())
+}

@@ -190,7 +190,7 @@ func TestMistakesInNestedInput(t *testing.T) {
 	}
 	requireInputMistakes[in](t, []string{
 		`field Token: header:"X-Token": the struct is inside a query parameter of framework_test.in`,
-		`field User: provided:"user": the struct is inside a query parameter`,
+		`field User: provided:"user": the struct is inside a field of`,
 		`field Done: the struct is inside a query parameter of framework_test.in: chan int cannot be read from text`,
 		`field Name: query:"name": sql.NullString cannot be read from text`,
 		`field Cover: form:"cover": multipart.FileHeader cannot hold an upload; use *multipart.FileHeader`,
@@ -199,4 +199,28 @@ func TestMistakesInNestedInput(t *testing.T) {
 		`field Bytes: body:"": the body is read as JSON; use json.RawMessage`,
 		`field Title: field Whole reads the body too`,
 	})
+}
+
+func TestARequiredStructThatTheBodyCannotCarry(t *testing.T) {
+	type note struct {
+		Text string `json:"text" default:"none"`
+	}
+	type in struct {
+		Part   note `form:"part"   validate:"required"`
+		Member note `json:"member" validate:"required"`
+	}
+	inputCases[in]{
+		"JSON":   {body: `{"member":{},"part":{}}`, status: 422, errors: []string{"part: part is required"}},
+		"a form": {media: inputForm, body: `part={}&member={}`, status: 422, errors: []string{"member: member is required"}},
+	}.run(t)
+}
+
+func TestABrokenRuleIsNamedForAnErrorFormatOfTheApp(t *testing.T) {
+	h, _ := inputHandle(t, func(req *framework.Request) framework.Response {
+		var problem *framework.Problem
+		require.ErrorAs(t, req.Bind(new(inputLine)), &problem)
+		assert.Equal(t, []framework.FieldError{{Field: "count", Message: "count must be at least 1", Rule: "min", Param: "1"}}, problem.Errors)
+		return framework.NoContent()
+	})
+	assert.Equal(t, http.StatusNoContent, call(h, "POST", "/", `{"sku":"a","count":0}`, "Content-Type", "application/json").Code)
 }

@@ -296,16 +296,18 @@ func TestMistakesInProvidedTags(t *testing.T) {
 		User string `provided:"user"`
 	}
 	type in struct {
-		Sourced string `provided:"user" json:"user"`
-		Unnamed string `provided:""`
-		Option  string `provided:"user,maybe"`
-		Default string `provided:"user" default:"ann"`
-		Checked string `provided:"user" validate:"required"`
-		Inner   inner  `json:"inner"`
+		Sourced string               `provided:"user" json:"user"`
+		Unnamed string               `provided:""`
+		Option  string               `provided:"user,maybe"`
+		Default string               `provided:"user" default:"ann"`
+		Checked string               `provided:"user" validate:"required"`
+		Inner   inner                `json:"inner"`
+		Own     []inputSelfMadeWhole `json:"own"`
 	}
 	requireInputMistakes[in](t, []string{
 		`no request can fill a provided field; remove json:"user"`, `the name of the key is missing`, `the only option is "optional"`,
-		`a provided field has no default`, `rules are for what a client sends`, `field User: provided:"user": the struct is inside the JSON body`,
+		`a provided field has no default`, `rules are for what a client sends`, `field User: provided:"user": the struct is inside a field of`,
+		`inputSelfMadeWhole: field Author: provided:"user,optional": the struct is inside a field of`,
 	})
 }
 

@@ -70,7 +70,7 @@ func (v *paramValues) Param(name string) any {
 	case "perPage", "pageSize":
 		return present(p.PerPage, p.PerPage != 0)
 	case "filter":
-		return present(p.Filter, p.Filter != nil)
+		return present(binding.Conditions(p.Filter), p.Filter != nil)
 	case keyParam:
 		if p.ResourceKey != "" {
 			return p.ResourceKey

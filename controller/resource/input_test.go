@@ -86,6 +86,8 @@ func TestTypedActionsTakeEveryKindOfInput(t *testing.T) {
 		{action: "search?filter[tenant]=10", want: `"field":"filter.tenant","message":"tenant must be at most 9"`},
 		{set: resource.Params{Extra: object{"sales": map[string]int{"1": 2}}}, action: "search", want: `{"data":{"sales":{"1":2}}}`},
 		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[name]=a", want: `{"data":{"filter":{"name":"a","tenant":7}}}`},
+		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[tenant]=7", want: `{"data":{"filter":{"tenant":7}}}`},
+		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[TENANT]=1", want: `tenant has another value already`},
 
 		{action: "book", body: `[{"text":"a"}]`, media: jsonType, want: `{"data":[{"text":"a","userId":0}]}`},
 		{action: "book", body: `[{"text":"a"},{}]`, media: jsonType, want: `"field":"[1].text"`},

@@ -29,6 +29,9 @@ type Source interface {
 	Body() ([]byte, error)
 	// Values returns what stands in for the query and the body, or nil.
 	Values() Values
+	// Warn takes the warnings of a type when it is first bound without a plan from Build.
+	Warn(warnings error)
+	Provider
 }
 
 // Binder plans and binds the inputs of one app. It is safe for concurrent use.
@@ -74,6 +77,9 @@ func (b *Binder) Bind(src Source, dst any) error {
 	p, err := b.plan(v.Type().Elem())
 	if err != nil {
 		return err
+	}
+	if p.warnings != nil {
+		p.warned.Do(func() { src.Warn(p.warnings) })
 	}
 	return p.Bind(src, v.Interface())
 }

@@ -26,12 +26,13 @@ const textParser = "encoding.TextUnmarshaler"
 // textOptions passes over a tag that it cannot read, which checkEffects warns of.
 func textOptions(tag reflect.StructTag, in Location) textvalue.Options {
 	opts := textvalue.Options{
-		Param: true, Header: in == InHeader, TrimItems: in == InHeader,
+		Param: true, Header: in == InHeader,
 		PreferText: textOption(tag, "parser") == textParser, TimeFormat: tag.Get(tagTimeFormat),
 	}
 	if _, known := textvalue.Separator(tag.Get(tagCollection)); known {
 		opts.Collection = tag.Get(tagCollection)
 	}
+	opts.TrimItems = opts.Header && opts.Collection == ""
 	if utc, err := strconv.ParseBool(tag.Get(tagTimeUTC)); err == nil && !utc {
 		opts.Zone = time.Local
 	}

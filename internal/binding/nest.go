@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/binding/optional"
@@ -40,6 +41,25 @@ type nestMember struct {
 type nestKey struct {
 	typ  reflect.Type
 	opts textvalue.Options
+}
+
+// holds reports whether n has a place for a list of objects under key.
+func (n *nest) holds(key string) bool {
+	return n.kind == opaqueNest || n.kind == mapNest && n.elem.kind == opaqueNest ||
+		slices.ContainsFunc(n.members, func(m nestMember) bool { return m.Name == key })
+}
+
+// inside returns the name that a struct or a map has for key, and what is there. As in JSON, a member's name
+// matches exactly, or else in any letter case. The nest is nil if there is no such member.
+func (n *nest) inside(key string) (string, *nest) {
+	i := slices.IndexFunc(n.members, func(m nestMember) bool { return m.Name == key })
+	if i < 0 {
+		i = slices.IndexFunc(n.members, func(m nestMember) bool { return strings.EqualFold(m.Name, key) })
+	}
+	if i < 0 {
+		return key, n.elem
+	}
+	return n.members[i].Name, n.members[i].nest
 }
 
 // nestOf plans t. The options hold for the items of its lists and maps; the members of a struct have their own.

@@ -7,7 +7,6 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/binding/optional"
@@ -63,7 +62,7 @@ func (f *filler) fillNested(n *nest, dst reflect.Value, value any, at place) (ou
 	case n.kind == mapNest:
 		return f.fillMap(n, textvalue.Enter(dst, n.typ), object, at)
 	}
-	return f.fillStruct(n, textvalue.Enter(dst, n.typ), object, at)
+	return f.fillStruct(n, textvalue.Enter(dst, n.typ), n.byMember(object), at)
 }
 
 // decodeText reads a parameter whose value is JSON, which is how Gin takes a struct or a map.
@@ -179,7 +178,7 @@ func (f *filler) fillStruct(n *nest, dst reflect.Value, object map[string]any, a
 			}
 			field = field.Field(step)
 		}
-		value, sent := n.lookUp(object, m.Name)
+		value, sent := object[m.Name]
 		if _, wrapped := optional.Elem(m.Type); sent && value == nil && wrapped {
 			_ = parseJSON(field, "null") // an Optional takes it
 		}
@@ -190,22 +189,16 @@ func (f *filler) fillStruct(n *nest, dst reflect.Value, object map[string]any, a
 	return outline
 }
 
-// lookUp matches a name as JSON does: exactly, or else in any letter case.
-func (n *nest) lookUp(object map[string]any, name string) (value any, sent bool) {
-	if value, sent = object[name]; sent {
-		return value, true
-	}
-	found := ""
-	for key := range object {
-		taken := func(m nestMember) bool { return m.Name == key }
-		if strings.EqualFold(key, name) && key > found && !slices.ContainsFunc(n.members, taken) {
-			found = key
+// byMember returns the values of object that are for a member, under its name. Of several, the exact one counts.
+func (n *nest) byMember(object map[string]any) map[string]any {
+	values := map[string]any{}
+	for _, key := range slices.Sorted(maps.Keys(object)) {
+		name, inner := n.inside(key)
+		if _, taken := values[name]; inner != nil && (!taken || key == name) {
+			values[name] = object[key]
 		}
 	}
-	if found == "" {
-		return nil, false
-	}
-	return object[found], true
+	return values
 }
 
 // fillAbsent gives a field its default, or else the members of a struct theirs. A pointer stays nil.

@@ -6,6 +6,7 @@ import (
 	"net/textproto"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/binding/sourcetag"
@@ -21,11 +22,12 @@ type Plan struct {
 	pointer       reflect.Type // what Bind takes
 	fields        []Field
 	err, warnings error
+	warned        sync.Once
 
 	embedded                          [][]int // embedded pointers, outermost first
 	path, query, header, cookie, form []slot
 	unsourced                         []slot // fields that only a default fills
-	formOnly, jsonOnly                []slot // with a default, which the other kind of body leaves absent
+	formOnly, jsonOnly                []slot // with defaults, which the other kind of body leaves absent
 	body                              *slot  // the field that takes the whole body, if any
 	provided                          []Provided
 	json                              *jsonPlan
@@ -71,6 +73,7 @@ func newPlan(b *Binder, t reflect.Type) (p *Plan) {
 		p.json = planValue(&shapes, t)
 		p.json.whole = true
 	}
+	r.refuseNestedProvided(t, false, map[reflect.Type]bool{})
 	p.embedded, p.provided = r.embedded, r.provided
 	var err error
 	if p.rules, err = b.rules.Plan(t); err == nil {
@@ -87,12 +90,14 @@ func planValue(shapes *jsonbody.Planner, t reflect.Type) *jsonPlan {
 func (p *Plan) planSlots(r *reader, shapes *jsonbody.Planner) {
 	groups := map[Location]*[]slot{InPath: &p.path, InQuery: &p.query, InHeader: &p.header, InCookie: &p.cookie, InForm: &p.form}
 	for _, f := range p.fields {
-		p.planOneBodyOnly(f)
+		s := slot{Field: f}
 		if f.In == InBody {
-			p.body, p.json = &slot{Field: f}, planValue(shapes, f.Type)
+			p.body, p.json = &s, planValue(shapes, f.Type)
 		} else if group, ok := groups[f.In]; ok {
-			*group = append(*group, r.textSlot(f, shapes))
+			s = r.textSlot(f, shapes)
+			*group = append(*group, s)
 		}
+		p.planOneBodyOnly(s)
 	}
 	for _, f := range r.unsourced {
 		p.unsourced = append(p.unsourced, slot{Field: f})
@@ -126,14 +131,14 @@ func (f Field) parser() textvalue.Parser {
 	return p
 }
 
-func (p *Plan) planOneBodyOnly(f Field) {
+func (p *Plan) planOneBodyOnly(f slot) {
 	twin := func(g Field) bool { return g.In != f.In && slices.Equal(g.Index, f.Index) }
 	switch {
-	case f.fill == nil || slices.ContainsFunc(p.fields, twin):
+	case f.fill == nil && !f.Nested || slices.ContainsFunc(p.fields, twin):
 	case f.In == InForm:
-		p.formOnly = append(p.formOnly, slot{Field: f})
+		p.formOnly = append(p.formOnly, f)
 	case f.In == InJSON:
-		p.jsonOnly = append(p.jsonOnly, slot{Field: f})
+		p.jsonOnly = append(p.jsonOnly, f)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -18,7 +19,7 @@ type Provided struct {
 	Index    []int
 }
 
-// Provider is a Source that has the values of middleware.
+// Provider has the values of middleware.
 type Provider interface {
 	// Provide stores the value of f's key in field, which is zero. Bind returns its error unchanged.
 	Provide(f *Provided, field reflect.Value) error
@@ -30,14 +31,10 @@ func (p *Plan) Provided() []Provided { return slices.Clone(p.provided) }
 // provide runs once the body is decoded, as an input's own UnmarshalJSON may write to any field, and through it.
 func (p *Plan) provide(src Source, v reflect.Value) error {
 	p.allocate(v)
-	provider, _ := src.(Provider)
 	for i := range p.provided {
 		field := v.FieldByIndex(p.provided[i].Index)
 		field.SetZero()
-		if provider == nil {
-			continue
-		}
-		if err := provider.Provide(&p.provided[i], field); err != nil {
+		if err := src.Provide(&p.provided[i], field); err != nil {
 			return err
 		}
 	}
@@ -66,4 +63,40 @@ func (r *reader) readProvided(owner reflect.Type, sf reflect.StructField, source
 		return
 	}
 	r.mistake(owner, sf.Name, "provided:%q: %s", tag, problem)
+}
+
+// refuseNestedProvided looks for a provided tag in every struct that a request fills inside t, those that
+// decode themselves included. Only the fields of the input and of the structs that it embeds may have one.
+func (r *reader) refuseNestedProvided(t reflect.Type, nested bool, seen map[reflect.Type]bool) {
+	if t, _ = optional.Unwrap(t); nested {
+		if seen[t] {
+			return
+		}
+		seen[t] = true
+	}
+	switch t.Kind() {
+	case reflect.Slice, reflect.Array, reflect.Map:
+		r.refuseNestedProvided(t.Elem(), true, seen)
+	case reflect.Struct:
+		for _, sf := range reflect.VisibleFields(t) {
+			switch {
+			case insideNamed(t, sf.Index), sourcetag.Flattened(sf):
+			case sourcetag.Provided(sf) && nested:
+				r.mistake(t, sf.Name, "provided:%q: the struct is inside a field of %s, which a request fills; "+
+					"embed the struct, or move the field to the input", sf.Tag.Get("provided"), validation.TypeName(r.root))
+			case !sourcetag.Provided(sf) && sf.IsExported() && !sourcetag.Excluded(sf):
+				r.refuseNestedProvided(sf.Type, true, seen)
+			}
+		}
+	}
+}
+
+// insideNamed reports whether a promoted field comes through an embedded struct that is a value of its own.
+func insideNamed(t reflect.Type, index []int) bool {
+	for n := 1; n < len(index); n++ {
+		if !sourcetag.Flattened(t.FieldByIndex(index[:n])) {
+			return true
+		}
+	}
+	return false
 }

@@ -236,9 +236,6 @@ func (r *reader) jsonMember(owner reflect.Type, member jsoncodec.Field) jsonbody
 func (r *reader) checkInside(owner reflect.Type, sf reflect.StructField, in Location, place string) {
 	const problem = "%s: the struct is inside %s of %s, where this tag has no effect; embed the struct, or move the field to the input"
 	r.checkKeys(owner, sf)
-	if sourcetag.Provided(sf) {
-		r.mistake(owner, sf.Name, problem, fmt.Sprintf("provided:%q", sf.Tag.Get("provided")), place, validation.TypeName(r.root))
-	}
 	for _, s := range sourcetag.Of(sf) {
 		if l := Location(s.In); l != in && l != InJSON && l != InForm {
 			r.mistake(owner, sf.Name, problem, s, place, validation.TypeName(r.root))

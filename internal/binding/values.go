@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/brackets"
@@ -26,6 +25,10 @@ type Values interface {
 
 // Names is the value of a parameter that is a list to a list field, and "a,b" to any other.
 type Names []string
+
+// Conditions is the value of a filter. Merged filters stand side by side under $and, which a field
+// that has no place for $and gets as one object.
+type Conditions map[string]any
 
 // Body is the value of a request's body.
 type Body struct {
@@ -52,10 +55,45 @@ func (f *filler) queryValues(slots []slot, state []progress) {
 		if brackets.Name(s.key) != s.key {
 			continue
 		}
-		if value := f.values.Param(s.key); !s.Nested || !f.queryGives(s.key, value) {
+		value := f.values.Param(s.key)
+		if filter, ok := value.(Conditions); ok {
+			if value = map[string]any(filter); s.Nested && !s.nest.holds(and) {
+				value = f.conjoin(s.nest, nil, value, place{path: s.Name})
+			}
+		}
+		if !s.Nested || !f.queryGives(s.key, value) {
 			state[i] = progress{fixed: true, filled: f.setValue(s, value)}
 		}
 	}
+}
+
+const and = "$and"
+
+// conjoin returns what a and b say together, without $and. Two values for one member are a fault, as
+// choosing either would drop a condition.
+func (f *filler) conjoin(n *nest, a, b any, at place) any {
+	a, b = f.generic(a), f.generic(b)
+	first, aFits := a.(map[string]any)
+	second, bFits := b.(map[string]any)
+	if !bFits || !aFits && a != nil || n.kind != structNest && n.kind != mapNest {
+		if a != nil && !slices.Equal(f.textsOf(a), f.textsOf(b)) {
+			f.faultAt(at, "has another value already, which the request cannot change", nil)
+		}
+		return b
+	}
+	both := map[string]any{}
+	maps.Copy(both, first)
+	parts, _ := f.generic(second[and]).([]any)
+	for _, key := range slices.Sorted(maps.Keys(second)) {
+		if name, inner := n.inside(key); key != and && inner != nil {
+			both[name] = f.conjoin(inner, both[name], second[key], at.member(name))
+		}
+	}
+	var all any = both
+	for _, part := range parts {
+		all = f.conjoin(n, all, part, at)
+	}
+	return all
 }
 
 // queryGives reports whether the query's own brackets give value. They then tell more: that the 2024 of
@@ -143,70 +181,4 @@ func (f *filler) textsOf(value any) (texts []string) {
 		}
 	}
 	return texts
-}
-
-// bodyValue binds a value that takes the place of the body. JSON fields get it as JSON text,
-// which is what an UnmarshalJSON reads.
-func (f *filler) bodyValue(given Body, dst any) error {
-	p, value := f.plan, f.generic(given.Value)
-	object, isObject := value.(map[string]any)
-	switch {
-	case f.broken != nil:
-		return f.broken
-	case value == nil:
-		f.sent.Form = p.json == nil
-		return f.noBody()
-	case isObject && p.form != nil && (given.Form || p.json == nil):
-		return f.form(form{}, object)
-	case p.json == nil:
-		return refuseMedia(MediaJSON, p.MediaTypes())
-	}
-	target := f.dst.Type()
-	if p.body != nil {
-		target = p.body.Type
-	}
-	text := f.encode(memberNames{}.withoutLookalikes(value, target))
-	if f.broken != nil {
-		return f.broken
-	}
-	return f.jsonBody(text, dst)
-}
-
-// memberNames holds the JSON members of the structs that have been met.
-type memberNames map[reflect.Type][]jsoncodec.Field
-
-// withoutLookalikes drops "userid" beside "userId", at any depth. JSON names match in any
-// letter case, so a client could otherwise outbid what a middleware has set.
-func (known memberNames) withoutLookalikes(value any, t reflect.Type) any {
-	t, _ = optional.Unwrap(t)
-	if list, ok := value.([]any); ok && (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && !jsonbody.DecodesItself(t) {
-		list = slices.Clone(list)
-		for i, item := range list {
-			list[i] = known.withoutLookalikes(item, t.Elem())
-		}
-		return list
-	}
-	object, ok := value.(map[string]any)
-	if !ok {
-		return value
-	}
-	kept := maps.Clone(object)
-	if t.Kind() == reflect.Map {
-		for key, entry := range object {
-			kept[key] = known.withoutLookalikes(entry, t.Elem())
-		}
-		return kept
-	}
-	if known[t] == nil {
-		known[t] = jsoncodec.Fields(t)
-	}
-	for _, member := range known[t] {
-		if exact, ok := object[member.Name]; ok {
-			kept[member.Name] = known.withoutLookalikes(exact, member.Type)
-			maps.DeleteFunc(kept, func(key string, _ any) bool {
-				return strings.EqualFold(key, member.Name) && !slices.ContainsFunc(known[t], func(m jsoncodec.Field) bool { return m.Name == key })
-			})
-		}
-	}
-	return kept
 }

@@ -49,7 +49,7 @@ func list(t reflect.Type, opts Options) (Parser, bool) {
 	separator, _ := Separator(opts.Collection)
 	// With a collection format every item counts, as in Gin, where a blank one is the zero value.
 	exact := opts.Collection != ""
-	tidy, blankIsZero := !exact && (opts.TrimItems || !item.TakesEmpty), exact && !opts.ReadsItself(inner)
+	tidy, blankIsZero := opts.TrimItems || !exact && !item.TakesEmpty, exact && !opts.ReadsItself(inner)
 	add := func(v reflect.Value, text string) error {
 		if tidy {
 			if text = strings.TrimSpace(text); text == "" {

@@ -34,7 +34,7 @@ type Options struct {
 	TimeFormat string         // a layout, or unix, unixmilli, unixmicro or unixnano
 	Zone       *time.Location // of a time that names none; nil for UTC
 	Collection string         // a collection_format that Separator knows
-	TrimItems  bool           // without a Collection, spaces around the items of a list are not part of them
+	TrimItems  bool           // spaces around the items of a list are not part of them, and blank ones are dropped
 }
 
 var errInvalid = errors.New("the text is not a value of the type")

@@ -23,9 +23,6 @@ type Set struct {
 	mistakes   []error
 }
 
-// NewSet returns an empty Set for an app with no rules of its own.
-func NewSet() *Set { return NewSetFor(validation.Config{}) }
-
 // NewSetFor returns an empty Set for an app with the given rules.
 func NewSetFor(rules validation.Config) *Set {
 	return &Set{rules: validation.New(rules), known: map[variant]*component{}}
