@@ -27,6 +27,7 @@ type call struct {
 
 	searches   bool       // the client has sent a filter or a sort
 	conditions conditions // kept only for extensions
+	sentKeys   any        // the body of a link action
 }
 
 func callOf(req *framework.Request) *call {
@@ -92,6 +93,7 @@ func (c *call) begin(sent Params) {
 		}
 		c.conditions = newConditions(c.public.Sent.Filter, a.defaultFilter())
 	}
+	c.keepKeys(sent.Values)
 	c.params = sent
 	if a.defaults != nil {
 		c.params = a.defaults.clone()
@@ -107,7 +109,14 @@ func (c *call) addValues(values any) {
 	if c.table.extended {
 		c.public.Sent.ValueKeys = keysOf(values)
 	}
+	c.keepKeys(values)
 	c.params.mergeValues(values, nil)
+}
+
+func (c *call) keepKeys(values any) {
+	if c.action.keepsKeys {
+		c.sentKeys = tree.Clone(values)
+	}
 }
 
 func keysOf(values any) []string {

@@ -9,6 +9,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/reach"
 )
 
 // An association is a second way to the rows of a collection. This file makes
@@ -38,9 +39,24 @@ func (c *catalog) carryOver(p *plan) {
 			p.defaults = &defaults
 		}
 	}
-	if len(c.without(carried, p.middleware)) > 0 {
-		p.middleware = slices.Concat(carried, c.without(p.middleware, carried))
+	if len(c.without(carried, p.middleware)) == 0 {
+		return
 	}
+	own := c.without(p.middleware, carried)
+	if p.keepsKeys = s.Links[p.name]; p.keepsKeys {
+		carried = append(carried, framework.Layer{Name: "linkKeys", Origin: "action", Middleware: reach.Step(restoreKeys)})
+	}
+	p.middleware = slices.Concat(carried, own)
+}
+
+// restoreKeys gives a link action back its body. The target's middleware takes
+// that for a record, and fields that it merges in would displace the keys.
+func restoreKeys(req *framework.Request, next framework.Next) framework.Response {
+	c := callOf(req)
+	if _, isRecord := membersOf(c.params.Values); isRecord {
+		c.params.Values = c.sentKeys
+	}
+	return next()
 }
 
 // without returns the layers that are not among others, by name or as the same value.

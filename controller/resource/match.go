@@ -50,6 +50,7 @@ type action struct {
 	name        string
 	methods     []string // nil for all
 	changesData bool
+	keepsKeys   bool    // see restoreKeys
 	defaults    *Params // nil for none
 
 	served, executed *framework.Target

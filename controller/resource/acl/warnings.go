@@ -13,18 +13,40 @@ func (p *policy) warn(b *framework.Builder, perm *permission) {
 		return
 	}
 	resource, name, _ := strings.Cut(perm.Name, ":")
+	list := p.actions[resource+":list"]
 	for _, g := range perm.grants {
 		if perm.Replaced != "" && isRead(name) && !perm.names(g) {
-			b.Warn(g.where, fmt.Errorf("the app has replaced %[1]s, and this grant also opens the stock %[2]s, which reads the same rows without that handler, as do appends; "+
-				"replace %[2]s too, or grant it to %[3]v by its own name to say that this is meant", perm.Replaced, perm.Name, g.who))
+			b.Warn(g.where, goesRound(perm.Replaced, "the stock "+perm.Name+" and appends", perm, g.who))
 		}
 		// An association that follows its target would only repeat the target's warning.
-		if searchable := name == "get" || name == "update" || name == "destroy"; searchable && g.Filter == nil && !g.KeyOnly &&
-			(perm.StandIn == "" || perm.names(g)) {
-			if list := p.actions[resource+":list"]; list != nil && list.ruleOf(g.who) == nil {
-				b.Warn(g.where, fmt.Errorf("%v may not list %s, but %s takes a filter, and so reaches every row without its key; "+
-					"set Limits.KeyOnly, give the grant a Filter, or grant %[2]s:list too", g.who, resource, perm.Name))
-			}
+		searches := (name == "get" || name == "update" || name == "destroy") && (perm.StandIn == "" || perm.names(g))
+		if searches && g.Filter == nil && !g.KeyOnly && list != nil && list.ruleOf(g.who) == nil {
+			b.Warn(g.where, fmt.Errorf("%v may not list %s, but %s takes a filter, and so reaches every row without its key; "+
+				"set Limits.KeyOnly, give the grant a Filter, or grant %[2]s:list too", g.who, resource, perm.Name))
 		}
 	}
+	if name == "get" && list == nil && perm.StandIn != "" {
+		p.warnOfAppends(b, perm)
+	}
+}
+
+// warnOfAppends is for a to-one association, which a grant to list its target is enough to append.
+func (p *policy) warnOfAppends(b *framework.Builder, get *permission) {
+	association, _, _ := strings.Cut(get.Name, ":")
+	source, _, _ := strings.Cut(association, ".")
+	target, _, _ := strings.Cut(get.StandIn, ":")
+	list := p.actions[target+":list"]
+	if list == nil || list.Stock {
+		return
+	}
+	for _, g := range list.grants {
+		if get.ruleOf(g.who) == nil && len(p.readers(source, g.who, true)) > 0 {
+			b.Warn(g.where, goesRound(list.Name, "appends of "+association, get, g.who))
+		}
+	}
+}
+
+func goesRound(replaced, door string, perm *permission, who Audience) error {
+	return fmt.Errorf("the app has replaced %s, and this grant also opens %s, which read the same rows without that handler; "+
+		"replace %s too, or grant it to %v by its own name to say that this is meant", replaced, door, perm.Name, who)
 }

@@ -16,16 +16,6 @@ import (
 	"github.com/gibson/gibson/internal/suggest"
 )
 
-// Until build.go calls serve.
-func (c *collection) stock(r *model.Relation) extend.Stock[resource.Definition] {
-	all := &served{byModel: map[*model.Model]*collection{c.model: c}}
-	if r == nil {
-		return all.stock(c)
-	}
-	all.byModel[r.Source] = c
-	return all.association(r)
-}
-
 // stock returns the resource of a collection itself.
 func (all *served) stock(c *collection) extend.Stock[resource.Definition] {
 	s := all.blank(c, c.name)

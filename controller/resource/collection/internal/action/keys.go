@@ -15,6 +15,9 @@ const MaxKeys = 1000
 // urlKeys returns the keys in the URL. one says that it names a single row, and
 // then there is no key if the columns cannot hold it.
 func (c *call) urlKeys() (keys []any, one bool, err error) {
+	if len(c.Model.Key) == 0 && (c.params.ResourceKey != "" || c.params.Extra["filterByTk"] != nil) {
+		return nil, false, refuse.Field(http.StatusBadRequest, "filterByTk", "the records of %s have no key; use a filter", c.Model.Name)
+	}
 	if c.params.ResourceKey != "" {
 		if key, err := pathKey(c.Model, c.params.ResourceKey, c.escaped.ResourceKey); err == nil {
 			keys = []any{key}

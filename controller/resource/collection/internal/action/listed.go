@@ -3,7 +3,9 @@ package action
 import (
 	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
@@ -22,7 +24,7 @@ func (r *Resource) Listed(req *framework.Request) (where cond.Cond, err error) {
 		if c.Relation != nil && view.Linked(c.Relation) == nil {
 			return nil, c.noAssociation()
 		}
-		if c.params.ActionName != "list" { // or its params have that filter already
+		if fullName(c.params) != name { // or its params have that filter already
 			c.conditions.Server = append(slices.Clip(c.conditions.Server), extend.Condition{Filter: c.running.DefaultFilter(name)})
 		}
 		parent, refusal := c.parent()
@@ -36,4 +38,8 @@ func (r *Resource) Listed(req *framework.Request) (where cond.Cond, err error) {
 		}, cmp.Or(refusal, err)
 	})
 	return where, resp.Err()
+}
+
+func fullName(p *resource.Params) string {
+	return strings.TrimPrefix(p.AssociatedName+"."+p.ResourceName+":"+p.ActionName, ".")
 }
