@@ -84,11 +84,11 @@ func (c *check) Resolve(req *framework.Request, next framework.Next) framework.R
 		s.admitted = r
 		return next()
 	case s.user != nil && c.permission.withheld(s):
-		return c.credentials.forbidden(req, fmt.Sprintf("you may not run %s; use %s", c.permission.Name, c.permission.Replaced))
+		return framework.Forbidden(fmt.Sprintf("you may not run %s; use %s", c.permission.Name, c.permission.Replaced))
 	case s.user != nil && s.role != "":
-		return c.credentials.forbidden(req, fmt.Sprintf("the role %q may not run %s", s.role, c.permission.Name))
+		return framework.Forbidden(fmt.Sprintf("the role %q may not run %s", s.role, c.permission.Name))
 	case s.user != nil:
-		return c.credentials.forbidden(req, "you may not run "+c.permission.Name)
+		return framework.Forbidden("you may not run "+c.permission.Name)
 	}
 	return c.credentials.unauthorized(req, s.rejected, c.permission.Name)
 }
