@@ -15,6 +15,8 @@ import (
 // the true status. Unless it changed the body, they also get the Go value and
 // Err.
 //
+// Adapted code further in starts from the headers that it has set.
+//
 // A file or stream goes round a writer that the middleware wraps: it sees the
 // status and the headers, which it may change, but no body.
 func FromHTTP(wrap func(http.Handler) http.Handler) framework.Middleware {

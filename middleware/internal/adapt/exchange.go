@@ -131,11 +131,14 @@ func newAnswer(resp framework.Response, r *report) *answer {
 	if r != nil {
 		a.report = *r
 	}
-	if a.status != a.resp.Status() { // it comes from a layer that returns a Response
-		a.status, a.progress, a.sniffed = a.resp.Status(), statusChosen, false
+	switch {
+	case r == nil || r.status != a.resp.Status(): // it comes from a layer that returns a Response
+		a.draft = &draft{status: a.resp.Status(), progress: statusChosen}
 		if !a.finite {
 			a.progress = committed
 		}
+	case r.omitted && !a.finite:
+		a.data, a.finite = r.body, true
 	}
 	return a
 }
@@ -159,8 +162,9 @@ func (a *answer) writeTo(w http.ResponseWriter) {
 // outer layer would send again what the middleware took out.
 func (x *exchange) afterFinite(a *answer, d *draft) framework.Response {
 	resp := a.resp.WithStatus(d.status)
+	d.omitted = a.omitted
 	switch {
-	case resp.Status() != d.status || len(d.trailers) > 0:
+	case resp.Status() != d.status || len(d.trailers) > 0 || d.omitted:
 		return x.respond(d, a.replaced)
 	case bytes.Equal(d.body, a.data):
 	case d.status == a.status && x.hasEncoded(a, d):
@@ -187,15 +191,15 @@ func (x *exchange) afterStream(a *answer, d *draft) framework.Response {
 		logAt(x.req, slog.LevelWarn, "what adapted middleware wrote around a stream was dropped; keep it off this route", "bytes", len(d.body))
 	}
 	// What the middleware says of the bytes is about the empty body that it saw.
-	without := x.newHeader()
-	a.applyTo(without, a.resp.Headers())
+	own, without := a.resp.Headers(), x.newHeader()
+	a.applyTo(without, own)
 	for _, name := range [...]string{"Content-Encoding", "Content-Length", "Content-Digest", "Content-Md5", "Digest", "Etag", "Repr-Digest"} {
 		if delete(d.header, name); without[name] != nil {
 			d.header[name] = without[name]
 		}
 	}
-	if d.header["Content-Type"] == nil && without["Content-Type"] != nil {
-		d.header["Content-Type"] = without["Content-Type"]
+	if d.header["Content-Type"] == nil && own["Content-Type"] != nil {
+		d.header["Content-Type"] = own["Content-Type"]
 	}
 	d.progress = max(d.progress, a.progress)
 	return x.handBack(a.resp.WithStatus(d.status), d, a.replaced)

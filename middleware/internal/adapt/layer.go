@@ -66,6 +66,7 @@ type draft struct {
 	body     []byte
 	trailers http.Header
 	sniffed  bool // its Content-Type is a guess from the body
+	omitted bool // it answers a HEAD without the body that a GET would have
 }
 
 func (l *layer) newHeader() http.Header {
@@ -92,9 +93,7 @@ func (l *layer) choose(d *draft, status int, reached progress) bool {
 
 // report is what a Response cannot tell the adapted middleware around it.
 type report struct {
-	status   int // progress and sniffed hold only for a Response that still has it
-	progress progress
-	sniffed  bool
+	*draft // it holds only for a Response that still has its status
 	replaced []string // inherited headers whose values no longer count
 	appended []string // inherited headers that the Response adds values to
 	withheld []string // headers set to nil, which keeps net/http from adding them
@@ -104,7 +103,7 @@ type report struct {
 // ones. It touches only those that differ, so that a default Content-Type still
 // follows a later body. replaced is that of the layer inside.
 func (l *layer) handBack(resp framework.Response, d *draft, replaced []string) framework.Response {
-	r := report{status: d.status, progress: d.progress, sniffed: d.sniffed}
+	r := report{draft: d}
 	have := resp.Headers()
 	for _, name := range namesIn(have, d.header, l.header) {
 		want, isSet := d.header[name]

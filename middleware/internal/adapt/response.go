@@ -24,9 +24,9 @@ func (l *layer) respond(d *draft, replaced []string) framework.Response {
 		return resp // a 500 that names the status
 	}
 	d.complete()
-	// A HEAD that was answered without its body must not pass for an empty one.
-	omitted := l.req.Method() == http.MethodHead && len(d.body) == 0 && d.progress != untouched && d.status/100 == 2
-	if allowsBody(d.status) && (omitted || len(d.trailers) > 0) {
+	d.omitted = d.status/100 == 2 && (d.omitted || l.req.Method() == http.MethodHead && len(d.body) == 0 && d.progress != untouched)
+	// Only a stream has trailers, and only a stream's bytes count as unknown, so that nobody hashes an omitted body.
+	if allowsBody(d.status) && (d.omitted || len(d.trailers) > 0) {
 		resp = framework.Stream("", func(_ context.Context, w io.Writer) error {
 			_, err := w.Write(d.body)
 			sendTrailers(w, d.trailers)
