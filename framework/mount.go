@@ -150,22 +150,27 @@ func (m *mount) add(method string, routes []route.Wanted) (conflicts []error) {
 }
 
 func (m *mount) handler(w route.Wanted) gin.HandlerFunc {
-	own, depth := len(w.Pattern.Names()), strings.Count(m.prefix, "/")
+	names, depth := w.Pattern.Names(), strings.Count(m.prefix, "/")
+	first := strings.Count(m.prefix, ":") - strings.Count(m.prefix, `\:`) // the group's parameters come before
 	// Where the host's pattern only stands in for others, its split of the path says nothing.
 	standsIn := w.Covered != nil || slices.ContainsFunc(m.router.delegates, func(d delegate) bool {
 		return len(w.Pattern) > len(d.prefix) && slices.Equal(w.Pattern[:len(d.prefix)], d.prefix)
 	})
 	return func(c *gin.Context) {
-		ofGroup := len(c.Params) - own
 		var path route.Path
 		if standsIn && c.Request.URL.RawPath != "" {
 			path = cmp.Or(route.PathOf(c.Request.URL).Drop(depth), "/")
 		} else {
-			path = w.Pattern.Fill(func(i int) string { return c.Params[ofGroup+i].Value })
+			path = w.Pattern.Fill(func(i int) string {
+				if at := first + i; at < len(c.Params) && c.Params[at].Key == names[i] { // a name may come twice
+					return c.Params[at].Value
+				}
+				return c.Param(names[i]) // the host's middleware has moved it
+			})
 		}
 		req := m.router.find(c.Request, path)
-		for _, p := range c.Params[:ofGroup] {
-			if req.Path(p.Key) == "" {
+		for i, p := range c.Params {
+			if (i < first || !slices.Contains(names, p.Key)) && req.Path(p.Key) == "" {
 				req.SetPath(p.Key, p.Value)
 			}
 		}

@@ -72,6 +72,19 @@ func TestMountLeavesOtherMethodsAndDecodingToTheHost(t *testing.T) {
 	assert.Equal(t, "POST /books/:bookId/reviews bookId=a/b", call(host, "POST", "/books//a%2Fb/reviews", "").Body.String())
 }
 
+func TestMountTakesTheParametersThatTheHostsMiddlewareLeaves(t *testing.T) {
+	app, _ := newApp()
+	app.Handle("GET", "/books/:id", func(req *framework.Request) framework.Response {
+		return framework.Text(200, req.Path("id")+req.Path("before")+req.Path("after"))
+	})
+	host := gin.New()
+	host.Use(func(c *gin.Context) {
+		c.Params = gin.Params{{Key: "before", Value: "b"}, {Key: "id", Value: "8"}, {Key: "after", Value: "a"}}
+	})
+	require.NoError(t, app.Mount(host))
+	assert.Equal(t, "8ba", call(host, "GET", "/books/7", "").Body.String())
+}
+
 func TestFullPatternHasThePathOfTheHostsGroup(t *testing.T) {
 	app := echoRoutes("GET /books/:id")
 	app.Use(around(func(req *framework.Request, _ framework.Next) framework.Response {

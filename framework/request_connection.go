@@ -78,15 +78,20 @@ func (c *connection) setWriter(w gin.ResponseWriter) *time.Time {
 // http.ErrNotSupported where there is no connection, as under a test's recorder.
 func (r *Request) SetReadDeadline(t time.Time) error {
 	c := r.connection()
-	if r.base.Context().Value(http.ServerContextKey) != nil && (!hasBody(r.base) || c.body.hasEnded()) {
-		return nil // net/http is then watching for the client to leave, and would take a timeout for that
-	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.writer == nil {
+	switch {
+	case !r.isConnected(c):
 		return errNoConnection
+	case c.writer == nil || !hasBody(r.base) || c.body.hasEnded():
+		return nil // net/http is then watching for the client to leave, and would take a timeout for that
 	}
 	return control(c.writer).SetReadDeadline(t)
+}
+
+// isConnected reports whether the request has a writer, or will get one. c is locked.
+func (r *Request) isConnected(c *connection) bool {
+	return c.writer != nil || !c.answered && r.cursor.sent.Load() == 0 && r.base.Context().Value(http.ServerContextKey) != nil
 }
 
 // SetWriteDeadline replaces the server's WriteTimeout for this request, as
@@ -98,7 +103,7 @@ func (r *Request) SetWriteDeadline(t time.Time) error {
 	switch {
 	case c.writer != nil:
 		return control(c.writer).SetWriteDeadline(t)
-	case c.answered || r.cursor.sent.Load() != 0 || r.base.Context().Value(http.ServerContextKey) == nil:
+	case !r.isConnected(c):
 		return errNoConnection
 	}
 	c.writeDeadline = &t // over HTTP/1 it makes no difference until the first write
