@@ -17,6 +17,17 @@ func ForStock(db *gorm.DB) *Stock {
 	return &Stock{db}
 }
 
+// Describe runs work that asks about the schema, and so needs no savepoint.
+func (s *Stock) Describe(ctx context.Context, work func(db *gorm.DB) error) error {
+	if in := levelOf(ctx, s.db); in != nil {
+		if _, err := in.enter(ctx, Options{}); err != nil {
+			return err
+		}
+		defer in.inner.release()
+	}
+	return work(s.session(ctx))
+}
+
 // Read runs work that changes nothing, in the context's transaction if there is one.
 func (s *Stock) Read(ctx context.Context, work func(db *gorm.DB) error) error {
 	if levelOf(ctx, s.db) == nil {

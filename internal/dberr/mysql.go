@@ -8,15 +8,13 @@ func ofMySQL(code int, message string) Fault {
 	case 1062, 1586: // Duplicate entry 'the client's value' for key 'index'
 		return Fault{Unique, lastQuoted(message)}
 	case 1216, 1217, 1451, 1452:
-		return Fault{Kind: ForeignKey}
+		return Fault{ForeignKey, constraintIn(message)}
 	case 1048, 1263, 1364: // Column 'name' cannot be null
 		return Fault{NotNull, lastQuoted(message)}
 	case 3819: // Check constraint 'name' is violated
 		return Fault{Check, lastQuoted(message)}
-	case 4025: // CONSTRAINT `name` failed for `database`.`table`
-		_, rest, _ := strings.Cut(message, "`")
-		name, _, _ := strings.Cut(rest, "`")
-		return Fault{Check, name}
+	case 4025:
+		return Fault{Check, constraintIn(message)}
 	case 1348, 1369, 1423, 1526, 1644, 1906, 3105: // a view, a partition, a trigger, a generated column
 		return Fault{Kind: Check}
 	case 1264, 1265, 1267, 1270, 1271, 1292, 1300, 1365, 1366, 1367, 1406, 1411, 1416, 1441, 1525, 1690, 3140, 3854, 3988:
@@ -37,6 +35,12 @@ func ofMySQL(code int, message string) Fault {
 		return Fault{Kind: Unavailable}
 	}
 	return Fault{}
+}
+
+func constraintIn(message string) string {
+	_, rest, _ := strings.Cut(message, "CONSTRAINT `")
+	name, _, _ := strings.Cut(rest, "`")
+	return name
 }
 
 // lastQuoted returns the last name in single quotes that follows a space.

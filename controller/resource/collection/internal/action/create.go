@@ -1,6 +1,7 @@
 package action
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"reflect"
@@ -19,6 +20,9 @@ import (
 )
 
 func (c *call) create() (work, error) {
+	if err := writable(c.Model); err != nil {
+		return nil, err
+	}
 	parent, err := c.parent()
 	if err != nil {
 		return nil, err
@@ -45,7 +49,7 @@ func (c *call) create() (work, error) {
 			err = c.relink(owner, source, []reflect.Value{row}, nil)
 		}
 		if err == nil {
-			err = c.require(b.Grant, []reflect.Value{row}, outOfScope())
+			err = c.require(b.Grant.AfterCreate(), []reflect.Value{row}, outOfScope())
 		}
 		if err != nil {
 			return none, err
@@ -55,22 +59,35 @@ func (c *call) create() (work, error) {
 	}, err
 }
 
-// createAbsent is update on a has-one that is not there. Whether somebody
-// else's is there or not, it is the 404 of any row out of scope.
-func (c *call) createAbsent(grant *access.View, source reflect.Value, form *shape.Shape) (none framework.Response, err error) {
-	b, err := c.body(grant, true)
-	if err != nil {
-		return none, err
+// createAbsent is update on a has-one that is not there, which takes the grant to create as well.
+// Whether somebody else's is there or not, it is the 404 of any row that the grant to update leaves out.
+func (c *call) createAbsent(update *access.View, source reflect.Value) (framework.Response, error) {
+	// A row that is there was kept from the update by its grant, or by a filter of the server's.
+	if n, err := store.Count(c.db, c.Model, c.under(source)); err != nil || n > 0 {
+		return framework.Response{}, cmp.Or(err, notFound(c.Model))
 	}
-	row, err := c.insert(b, source, notFound(c.Model))
-	if err == nil {
-		err = c.require(grant, []reflect.Value{row}, notFound(c.Model))
-	}
-	if err != nil {
-		return none, err
-	}
-	record, err := c.answer(b, row, form)
-	return framework.OK(record), err
+	return c.asCreate(func(c *call, grant *access.View) (none framework.Response, err error) {
+		b, err := c.body(grant, true)
+		if err != nil {
+			return none, err
+		}
+		form, err := shape.Parse(b.Reading, c.params, c.sent)
+		if err != nil {
+			return none, err
+		}
+		row, err := c.insert(b, source, notFound(c.Model))
+		if err == nil {
+			err = c.require(update.AfterCreate(), []reflect.Value{row}, notFound(c.Model))
+		}
+		if err == nil {
+			err = c.require(grant.AfterCreate(), []reflect.Value{row}, outOfScope())
+		}
+		if err != nil {
+			return none, err
+		}
+		record, err := c.answer(b, row, form)
+		return framework.OK(record), err
+	})
 }
 
 func (c *call) keyInTarget() bool {
@@ -84,13 +101,16 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 			return row, err
 		}
 	}
-	if row, err = b.New(c.db.Statement.Context); err != nil {
+	fresh, err := b.New(c.db.Statement.Context)
+	if err != nil {
 		return row, err
 	}
+	row = fresh.Rows[0]
+	change := store.Change{After: row, Columns: fresh.Given}
 	if err := b.Validate(c.req, reflect.Value{}, row); err != nil {
 		return row, err
 	}
-	if err := c.checkReferences(b, nil, []reflect.Value{row}); err != nil {
+	if err := c.checkReferences(b, []store.Change{b.WithSpare(change)}); err != nil {
 		return row, err
 	}
 	if c.toOne() && c.keyInTarget() {
@@ -98,13 +118,20 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 			return row, err
 		}
 	}
-	if err := store.Insert(c.db, row, b.Columns(nil)); err != nil {
-		return row, explain(err, b, row)
+	if err := store.Insert(c.db, c.Model, fresh); err != nil {
+		return row, explain(err, b, change)
 	}
 	if slices.ContainsFunc(c.Model.Key, func(key *model.Column) bool { return key.Kind != model.Int && key.Blank(row) }) {
 		return row, fmt.Errorf(`%s: nothing gave the new row a key; set it in BeforeCreate, or tag it validate:"required" to take it from the body`, c.Model.Name)
 	}
-	return row, nil
+	if !b.Computes() {
+		return row, nil
+	}
+	stored, err := store.Find(c.db, c.Model, store.Query{Where: store.These(c.Model, row), Limit: 1})
+	if err != nil || len(stored) == 0 {
+		return row, err
+	}
+	return row, b.CheckComputed(stored[0])
 }
 
 // adoptNew points a new row at the source. That is to write its foreign key,
@@ -167,14 +194,32 @@ func (c *call) mayWriteLink(grant *access.View) bool {
 
 func (c *call) requireVacant(grant *access.View, source reflect.Value, refusal error) error {
 	held, err := store.Find(c.db, c.Model, store.Query{Where: c.under(source), Limit: 1})
-	if err != nil || len(held) == 0 {
+	if err != nil {
 		return err
+	}
+	if len(held) == 0 {
+		return c.requireNoneDeleted(source)
 	}
 	if err := c.require(grant, held, refusal); err != nil {
 		return err
 	}
-	if c.params.ActionName == "update" { // a filter of the server's kept it from the update
-		return refusal
-	}
 	return refuse.Field(http.StatusConflict, "", "the record already has its %s; update that instead", c.Relation.Name)
+}
+
+// requireNoneDeleted names the cause where a soft-deleted row still holds the source's place under a unique key.
+func (c *call) requireNoneDeleted(source reflect.Value) error {
+	h := c.Relation.Hops[0]
+	columns := slices.Clone(h.Far)
+	if h.Tag != nil {
+		columns = append(columns, h.Tag)
+	}
+	if len(c.Model.Live) == 0 || !store.IsUnique(c.Model, columns...) {
+		return nil
+	}
+	n, err := store.Count(c.db.Unscoped(), c.Model, c.under(source))
+	if err != nil || n == 0 {
+		return err
+	}
+	return refuse.Field(http.StatusConflict, "",
+		"the record's earlier %s was soft-deleted, and still holds its place under a unique key; restore that one or delete it for good", c.Relation.Name)
 }

@@ -3,21 +3,27 @@ package action
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
-	"reflect"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
 )
 
-// Translate gives a database's error its status. It returns any other as it is.
-func Translate(err error) error { return dberr.Translate(err) }
+// writable refuses a write to a view that takes none.
+func writable(m *model.Model) error {
+	if t := m.Described(); t != nil && t.View && !t.Writable {
+		return dberr.As(dberr.ReadOnly, fmt.Errorf("%s is a view that takes no writes", t.Name))
+	}
+	return nil
+}
 
 // failure is the answer for an action's error. Drivers have many words for a context that has ended, so that is asked first.
 func failure(ctx context.Context, req *framework.Request, err error, reads bool) error {
@@ -40,27 +46,29 @@ func failure(ctx context.Context, req *framework.Request, err error, reads bool)
 	}
 }
 
-// explain names the fields that made a write of row fail, as far as the caller may know of them.
-func explain(err error, b *body.Body, row reflect.Value) error {
+// explain names the fields that made a write fail, as far as the caller may know of them.
+func explain(err error, b *body.Body, change store.Change) error {
+	if refusal, ok := errors.AsType[*store.Refusal](err); ok {
+		return dberr.Because(err, http.StatusUnprocessableEntity, b.Fault(refusal.Column, refusal.Reason.Error()))
+	}
 	fault, m := dberr.Of(err), b.Grant.Model()
 	status, message := http.StatusUnprocessableEntity, ""
 	columns := columnsIn(fault.About, m)
 	switch fault.Kind {
 	case dberr.Unique:
-		status, message = http.StatusConflict, "is already taken"
+		if status, message = http.StatusConflict, "is already taken"; len(m.Live) > 0 {
+			message += ", perhaps by a soft-deleted record"
+		}
 	case dberr.NotNull:
 		message = "is required"
 	case dberr.Check:
 		message = "is not allowed to have this value"
 	case dberr.BadValue:
-		message, columns = "is out of range, too long or of the wrong form", b.Columns(nil)
-		if len(columns) > 1 {
-			columns = nil
+		if message = "is out of range, too long or of the wrong form"; len(change.Columns) == 1 {
+			columns = change.Columns
 		}
-	case dberr.ForeignKey: // the keys that have a value were checked, which leaves a 0 for none
-		return dangling(b, slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool {
-			return !m.Refers(c) || !row.IsValid() || !c.Blank(row) || c.Of(row) == nil
-		}))
+	case dberr.ForeignKey:
+		return explainForeignKey(err, fault, b, change)
 	default:
 		return err
 	}
@@ -68,6 +76,35 @@ func explain(err error, b *body.Body, row reflect.Value) error {
 		return dberr.Because(err, status, faults...)
 	}
 	return dberr.As(fault.Kind, err)
+}
+
+// explainForeignKey tells a key that leads to no row from a value that other rows refer to.
+func explainForeignKey(err error, fault dberr.Fault, b *body.Body, change store.Change) error {
+	m, written := b.Grant.Model(), change.Columns
+	if !change.Before.IsValid() {
+		written = m.Columns
+	}
+	var suspects [][]*model.Column
+	for _, key := range store.ForeignKeys(m, written...) {
+		columns := store.Named(m, key.Columns)
+		blank := slices.ContainsFunc(columns, func(c *model.Column) bool { return c.Blank(change.After) })
+		switch {
+		case fault.About != "" && fault.About != key.Name: // SQLite alone does not name the constraint
+		case slices.ContainsFunc(columns, func(c *model.Column) bool {
+			return c.Of(change.After) == nil || c.Blank(change.After) && !c.NeverNull() && !slices.Contains(change.Columns, c)
+		}): // it is NULL
+		case fault.About == "" && !blank && m.Refers(columns[0]): // it was checked
+		default:
+			suspects = append(suspects, columns)
+		}
+	}
+	switch {
+	case len(suspects) == 1:
+		return dangling(b, suspects[0])
+	case len(suspects) == 0 && change.Before.IsValid():
+		return dberr.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on a value that this would change"})
+	}
+	return dangling(b, nil)
 }
 
 func dangling(b *body.Body, columns []*model.Column) error {
@@ -82,7 +119,7 @@ func faultsIn(b *body.Body, columns []*model.Column, message string) []framework
 	var faults []framework.FieldError
 	for _, c := range columns {
 		if c.Path != "" && b.Knows(c.Member()) {
-			faults = append(faults, framework.FieldError{Field: c.Path, Message: c.Path + " " + message})
+			faults = append(faults, b.Fault(c, message))
 		}
 	}
 	return faults
@@ -90,6 +127,13 @@ func faultsIn(b *body.Body, columns []*model.Column, message string) []framework
 
 // columnsIn finds m's columns in a list of columns, an expression or the name of a constraint.
 func columnsIn(about string, m *model.Model) []*model.Column {
+	if t := m.Described(); t != nil {
+		for _, u := range t.Uniques {
+			if u.Name != "" && u.Name == strings.TrimPrefix(about, t.Name+".") {
+				return store.Named(m, u.Columns)
+			}
+		}
+	}
 	words := func(s string) string {
 		return " " + strings.Join(strings.FieldsFunc(s, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), " ") + " "
 	}

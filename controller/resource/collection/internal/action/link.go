@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
@@ -37,16 +38,15 @@ func (c *call) link(v verb) (work, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, view := c.caller.One(r.Source).Follow(r.Name)
+	view := c.caller.One(r.Source).Target(r)
 	if view == nil {
 		return nil, needs(c.Model, "list")
 	}
-	keys, err := c.linkKeys(v)
+	keys, err := c.linkKeys(v, view)
 	if err != nil {
 		return nil, err
 	}
-	f := filters{view: view, sent: c.sent.Filter}
-	narrowed, err := f.read(c.params.Filter)
+	narrowed, _, err := c.filter(view)
 	return func() (none framework.Response, err error) {
 		source, err := c.source(cond.And(parent, owner.Rows()), true)
 		if err != nil {
@@ -64,7 +64,7 @@ func (c *call) link(v verb) (work, error) {
 }
 
 // linkKeys returns the keys in the URL and in the body. They are nil where remove clears a to-one.
-func (c *call) linkKeys(v verb) ([]any, error) {
+func (c *call) linkKeys(v verb, view *access.View) ([]any, error) {
 	keys, one, err := c.urlKeys()
 	if err != nil {
 		return nil, err
@@ -80,6 +80,9 @@ func (c *call) linkKeys(v verb) ([]any, error) {
 		items = slices.Clone(items)
 		for i, item := range items {
 			if record, ok := model.Plain(item).(map[string]any); ok {
+				if err := c.checkLinkRecord(view, record); err != nil && v != remove {
+					return nil, err
+				}
 				items[i] = c.Model.Key.Named(record)
 			}
 		}
@@ -136,5 +139,5 @@ func (c *call) without(rows, others []reflect.Value) []reflect.Value {
 func (c *call) missing(keys []any, found []reflect.Value) error {
 	have := store.Values(found, c.Model.Key)
 	i := slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })
-	return refuse.Field(http.StatusNotFound, "", "there is no record %s in %s", refuse.Short(fmt.Sprint(keys[i])), c.Model.Name)
+	return refuse.Field(http.StatusNotFound, "", "there is no record %s in %s", refuse.Short(fmt.Sprint(keys[max(i, 0)])), c.Model.Name)
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/internal/database"
-	"github.com/gibson/gibson/internal/dberr"
 )
 
 // sourceGrant returns a grant on the source if it covers the association.
@@ -41,21 +39,28 @@ func unlinkable(m *model.Model) error {
 }
 
 // relink changes which rows belong to the locked source. owner is the grant to change the source.
-func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []reflect.Value) (err error) {
-	switch {
-	case len(gained)+len(lost) == 0:
+func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []reflect.Value) error {
+	if len(gained)+len(lost) == 0 {
 		return nil
-	case c.Relation.Type == schema.BelongsTo:
-		return c.relinkSource(owner, source, gained)
-	case c.Relation.Type == schema.Many2Many:
-		err = c.relinkJoin(source, gained, lost)
-	default:
-		err = c.relinkTargets(source, gained, lost)
 	}
-	if err != nil {
-		return err
-	}
-	return c.require(owner, []reflect.Value{source}, outOfScope())
+	return c.asUpdate(source, gained, lost, func() error {
+		if c.Relation.Type == schema.BelongsTo {
+			return c.relinkSource(owner, source, gained)
+		}
+		// The source's row stays as it is, but its grant's filter may look at the association.
+		after, err := c.afterWrite(owner, []reflect.Value{source})
+		if err != nil {
+			return err
+		}
+		change := c.relinkTargets
+		if c.Relation.Type == schema.Many2Many {
+			change = c.relinkJoin
+		}
+		if err := change(source, gained, lost); err != nil {
+			return err
+		}
+		return c.require(after, []reflect.Value{source}, outOfScope())
+	})
 }
 
 func (c *call) relinkSource(owner *access.View, source reflect.Value, gained []reflect.Value) error {
@@ -77,24 +82,7 @@ func (c *call) release(source reflect.Value) error {
 	if err != nil {
 		return err
 	}
-	return c.relinkSource(owner, source, nil)
-}
-
-func (c *call) relinkJoin(source reflect.Value, gained, lost []reflect.Value) error {
-	if err := store.Unlink(c.db, c.Relation, source, lost); err != nil {
-		return err
-	}
-	err := store.Link(c.db, c.Relation, source, gained)
-	fault := dberr.Of(err)
-	if fault.Kind != dberr.Unique {
-		return err
-	}
-	// Only the source is locked, so the same link may just have come from its other end.
-	in, out := c.Relation.Hops[0], c.Relation.Hops[1]
-	if taken := columnsIn(fault.About, in.To); slices.ContainsFunc(in.Far, model.Key(taken).Has) && slices.ContainsFunc(out.Near, model.Key(taken).Has) {
-		return database.ErrRaced
-	}
-	return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
+	return c.asUpdate(source, nil, nil, func() error { return c.relinkSource(owner, source, nil) })
 }
 
 // relinkTargets writes the targets' foreign key, as an update of those rows.
@@ -121,6 +109,9 @@ func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value)
 		}
 		if n > 0 {
 			return outOfScope()
+		}
+		if err := c.requireNoneDeleted(source); err != nil {
+			return err
 		}
 	}
 	b = body.Empty(grant)

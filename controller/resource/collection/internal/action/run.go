@@ -1,22 +1,50 @@
 package action
 
 import (
+	"cmp"
 	"context"
+	"net/http"
 
 	"gorm.io/gorm"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/framework"
 )
 
-// run prepares an action and does its work, within the timeout.
-func (c *call) run(name string, prepare action) (resp framework.Response) {
+// run prepares an action and does its work, within the timeout. If that fails
+// and the tables turn out to have changed, it starts over with their new description.
+func (c *call) run(name string, prepare action) framework.Response {
+	ctx, cancel := context.WithTimeout(c.req.Context(), c.Timeout)
+	defer cancel()
+	var known model.Revision
+	err := c.Database.Describe(ctx, func(db *gorm.DB) (err error) {
+		if known, err = c.Model.Know(db); err == nil && name == "destroy" && len(c.Model.Joins) > 0 && c.Model.Changed(db, known) {
+			known, err = c.Model.Know(db) // links are erased on the word of the description, so it must not be an old one
+		}
+		return err
+	})
+	if err != nil {
+		_, mistake := prepare(c) // trying again shortly would not help with that
+		return framework.Error(cmp.Or(mistake, failure(ctx, c.req, err, false)))
+	}
+	resp, err := c.try(ctx, name, prepare)
+	if err != nil && c.outdated(ctx, err, known) {
+		resp, err = c.try(ctx, name, prepare)
+	}
+	if err == nil {
+		return resp
+	}
+	if resp = framework.Error(err); resp.Status() == http.StatusMethodNotAllowed {
+		return resp.WithHeader("Allow", "GET, HEAD")
+	}
+	return resp
+}
+
+func (c *call) try(ctx context.Context, name string, prepare action) (resp framework.Response, err error) {
 	do, err := prepare(c)
 	if err != nil {
-		return framework.Error(err)
+		return resp, err
 	}
-	outer := c.req.Context()
-	ctx, cancel := context.WithTimeout(outer, c.Timeout)
-	defer cancel()
 	reads, transact := name == "list" || name == "get", c.Database.Write
 	switch {
 	case reads:
@@ -26,14 +54,26 @@ func (c *call) run(name string, prepare action) (resp framework.Response) {
 	}
 	err = transact(ctx, func(db *gorm.DB) (err error) {
 		if c.db = db; !reads { // the app's scopes and middleware that run from here on join the transaction
+			defer c.req.SetContext(c.req.Context())
 			c.req.SetContext(db.Statement.Context)
-			defer c.req.SetContext(outer)
 		}
 		resp, err = do()
 		return err
 	})
 	if err != nil {
-		return framework.Error(failure(ctx, c.req, err, reads))
+		return resp, failure(ctx, c.req, err, reads)
 	}
-	return resp
+	return resp, nil
+}
+
+// outdated reports whether a failure may be due to a description that no longer holds.
+func (c *call) outdated(ctx context.Context, err error, known model.Revision) (changed bool) {
+	switch framework.Error(err).Status() {
+	case http.StatusBadRequest, http.StatusMethodNotAllowed, http.StatusConflict, http.StatusUnprocessableEntity, http.StatusInternalServerError:
+		_ = c.Database.Describe(ctx, func(db *gorm.DB) error { // if it cannot be asked, the failure stands
+			changed = c.Model.Changed(db, known)
+			return nil
+		})
+	}
+	return changed
 }

@@ -43,7 +43,7 @@ func (c *call) update() (work, error) {
 		case err != nil:
 			return none, err
 		case len(rows) == 0 && c.toOne() && c.Relation.Type == schema.HasOne && !s.filtered && c.params.ResourceKey == "":
-			return c.createAbsent(grant, source, form)
+			return c.createAbsent(grant, source)
 		case len(rows) == 0 && s.one:
 			return none, notFound(c.Model)
 		}
@@ -76,7 +76,10 @@ func (c *call) destroy() (work, error) {
 
 // targets selects the rows of an update or destroy, which have to be asked for.
 func (c *call) targets(action string, grant *access.View) (selection, error) {
-	s, err := c.selection(grant, grant.Reading())
+	if err := writable(c.Model); err != nil {
+		return selection{}, err
+	}
+	s, err := c.selection(grant, grant.Searching())
 	if err == nil && !s.one && !s.listed && !s.filtered {
 		err = refuse.Field(http.StatusBadRequest, "", "%s needs a key, a filterByTk list or a filter with a condition", action)
 	}
@@ -111,67 +114,69 @@ func (c *call) save(b *body.Body, rows []reflect.Value) error {
 	if len(rows) == 0 {
 		return nil
 	}
-	// Only what the caller can read can it be sending back. Letting more through would confirm a guess.
-	if refusal := b.ReadOnly(); refusal != nil {
-		if err := c.require(b.Reading, rows, refusal); err != nil {
-			return err
-		}
-	}
-	change := store.Change{Before: rows, After: make([]reflect.Value, len(rows)), Columns: b.Columns(rows), Null: b.Null}
-	for i, before := range rows {
-		after := model.Clone(before)
-		if err := b.Apply(after); err != nil {
-			return err
-		}
-		if err := keepsKey(b.Grant.Model(), before, after); err != nil {
-			return err
-		}
-		if err := b.Validate(c.req, before, after); err != nil {
-			return err
-		}
-		change.After[i] = after
-	}
-	if err := c.checkReferences(b, rows, change.After); err != nil {
+	seen, err := c.sendsBack(b, rows)
+	if err != nil {
 		return err
 	}
-	if err := store.Update(c.db, b.Grant.Model(), change); err != nil {
-		return explain(err, b, change.After[0])
-	}
-	return c.require(b.Grant, rows, outOfScope())
-}
-
-// keepsKey refuses a write that would give a row another key, which GORM would pass over in silence.
-func keepsKey(m *model.Model, before, after reflect.Value) error {
-	for _, part := range m.Key {
-		if part.Of(before) != part.Of(after) {
-			return refuse.Field(http.StatusUnprocessableEntity, part.Path, "%s is part of the record's key, and cannot change; destroy the record and create another", part.Path)
+	changes := make([]store.Change, len(rows))
+	for i, before := range rows {
+		if changes[i], err = b.Change(before, seen); err != nil {
+			return err
+		}
+		if err := b.Validate(c.req, before, changes[i].After); err != nil {
+			return err
 		}
 	}
-	return nil
+	if err := c.checkReferences(b, changes); err != nil {
+		return err
+	}
+	after, err := c.afterWrite(b.Grant, rows)
+	if err != nil {
+		return err
+	}
+	if err := store.Update(c.db, b.Grant.Model(), changes, b.Null); err != nil {
+		return explain(err, b, changes[0])
+	}
+	return c.require(after, rows, outOfScope())
+}
+
+// sendsBack reports whether the caller can read, in all the rows, the values that it leaves
+// as they are. Only those can it be sending back: to let more through would confirm a guess.
+func (c *call) sendsBack(b *body.Body, rows []reflect.Value) (bool, error) {
+	if names, refusal := b.Frozen(); refusal != nil {
+		if err := c.require(b.Reading.Showing(names...), rows, refusal); err != nil {
+			return false, err
+		}
+	}
+	names := b.Unchanged(rows)
+	if names == nil {
+		return true, nil
+	}
+	return c.inView(b.Reading.Showing(names...), rows)
 }
 
 // require returns refusal unless all the rows are in view as they are now stored.
 func (c *call) require(v *access.View, rows []reflect.Value, refusal error) error {
-	if v.Rows() == nil || len(rows) == 0 {
-		return nil
+	if all, err := c.inView(v, rows); all || err != nil {
+		return err
+	}
+	return refusal
+}
+
+func (c *call) inView(v *access.View, rows []reflect.Value) (all bool, err error) {
+	if !cond.Narrows(v.Rows()) || len(rows) == 0 {
+		return true, nil
 	}
 	n, err := store.Count(c.db, v.Model(), cond.And(store.These(v.Model(), rows...), v.Rows()))
-	if err == nil && n < int64(len(rows)) {
-		return refusal
-	}
-	return err
+	return n >= int64(len(rows)), err
 }
 
 // checkReferences answers alike for a row that is missing, soft-deleted or hidden from the caller.
-func (c *call) checkReferences(b *body.Body, before, after []reflect.Value) error {
-	for _, ref := range b.References(before, after) {
-		where := cond.Keyed(ref.To, ref.Values...)
-		if view := c.caller.One(ref.Model); view != nil && !ref.Server {
-			where = cond.And(where, view.Rows())
-		}
-		n, err := store.Count(c.db, ref.Model, where)
+func (c *call) checkReferences(b *body.Body, changes []store.Change) error {
+	for _, ref := range b.References(changes) {
+		n, err := store.Count(c.db, ref.Model, cond.And(cond.Linked(ref.To, ref.From, ref.Values...), c.caller.Referable(ref.Model, ref.Server)))
 		if err != nil {
-			return explain(err, b, reflect.Value{})
+			return explain(err, b, changes[0])
 		}
 		if n < int64(len(ref.Values)) {
 			return dangling(b, ref.From)

@@ -1,6 +1,7 @@
 package body
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"reflect"
@@ -8,108 +9,152 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/framework"
 )
 
 // New returns the row that the body describes.
-func (b *Body) New(ctx context.Context) (reflect.Value, error) {
+func (b *Body) New(ctx context.Context) (store.NewRows, error) {
 	m := b.Grant.Model()
 	row := reflect.ValueOf(m.New()).Elem()
+	n := store.NewRows{Rows: []reflect.Value{row}}
 	for _, c := range m.Columns { // ahead of GORM, so that the rules see them
 		if c.Schema.DefaultValueInterface != nil {
 			if err := c.Schema.Set(ctx, row, c.Schema.DefaultValueInterface); err != nil {
-				return row, err
+				return n, err
 			}
 		}
 	}
-	if err := b.Apply(row); err != nil {
-		return row, err
-	}
-	for _, c := range m.Key {
-		if needsKey(m, c) && c.Blank(row) && (c.Kind != model.Int || !slices.Contains(b.Columns(nil), c)) {
-			return row, refuse.Field(http.StatusUnprocessableEntity, c.Path, "%s is required", c.Path)
-		}
-	}
-	return row, nil
-}
-
-// Apply stores the values in a row. One that may not be written is let through
-// where it changes nothing, as clients send records back whole.
-func (b *Body) Apply(row reflect.Value) error {
 	for _, v := range b.values {
 		switch {
-		case v.field == nil:
-			v.columns[0].Set(row, v.value)
-		case v.frozen == 0:
-			v.field.Set(row, v.value)
-		case !v.field.Holds(row, v.value):
-			return v.readOnly()
+		case v.frozen != 0 && !v.field.Holds(row, v.value):
+			return n, v.readOnly()
+		case v.frozen != 0, v.computed():
+		case v.spare:
+			if n.Spare == nil {
+				n.Spare = map[*model.Column]reflect.Value{}
+			}
+			n.Spare[v.field.Column] = v.value
+		default:
+			v.setIn(row)
+			n.Given = append(n.Given, v.columns...)
 		}
 	}
-	return nil
+	for _, c := range m.Key {
+		if !c.Blank(row) || c.Kind == model.Int && slices.Contains(n.Given, c) {
+			continue
+		}
+		if takesKey(m, c) && !fillsKey(m, c) {
+			return n, refuse.Field(http.StatusUnprocessableEntity, c.Path, "%s is required", c.Path)
+		}
+		n.Given = slices.DeleteFunc(n.Given, func(given *model.Column) bool { return given == c })
+	}
+	return n, b.fit(row, n.Given)
 }
 
-// ReadOnly returns the refusal of the first value that may not be written, or nil if all may.
-func (b *Body) ReadOnly() error {
+// Change returns the update of a row: the columns whose values differ from those that the
+// caller would have read. Where it cannot read them, they are written whatever they
+// are, so that the result confirms no guess. seen says that it can read this row.
+//
+// A value that may not be written is let through where it changes nothing, as clients send records back whole.
+func (b *Body) Change(before reflect.Value, seen bool) (store.Change, error) {
+	c := store.Change{Before: before, After: model.Clone(before)}
+	key := b.Grant.Model().Key
 	for _, v := range b.values {
-		if v.frozen != 0 {
-			return v.readOnly()
+		same := v.field != nil && v.field.Holds(before, v.value)
+		switch {
+		case v.frozen != 0 && !same:
+			return c, v.readOnly()
+		case v.frozen != 0, same && (v.server || seen && b.Reading.Reads(v.member)):
+			continue
+		}
+		v.setIn(c.After)
+		for _, column := range v.columns {
+			if !key.Has(column) {
+				c.Columns = append(c.Columns, column)
+			} else if column.Of(before) != column.Of(c.After) {
+				return c, refuse.Field(http.StatusUnprocessableEntity, column.Path,
+					"%s is part of the record's key, and cannot change; destroy the record and create another", column.Path)
+			}
 		}
 	}
-	return nil
+	return c, b.fit(c.After, slices.DeleteFunc(slices.Clone(c.Columns), b.Null.Has))
+}
+
+func (v value) setIn(row reflect.Value) {
+	if v.field == nil {
+		v.columns[0].Set(row, v.value)
+	} else {
+		v.field.Set(row, v.value)
+	}
+}
+
+// computed reports whether the database makes v's value itself.
+func (v value) computed() bool {
+	return v.field != nil && v.field.Column != nil && v.field.Column.Type().Generated
+}
+
+// fit refuses the values that their columns would refuse or alter.
+func (b *Body) fit(row reflect.Value, columns []*model.Column) error {
+	var faults []framework.FieldError
+	for _, c := range columns {
+		if err := c.Fits(c.In(row)); err != nil {
+			faults = append(faults, b.Fault(c, err.Error()))
+		}
+	}
+	if faults == nil {
+		return nil
+	}
+	return &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: faults}
+}
+
+// Fault words what is wrong with a column, and names it if the caller may know of it.
+func (b *Body) Fault(c *model.Column, reason string) framework.FieldError {
+	if c.Path == "" || !b.Knows(c.Member()) {
+		return framework.FieldError{Message: "the record would not be valid"}
+	}
+	return framework.FieldError{Field: c.Path, Message: c.Path + " " + reason}
+}
+
+// Unchanged returns the names of the client's fields that it may read and write, and that any of the rows holds already.
+func (b *Body) Unchanged(rows []reflect.Value) []string {
+	var names []string
+	for _, v := range b.values {
+		if v.frozen == 0 && !v.server && b.Reading.Reads(v.member) &&
+			slices.ContainsFunc(rows, func(row reflect.Value) bool { return v.field.Holds(row, v.value) }) {
+			names = append(names, v.member)
+		}
+	}
+	return names
+}
+
+// Frozen returns the names of the fields that may only be sent back as they are, and the refusal of the first.
+func (b *Body) Frozen() (names []string, refusal error) {
+	for _, v := range b.values {
+		if v.frozen != 0 {
+			names, refusal = append(names, v.member), cmp.Or(refusal, v.readOnly())
+		}
+	}
+	return names, refusal
 }
 
 func (v value) readOnly() error {
-	return refuse.Field(v.frozen, v.field.Path, "%s is read-only", v.field.Path)
+	return refuse.Field(cmp.Or(v.frozen, http.StatusUnprocessableEntity), v.field.Path, "%s is read-only", v.field.Path)
 }
 
-// Columns returns those that the body writes to the given rows, or to a new one for nil.
-func (b *Body) Columns(rows []reflect.Value) []*model.Column {
-	var columns []*model.Column
+// Computes reports whether the body of a new row has a value for a column that the database computes.
+func (b *Body) Computes() bool {
+	return slices.ContainsFunc(b.values, func(v value) bool { return v.computed() && !v.value.IsZero() })
+}
+
+// CheckComputed refuses such a value unless it is what the stored row holds, as in a copy of another record.
+func (b *Body) CheckComputed(stored reflect.Value) error {
 	for _, v := range b.values {
-		if b.writes(v, rows) {
-			columns = append(columns, v.columns...)
+		if v.computed() && !v.value.IsZero() && (!b.Reading.Reads(v.member) || !v.field.Holds(stored, v.value)) {
+			return v.readOnly()
 		}
 	}
-	return columns
-}
-
-// writes leaves out a foreign key that stays as it is: it may be a NULL that Go reads as 0.
-func (b *Body) writes(v value, rows []reflect.Value) bool {
-	if m := b.Grant.Model(); v.frozen == 0 && rows != nil && v.field != nil && (m.Refers(v.field.Column) || m.Key.Has(v.field.Column)) {
-		return slices.ContainsFunc(rows, func(row reflect.Value) bool { return !v.field.Holds(row, v.value) })
-	}
-	return v.frozen == 0
-}
-
-// Reference is a foreign key that a write points at other rows.
-type Reference struct {
-	model.Reference
-	Values []any
-	Server bool // the client did not choose them
-}
-
-// References returns those that the body changes from the rows before to those after. before is nil for a new row.
-func (b *Body) References(before, after []reflect.Value) []Reference {
-	var found []Reference
-	for _, key := range b.Grant.Model().References {
-		ref, written := Reference{Reference: key, Server: true}, false
-		for _, v := range b.values {
-			if v.field != nil && key.From.Has(v.field.Column) && b.writes(v, before) {
-				written, ref.Server = true, ref.Server && v.server
-			}
-		}
-		seen := map[any]bool{nil: true}
-		for _, row := range after {
-			value := key.From.Of(row)
-			if written && !seen[value] && slices.ContainsFunc(key.From, func(c *model.Column) bool { return !c.Blank(row) }) {
-				seen[value], ref.Values = true, append(ref.Values, value)
-			}
-		}
-		if ref.Values != nil {
-			found = append(found, ref)
-		}
-	}
-	return found
+	return nil
 }
 
 // Echo returns the fields of a stored row that tell the caller nothing new: the key, and what it sent.

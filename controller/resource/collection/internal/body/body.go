@@ -34,7 +34,9 @@ type value struct {
 	// server says that the client did not choose it.
 	server bool
 	// frozen is the status that refuses it if it is a change, or 0.
-	frozen  int
+	frozen int
+	// spare says that it is a part of the key, to be used if nothing else fills that.
+	spare   bool
 	columns []*model.Column
 }
 
@@ -109,6 +111,8 @@ func (r *reader) member(name string, v any, server bool) {
 	if f == nil || !server && !r.Knows(name) {
 		if relation, _ := r.Reading.Follow(name); relation != nil {
 			r.fail(name, "%s is an association, and a body holds no nested records; use its own actions, such as set", name)
+		} else if err := r.Grant.Model().Undefined(name); err != nil && r.Reading.CanRead(name) {
+			r.fail(name, "%s %v", name, err)
 		} else {
 			r.unknown(name)
 		}
@@ -126,13 +130,18 @@ func (r *reader) member(name string, v any, server bool) {
 
 func (r *reader) field(f *model.Field, v any, out value) {
 	if c := f.Column; c != nil {
+		fixed := !c.Schema.Updatable || c.Type().Generated
 		switch {
-		case r.automatic(c), r.creating && !c.Schema.Creatable:
+		case r.automatic(c):
+			if out.spare = r.spare(c); !out.spare || v == nil || out.frozen != 0 {
+				return
+			}
+		case r.creating && !c.Schema.Creatable:
 			return
-		case !r.creating && !c.Schema.Updatable && r.Reading.Field(out.member) == nil:
+		case !r.creating && fixed && r.Reading.Field(out.member) == nil:
 			r.fail(f.Path, "%s is read-only", f.Path) // also if unchanged, or a guess would be confirmed
 			return
-		case !r.creating && !c.Schema.Updatable && out.frozen == 0:
+		case !r.creating && fixed && out.frozen == 0:
 			out.frozen = http.StatusUnprocessableEntity
 		}
 	}
@@ -147,6 +156,9 @@ func (r *reader) field(f *model.Field, v any, out value) {
 		return
 	}
 	decoded, err := f.Decode(v, r.loose || out.server)
+	if out.spare && err == nil && decoded.IsZero() && f.Column.Kind != model.Int {
+		return
+	}
 	if err != nil {
 		r.fail(f.Path, "%s %v", f.Path, err)
 		return
@@ -157,33 +169,6 @@ func (r *reader) field(f *model.Field, v any, out value) {
 
 // Knows reports whether the caller may know that a field exists.
 func (b *Body) Knows(name string) bool { return b.Reading.Field(name) != nil || b.Grant.CanWrite(name) }
-
-// automatic reports whether a value for c in a body is ignored.
-func (b *Body) automatic(c *model.Column) bool {
-	m := b.Grant.Model()
-	switch {
-	case !m.Key.Has(c):
-		return c.IsTimestamp()
-	case b.creating:
-		return !ChoosesKey(m, c)
-	}
-	return len(m.Key) == 1 // a part of a longer key is data too, so a change to it is refused
-}
-
-// ChoosesKey reports whether a new row takes that part of its key from the body.
-func ChoosesKey(m *model.Model, c *model.Column) bool {
-	return needsKey(m, c) || len(m.Key) > 1 && !c.Schema.AutoIncrement
-}
-
-// needsKey reports whether nothing but the body would give a new row that part of its key.
-func needsKey(m *model.Model, c *model.Column) bool {
-	key := c.Schema
-	if key.HasDefaultValue || key.AutoIncrement {
-		return false
-	}
-	rules, _ := validation.Parse(validation.Tag(key.Tag)) // Build has reported a bad tag
-	return !m.Schema.BeforeCreate || rules.Has("required")
-}
 
 // addFixed adds the values that the grant gives to a new row.
 func (b *Body) addFixed() error {
@@ -208,7 +193,7 @@ func (b *Body) Link(c *model.Column, v reflect.Value) bool {
 	b.values = slices.DeleteFunc(b.values, func(held value) bool {
 		same := held.field != nil && held.field.Column == c
 		if _, fixed := b.Grant.Set[held.member]; same && fixed {
-			agrees = model.Stored(held.value) == model.Stored(v)
+			agrees = c.Held(held.value) == c.Held(v)
 		}
 		return same
 	})

@@ -32,7 +32,7 @@ func (b *Body) Validate(req *framework.Request, before, after reflect.Value) err
 		switch {
 		case f == nil: // an association, or a field with no JSON name: no body can mend it
 			continue
-		case f.Column != nil && b.automatic(f.Column):
+		case f.Column != nil && (b.automatic(f.Column) || f.Column.Type().Generated):
 			continue
 		case slices.Contains(old, fault) && !slices.ContainsFunc(b.values, func(v value) bool { return v.member == f.Name && v.frozen == 0 }):
 			continue

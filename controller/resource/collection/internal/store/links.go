@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"net/http"
 	"reflect"
 	"slices"
 
@@ -9,84 +10,45 @@ import (
 	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 )
 
-// Links calls visit with the two ends of at most limit rows of r's join table:
-// those that lead from one of the near values to a target where far holds.
-func Links(db *gorm.DB, r *model.Relation, near []any, far cond.Cond, limit int, visit func(near, far any)) error {
+// batch is how many rows go into a statement that binds values for each.
+const batch = 500
+
+// Link adds rows to r's join table, and returns them as the hooks left them.
+func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) ([]reflect.Value, error) {
 	in, out := r.Hops[0], r.Hops[1]
-	where := cond.Reached(in, near)
-	if far != nil {
-		where = cond.And(where, cond.Across(out, far))
-	}
-	var columns []clause.Column
-	for _, c := range slices.Concat(in.Far, out.Near) {
-		columns = append(columns, clause.Column{Name: c.Schema.DBName})
-	}
-	rows, err := from(db, in.To, where).Clauses(clause.Select{Columns: columns}).Limit(limit).Rows()
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	var places []any
-	for _, c := range slices.Concat(in.Near, out.Far) {
-		places = append(places, newScanner(c).Interface())
-	}
-	parts := make([]any, len(places))
-	for rows.Next() {
-		if err := rows.Scan(places...); err != nil {
-			return err
-		}
-		for i, place := range places {
-			parts[i] = scanned(reflect.ValueOf(place))
-		}
-		visit(model.Tuple(parts[:len(in.Near)]...), model.Tuple(parts[len(in.Near):]...))
-	}
-	return rows.Err()
-}
-
-// newScanner returns a place to scan a value into that then equals what c holds in its own table.
-func newScanner(c *model.Column) reflect.Value {
-	if c.Kind == model.Int || c.Kind == model.Text {
-		return reflect.ValueOf(new(any))
-	}
-	return reflect.New(reflect.PointerTo(c.Schema.IndirectFieldType))
-}
-
-func scanned(place reflect.Value) any {
-	if v, ok := reflect.TypeAssert[*any](place); ok {
-		if text, ok := (*v).([]byte); ok {
-			return string(text)
-		}
-		return *v
-	}
-	return model.Stored(place)
-}
-
-// Link adds rows to r's join table.
-func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) error {
-	in, out := r.Hops[0], r.Hops[1]
+	join, ends := in.To, slices.Concat(in.Far, out.Near)
+	var all []reflect.Value
 	for some := range slices.Chunk(targets, batch) {
-		list := reflect.New(reflect.SliceOf(in.To.Schema.ModelType))
+		list := reflect.New(reflect.SliceOf(join.Schema.ModelType))
 		list.Elem().Set(reflect.MakeSlice(list.Type().Elem(), len(some), len(some)))
+		links := make([]reflect.Value, len(some))
 		for i, target := range some {
-			link := list.Elem().Index(i)
-			if err := errors.Join(copyKey(link, in.Far, source, in.Near), copyKey(link, out.Near, target, out.Far)); err != nil {
-				return err
+			links[i] = list.Elem().Index(i)
+			if err := errors.Join(copyKey(links[i], in.Far, source, in.Near), copyKey(links[i], out.Near, target, out.Far)); err != nil {
+				return nil, err
 			}
 		}
-		if len(in.To.Live) > 0 && in.Far[0].Schema.PrimaryKey { // a soft-deleted link would be in the way
-			if err := deleteWhere(db.Unscoped(), in.To, between(r, source, some)); err != nil {
-				return err
+		if len(join.Live) > 0 && IsUnique(join, ends...) { // a soft-deleted link would be in the way
+			if err := purgeDeleted(db, join, between(r, source, some)); err != nil {
+				return nil, err
 			}
 		}
-		if err := from(db, in.To, nil).Omit(clause.Associations).Create(list.Interface()).Error; err != nil {
-			return err
+		if err := insert(db, join, list.Interface(), NewRows{Rows: links, Given: ends}); err != nil {
+			return nil, err
 		}
+		all = append(all, links...)
 	}
-	return nil
+	return all, nil
+}
+
+func purgeDeleted(db *gorm.DB, join *model.Model, where cond.Cond) error {
+	return from(db.Unscoped(), join, where).Not(clause.And(join.Live...)).Delete(join.New()).Error
 }
 
 func copyKey(row reflect.Value, to model.Key, source reflect.Value, from model.Key) error {
@@ -106,14 +68,54 @@ func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []refl
 		return nil
 	}
 	join := r.Hops[0].To
-	result := from(db, join, between(r, source, targets)).Delete(join.New())
-	if result.Error == nil && result.RowsAffected < int64(len(targets)) {
-		return database.ErrRaced
+	switch result := from(db, join, between(r, source, targets)).Delete(join.New()); {
+	case result.Error != nil, result.RowsAffected >= int64(len(targets)): // a link may be there twice
+		return result.Error
+	case join.Schema.BeforeDelete: // it may have added a condition, which another try would meet again
+		return errFewer
 	}
-	return result.Error
+	return database.ErrRaced
 }
 
 func between(r *model.Relation, source reflect.Value, targets []reflect.Value) cond.Cond {
 	in, out := r.Hops[0], r.Hops[1]
-	return cond.And(cond.Keyed(in.Far, in.Near.Of(source)), cond.Keyed(out.Near, Values(targets, out.Far)...))
+	return cond.And(cond.Linked(in.Far, in.Near, in.Near.Of(source)), cond.Linked(out.Near, out.Far, Values(targets, out.Far)...))
+}
+
+// dropLinks removes the rows of a join table that lead to rows which are about
+// to go, unless the table has a rule of its own for that.
+func dropLinks(db *gorm.DB, join model.Hop, rows []reflect.Value) error {
+	for _, key := range ForeignKeys(join.To, join.Far...) {
+		if key.OnDelete != dialect.NoAction && !slices.ContainsFunc(key.Columns, func(name string) bool { return !slices.Contains(namesOf(join.Far), name) }) {
+			return nil
+		}
+	}
+	where := cond.Reached(join, Values(rows, join.Near))
+	if data := undeclaredData(join.To); data != nil {
+		var n int64
+		if err := from(db.Unscoped(), join.To, where).Where(clause.And(clause.Or(data...))).Count(&n).Error; err != nil {
+			return err
+		}
+		if n > 0 {
+			return framework.Errorf(http.StatusConflict, "other records depend on this one: its links hold data of their own, so remove those first")
+		}
+	}
+	return from(db.Unscoped(), join.To, where).Delete(join.To.New()).Error
+}
+
+// undeclaredData returns a condition for each column of a join table that may hold
+// data which its model does not know. A counter or a timestamp of the database's is none.
+func undeclaredData(join *model.Model) []clause.Expression {
+	t := join.Described()
+	if t == nil {
+		return nil
+	}
+	var filled []clause.Expression
+	declared := namesOf(join.Columns)
+	for _, c := range t.Columns {
+		if !slices.Contains(declared, c.Name) && !c.Identity && !c.Generated && (c.Kind != dialect.Time || !c.HasDefault) {
+			filled = append(filled, clause.Neq{Column: clause.Column{Table: clause.CurrentTable, Name: c.Name}})
+		}
+	}
+	return filled
 }

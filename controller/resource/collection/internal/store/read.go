@@ -42,17 +42,15 @@ func narrowed(db *gorm.DB, where cond.Cond) *gorm.DB {
 
 // Find reads rows.
 func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
-	db = from(db, m, q.Where)
+	// With SELECT *, a column that is added would break each statement that a connection has prepared.
+	db = from(db.Session(&gorm.Session{NewDB: true, QueryFields: true}), m, q.Where)
 	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m, q.Where)})
 	db.Statement.AddClause(clause.Limit{Limit: &q.Limit, Offset: q.Offset})
-	if q.Lock && cond.IsPostgres(db) { // on SQLite a writer has the whole database
-		db.Statement.AddClause(clause.Locking{Strength: "NO KEY UPDATE"})
+	if strength := m.Dialect().Traits().Lock; q.Lock && strength != "" && canLock(m) {
+		db.Statement.AddClause(clause.Locking{Strength: strength})
 	}
-	if len(q.Columns) > 0 && canNarrow(m) {
-		for _, c := range q.Columns {
-			db.Statement.Selects = append(db.Statement.Selects, c.Schema.DBName)
-		}
-	}
+	db.Statement.Selects = selected(m, q.Columns)
+	m.Scan(db.Statement)
 	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
 	if err := db.Find(list.Interface()).Error; err != nil {
 		return nil, err
@@ -64,9 +62,27 @@ func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
 	return rows, nil
 }
 
-// canNarrow is false where a hook may read any column, or the table may lack one.
-func canNarrow(m *model.Model) bool {
-	return !m.Schema.AfterFind && !slices.ContainsFunc(m.Columns, func(c *model.Column) bool { return c.Schema.IgnoreMigration })
+// selected names the columns to read, or none for all of the model's.
+func selected(m *model.Model, needed []*model.Column) []string {
+	if len(needed) == 0 || m.Schema.AfterFind { // a hook may read any
+		if !slices.ContainsFunc(m.Columns, (*model.Column).Missing) {
+			return nil
+		}
+		needed = m.Columns
+	}
+	names := make([]string, 0, len(needed))
+	for _, c := range needed {
+		if !c.Missing() {
+			names = append(names, c.Schema.DBName)
+		}
+	}
+	return names
+}
+
+// canLock is false for a view whose rows need not be those of a table.
+func canLock(m *model.Model) bool {
+	t := m.Described()
+	return t == nil || !t.View || t.Writable && !t.Triggered
 }
 
 // Count counts rows.

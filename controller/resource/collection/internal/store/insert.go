@@ -1,0 +1,171 @@
+package store
+
+import (
+	"errors"
+	"reflect"
+	"slices"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+)
+
+// Refusal says that a column cannot take what a write would give it.
+type Refusal struct {
+	Column *model.Column
+	Reason error // to follow the column's name
+}
+
+func (r *Refusal) Error() string { return r.Column.Schema.DBName + " " + r.Reason.Error() }
+
+var errRequired = errors.New("is required")
+
+// NewRows are rows to insert.
+type NewRows struct {
+	Rows []reflect.Value
+	// Given are the columns that keep their values even if those are zero. Where
+	// any other is zero after the hooks, the table's default takes its place.
+	Given []*model.Column
+	// Spare holds the parts of the key to use if nothing else gives them a value.
+	Spare map[*model.Column]reflect.Value
+}
+
+// Insert stores one new row.
+func Insert(db *gorm.DB, m *model.Model, n NewRows) error {
+	return insert(db, m, n.Rows[0].Addr().Interface(), n)
+}
+
+// insert stores dest, which is n's row or a list of its rows.
+func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
+	db = db.Omit(clause.Associations)
+	if m.Key == nil {
+		db.Statement.Table = m.Schema.Table
+	}
+	in := insertion{NewRows: n, m: m, stmt: db.Statement}
+	for _, c := range n.Given {
+		if c.Schema.HasDefaultValue && !c.Schema.PrimaryKey && c.Blank(n.Rows[0]) {
+			in.zeros = append(in.zeros, c)
+		}
+	}
+	// A clause of its own, which writes nothing, comes after the hooks and ahead of VALUES.
+	const name = "GIBSON"
+	clauses := db.Callback().Create().Clauses
+	in.stmt.BuildClauses = slices.Concat(clauses[:1], []string{name}, clauses[1:])
+	in.stmt.Clauses[name] = clause.Clause{Builder: func(clause.Clause, clause.Builder) { in.amend() }}
+	m.Scan(in.stmt)
+
+	result := db.Create(dest)
+	if result.Error == nil && result.RowsAffected < int64(len(n.Rows)) { // MySQL counts a hook's upsert twice
+		return errFewer
+	}
+	return result.Error
+}
+
+// insertion holds the values that GORM chose by the tags against the table's description.
+type insertion struct {
+	NewRows
+	m      *model.Model
+	stmt   *gorm.Statement
+	zeros  []*model.Column // given as zero, which GORM would replace by the default in their tags
+	values clause.Values
+}
+
+func (in *insertion) amend() {
+	values := in.stmt.Clauses["VALUES"]
+	var ok bool
+	if in.values, ok = values.Expression.(clause.Values); !ok || len(in.values.Values) != len(in.Rows) {
+		return // a plug-in has taken over
+	}
+	for _, c := range in.m.Columns {
+		if err := in.amendColumn(c); err != nil {
+			_ = in.stmt.AddError(&Refusal{c, err})
+			return
+		}
+	}
+	values.Expression = in.values
+	in.stmt.Clauses["VALUES"] = values
+}
+
+func (in *insertion) amendColumn(c *model.Column) error {
+	first, given := in.Rows[0], slices.Contains(in.Given, c)
+	switch i := in.index(c); {
+	case c.Type().Generated || !c.Schema.Creatable:
+		in.leaveOut(c)
+	case slices.Contains(in.zeros, c):
+		if i < 0 || reflect.DeepEqual(in.values.Values[0][i], c.Schema.DefaultValueInterface) { // or a hook has filled it
+			in.put(c, reflect.Zero(c.Schema.FieldType))
+		}
+	case given || slices.ContainsFunc(in.Rows, func(row reflect.Value) bool { return !c.Blank(row) }):
+	case in.Spare[c].IsValid():
+		in.put(c, in.Spare[c])
+	case c.Type().HasDefault || c.Missing():
+		in.leaveOut(c)
+	case in.lacksValue(c, first):
+		if t := in.m.Described(); t != nil && !t.View && !t.Triggered && (c.Type().NotNull || in.m.Key.Has(c)) {
+			return errRequired
+		}
+		in.leaveOut(c)
+	}
+	i := in.index(c)
+	for r := 0; r < len(in.Rows) && i >= 0; r++ {
+		if err := checkCut(c, in.Rows[r]); err != nil {
+			return err
+		}
+		in.values.Values[r][i] = c.Bind(in.values.Values[r][i])
+	}
+	return nil
+}
+
+// lacksValue reports whether the zero value of a field that nobody has set is nothing to store.
+func (in *insertion) lacksValue(c *model.Column, row reflect.Value) bool {
+	switch {
+	case in.m.Key.Has(c):
+		return len(in.m.Key) == 1 || c.Kind != model.Int || in.index(c) < 0
+	case c.Of(row) == nil:
+		return false
+	case c.Kind == model.Time:
+		return c.Path != "" || !c.Type().NotNull // no client could give a value to one that has no name
+	case !c.Type().NotNull && len(ForeignKeys(in.m, c)) > 0:
+		return true
+	}
+	return c.Fits(c.In(row)) != nil
+}
+
+func (in *insertion) index(c *model.Column) int {
+	return slices.IndexFunc(in.values.Columns, func(column clause.Column) bool { return column.Name == c.Schema.DBName })
+}
+
+// put gives c a value in the only row.
+func (in *insertion) put(c *model.Column, v reflect.Value) {
+	c.Set(in.Rows[0], v)
+	value, _ := c.Schema.ValueOf(in.stmt.Context, in.Rows[0])
+	if i := in.index(c); i >= 0 {
+		in.values.Values[0][i] = value
+		return
+	}
+	in.values.Columns = append(in.values.Columns, clause.Column{Name: c.Schema.DBName})
+	in.values.Values[0] = append(in.values.Values[0], value)
+}
+
+// leaveOut lets the database fill c, and asks what it chose for a part of the key.
+func (in *insertion) leaveOut(c *model.Column) {
+	if i := in.index(c); i >= 0 {
+		in.values.Columns = slices.Delete(in.values.Columns, i, i+1)
+		for r, row := range in.values.Values {
+			in.values.Values[r] = slices.Delete(row, i, i+1)
+		}
+	}
+	if in.m.Key.Has(c) && !slices.Contains(in.m.Schema.FieldsWithDefaultDBValue, c.Schema) {
+		in.stmt.AddClause(clause.Returning{Columns: []clause.Column{{Name: c.Schema.DBName}}})
+	}
+}
+
+// checkCut refuses a value, a hook's too, that MySQL would cut to size outside its strict mode.
+func checkCut(c *model.Column, row reflect.Value) error {
+	if t := c.Type(); t.Loose || t.Kind != dialect.Text && t.Kind != dialect.Int && t.Kind != dialect.Enum || c.Blank(row) {
+		return nil
+	}
+	return c.Fits(c.In(row))
+}
