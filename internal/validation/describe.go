@@ -72,11 +72,11 @@ func (e *Engine) ZeroIsAbsent(t reflect.Type) (absent, lenient bool) {
 	return !s.follow(w) || end.Kind() == reflect.Interface && s.inner.IsNil(), w.has(optionalHop)
 }
 
-// Names returns the parameter of oneof, noneof, eq or ne on an enum of type t by the names that a client sends.
+// Names returns the parameter of a rule such as oneof or gte on an enum of type t by the names that a client sends.
 // It is nil for any other rule or type.
 func Names(t reflect.Type, rule Rule) []string {
 	s := step{Rule: rule}
-	if _, needs := operator(rule.Name); needs != equatable || rule.Name == "unique" || !isNamed(t) || adaptLiterals(&s, t) != "" {
+	if holds, _ := operator(rule.Name); holds == nil || rule.Name == "unique" || !isNamed(t) || adaptLiterals(&s, t) != "" {
 		return nil
 	}
 	return s.words

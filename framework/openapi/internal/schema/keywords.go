@@ -20,7 +20,8 @@ func codedKeywords(rule validation.Rule, v subject) *Schema {
 		}
 	}
 	names := validation.Names(v.inner, rule)
-	if names == nil || !slices.Equal(v.sentAs, types{typeString}) && slices.ContainsFunc(names, isNumeral) {
+	if names == nil || !slices.Contains([]string{"oneof", "eq", "len", "noneof", "ne"}, rule.Name) ||
+		!slices.Equal(v.sentAs, types{typeString}) && slices.ContainsFunc(names, isNumeral) {
 		return nil
 	}
 	refuses := rule.Name == "ne" || rule.Name == "noneof"
