@@ -97,7 +97,7 @@ func retry[T any](ctx context.Context, r retrying, repeatable bool, f func(gorm.
 	}
 	for tries := r.pool.Stats().OpenConnections + 1; tries > 0 && ctx.Err() == nil; tries-- {
 		switch kind := dberr.Of(err).Kind; {
-		case kind == dberr.Stale:
+		case kind.MayBeStale():
 			result, err = f(unprepared(r.ConnPool))
 		case kind == dberr.Dropped && repeatable:
 			result, err = f(r.ConnPool)

@@ -53,7 +53,7 @@ func Run(ctx context.Context, db *gorm.DB, opts Options, work func(ctx context.C
 		} else {
 			out = outer.nest(ctx, db, opts, work)
 		}
-		if !opts.Repeat || !out.mayPass(outer != nil, tries) {
+		if !opts.Repeat || !out.mayPass(db, outer != nil, tries) {
 			return out.err()
 		}
 		select {
@@ -78,12 +78,18 @@ func (o outcome) err() error {
 }
 
 // mayPass reports whether another try could end otherwise.
-func (o outcome) mayPass(nested bool, tries int) bool {
+func (o outcome) mayPass(db *gorm.DB, nested bool, tries int) bool {
 	err := cmp.Or(o.cause, o.returned)
+	if err == nil {
+		return false
+	}
 	switch kind := dberr.Of(err).Kind; {
 	case kind == dberr.Contended:
 		return !nested // the locks are the outer transaction's
-	case kind == dberr.Stale, errors.Is(err, ErrRaced):
+	case kind.MayBeStale():
+		pool, err := db.DB()
+		return tries == 1 || !nested && err == nil && tries <= pool.Stats().OpenConnections
+	case errors.Is(err, ErrRaced):
 		return tries < maxRaces
 	}
 	return false

@@ -33,10 +33,14 @@ const (
 	TooComplex       // a statement past the database's limits
 	Changed          // a column or table that is not there
 	Stale            // a statement that was prepared before its table changed, and did not run
+	Mistyped         // a statement whose types do not fit: a mistake, or else stale
 	Contended        // a deadlock or a lock that was not free: another try may do
 	Dropped          // a connection that broke: another one may do
 	Unavailable      // no connection, or no answer in time
 )
+
+// MayBeStale reports whether a statement may pass once it is prepared again, which each connection has to do for itself.
+func (k Kind) MayBeStale() bool { return k == Stale || k == Mistyped }
 
 // Fault is a database's error.
 type Fault struct {

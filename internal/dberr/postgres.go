@@ -28,6 +28,8 @@ func ofPostgres(state string, err reflect.Value) Fault {
 		return Fault{Kind: TooComplex}
 	case "42703", "42P01":
 		return Fault{Kind: Changed}
+	case "42804", "42883":
+		return Fault{Kind: Mistyped}
 	case "40001", "40P01", "55P03":
 		return Fault{Kind: Contended}
 	case "57P01", "57P02", "57P05":

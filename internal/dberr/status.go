@@ -32,7 +32,7 @@ func Translate(err error) error { return As(Of(err).Kind, err) }
 func As(kind Kind, err error) error {
 	status, message := http.StatusUnprocessableEntity, ""
 	switch kind {
-	case Other, Changed:
+	case Other, Changed, Mistyped:
 		return err
 	case NotFound:
 		status, message = http.StatusNotFound, "there is no such record"

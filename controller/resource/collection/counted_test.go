@@ -1,0 +1,150 @@
+package collection_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"gorm.io/gorm"
+)
+
+type Draft struct {
+	ID      int    `json:"id"`
+	Title   string `json:"title"`
+	Version int    `json:"version"`
+}
+
+func (d *Draft) BeforeUpdate(tx *gorm.DB) error {
+	tx.Statement.Where("version = ?", d.Version)
+	d.Version++
+	return nil
+}
+
+func (d *Draft) BeforeDelete(tx *gorm.DB) error {
+	tx.Statement.Where("title <> 'kept'")
+	return nil
+}
+
+func TestAWriteThatAHookKeptFromARowIs409(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE drafts (id {id}, title varchar(9), version integer)", "INSERT INTO drafts VALUES (1, 'a', 1), (2, 'kept', 7)")
+		serveOpenly(t, only[Draft](db, "drafts")).run(t,
+			step{do: `PUT drafts/1 {"title":"b","version":1}`, data: `{"id":1,"title":"b","version":2}`},
+			step{do: `PUT drafts/1 {"title":"stale","version":1}`, status: 409},
+			step{do: `POST drafts:update?filter={"id.$gt":0} {"title":"both","version":2}`, status: 409},
+			step{do: "DELETE drafts/2", status: 409},
+			step{do: `DELETE drafts?filter={"id.$gt":0}`, status: 409},
+		)
+		assert.Equal(t, "1,b,2 2,kept,7", stored(t, db, "SELECT * FROM drafts ORDER BY id"))
+	})
+}
+
+func TestAModelWithPartOfAKeyChangesNoOtherRow(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		type OrderLine struct {
+			OrderID int `json:"orderId" gorm:"primaryKey"`
+			Item    int `json:"item"`
+			Amount  int `json:"amount"`
+		}
+		execute(t, db, "CREATE TABLE order_lines (order_id integer, item integer, amount integer, PRIMARY KEY (order_id, item))",
+			"INSERT INTO order_lines VALUES (1, 1, 5), (1, 2, 6), (2, 1, 7)")
+		serveOpenly(t, only[OrderLine](db, "lines")).run(t,
+			step{do: `POST lines:update?filter={"orderId":1,"item":1} {"amount":6}`, status: 409},
+			step{do: `PUT lines/1 {"amount":9}`, status: 409},
+			step{do: `DELETE lines?filter={"item":2}`, status: 409},
+			step{do: `PUT lines/2 {"amount":8}`},
+		)
+		assert.Equal(t, "5 6 8", stored(t, db, "SELECT amount FROM order_lines ORDER BY order_id, item"))
+	})
+}
+
+type Memo struct {
+	ID   int    `json:"id"`
+	Text string `json:"text"`
+}
+
+func TestAWriteThatATriggerSkipsOrRefusesIsNoSuccess(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE memos (id {id}, text varchar(9))", "INSERT INTO memos VALUES (1, 'skip'), (2, 'plain')",
+			`postgres: CREATE FUNCTION judge() RETURNS trigger AS $$ BEGIN
+				IF new.text = 'no' THEN RAISE 'database is locked'; ELSIF coalesce(new.text, old.text) = 'skip' THEN RETURN NULL; END IF;
+				RETURN coalesce(new, old); END $$ LANGUAGE plpgsql`,
+			"postgres: CREATE TRIGGER judge BEFORE INSERT OR UPDATE OR DELETE ON memos FOR EACH ROW EXECUTE FUNCTION judge()",
+			"sqlite: CREATE TRIGGER a BEFORE INSERT ON memos WHEN new.text = 'skip' BEGIN SELECT RAISE(IGNORE); END",
+			"sqlite: CREATE TRIGGER b BEFORE UPDATE ON memos WHEN new.text = 'skip' BEGIN SELECT RAISE(IGNORE); END",
+			"sqlite: CREATE TRIGGER c BEFORE DELETE ON memos WHEN old.text = 'skip' BEGIN SELECT RAISE(IGNORE); END",
+			"sqlite: CREATE TRIGGER d BEFORE INSERT ON memos WHEN new.text = 'no' BEGIN SELECT RAISE(ABORT, 'database is locked'); END",
+			`mysql: CREATE TRIGGER judge BEFORE INSERT ON memos FOR EACH ROW
+				IF new.text = 'no' THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'database is locked'; END IF`)
+		c := serveOpenly(t, only[Memo](db, "memos"))
+		c.run(t, step{do: `POST memos {"text":"no"}`, status: 422, lacks: "locked"})
+		if db.Name() != "mysql" { // whose triggers cannot skip a row
+			c.run(t,
+				step{do: `POST memos {"text":"skip"}`, status: 409},
+				step{do: `PUT memos/2 {"text":"skip"}`, status: 409},
+				step{do: "DELETE memos/1", status: 409},
+				step{do: `DELETE memos?filter={"id":[1,2]}`, status: 409},
+			)
+		}
+		assert.Equal(t, "1,skip 2,plain", stored(t, db, "SELECT * FROM memos ORDER BY id"))
+	})
+}
+
+func TestAViewTakesTheWritesThatTheDatabaseAllows(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		type Summary Memo
+		execute(t, db, "CREATE TABLE notes (id {id}, text varchar(9))", "INSERT INTO notes VALUES (1, 'a'), (2, 'b')",
+			"CREATE VIEW summaries AS SELECT id, max(text) AS text FROM notes GROUP BY id",
+			"CREATE VIEW memos AS SELECT id, text FROM notes",
+			"sqlite: CREATE TRIGGER a INSTEAD OF UPDATE ON memos BEGIN UPDATE notes SET text = new.text WHERE id = old.id; END",
+			"sqlite: CREATE TRIGGER b INSTEAD OF DELETE ON memos BEGIN DELETE FROM notes WHERE id = old.id; END")
+		serveOpenly(t, only[Summary](db, "summaries")).run(t,
+			step{do: `POST summaries {"text":"c"}`, status: 405},
+			step{do: `PUT summaries/1 {"text":"c"}`, status: 405},
+			step{do: "DELETE summaries/1", status: 405},
+		)
+		serveOpenly(t, only[Memo](db, "memos")).run(t,
+			step{do: `PUT memos/1 {"text":"c"}`, data: `{"id":1,"text":"c"}`},
+			step{do: "DELETE memos/2", data: "1"},
+		)
+		assert.Equal(t, "1,c", stored(t, db, "SELECT * FROM notes"))
+	})
+}
+
+func TestATreeIsDestroyedByOneFilter(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		rows := []string{"(1, 'tree', NULL)", "(1001, 'other', NULL)"}
+		for id := 2; id <= 700; id++ {
+			rows = append(rows, fmt.Sprintf("(%d, 'tree', %d)", id, max(1, id/100*100-99)))
+		}
+		for _, rule := range []string{"NO ACTION", "RESTRICT", "CASCADE", "SET NULL"} {
+			execute(t, db, "DROP TABLE IF EXISTS memos",
+				"CREATE TABLE memos (id {id}, text varchar(9), parent integer, FOREIGN KEY (parent) REFERENCES memos (id) ON DELETE "+rule+")",
+				"INSERT INTO memos VALUES "+strings.Join(rows, ","))
+			serveOpenly(t, only[Memo](db, "memos")).run(t, step{do: `DELETE memos?filter={"text":"tree"}`, data: "700"})
+			assert.Equal(t, "1001", stored(t, db, "SELECT id FROM memos"), rule)
+		}
+	})
+}
+
+type Holiday struct {
+	Day       time.Time      `json:"day" gorm:"primaryKey"`
+	Name      string         `json:"name"`
+	DeletedAt gorm.DeletedAt `json:"-"`
+}
+
+func (*Holiday) BeforeSave(*gorm.DB) error { return nil }
+
+func TestARowIsFoundByAKeyThatGoSpellsOtherwise(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE holidays (day date PRIMARY KEY, name varchar(9), deleted_at {time})", "INSERT INTO holidays VALUES ('2024-05-01', 'a', NULL)")
+		serveOpenly(t, only[Holiday](db, "holidays")).run(t,
+			step{do: `PUT holidays/2024-05-01?fields=name {"name":"May Day"}`, data: `{"name":"May Day"}`},
+			step{do: "DELETE holidays/2024-05-01", data: "1"},
+			step{do: `POST holidays {"day":"2024-05-01"}`, status: 409, has: "soft-deleted"},
+		)
+		assert.Equal(t, "May Day", stored(t, db, "SELECT name FROM holidays WHERE deleted_at IS NOT NULL"))
+	})
+}
