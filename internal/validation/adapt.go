@@ -98,6 +98,9 @@ func compareLiterals(s *step, t reflect.Type, list bool) (doubt string) {
 	for i, word := range words {
 		var ok bool
 		if values[i], ok = literal(t, word, needs == ordered); !ok {
+			if s.Name == "noneof" && isInteger(t) {
+				return fmt.Sprintf("rule noneof has %q, which is no name of a %s, and may refuse none of its words; write what a client would send", word, t)
+			}
 			if list && isNotInteger(word) {
 				s.mistake = fmt.Errorf("rule %s has %q, which %s does not read; write what a client would send", s.Name, word, t)
 			}

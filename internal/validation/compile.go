@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/errs"
 )
@@ -13,6 +14,7 @@ import (
 // node checks one value: a field, an element or a key.
 type node struct {
 	engine   *Engine
+	declared reflect.Type // without its pointers and Optionals
 	way      way
 	dynamic  bool // an interface or a validator.Valuer: only the value tells its type
 	steps    []step
@@ -111,7 +113,7 @@ func (c *compiler) node(t reflect.Type, rules Rules, at *site) *node {
 		return known
 	}
 	n := &node{engine: c.engine}
-	inner := n.unwrap(t, c.sight(rules, bare)...)
+	inner := n.unwrap(t, c.engine.sight(rules)...)
 	if bare && inner.Kind() != reflect.Struct {
 		c.lists[t] = n
 	}
@@ -129,13 +131,15 @@ func (c *compiler) node(t reflect.Type, rules Rules, at *site) *node {
 	return n
 }
 
-// sight is what rules see through, besides pointers and Optionals. The app's own rules and methods are written
-// for the declared type, so they keep a type such as sql.NullString whole.
-func (c *compiler) sight(rules Rules, bare bool) []hopKind {
+// sight is what rules see through, besides pointers and Optionals. The app's own rules and methods, and the rules
+// about structs, are written for the declared type, so they keep a sql.NullString whole.
+func (e *Engine) sight(rules Rules) []hopKind {
 	switch {
-	case bare:
+	case len(rules.List) == 0 && rules.Elem == nil:
 		return nil
-	case slices.ContainsFunc(rules.List, c.engine.Own), rules.Has("validateFn"):
+	case slices.ContainsFunc(rules.List, func(r Rule) bool {
+		return e.Own(r) || r.Name == "validateFn" || controlOf(r.text) == stop || r.Name == "unique" && r.Param != ""
+	}):
 		return []hopKind{viewHop}
 	}
 	return []hopKind{viewHop, nullHop}
@@ -143,6 +147,7 @@ func (c *compiler) sight(rules Rules, bare bool) []hopKind {
 
 // unwrap records the way into t, and returns the type at its end.
 func (n *node) unwrap(t reflect.Type, further ...hopKind) reflect.Type {
+	n.declared, _ = optional.Unwrap(t)
 	n.way, t = n.engine.wayInto(t, further...)
 	n.dynamic = isDynamic(t)
 	return t

@@ -46,9 +46,10 @@ func (e *Engine) CheckValue(v reflect.Value, tag string) (message string, broken
 // rules, or one about another field, is taken to pass.
 func (e *Engine) RefusesZero(t reflect.Type, rule Rule) (refuses bool) {
 	defer func() { refuses = recover() != nil || refuses }() // a View that takes no zero
-	return e.checkAlone(reflect.New(t).Elem(), Rules{List: []Rule{rule, parseRule("structonly")}}, func(rule Rule, t reflect.Type) bool {
+	failures := e.checkAlone(reflect.New(t).Elem(), Rules{List: []Rule{rule}}, func(rule Rule, t reflect.Type) bool {
 		return !slices.ContainsFunc(rule.alternatives(), func(r Rule) bool { return references(r, t) != nil })
-	}) != nil
+	})
+	return len(failures) > 0 && failures[0].Field == ""
 }
 
 // Own reports whether the rule, or one of its alternatives, is the app's own.
@@ -64,9 +65,9 @@ func (e *Engine) Viewed(t reflect.Type) bool {
 
 // ZeroIsAbsent reports whether a zero t is no value to the rules, as a nil pointer is, and if so whether only the
 // rules about presence refuse it, as with an Optional.
-func (e *Engine) ZeroIsAbsent(t reflect.Type) (absent, lenient bool) {
+func (e *Engine) ZeroIsAbsent(t reflect.Type, rules Rules) (absent, lenient bool) {
 	defer func() { _ = recover() }() // a View that takes no zero
-	w, end := e.wayInto(t, viewHop, nullHop)
+	w, end := e.wayInto(t, e.sight(rules)...)
 	zero := reflect.New(t).Elem()
 	s := subject{held: zero, inner: zero}
 	return !s.follow(w) || end.Kind() == reflect.Interface && s.inner.IsNil(), w.has(optionalHop)

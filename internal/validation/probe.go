@@ -14,7 +14,7 @@ import (
 const otherRuleOrView = "change the rule or the type, or tell the rules what to see with framework.WithValueOf"
 
 // probe finds in Build what the validator would find only on a filled value, or never.
-func (c *compiler) probe(s *step, t reflect.Type) error {
+func (c *compiler) probe(s *step, declared, t reflect.Type) error {
 	if s.text == "required" {
 		return nil
 	}
@@ -22,7 +22,7 @@ func (c *compiler) probe(s *step, t reflect.Type) error {
 		t = s.as
 	}
 	if s.custom == nil {
-		if err := errors.Join(checkFit(s.Rule, t), c.checkReferences(s, t)); err != nil {
+		if err := errors.Join(checkFit(s.Rule, t), c.checkReferences(s, declared, t)); err != nil {
 			return err
 		}
 		if s.standIn == nil && directCheck(s.Rule, t) != nil {
@@ -136,7 +136,7 @@ func isNotInteger(word string) bool {
 	return digits == "" || strings.Trim(digits, "0123456789") != ""
 }
 
-func (c *compiler) checkReferences(s *step, t reflect.Type) error {
+func (c *compiler) checkReferences(s *step, declared, t reflect.Type) error {
 	rule := s.Rule
 	if _, ok, err := elementField(rule, t); ok {
 		return err
@@ -146,7 +146,9 @@ func (c *compiler) checkReferences(s *step, t reflect.Type) error {
 		if err != nil {
 			return err
 		}
-		if comparesFields(rule.Name) && o.typ.Kind() != t.Kind() && !isDynamic(t) && !o.dynamic {
+		// Two structs, such as a sql.NullString and a sql.NullInt64, get only a warning.
+		structs := declared.Kind() == reflect.Struct && o.found.Kind() == reflect.Struct
+		if comparesFields(rule.Name) && o.typ.Kind() != t.Kind() && !isDynamic(t) && !o.dynamic && !structs {
 			return fmt.Errorf("rule %s cannot compare %s with %s, which is %s; give both the same type", rule.Name, t, path, o.typ)
 		}
 	}

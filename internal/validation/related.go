@@ -64,8 +64,11 @@ func (s *step) alone(o other, show func(reflect.Value) reflect.Value) {
 // adaptReference is for the rules that hold a value against one other field.
 func (c *compiler) adaptReference(s *step, t reflect.Type) string {
 	o, err := c.reference(s.site.parent, s.Param)
-	if err != nil || o.dynamic {
+	switch {
+	case err != nil, o.dynamic && (isTime(t) || !comparesFields(s.Name) || !readsItself(t) && t.Kind() != reflect.Struct):
 		return ""
+	case o.dynamic:
+		o.typ = t // anything else that it holds is unequal
 	}
 	if comparesFields(s.Name) || s.Name == "unique" {
 		return compareFields(s, t, o)
@@ -95,7 +98,7 @@ func compareFields(s *step, t reflect.Type, o other) (doubt string) {
 	}
 	if !byKind && compared.grade >= needs {
 		s.related = func(v, parent reflect.Value) bool {
-			if found, ok := o.find(parent); ok {
+			if found, ok := o.find(parent); ok && found.inner.Type() == o.typ {
 				return holds(compared.compare(v, found.inner))
 			}
 			return name == "ne" || name == "unique"
@@ -107,6 +110,7 @@ func compareFields(s *step, t reflect.Type, o other) (doubt string) {
 		s.tag = strings.Replace(s.tag, "unique", "nefield", 1)
 	}
 	switch {
+	case t.Kind() != o.typ.Kind():
 	case isNumber(t), byKind && isScalar(t) && needs == equatable, byKind && acrossStructs && needs == ordered && t.Kind() != reflect.Bool:
 		return ""
 	case byKind && (t.Kind() == reflect.String || isCollection(t) && needs == equatable):
@@ -179,10 +183,12 @@ func (c *compiler) matcher(s *step, o other, word string) matcher {
 	m := matcher{name: word, matches: func(v reflect.Value) bool { return !c.engine.run(&excluded, reflect.ValueOf(true), v) }}
 	switch {
 	case o.dynamic:
-	case word == "nil" && isScalar(t) && o.viewed():
+	case word == "nil" && o.viewed() && t.Kind() != reflect.Slice && t.Kind() != reflect.Map:
 		m.matches = func(reflect.Value) bool { return false }
 	case word == "nil":
-	case t.Kind() == reflect.Struct, t.Kind() == reflect.Array && readsItself(t):
+	case t.Kind() == reflect.Struct, t.Kind() == reflect.Array && readsItself(t),
+		o.viewed() && (isNumber(t) || isCollection(t)) && directCheck(equal.Rule, t) == nil:
+		m.matches = func(reflect.Value) bool { return false }
 		m.doubt = fmt.Sprintf("rule %s cannot tell whether %s, a %s, is %q", s.Name, o.path, t, word) + useView
 	case t.Kind() == reflect.Bool && word != "true" && word != "false":
 		m.doubt = fmt.Sprintf("rule %s reads %q as false; write true or false", s.Name, word)

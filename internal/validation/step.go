@@ -111,7 +111,7 @@ func (c *compiler) single(n *node, t reflect.Type, rule Rule, at *site) step {
 	}
 	if s.direct == nil && s.related == nil {
 		if s.mistake == nil {
-			s.mistake = c.probe(&s, t)
+			s.mistake = c.probe(&s, n.declared, t)
 		}
 		if s.custom == nil && s.show == nil && !n.dynamic {
 			s.direct = directCheck(rule, t)

@@ -30,6 +30,7 @@ type Engine struct {
 	validator func() (*validator.Validate, error)
 	languages languages
 	plans     sync.Map // reflect.Type to *Plan
+	steps     sync.Map // stepKey to *step
 }
 
 // Config is what an app adds to the validator's rules.
@@ -115,8 +116,8 @@ type Failure struct {
 // Rule is the name of the broken rule. A choice goes by its whole text, such as email|url.
 func (f Failure) Rule() string { return f.wording.broken.label() }
 
-// Param is the parameter of the broken rule, as in the tag.
-func (f Failure) Param() string { return f.wording.broken.Param }
+// Param is the parameter of the broken rule, with fields and the values of enums under the names that a client knows.
+func (f Failure) Param() string { return f.wording.param }
 
 // Message words the failure in lang, or in English if lang is nil or lacks the rule.
 func (f Failure) Message(lang *Language) string {

@@ -153,7 +153,10 @@ type (
 	position struct{ X, Y int }
 	line     struct{ Price *decimal.Decimal }
 	caseless struct{ Text string }
+	boxed    struct{ value any }
 )
+
+func (b boxed) ValidatorValue() any { return b.value }
 
 func (e *even) Validate() error {
 	if *e%2 != 0 {
@@ -252,6 +255,14 @@ var singleCases = []struct {
 	{"unique=Other", values(dec("1"), dec("1.0")), "fails"},
 	{"dive,gt=0", values([]decimal.Decimal{dec("1"), dec("0")}), "fails"},
 	{"dive,keys,ipv4,endkeys", values(map[netip.Addr]int{netip.IPv6Loopback(): 1}), "fails"},
+
+	{"gtfield=Other", values(boxed{dec("10")}, boxed{dec("9")}), "passes"},
+	{"gtfield=Other", values(dec("1"), boxed{dec("9")}), "fails"},
+	{"numeric,gt=0", values(boxed{dec("0.1")}), "passes"},
+	{"max=100", values(boxed{json.Number("99999999999999999999")}), "fails"},
+	{"eqfield=Other", values(sql.NullString{}, sql.NullInt64{}), "is warned of"},
+	{"required_if=Other nil", values("", uuid.NullUUID{Valid: true}), "passes"},
+	{"required_if=Other x", values("", sql.NullInt64{}), "is warned of"},
 
 	{"validateFn", values(even(2)), "passes"},
 	{"validateFn", values(new(even(3))), "fails"},

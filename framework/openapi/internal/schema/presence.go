@@ -23,7 +23,7 @@ func (s *Set) refusesAbsence(t reflect.Type, rules validation.Rules, m mode) boo
 	if m.has(unchecked) {
 		return false
 	}
-	if absent, lenient := s.rules.ZeroIsAbsent(t); absent {
+	if absent, lenient := s.rules.ZeroIsAbsent(t, rules); absent {
 		return refusesNil(rules, lenient)
 	}
 	for _, rule := range rules.List {
