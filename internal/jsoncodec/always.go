@@ -26,6 +26,14 @@ func emptyFor(t reflect.Type, tag reflect.StructTag) reflect.Value {
 	return held.Elem()
 }
 
+// NotNil returns the value v of a field that is Always as it is sent, which is a new empty one if v is nil.
+func (f Field) NotNil(v reflect.Value) reflect.Value {
+	if isNil(v) {
+		return emptyFor(f.Type, f.Tag)
+	}
+	return v
+}
+
 func isNil(v reflect.Value) bool { return v.IsNil() || v.Kind() == reflect.Pointer && v.Elem().IsNil() }
 
 func alwaysEncoder(empty reflect.Value, encode *encoder) encoder {

@@ -24,9 +24,9 @@ func newObject(pl *planner[encoder], t reflect.Type) object {
 			key:   string(appendString([]byte(","), f.Name)) + ":",
 			first: f.Index[0], rest: f.Index[1:], omit: omission(f), encode: pl.of(f.Type),
 		}
-		switch empty := emptyFor(f.Type, f.Tag); {
-		case empty.IsValid():
-			m.omit, m.encode = nil, new(alwaysEncoder(empty, m.encode))
+		switch {
+		case f.Always:
+			m.omit, m.encode = nil, new(alwaysEncoder(emptyFor(f.Type, f.Tag), m.encode))
 		case f.Quoted:
 			m.encode = new(quotedEncoder(pl, f.Type))
 		case MarshalsItself(f.Type), f.Type == reflect.TypeFor[json.Number]():

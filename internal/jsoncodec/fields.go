@@ -17,6 +17,7 @@ type Field struct {
 
 	OmitEmpty, OmitZero bool
 	Quoted              bool // the option "string", on a type that honours it
+	Always              bool // a slice or map with the tag openapi:"always", which is never left out; see NotNil
 }
 
 // Fields returns the members that encoding/json gives the struct t, or a pointer to it, in their order.
@@ -131,6 +132,7 @@ func claimOf(sf reflect.StructField, index []int) claim {
 		OmitEmpty: slices.Contains(options, "omitempty"),
 		OmitZero:  slices.Contains(options, "omitzero"),
 		Quoted:    slices.Contains(options, "string") && quotable(sf.Type),
+		Always:    emptyFor(sf.Type, sf.Tag).IsValid(),
 	}}
 }
 
