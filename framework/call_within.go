@@ -31,3 +31,20 @@ func (t *Target) CallWithin(ctx context.Context, outer *Request, prepare func(*R
 	}
 	return resp
 }
+
+// Inside returns the part of t that lies inside the pinned step with that tag,
+// for CallWithin. It leaves out the app's outermost middleware, which is about
+// the whole exchange. Call it after Build, and once.
+func (t *Target) Inside(tag string) *Target {
+	layers, inner := t.endpoint.Layers, *t
+	inner.chain.steps = nil
+	for i, s := range t.chain.steps {
+		switch {
+		case i < len(layers) && layers[i].pin == tag:
+			inner.chain.steps = nil
+		case i == len(layers) || layers[i].Origin != "app" || !layers[i].Info().Outermost:
+			inner.chain.steps = append(inner.chain.steps, s)
+		}
+	}
+	return &inner
+}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/etag"
 )
 
 // ETag tags each 200 answer to GET or HEAD with a hash of its body, and answers
@@ -33,7 +34,7 @@ func etagResolve(req *framework.Request, next framework.Next) framework.Response
 		return resp
 	}
 	tag := resp.Header("Etag")
-	if tag == "" {
+	if version, ofRecord := etag.Version(tag); tag == "" || ofRecord {
 		encoded, data, known := resp.Encode()
 		if !known || encoded.Status() != http.StatusOK {
 			return encoded
@@ -41,8 +42,12 @@ func etagResolve(req *framework.Request, next framework.Next) framework.Response
 		if len(data) == 0 && req.Method() == http.MethodHead { // the handler has left out the body that GET has
 			return encoded
 		}
-		sum := sha256.Sum256(data)
-		tag = `W/"` + base64.RawURLEncoding.EncodeToString(sum[:18]) + `"`
+		if ofRecord { // it keeps its meaning for If-Match
+			tag = etag.Of(version, data)
+		} else {
+			sum := sha256.Sum256(data)
+			tag = `W/"` + base64.RawURLEncoding.EncodeToString(sum[:18]) + `"`
+		}
 		resp = encoded.WithHeader("Etag", tag)
 	}
 	if etagMatch(headerLines(req, "If-None-Match"), tag) == "" {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
@@ -70,6 +71,7 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 		t.resources[e.resourceID] = e.resource
 		plans = append(plans, c.plans(e, prefix)...)
 	}
+	plans = slices.DeleteFunc(plans, c.withdraws)
 	for _, p := range plans {
 		c.carryOver(p)
 	}
@@ -81,11 +83,13 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	for _, p := range plans {
 		c.addImplied(p, common.trusted)
 		e := p.endpoint(prefix)
-		e.Reach, e.Layers = framework.Detached, p.layers(common.trusted)
+		e.Reach, e.Layers = framework.Detached, c.layers(p, nil, common.trusted)
 		p.executed = b.Add(e)
 		if served {
-			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, p.layers(common.served(p.fullName()))
-			p.served = b.Add(e)
+			admitting, rest := common.served(p.fullName())
+			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, c.layers(p, admitting, rest)
+			target := b.Add(e)
+			p.served, p.inner = target, sync.OnceValue(func() *framework.Target { return target.Inside(attachTag) })
 		}
 	}
 	return t
@@ -95,7 +99,7 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 func (c *catalog) guarded(plans []*plan) []extend.Action {
 	actions := make([]extend.Action, len(plans))
 	for i, p := range plans {
-		a, model := extend.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p)}, p.resource.stock
+		a, model := extend.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p), Reads: c.reads(p)}, p.resource.stock
 		if model != nil && model.StandIn[p.name] != "" {
 			a.StandIn, a.Link, model = model.StandIn[p.name], model.Links[p.name], nil
 			if resource, _, _ := strings.Cut(a.StandIn, ":"); c.byName[resource] != nil {
@@ -133,12 +137,11 @@ func arrangeCommon(b *framework.Builder, uses framework.Sequence, steps extend.S
 	return f
 }
 
-// served fills the slots for the action of that name.
-func (f *commonLayers) served(name string) []framework.Layer {
+// served fills the slots for the action of that name. It returns the layers up to the permission check, and those behind it.
+func (f *commonLayers) served(name string) (admitting, layers []framework.Layer) {
 	if f.steps.Check == nil {
-		return f.trusted
+		return nil, f.trusted
 	}
-	var layers []framework.Layer
 	for _, l := range f.layers {
 		slot, _ := l.Middleware.(extend.Slot)
 		switch slot {
@@ -150,7 +153,9 @@ func (f *commonLayers) served(name string) []framework.Layer {
 			l.Origin, l.Middleware = "acl", f.steps.Check(name)
 		}
 		layers = append(layers, f.steps.Ahead[string(slot)]...)
-		layers = append(layers, l)
+		if layers = append(layers, l); slot == extend.CheckTag {
+			admitting, layers = layers, nil
+		}
 	}
-	return layers
+	return admitting, layers
 }

@@ -28,6 +28,9 @@ type call struct {
 	searches   bool       // the client has sent a filter or a sort
 	conditions conditions // kept only for extensions
 	sentKeys   any        // the body of a link action
+
+	list  []any  // the body, if it is a list that may be answered in parts
+	asked *asked // nil unless the call may be
 }
 
 func callOf(req *framework.Request) *call {
@@ -107,7 +110,8 @@ func (c *call) begin(sent Params) {
 
 func (c *call) addValues(values any) {
 	if c.table.extended {
-		c.public.Sent.ValueKeys = keysOf(values)
+		c.public.Sent.ValueKeys, c.public.Form = keysOf(values), c.body == formBody
+		c.list, _ = values.([]any)
 	}
 	c.keepKeys(values)
 	c.params.mergeValues(values, nil)

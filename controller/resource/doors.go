@@ -4,7 +4,6 @@ import (
 	"context"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
@@ -161,7 +160,8 @@ func (c *call) Imply(ctx context.Context, outer *framework.Request, part extend.
 	}
 	other := c.action.implied[part.Action]
 	return other.target.CallWithin(ctx, outer, func(req *framework.Request) {
-		other.action.enter(req, c.table, c.public.Trusted, sent).public.Sent.ValueKeys = part.ValueKeys
+		inner := other.action.enter(req, c.table, c.public.Trusted, sent).public
+		inner.Sent.ValueKeys, inner.Form = part.ValueKeys, c.public.Form
 		extend.GrantsKey.Set(req, extend.GrantsOf(outer).As(part.Action))
 		impliedWork.Set(req, do)
 	})
@@ -169,9 +169,8 @@ func (c *call) Imply(ctx context.Context, outer *framework.Request, part extend.
 
 // DefaultFilter implements [extend.Caller].
 func (c *call) DefaultFilter(action string) map[string]any {
-	resource, name, _ := strings.Cut(action, ":")
-	if r := c.table.resources[idOf(resource)]; r != nil && r.actions[name] != nil {
-		return r.actions[name].defaultFilter()
+	if a := c.table.action(action); a != nil {
+		return a.defaultFilter()
 	}
 	return nil
 }

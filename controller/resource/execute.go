@@ -50,7 +50,11 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 	}
 	var sent Params
 	sent.Merge(p)
-	return a.executed.Call(h, func(req *framework.Request) { a.enter(req, t, true, sent) })
+	return a.executed.Call(h, func(req *framework.Request) {
+		if c := a.enter(req, t, true, sent); a.hasParts {
+			c.remember(req)
+		}
+	})
 }
 
 // executor finds the built API that Execute runs on.

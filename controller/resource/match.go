@@ -52,9 +52,13 @@ type action struct {
 	changesData bool
 	keepsKeys   bool    // see restoreKeys
 	defaults    *Params // nil for none
+	path        string
+	stock       bool // its handler is an extension's
+	hasParts    bool // it may answer in parts
 
 	served, executed *framework.Target
-	implied          map[string]implied // by their full names
+	inner            func() *framework.Target // is served, for a part
+	implied          map[string]implied       // by their full names
 }
 
 func (a *action) defaultFilter() map[string]any {

@@ -12,7 +12,6 @@ import (
 // plan is an action on its way to becoming an endpoint.
 type plan struct {
 	*action
-	path       string
 	specs      []*actionSpec     // its declarations, the most specific first
 	runner     *actionSpec       // the one whose function runs
 	middleware []framework.Layer // from the resource's inwards
@@ -34,6 +33,8 @@ func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 			}
 			continue
 		}
+		p.stock = p.runner.stock
+		p.hasParts = p.parts() != nil || p.splitter() != nil
 		p.inherit(specs)
 		c.checkVerbs(p, specs[0].where)
 
@@ -88,15 +89,6 @@ func (c *catalog) checkVerbs(p *plan, where string) {
 	} else {
 		c.b.Warn(where, fmt.Errorf(why, p.name, "remove them from its methods"))
 	}
-}
-
-// layers returns the action's chain, behind the layers that all actions have.
-func (p *plan) layers(common []framework.Layer) []framework.Layer {
-	layers := slices.Concat(common, p.middleware)
-	if p.runner.Resolve != nil {
-		layers = append(layers, framework.Layer{Name: p.fullName(), Origin: "action", Middleware: p.runner.Resolve})
-	}
-	return layers
 }
 
 // endpoint has all but the action's layers and its reach.

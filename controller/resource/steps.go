@@ -6,10 +6,14 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/etag"
 	"github.com/gibson/gibson/internal/reach"
 )
 
-const restAPITag = "restApi"
+const (
+	attachTag  = "db2resource"
+	restAPITag = "restApi"
+)
 
 // pin puts the API's steps at the front of the app's middleware. They run on
 // every request, so each passes on at once what is not for this API.
@@ -21,7 +25,7 @@ func (t *builtAPI) pin(b *framework.Builder, cors framework.Middleware) {
 	b.Pin("bodyParser", reach.Step(t.parseBody))
 	b.Pin("i18n", reach.Step(t.applyLocale))
 	b.Pin("dataWrapping", reach.Step(t.wrapData))
-	b.Pin("db2resource", reach.Step(t.attach))
+	b.Pin(attachTag, reach.Step(t.attach))
 	b.Pin(restAPITag, reach.Step(t.enter))
 }
 
@@ -80,12 +84,24 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 			body = []any{}
 		}
 	}
-	return resp.WithBody(&envelope{body})
+	return retagged(resp).WithBody(&envelope{body})
+}
+
+// retagged makes a record's ETag stand for the answer as middleware has left it.
+func retagged(resp framework.Response) framework.Response {
+	version, ok := etag.Version(resp.Header("Etag"))
+	if !ok {
+		return resp
+	}
+	_, data, _ := resp.Encode()
+	return resp.WithHeader("Etag", etag.Of(version, data))
 }
 
 func (t *builtAPI) attach(req *framework.Request, next framework.Next) framework.Response {
 	if c := t.running(req); c != nil {
-		c.action.resource.attach(req)
+		if c.action.resource.attach(req); c.action.hasParts {
+			c.remember(req)
+		}
 	}
 	return next()
 }

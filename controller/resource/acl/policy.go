@@ -28,6 +28,8 @@ type permission struct {
 	grants []*grant // that count: one for each audience
 	// closed are the audiences whose grant is for an action that the app has replaced, and this one goes round.
 	closed []Audience
+	// reads admit to an action that is made of parts, and so has no rules of its own.
+	reads []*permission
 }
 
 func (p *permission) ruleFor(s *session) *rule {
@@ -38,6 +40,12 @@ func (p *permission) ruleFor(s *session) *rule {
 		return r
 	}
 	return p.signedIn
+}
+
+// searches reports whether the caller may run the action with a filter.
+func (p *permission) searches(s *session) bool {
+	r := p.ruleFor(s)
+	return r != nil && r.unkeyed.admits(s.user)
 }
 
 func (p *permission) ruleOf(who Audience) *rule {
@@ -72,6 +80,9 @@ func newPolicy(b *framework.Builder, grants []*grant, actions []extend.Action) *
 		p.actions[a.Name] = p.settle(a, b.Report)
 	}
 	for _, a := range actions {
+		for _, read := range a.Reads {
+			p.actions[a.Name].reads = append(p.actions[a.Name].reads, p.actions[read])
+		}
 		p.warn(b, p.actions[a.Name])
 	}
 	return p
@@ -144,6 +155,9 @@ func (p *policy) choose(perm *permission) {
 
 func (p *policy) settle(a extend.Action, report func(where string, err error)) *permission {
 	perm := &permission{Action: a}
+	if a.Reads != nil {
+		return perm
+	}
 	p.choose(perm)
 	_, name, _ := strings.Cut(a.Name, ":")
 	united := func(grants []*grant) *rule {

@@ -47,7 +47,9 @@ func (s *session) Value(v extend.Variable) (any, bool) { return s.user.value(Var
 
 func (s *session) As(action string) extend.Grants {
 	other := *s
-	other.admitted = s.ruleIn(action)
+	if other.admitted = nil; action != "" {
+		other.admitted = s.ruleIn(action)
+	}
 	return &other
 }
 
@@ -55,5 +57,9 @@ func (s *session) ruleIn(action string) *rule {
 	if s.policy == nil {
 		return nil
 	}
-	return s.policy.of(action).ruleFor(s)
+	perm := s.policy.of(action)
+	if perm.reads != nil {
+		perm = perm.reads[0]
+	}
+	return perm.ruleFor(s)
 }

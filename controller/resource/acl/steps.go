@@ -15,7 +15,8 @@ type parseToken struct{ authenticators []Authenticator }
 
 func (p *parseToken) Resolve(req *framework.Request, next framework.Next) framework.Response {
 	s := sessionOf(req)
-	for i := 0; s.user == nil && i < len(p.authenticators); i++ {
+	// A part of a request has its policy already, and its user if there is one.
+	for i := 0; s.user == nil && s.policy == nil && i < len(p.authenticators); i++ {
 		user, err := p.authenticators[i].Authenticate(req)
 		switch {
 		case err == nil:
@@ -71,6 +72,9 @@ type check struct {
 
 func (c *check) Resolve(req *framework.Request, next framework.Next) framework.Response {
 	s := sessionOf(req)
+	if slices.ContainsFunc(c.permission.reads, func(read *permission) bool { return read.searches(s) }) {
+		return next() // each part is checked in its turn
+	}
 	r := c.permission.ruleFor(s)
 	granted := r.admits(s.user)
 	if granted && r.unkeyed != r && !c.byKeyAlone(req) {
@@ -88,7 +92,7 @@ func (c *check) Resolve(req *framework.Request, next framework.Next) framework.R
 	case s.user != nil && s.role != "":
 		return framework.Forbidden(fmt.Sprintf("the role %q may not run %s", s.role, c.permission.Name))
 	case s.user != nil:
-		return framework.Forbidden("you may not run "+c.permission.Name)
+		return framework.Forbidden("you may not run " + c.permission.Name)
 	}
 	return c.credentials.unauthorized(req, s.rejected, c.permission.Name)
 }
@@ -101,6 +105,9 @@ func (c *check) byKeyAlone(req *framework.Request) bool {
 // Describe documents a public action as open, unless a token gives more there.
 func (c *check) Describe() framework.Info {
 	p := c.permission
+	if p.reads != nil {
+		p = p.reads[0]
+	}
 	if p.public.admits(nil) {
 		if r := p.public; r.filters == nil && r.read == nil && r.write == nil && r.set == nil && r.changes == nil && r.unkeyed == r {
 			return framework.Info{}

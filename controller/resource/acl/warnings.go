@@ -14,6 +14,11 @@ func (p *policy) warn(b *framework.Builder, perm *permission) {
 	}
 	resource, name, _ := strings.Cut(perm.Name, ":")
 	list := p.actions[resource+":list"]
+	for _, g := range p.grants[perm.Name] {
+		if perm.Reads != nil {
+			b.Warn(g.where, fmt.Errorf("%s goes by the grants of the actions that it is made of, so this one does nothing; grant those in its place, such as %s", perm.Name, perm.Reads[0]))
+		}
+	}
 	for _, g := range perm.grants {
 		if perm.Replaced != "" && isRead(name) && !perm.names(g) {
 			b.Warn(g.where, goesRound(perm.Replaced, "the stock "+perm.Name+" and appends", perm, g.who))

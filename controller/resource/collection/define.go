@@ -43,6 +43,7 @@ type declaration struct {
 	record, page reflect.Type
 	readOnly     bool
 	scopes       []access.Scope
+	nested       []string
 }
 
 // Option configures a collection in [Define].
@@ -77,6 +78,17 @@ func ReadOnly() Option {
 // one of another collection. Of several scopes, all hold.
 func WithScope(f func(req *framework.Request) (map[string]any, error)) Option {
 	return func(c *declaration) { c.scopes = append(c.scopes, f) }
+}
+
+// WithNested lets the body of create and update hold the named associations:
+//
+//	{"number": 7, "lines": [3, {"id": 4}, {"amount": 1}]}
+//
+// Keys are linked, records with no key are created, and the rest is unlinked. Each
+// step is an action of the association, which runs its middleware and needs its
+// grants, and all of them are one transaction.
+func WithNested(associations ...string) Option {
+	return func(c *declaration) { c.nested = append(c.nested, associations...) }
 }
 
 var dbKey = framework.NewKey[*gorm.DB]("collection database")

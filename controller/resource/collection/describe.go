@@ -37,6 +37,12 @@ func (c *collection) doc(action, name string) framework.Doc {
 		d.Summary, d.Body, d.Status = "Create a record in %s", c.bodyType(true), http.StatusCreated
 	case "update":
 		d.Summary, d.Body, d.Alternative = "Update a record of %s by key, or count those updated by filter", c.bodyType(false), count
+	case "firstOrCreate":
+		d.Summary, d.Body = "Find a record of %s by some of its fields, or create it", c.bodyType(true)
+	case "updateOrCreate":
+		d.Summary, d.Body = "Update the record of %s that some of its fields find, or create it", c.bodyType(true)
+	case "query":
+		d.Summary, d.Output = "Count, sum and group the records of %s", reflect.TypeFor[[]map[string]any]()
 	case "destroy":
 		d.Summary, d.Output = "Destroy records of %s, and count them", count
 	case "add":

@@ -9,6 +9,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 )
@@ -19,6 +20,7 @@ type served struct {
 	byModel     map[*model.Model]*collection
 	scopes      access.Scopes
 	near        map[*model.Model][]*model.Model // as in action.Resource
+	composed    map[*model.Model]*compose.Collection
 	outlines    map[*model.Model]*extend.Outline
 }
 
@@ -27,6 +29,7 @@ func serve(b *extend.Build[resource.Definition], collections []*collection) {
 	all := &served{
 		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{},
 		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*extend.Outline{},
+		composed: map[*model.Model]*compose.Collection{},
 	}
 	for _, c := range collections {
 		if slices.ContainsFunc(c.scopes, func(f access.Scope) bool { return f == nil }) {
@@ -39,6 +42,10 @@ func serve(b *extend.Build[resource.Definition], collections []*collection) {
 		all.relate(c.model)
 	}
 	for _, c := range collections {
+		all.composed[c.model] = &compose.Collection{Resource: all.resource(c, nil)}
+	}
+	for _, c := range collections {
+		b.Report(c.where(), all.nest(c))
 		b.Stock(all.stock(c))
 		for _, r := range c.model.Relations {
 			if len(c.model.Key) > 0 { // or no URL could name the parent

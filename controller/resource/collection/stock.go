@@ -26,6 +26,7 @@ func (all *served) stock(c *collection) extend.Stock[resource.Definition] {
 	for _, name := range []string{"create", "update", "destroy"} {
 		all.add(&s, c, nil, name, !c.readOnly)
 	}
+	all.addParts(&s, c, nil)
 	return s
 }
 
@@ -69,6 +70,7 @@ func (all *served) association(r *model.Relation) extend.Stock[resource.Definiti
 			s.StandIn[name], s.Links[name], s.Implies[name] = r.Source.Name+":update", true, update
 		}
 	}
+	all.addParts(&s, target, r)
 	return s
 }
 

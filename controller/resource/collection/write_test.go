@@ -19,7 +19,7 @@ func TestCreateUpdateDestroy(t *testing.T) {
 				data: `{"id":5,"title":"Lavinia","year":null,"isbn":null,"authorId":1,"author":{"id":1,"name":"Le Guin"}}`},
 			step{do: `POST books?fields=title,year,authorId form:title=Form&year=2001&authorId=`, status: 201, data: `{"title":"Form","year":2001,"authorId":null}`},
 			step{do: `POST books {}`, status: 422, fields: "title"},
-			step{do: `POST books [{"title":"t"}]`, status: 400},
+			step{do: `POST books ["t"]`, status: 400},
 			step{do: `POST books {"title":"t","author":{"name":"new"}}`, status: 422, fields: "author"},
 			step{do: `POST books {"title":"t","tags":[{"id":2}],"colour":"red"}`, status: 422, fields: "colour,tags"},
 			step{do: `POST books {"title":7,"year":"1999"}`, status: 422, fields: "title,year"},

@@ -15,6 +15,8 @@ type Call struct {
 	Guarded bool
 	Sent    Sent
 	Escaped Escaped
+	// Form says that the body was one, so that all its values are text.
+	Form bool
 	// SaysPerPage is true where the client wrote perPage, and not pageSize.
 	SaysPerPage bool
 	// Paging is set by an action whose Page is not to be sent with all of its meta.
@@ -58,6 +60,8 @@ type Condition struct {
 
 // Caller is the state that package resource keeps in a request.
 type Caller interface {
+	Composer
+
 	// Call returns nil if the request names no action. Then no other method may be called.
 	Call() *Call
 	// Filter returns the filter as it is now.

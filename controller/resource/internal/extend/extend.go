@@ -49,6 +49,11 @@ type Stock[D any] struct {
 	Implies map[string][]string
 	// Refused are the names of actions that are a 405, unless the app gives this very resource one.
 	Refused []string
+
+	// Split holds the middleware by which an action answers in parts, with its [Composer].
+	Split map[string]framework.MiddlewareFunc
+	// Composed maps an action that is nothing but parts to each "resource:action" that it runs, the reads first.
+	Composed map[string][]string
 }
 
 // Outline is a model, as far as grants can speak of it.
@@ -97,6 +102,8 @@ type Action struct {
 	Stock, Link bool
 	// Replaced names the action that this one stands for, if the app has replaced that and not this one.
 	Replaced string
+	// Reads, unless it is nil, names the actions whose grants admit to this one, which is made of parts.
+	Reads []string
 }
 
 // The tags of the permission steps.

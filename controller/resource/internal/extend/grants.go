@@ -11,7 +11,7 @@ type Grants interface {
 	Can(action string, byKey bool) (Rights, bool)
 	// Value returns what a variable stands for, if the caller has such a value.
 	Value(Variable) (any, bool)
-	// As returns the grants of the same caller, as if admitted to another action by key.
+	// As returns the grants of the same caller, as if admitted to another action by key, or to none for "".
 	As(action string) Grants
 }
 

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
@@ -77,6 +78,24 @@ func (c *Caller) granted(m *model.Model, g grant) *View {
 	}
 	c.views[g] = v
 	return v
+}
+
+// Getting returns the view of get by key: that of m itself, or of an association that leads to it.
+func (c *Caller) Getting(m *model.Model, under *model.Relation) *View {
+	if under != nil {
+		return c.granted(m, grant{under.Source.Name + "." + under.Name, "get", true})
+	}
+	return c.granted(m, grant{m.Name, "get", true})
+}
+
+// Knows reports whether the caller may read or write a member of m, and so know that it exists.
+func (c *Caller) Knows(m *model.Model, name string) bool {
+	if v := c.One(m); v != nil && v.Reads(name) {
+		return true
+	}
+	return slices.ContainsFunc([]*View{c.Can(m, "create"), c.granted(m, grant{m.Name, "update", true})}, func(v *View) bool {
+		return v != nil && v.CanWrite(name)
+	})
 }
 
 // One returns the view in which a row of m is read by its key, or nil if there is none.

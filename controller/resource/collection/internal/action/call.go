@@ -63,7 +63,7 @@ type (
 func (r *Resource) Handler(name string) framework.Handler {
 	prepare := map[string]action{
 		"list": (*call).list, "get": (*call).get,
-		"create": (*call).create, "update": (*call).update, "destroy": (*call).destroy,
+		"create": (*call).create, "update": conditional((*call).update), "destroy": conditional((*call).destroy),
 		"add": linking(add), "remove": linking(remove), "set": linking(set), "toggle": linking(toggle),
 	}[name]
 	return func(req *framework.Request) framework.Response { return r.serve(req, name, prepare) }

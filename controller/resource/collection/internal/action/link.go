@@ -138,6 +138,9 @@ func (c *call) without(rows, others []reflect.Value) []reflect.Value {
 // missing names the first key that has no row, or none that the caller may see.
 func (c *call) missing(keys []any, found []reflect.Value) error {
 	have := store.Values(found, c.Model.Key)
-	i := slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })
-	return refuse.Field(http.StatusNotFound, "", "there is no record %s in %s", refuse.Short(fmt.Sprint(keys[max(i, 0)])), c.Model.Name)
+	i, place := max(0, slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })), ""
+	if listed, _ := model.Plain(c.params.Values).([]any); len(listed) == len(keys) {
+		place = fmt.Sprintf("[%d]", i)
+	}
+	return refuse.Field(http.StatusNotFound, place, "there is no record %s in %s", refuse.Short(fmt.Sprint(keys[i])), c.Model.Name)
 }

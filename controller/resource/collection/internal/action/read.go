@@ -7,6 +7,7 @@ import (
 	"reflect"
 
 	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
@@ -26,17 +27,24 @@ const (
 // reading is what list and get share.
 type reading struct {
 	selection
+	view  *access.View
 	shape *shape.Shape
 	sort  []cond.Sort
+	// columns are those to read, or nil for all.
+	columns []*model.Column
 }
 
 func (c *call) reading() (r reading, err error) {
 	view := c.caller.Running(c.Model)
+	r.view = view
 	if r.selection, err = c.selection(view, view); err != nil {
 		return r, err
 	}
 	if r.shape, err = shape.Parse(view, c.params, c.sent); err != nil {
 		return r, err
+	}
+	if c.params.ActionName == "list" && c.part().Found == nil { // get needs them all for its ETag
+		r.columns = r.shape.Columns()
 	}
 	r.sort, err = shape.Sort(view, c.params.Sort, c.sent.Sort)
 	return r, err
@@ -49,11 +57,17 @@ func (c *call) fetch(r reading, limit, offset int) ([]reflect.Value, cond.Cond, 
 		return nil, nil, err
 	}
 	where := cond.And(c.under(source), r.where)
-	rows, err := store.Find(c.db, c.Model, store.Query{Where: where, Sort: r.sort, Limit: limit, Offset: offset, Columns: r.shape.Columns()})
+	rows, err := store.Find(c.db, c.Model, store.Query{Where: where, Sort: r.sort, Limit: limit, Offset: offset, Columns: r.columns})
+	if err == nil {
+		c.found(rows)
+	}
 	return rows, where, err
 }
 
 func (c *call) list() (work, error) {
+	if asked := c.part().Totals; asked != nil {
+		return c.totals(asked)
+	}
 	paging, err := c.paging()
 	if err != nil {
 		return nil, err
@@ -136,17 +150,21 @@ func (c *call) get() (work, error) {
 		err = refuse.Field(http.StatusBadRequest, "", "get needs a key or a filter")
 	}
 	return func() (framework.Response, error) {
-		rows, _, err := c.fetch(r, 1, 0)
+		limit := 1
+		if c.part().Found != nil {
+			limit = 2 // which tells whether the first is the only one
+		}
+		rows, _, err := c.fetch(r, limit, 0)
 		if err == nil && len(rows) == 0 {
 			err = notFound(c.Model)
 		}
 		if err != nil {
 			return framework.Response{}, err
 		}
-		records, err := r.shape.Records(c.db, rows)
+		records, err := r.shape.Records(c.db, rows[:1])
 		if err != nil {
 			return framework.Response{}, err
 		}
-		return framework.OK(records[0]), nil
+		return tagged(framework.OK(records[0]), r.view, rows[0])
 	}, err
 }

@@ -3,7 +3,6 @@ package action
 import (
 	"net/http"
 	"reflect"
-	"strings"
 
 	"gorm.io/gorm/schema"
 
@@ -15,15 +14,17 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/binding"
 )
 
 // MaxRows is how many rows one request may change. They are all held in memory, for rules and hooks.
 const MaxRows = 100_000
 
 func (c *call) body(grant *access.View, creating bool) (*body.Body, error) {
-	form := strings.HasPrefix(strings.ToLower(c.req.Header("Content-Type")), binding.MediaForm)
-	return body.Read(grant, body.Source{Values: c.params.Values, Sent: c.sent.ValueKeys, Form: form}, creating)
+	values, err := c.values()
+	if err != nil {
+		return nil, err
+	}
+	return body.Read(grant, body.Source{Values: values, Sent: c.sent.ValueKeys, Form: c.running.Call().Form}, creating)
 }
 
 func (c *call) update() (work, error) {
@@ -187,6 +188,9 @@ func (c *call) checkReferences(b *body.Body, changes []store.Change) error {
 
 // answer reads a written row back. If the caller may not read it, it gets the key and what it sent.
 func (c *call) answer(b *body.Body, row reflect.Value, form *shape.Shape) (shape.Record, error) {
+	if err := c.wrote(row); err != nil {
+		return nil, err
+	}
 	q := store.Query{Where: cond.And(store.These(c.Model, row), b.Reading.Rows()), Limit: 1}
 	rows, err := store.Find(c.db, c.Model, q)
 	if err != nil {

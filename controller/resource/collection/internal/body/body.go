@@ -65,7 +65,7 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 		if len(r.faults) == validation.MaxFailures {
 			break
 		}
-		if isStruct && unloaded(grant.Model(), name, object[name]) {
+		if isStruct && Unloaded(grant.Model(), name, object[name]) {
 			continue
 		}
 		// In a whole record, null is an association that was not loaded. By itself it would ask for an unlinking.
@@ -85,8 +85,8 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 	return b, nil
 }
 
-// unloaded reports whether a member of a struct is an empty association, which Go code cannot leave out.
-func unloaded(m *model.Model, name string, v any) bool {
+// Unloaded reports whether a member of a struct is an empty association, which Go code cannot leave out.
+func Unloaded(m *model.Model, name string, v any) bool {
 	if m.Field(name) != nil {
 		return false
 	}

@@ -45,6 +45,8 @@ type Dialect interface {
 type Traits struct {
 	// Lock is the strength of a SELECT … FOR, or empty where a writer has the whole database.
 	Lock string
+	// Mutex is a statement that takes the lock of a name until the transaction ends, or empty if there is none.
+	Mutex string
 	// CountsChanged says that an UPDATE may not count a row which it left as it was.
 	CountsChanged bool
 	// Returning says that an UPDATE can return its rows.

@@ -104,7 +104,7 @@ func (k Key) Members() []string {
 // Operand reads a key that a client gave: the value itself, an object that names
 // the parts or, where there are several, a list of them or a text with commas.
 func (k Key) Operand(v any) (any, error) {
-	parts, err := k.split(Plain(v))
+	parts, err := k.Split(Plain(v))
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +116,8 @@ func (k Key) Operand(v any) (any, error) {
 	return Tuple(parts...), err
 }
 
-func (k Key) split(v any) ([]any, error) {
+// Split returns the parts of a key in any of those forms, unread.
+func (k Key) Split(v any) ([]any, error) {
 	var parts []any
 	switch v := v.(type) {
 	case map[string]any:

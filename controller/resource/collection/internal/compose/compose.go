@@ -1,0 +1,205 @@
+// Package compose answers a request for several records by single requests, in
+// one transaction. It writes no row itself, so it is no way round any guard.
+package compose
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+)
+
+const editedParam = "updateAssociationValues"
+
+// Collection is one with the associations that its bodies may hold.
+type Collection struct {
+	*action.Resource
+	nested []nest
+}
+
+type nest struct {
+	*model.Relation
+	target *Collection
+}
+
+// Nest lets a body hold the records of an association.
+func (c *Collection) Nest(r *model.Relation, target *Collection) {
+	if c.nest(r.Name) == nil {
+		c.nested = append(c.nested, nest{r, target})
+	}
+}
+
+func (c *Collection) nest(name string) *Collection {
+	if i := slices.IndexFunc(c.nested, func(n nest) bool { return n.Name == name }); i >= 0 {
+		return c.nested[i].target
+	}
+	return nil
+}
+
+func (c *Collection) nestsIn(object map[string]any) bool {
+	return slices.ContainsFunc(c.nested, func(n nest) bool { _, ok := object[n.Name]; return ok })
+}
+
+// Resource is a collection at one URL: its own, or that of an association.
+type Resource struct {
+	*Collection
+	Name  string
+	Under *model.Relation // nil for the collection itself
+}
+
+// run is one request on its way through its parts.
+type run struct {
+	Resource
+	req     *framework.Request
+	parts   extend.Composer
+	asked   extend.Asked
+	caller  *access.Caller
+	reader  reader
+	failure *framework.Response // of the first part that failed
+}
+
+func (res Resource) start(req *framework.Request) *run {
+	parts := extend.CallerOf(req)
+	r := &run{Resource: res, req: req, parts: parts, asked: parts.Asked(), caller: access.Of(req, res.Scopes)}
+	r.reader.hidden = func(m *model.Model, name string) bool { return !r.caller.Knows(m, name) }
+	return r
+}
+
+// Split returns the layer at which create or update takes a list, nested records or a choice of fields.
+func (res Resource) Split(verb string) framework.MiddlewareFunc {
+	return func(req *framework.Request, next framework.Next) framework.Response {
+		asked := extend.CallerOf(req).Asked()
+		values := model.Plain(asked.Values)
+		object, _ := values.(map[string]any)
+		items, isList := values.([]any)
+		switch {
+		case isList && (res.Under == nil || res.Under.ToMany()):
+			return res.start(req).list(verb, items)
+		case isList:
+		case res.nestsIn(object), asked.Extra[pick.Whitelist] != nil, asked.Extra[pick.Blacklist] != nil, asked.Extra[editedParam] != nil:
+			return res.start(req).one(verb)
+		}
+		return next()
+	}
+}
+
+// choice reads the parameters that say what is to be written.
+func (r *run) choice() (ch choice, err error) {
+	if ch.fields, err = pick.Read(r.asked.Extra, r.Model, r.caller.Knows); err != nil {
+		return ch, err
+	}
+	ch.edited, err = pick.Names(r.asked.Extra, editedParam)
+	for _, path := range ch.edited {
+		if !r.nests(r.Collection, path) {
+			return ch, refuse.Field(http.StatusBadRequest, editedParam, "%s: %q is no association that a body may hold", editedParam, refuse.Short(path))
+		}
+	}
+	return ch, err
+}
+
+func (r *run) one(verb string) framework.Response {
+	rec, err := r.body()
+	if err != nil {
+		return framework.Error(err)
+	}
+	if verb == "update" && rec.links != nil && !r.asked.One && (r.Under == nil || r.Under.ToMany()) {
+		return framework.Error(refuse.Field(http.StatusBadRequest, rec.links[0].place, "%s can be written for one record at a time; name it by its key", rec.links[0].place))
+	}
+	return r.together(func(ctx context.Context) (framework.Response, error) {
+		part := r.own(verb)
+		part.Conditional = true
+		return r.write(ctx, part, rec, nil)
+	})
+}
+
+// body takes apart a body that is one record.
+func (r *run) body() (*record, error) {
+	ch, err := r.choice()
+	if err != nil {
+		return nil, err
+	}
+	return r.reader.record(r.Collection, "", r.asked.Values, ch)
+}
+
+func (r *run) list(verb string, items []any) framework.Response {
+	records, keys, err := r.readList(verb, items)
+	if err != nil {
+		return framework.Error(err)
+	}
+	return r.together(func(ctx context.Context) (resp framework.Response, err error) {
+		resp, answers := framework.OK(nil), make([]any, len(records))
+		for i, rec := range records {
+			part := r.own(verb)
+			part.Key = keys[i]
+			if resp, err = r.write(ctx, part, rec, nil); err != nil {
+				return resp, err
+			}
+			answers[i] = resp.Body()
+		}
+		// The headers are those that middleware gave the last record.
+		resp = resp.WithoutHeader("Location").WithoutHeader("Etag").WithBody(answers)
+		if verb == "create" {
+			return resp.WithStatus(http.StatusCreated), nil
+		}
+		return resp.WithStatus(http.StatusOK), nil
+	})
+}
+
+func (r *run) readList(verb string, items []any) (records []*record, keys [][]string, err error) {
+	switch {
+	case len(items) > MaxRecords:
+		return nil, nil, tooMany("%d records", MaxRecords)
+	case r.req.Header("If-Match") != "":
+		return nil, nil, action.ErrManyMatched
+	case r.asked.Keyed:
+		return nil, nil, refuse.Field(http.StatusBadRequest, "", "with a key in the URL the body must be an object of fields, and not a list")
+	}
+	ch, err := r.choice()
+	if err == nil {
+		records, err = r.reader.list(r.Collection, items, ch)
+	}
+	keys = make([][]string, len(records))
+	for i := 0; verb == "update" && i < len(records); i++ {
+		if keys[i], err = records[i].requireKey(); err != nil {
+			break
+		}
+	}
+	return records, keys, err
+}
+
+// own returns a part on the request's own resource.
+func (r *run) own(verb string) extend.Single {
+	return extend.Single{Action: r.Name + ":" + verb, Own: true, Without: []string{pick.Whitelist, pick.Blacklist, editedParam, keysParam}}
+}
+
+// recordsPerTimeout is how many records get the time of one action.
+const recordsPerTimeout = 200
+
+// together runs work in one transaction. The work may start over.
+func (r *run) together(work func(ctx context.Context) (framework.Response, error)) (resp framework.Response) {
+	ctx, cancel := context.WithTimeout(r.req.Context(), r.Timeout*time.Duration(1+r.reader.records/recordsPerTimeout))
+	defer cancel()
+	err := r.Database.Together(ctx, func(ctx context.Context) (err error) {
+		r.failure = nil
+		if resp, err = work(ctx); r.failure != nil { // even where a middleware further out has passed over it
+			return errPart
+		}
+		return err
+	})
+	switch {
+	case errors.Is(err, errPart):
+		return *r.failure
+	case err != nil:
+		return action.Failure(ctx, r.req, err)
+	}
+	return resp
+}

@@ -1,0 +1,177 @@
+package compose
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
+)
+
+const keysParam = "filterKeys"
+
+// Upsert returns firstOrCreate, or updateOrCreate if it updates the record that it finds.
+func (res Resource) Upsert(updates bool) framework.MiddlewareFunc {
+	return func(req *framework.Request, _ framework.Next) framework.Response {
+		u := upsert{run: res.start(req), updates: updates}
+		if err := u.read(); err != nil {
+			return framework.Error(err)
+		}
+		resp := u.together(u.work)
+		if u.created && resp.Status() == http.StatusConflict { // somebody else may just have made it
+			resp = u.together(u.work)
+		}
+		return resp
+	}
+}
+
+type upsert struct {
+	*run
+	updates bool
+	record  *record
+	filter  map[string]any
+	created bool // the last try found nothing
+}
+
+func (u *upsert) read() error {
+	names, err := pick.Names(u.asked.Extra, keysParam)
+	if err == nil {
+		u.record, err = u.body()
+	}
+	switch {
+	case err != nil:
+		return err
+	case names == nil:
+		return refuse.Field(http.StatusBadRequest, keysParam, "%s is required; name the fields to find the record by, as in %[1]s[]=isbn", keysParam)
+	case u.record.object == nil:
+		return refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
+	case u.asked.Keyed:
+		return refuse.Field(http.StatusBadRequest, "", "%s find the record, so the URL takes no key", keysParam)
+	}
+	u.filter = map[string]any{}
+	for _, name := range names {
+		if u.filter[name], err = u.condition(name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// condition says that a field equals its value in the body, which is never taken for an operator.
+func (u *upsert) condition(path string) (map[string]any, error) {
+	names := strings.Split(path, ".")
+	f := u.Model.Field(names[0])
+	value, sent := u.record.object[names[0]]
+	for i := 1; f != nil && i < len(names); i++ {
+		parts, _ := model.Plain(value).(map[string]any)
+		f = f.Part(names[i])
+		value, sent = parts[names[i]]
+	}
+	if view := u.caller.One(u.Model); f == nil || f.Column == nil || view != nil && !view.Reads(names[0]) {
+		return nil, refuse.Unknown(keysParam, path)
+	}
+	if !sent {
+		return nil, refuse.Field(http.StatusBadRequest, path, "%s names %s, which the body lacks", keysParam, path)
+	}
+	return map[string]any{"$eq": value}, nil
+}
+
+func (u *upsert) work(ctx context.Context) (framework.Response, error) {
+	u.created = false
+	before, err := u.rivals(ctx)
+	if err != nil {
+		return framework.Response{}, err
+	}
+	resp, found, err := u.find(ctx)
+	switch {
+	case err != nil, len(found) > 0 && !u.updates:
+		return resp, err
+	case len(found) > 1:
+		return resp, refuse.Field(http.StatusConflict, keysParam, "%s match more than one record; name fields that tell them apart", keysParam)
+	case len(found) == 1:
+		s := u.own("update")
+		s.Key, s.Conditional = spell(keyIn(u.Model, found[0])), true
+		return u.write(ctx, s, u.record, nil)
+	case u.req.Header("If-Match") != "":
+		return resp, action.ErrNoMatch
+	}
+	u.created = true
+	if resp, err = u.write(ctx, u.own("create"), u.record, nil); err != nil || before < 0 {
+		return resp, err
+	}
+	after, err := u.rivals(ctx)
+	if err == nil && after > before+1 {
+		err = database.ErrRaced
+	}
+	return resp, err
+}
+
+// rivals keeps other upserts from making the same record, as [store.Exclude] does.
+func (u *upsert) rivals(ctx context.Context) (n int, err error) {
+	err = u.Database.Read(ctx, func(db *gorm.DB) error {
+		if _, err := u.Model.Know(db); err != nil {
+			return err
+		}
+		where, err := filter.Parse(u.filter, filter.Whole(u.Model))
+		if err == nil {
+			n, err = store.Exclude(db, u.Model, where)
+		}
+		return err
+	})
+	return n, err
+}
+
+// find asks get, and then list if that may show the caller other rows.
+func (u *upsert) find(ctx context.Context) (resp framework.Response, found []map[string]any, err error) {
+	for _, verb := range []string{"get", "list"} {
+		view := u.caller.Can(u.Model, verb)
+		if u.Under != nil {
+			view = u.caller.CanUnder(u.Under, verb)
+		}
+		s := u.own(verb)
+		if s.Filter = u.filter; view == nil || !u.parts.IsStock(s.Action) {
+			continue
+		}
+		reached := false
+		resp = u.try(ctx, s, action.Part{Found: func(records []map[string]any) { found, reached = records, true }})
+		if reached && len(found) == 0 {
+			if view.Rows() == nil {
+				break
+			}
+			continue
+		}
+		if err := u.check(resp, at("")); err != nil {
+			return resp, nil, err
+		}
+		if rows := rowsOf(resp); verb == "list" && len(rows) > 0 {
+			resp = resp.WithBody(rows[0])
+		}
+		if !reached {
+			return resp, nil, refuse.Field(http.StatusConflict, "", "a middleware has answered in place of %s, so it is not known whether the record exists", s.Action)
+		}
+		break
+	}
+	return resp, found, nil
+}
+
+// rowsOf returns the rows in the answer of a list, which middleware may have given another type.
+func rowsOf(resp framework.Response) []any {
+	var rows any = resp.Body()
+	if page, ok := rows.(resource.Page[map[string]any]); ok {
+		rows = page.Data
+	} else if page, ok := model.Plain(rows).(map[string]any); ok {
+		rows = page["data"]
+	}
+	list, _ := model.Plain(rows).([]any)
+	return list
+}

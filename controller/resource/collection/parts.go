@@ -1,0 +1,78 @@
+package collection
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/suggest"
+)
+
+// nest reads the WithNested of c.
+func (all *served) nest(c *collection) (mistakes error) {
+	for _, name := range c.nested {
+		r, err := c.nestable(name)
+		if err == nil {
+			all.composed[c.model].Nest(r, all.composed[r.Target])
+		} else {
+			mistakes = errors.Join(mistakes, fmt.Errorf("WithNested(%q): %w", name, err))
+		}
+	}
+	return mistakes
+}
+
+func (c *collection) nestable(name string) (*model.Relation, error) {
+	r := c.model.Relation(name)
+	switch {
+	case r == nil && c.model.Undefined(name) != nil:
+		return nil, errors.New("its target is no collection; add that with collection.Define")
+	case r == nil:
+		var names []string
+		for _, known := range c.model.Relations {
+			names = append(names, known.Name)
+		}
+		if hint := suggest.Hint(name, names); hint != "" {
+			return nil, errors.New("there is no such association" + hint)
+		}
+		return nil, errors.New("there is no such association; give the JSON name of one of this model's own")
+	case c.readOnly:
+		return nil, errors.New("the collection is ReadOnly, so it takes no body; remove one of the two")
+	}
+	for _, m := range []*model.Model{r.Source, r.Target} {
+		if len(m.Key) == 0 || len(m.Key.Members()) < len(m.Key) {
+			return nil, fmt.Errorf("a body cannot name the records of %s; give that model a key with a JSON name", m.Name)
+		}
+	}
+	return r, nil
+}
+
+// addParts gives s the actions and forms that are made of those which it has.
+func (all *served) addParts(s *extend.Stock[resource.Definition], c *collection, r *model.Relation) {
+	name, actions := s.Definition.Name, s.Definition.Actions
+	res := compose.Resource{Collection: all.composed[c.model], Name: name, Under: r}
+	s.Split = map[string]framework.MiddlewareFunc{"create": res.Split("create"), "update": res.Split("update")}
+	if r != nil && !r.ToMany() {
+		return
+	}
+	s.Composed = map[string][]string{}
+	add := func(action string, resolve framework.MiddlewareFunc, parts ...string) {
+		var names []string
+		for _, part := range parts {
+			if actions[part].Handler == nil {
+				s.Refused = append(s.Refused, action)
+				return
+			}
+			names = append(names, name+":"+part)
+		}
+		s.Composed[action] = names
+		actions[action] = resource.Action{Resolve: resolve, Methods: []string{http.MethodPost}, Doc: c.doc(action, name)}
+	}
+	add("query", res.Query, "list")
+	add("firstOrCreate", res.Upsert(false), "list", "get", "create")
+	add("updateOrCreate", res.Upsert(true), "list", "get", "create", "update")
+}
