@@ -46,7 +46,7 @@ func (*wrong) ByValue(*framework.Request, ShowInput) error { return nil }
 func (*wrong) NoError(*framework.Request) *Book            { return nil }
 func (*wrong) BadRule(*framework.Request, *badRule) error  { return nil }
 
-func TestBuildReportsEveryMistakeWithItsMend(t *testing.T) {
+func TestBuildReportsEveryMistakeWithItsFix(t *testing.T) {
 	_, err := appWith(&wrong{}).Build()
 	require.Error(t, err)
 

@@ -19,7 +19,7 @@ type configureFunc func(args ...string) (framework.Middleware, error)
 
 func (f configureFunc) Configure(args ...string) (framework.Middleware, error) { return f(args...) }
 
-func TestBuildNamesEachMistakeAndItsMend(t *testing.T) {
+func TestBuildNamesEachMistakeAndItsFix(t *testing.T) {
 	with := func(m framework.Middleware) func(*framework.App) {
 		return func(app *framework.App) { app.Handle("GET", "/a", listBooks, m) }
 	}
