@@ -52,7 +52,7 @@ func New(opts ...Option) *App {
 		limits:    Limits{Body: 4 << 20, Multipart: 32 << 20, JSONDepth: 128, Params: 1000},
 		container: container.New(),
 	}
-	a.serving.init()
+	a.init()
 	for _, opt := range opts {
 		if opt != nil {
 			opt(a)

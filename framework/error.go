@@ -74,8 +74,8 @@ func logged(err error) Response {
 // exchange, such as CORS, and drops those that describe a success.
 func (r Response) failed(err error) Response {
 	failure := Error(err)
-	failure.notes = r.without("Cache-Control", "Content-Disposition", "Content-Encoding", "Content-Length",
-		"Content-Type", "Etag", "Expires", "Last-Modified", "Location").notes
+	failure.notes = r.without("Cache-Control", "Content-Digest", "Content-Disposition", "Content-Encoding", "Content-Length",
+		"Content-Type", "Etag", "Expires", "Last-Modified", "Location", "Repr-Digest", "Trailer").notes
 	failure.form |= unnoted
 	return failure.with(noteError, err)
 }

@@ -167,7 +167,7 @@ func (r Response) WithBody(body any) Response {
 		r = r.with(noteError, p)
 	}
 	if r.notes != nil && was != kindNone {
-		r = r.without("Content-Length", "Content-Encoding")
+		r = r.without("Content-Length", "Content-Encoding", "Content-Digest", "Repr-Digest")
 		if kind != was || r.kind() == kindEncoded {
 			r = r.without("Etag")
 		}

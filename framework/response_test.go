@@ -161,3 +161,11 @@ func TestErrorsShowOnlyWhatIsDeclared(t *testing.T) {
 		assert.NotContains(t, log.String(), "hidden")
 	}
 }
+
+func TestDigestGoesWithTheBodyThatItDescribes(t *testing.T) {
+	signed := framework.OK(make(chan int)).WithHeader("Content-Digest", "sha-256=:a:").WithHeader("Repr-Digest", "sha-256=:a:")
+	failed, _, _ := signed.Encode()
+	for _, resp := range []framework.Response{failed, signed.WithBody(1)} {
+		assert.Empty(t, resp.Header("Content-Digest")+resp.Header("Repr-Digest"))
+	}
+}
