@@ -45,7 +45,7 @@ func list(t reflect.Type, opts Options) (Parser, bool) {
 	if _, ok := scalar(inner, opts); !ok {
 		return Parser{}, false
 	}
-	item, _ := parserOf(t.Elem(), opts)
+	item, _ := For(t.Elem(), opts)
 	separator, _ := Separator(opts.Collection)
 	// With a collection format every item counts, as in Gin, where a blank one is the zero value.
 	exact := opts.Collection != ""

@@ -14,8 +14,6 @@ import (
 type Parser struct {
 	// Parse stores text in v, or for a slice appends its items. The error may be that of the type's own method.
 	Parse func(v reflect.Value, text string) error
-	// Set is Parse for a caller that needs no cause.
-	Set func(v reflect.Value, text string) bool
 	// ParseAll is nil except for an array, which needs all the values of its key at once.
 	ParseAll func(v reflect.Value, texts []string) error
 	// Want says what valid text is, to follow "must be".
@@ -41,16 +39,6 @@ var errInvalid = errors.New("the text is not a value of the type")
 
 // For returns the Parser for t, and false if t cannot be read from text.
 func For(t reflect.Type, opts Options) (Parser, bool) {
-	p, ok := parserOf(t, opts)
-	if !ok {
-		return Parser{}, false
-	}
-	parse := p.Parse
-	p.Set = func(v reflect.Value, text string) bool { return parse(v, text) == nil }
-	return p, true
-}
-
-func parserOf(t reflect.Type, opts Options) (Parser, bool) {
 	inner, wrapped := optional.Unwrap(t)
 	p, ok := scalar(inner, opts)
 	if !ok && (inner.Kind() == reflect.Slice || inner.Kind() == reflect.Array) {

@@ -5,16 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"math/big"
-	"mime/multipart"
-	"net/http"
 	"reflect"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/textvalue"
+	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/validation"
 )
 
@@ -128,19 +125,6 @@ func (s *Set) special(declared, t reflect.Type, u use) *Schema {
 	return nil
 }
 
-// isUUID knows the UUID types of the common libraries by their shape, so as to link none of them.
-func isUUID(t reflect.Type) bool {
-	if t.Kind() != reflect.Array || t.Len() != 16 {
-		return false
-	}
-	marshaler, ok := reflect.TypeAssert[encoding.TextMarshaler](reflect.New(t))
-	if !ok {
-		return false
-	}
-	zero, err := marshaler.MarshalText()
-	return err == nil && string(zero) == "00000000-0000-0000-0000-000000000000"
-}
-
 func (s *Set) declared(t reflect.Type, schema string) json.RawMessage {
 	var members map[string]json.RawMessage
 	if json.Unmarshal([]byte(schema), &members) != nil || members == nil {
@@ -149,67 +133,21 @@ func (s *Set) declared(t reflect.Type, schema string) json.RawMessage {
 	return json.RawMessage(schema)
 }
 
-// coders reports which of its own methods t is read or written by.
+// coders reports which of its own methods t is read or written by. The codec knows those
+// that only some toolchains call.
 func coders(t reflect.Type, m mode) (asJSON, asText bool) {
-	if !m.has(input) {
-		return t.Implements(reflect.TypeFor[json.Marshaler]()), t.Implements(reflect.TypeFor[encoding.TextMarshaler]())
+	jsonMethod, textMethod, itself := reflect.TypeFor[json.Marshaler](), reflect.TypeFor[encoding.TextMarshaler](), jsoncodec.MarshalsItself
+	if m.has(input) {
+		jsonMethod, textMethod, itself = reflect.TypeFor[json.Unmarshaler](), reflect.TypeFor[encoding.TextUnmarshaler](), jsoncodec.UnmarshalsItself
 	}
-	return !m.has(text) && t.Implements(reflect.TypeFor[json.Unmarshaler]()), t.Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
+	asText = t.Implements(textMethod)
+	asJSON = t.Implements(jsonMethod) || !asText && t.Kind() == reflect.Pointer && itself(t.Elem())
+	return asJSON && !m.has(text), asText
 }
 
 func codesItself(t reflect.Type, m mode) bool {
 	asJSON, asText := coders(reflect.PointerTo(t), m)
 	return asJSON || asText
-}
-
-func wellKnown(t reflect.Type, u use) *Schema {
-	const durationText = "such as 90s or 1h30m"
-	switch {
-	case t == reflect.TypeFor[time.Time](), u.text.ReadsTime(t):
-		return timeSchema(u)
-	case t == reflect.TypeFor[multipart.FileHeader]() && u.mode.has(text):
-		return formatted(typeString, "binary")
-	case t == reflect.TypeFor[big.Int]() && !u.mode.has(text):
-		return of(typeInteger)
-	case u.quoted:
-		return nil
-	case t == reflect.TypeFor[json.Number]() && !u.mode.has(text):
-		return of(typeNumber)
-	case t != reflect.TypeFor[time.Duration]():
-		return nil
-	case u.mode.has(text):
-		return &Schema{Type: types{typeString}, Description: "A duration " + durationText + "."}
-	case u.mode.has(input):
-		return &Schema{Type: types{typeString, typeInteger}, Description: "A duration " + durationText + ", or in nanoseconds."}
-	}
-	return &Schema{Type: types{typeInteger}, Format: "int64", Description: "A duration in nanoseconds."}
-}
-
-func timeSchema(u use) *Schema {
-	if !u.mode.has(input) || u.text.PreferText {
-		return formatted(typeString, "date-time")
-	}
-	layout, schema := u.text.TimeFormat, String()
-	switch unit := textvalue.UnixUnit(layout); {
-	case unit != "":
-		return &Schema{Type: types{typeInteger}, Format: "int64", Description: "A Unix time in " + unit + "."}
-	case layout == "" && u.text.Header:
-		schema.Description = "An HTTP date such as " + textvalue.TimeExample(http.TimeFormat) + ", or a time in RFC 3339."
-	case layout == "":
-		schema.AnyOf = []*Schema{formatted(typeString, "date-time"), formatted(typeString, "date")}
-	case layoutFormat(layout) != "":
-		schema.Format = layoutFormat(layout)
-	default:
-		schema.Description = "A time such as " + textvalue.TimeExample(layout) + "."
-	}
-	if zone := u.text.Zone; zone != nil && zone != time.Local {
-		schema.explain("Without an offset it is read in " + zone.String() + ".")
-	}
-	return schema
-}
-
-func layoutFormat(layout string) string {
-	return map[string]string{time.DateOnly: "date", time.RFC3339: "date-time", time.RFC3339Nano: "date-time"}[layout]
 }
 
 // quoted describes a value under the JSON option "string".
