@@ -53,7 +53,7 @@ func serveYards(t *testing.T, db *gorm.DB) client {
 }
 
 func TestKeysOfSeveralColumns(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		serveYards(t, db).run(t,
 			step{do: "GET crates/west,1", data: `{"yard":"west","no":1,"bayCode":"a","weight":30}`},
 			step{do: "GET crates/west%2C1?fields=weight", data: `{"weight":30}`},
@@ -81,7 +81,7 @@ func TestKeysOfSeveralColumns(t *testing.T) {
 }
 
 func TestAssociationsOverSeveralColumns(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		serveYards(t, db).run(t,
 			step{do: "GET crates?fields=bay.size&sort=-bay.size", data: `[{"bay":{"size":3}},{"bay":{"size":2}},{"bay":{"size":1}},{"bay":null}]`},
 			step{do: `GET bays?filter={"crates.weight":30}&fields=size,crates.no`, data: `[{"size":3,"crates":[{"no":1}]}]`},

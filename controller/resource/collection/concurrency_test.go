@@ -30,7 +30,7 @@ func atOnce(t *testing.T, clients []client, n, status int, request func(i int) s
 }
 
 func TestConcurrentWritesLoseNothing(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		// Two apps share nothing but the database, as two machines would.
 		c := serveOpenly(t, library(t, db))
 		both := []client{c, serveOpenly(t, defineLibrary(db))}

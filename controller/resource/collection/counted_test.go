@@ -109,6 +109,9 @@ func TestAViewTakesTheWritesThatTheDatabaseAllows(t *testing.T) {
 			step{do: `PUT memos/1 {"text":"c"}`, data: `{"id":1,"text":"c"}`},
 			step{do: "DELETE memos/2", data: "1"},
 		)
+		if db.Name() == "sqlite" { // no trigger takes an insert
+			serveOpenly(t, only[Memo](db, "memos")).run(t, step{do: `POST memos {"text":"d"}`, status: 405})
+		}
 		assert.Equal(t, "1,c", stored(t, db, "SELECT * FROM notes"))
 	})
 }

@@ -7,10 +7,12 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gorm.io/driver/mysql"
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/internal/test/testdb"
+	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 type Patron struct {
@@ -76,7 +78,7 @@ func TestAValueThatCannotBeReadIsAlwaysWritten(t *testing.T) {
 }
 
 type Shipment struct {
-	ID      int        `json:"id"`
+	ID      int        `json:"id" validate:"min=0"`
 	Status  string     `json:"status"`
 	Weight  int        `json:"weight"`
 	Doubled int        `json:"doubled"`
@@ -98,6 +100,7 @@ func TestTheTableDecidesWhatANewRowHolds(t *testing.T) {
 			step{do: `POST shipments?fields=id,status,weight {"id":0,"status":"","weight":0,"doubled":0,` + sent + `}`, status: 201, data: `{"id":0,"status":"","weight":0}`},
 			step{do: `POST shipments {"id":99,` + sent + `}`, status: 409, fields: "id"},
 			step{do: `POST shipments {` + sent + `}`, status: 422, fields: "id", has: "id is required"},
+			step{do: `POST shipments {"id":-1,` + sent + `}`, status: 422, fields: "id"},
 			step{do: `POST shipments {"id":1}`, status: 422, fields: "sentAt", has: "sentAt is required"},
 			step{do: `POST shipments {"id":1,"status":"too long",` + sent + `}`, status: 422, fields: "status"},
 			step{do: `POST shipments {"id":1,"depotId":7,` + sent + `}`, status: 422, fields: "depotId"},
@@ -139,6 +142,7 @@ func TestAKeyComesFromWhateverHasOne(t *testing.T) {
 		serveOpenly(t, only[hookedVoucher](db, "coupons")).run(t,
 			step{do: `POST coupons {"code":"body","value":1}`, status: 201, data: `{"code":"hook","value":1}`},
 			step{do: `POST coupons {"code":"body"}`, status: 201, data: `{"code":"body","value":0}`},
+			step{do: `POST coupons {"code":-1,"value":1}`, status: 409},
 			step{do: `POST coupons {}`, status: 422, fields: "code"},
 		)
 	})
@@ -169,4 +173,14 @@ func TestMySQLCutsNothingOutsideStrictMode(t *testing.T) {
 		step{do: `PUT labels/1 {"text":null}`, status: 422, fields: "text"},
 	)
 	assert.Equal(t, "1,ab,label-ab", stored(t, db, "SELECT * FROM labels"))
+}
+
+func TestMySQLNeedsNoReturningAndMayCountMatchedRows(t *testing.T) {
+	t.Parallel()
+	dsn := testenv.MySQLDSN(t, testenv.MySQL(t)+"?clientFoundRows=true")
+	serveOpenly(t, library(t, open(t, mysql.New(mysql.Config{DSN: dsn, DisableWithReturning: true})))).run(t,
+		step{do: `POST books/1/tags:create {"name":"new"}`, status: 201, data: `{"id":4,"name":"new"}`},
+		step{do: `PUT tags/4 {"name":"NEW"}`, data: `{"id":4,"name":"NEW"}`},
+		step{do: "GET books/1/tags", ids: []int{1, 2, 3, 4}},
+	)
 }

@@ -37,16 +37,7 @@ func onEach(t *testing.T, test func(t *testing.T, db *gorm.DB)) {
 	testdb.Each(t, test)
 }
 
-// onBoth is onEach without MySQL, unless that is asked for.
-func onBoth(t *testing.T, test func(t *testing.T, db *gorm.DB)) {
-	t.Helper()
-	t.Parallel()
-	for _, kind := range testdb.Kinds() {
-		if kind != "mysql" || len(testdb.Kinds()) == 1 {
-			t.Run(kind, func(t *testing.T) { test(t, testdb.New(t, kind)) })
-		}
-	}
-}
+var onBoth = onEach
 
 // spellings are the words of a schema that differ between the databases.
 var spellings = map[string]*strings.Replacer{

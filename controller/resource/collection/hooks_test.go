@@ -60,7 +60,7 @@ func (a *Account) AfterFind(*gorm.DB) error {
 }
 
 func TestHooksRun(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.AutoMigrate(&Account{}))
 		api := resource.New(resource.Options{})
 		collection.Define[Account](api, db, "accounts", patient())
@@ -91,25 +91,25 @@ type Booking struct {
 }
 
 func TestUpdateValidatesTheMergedRecord(t *testing.T) {
-	t.Parallel()
-	db := openSQLite(t)
-	require.NoError(t, db.AutoMigrate(&Booking{}))
-	insert(t, db, &Booking{From: 1, Until: 5, Email: "from before the rule"})
-	api := resource.New(resource.Options{})
-	collection.Define[Booking](api, db, "bookings", patient())
-	a := newACL(api)
-	a.Allow("*", acl.Role("admin"))
-	for _, field := range []string{"from", "until"} {
-		a.Grant("*", acl.Role(field), acl.Limits{Read: []string{field}, Write: []string{field}})
-	}
-	serve(t, api).run(t,
-		step{as: admin, do: `POST bookings {"from":1,"until":2,"email":"a@example.org"}`, status: 201},
-		step{as: admin, do: `PUT bookings/1 {"from":4}`},
-		step{as: admin, do: `PUT bookings/1 {"from":5}`, status: 422, fields: "until"},
-		step{as: admin, do: `PUT bookings/1 {"email":"still wrong"}`, status: 422, fields: "email"},
-		step{as: admin, do: `POST bookings:update?filter={"id":[1,2]} {"from":3}`, status: 422},
-		step{as: "1 from", do: `PUT bookings/1 {"from":5}`, status: 422, lacks: "until"},
-		step{as: "1 until", do: `PUT bookings/1 {"until":4}`, status: 422, fields: "until", lacks: "from"},
-		step{as: admin, do: "GET bookings?fields=from", data: `[{"from":4},{"from":1}]`},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		require.NoError(t, db.AutoMigrate(&Booking{}))
+		insert(t, db, &Booking{From: 1, Until: 5, Email: "from before the rule"})
+		api := resource.New(resource.Options{})
+		collection.Define[Booking](api, db, "bookings", patient())
+		a := newACL(api)
+		a.Allow("*", acl.Role("admin"))
+		for _, field := range []string{"from", "until"} {
+			a.Grant("*", acl.Role(field), acl.Limits{Read: []string{field}, Write: []string{field}})
+		}
+		serve(t, api).run(t,
+			step{as: admin, do: `POST bookings {"from":1,"until":2,"email":"a@example.org"}`, status: 201},
+			step{as: admin, do: `PUT bookings/1 {"from":4}`},
+			step{as: admin, do: `PUT bookings/1 {"from":5}`, status: 422, fields: "until"},
+			step{as: admin, do: `PUT bookings/1 {"email":"still wrong"}`, status: 422, fields: "email"},
+			step{as: admin, do: `POST bookings:update?filter={"id":[1,2]} {"from":3}`, status: 422},
+			step{as: "1 from", do: `PUT bookings/1 {"from":5}`, status: 422, lacks: "until"},
+			step{as: "1 until", do: `PUT bookings/1 {"until":4}`, status: 422, fields: "until", lacks: "from"},
+			step{as: admin, do: "GET bookings?fields=from", data: `[{"from":4},{"from":1}]`},
+		)
+	})
 }

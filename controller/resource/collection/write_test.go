@@ -13,7 +13,7 @@ import (
 )
 
 func TestCreateUpdateDestroy(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		serveOpenly(t, library(t, db)).run(t,
 			step{do: `POST books:create?appends=author {"id":77,"title":"Lavinia","authorId":1}`, status: 201,
 				data: `{"id":5,"title":"Lavinia","year":null,"isbn":null,"authorId":1,"author":{"id":1,"name":"Le Guin"}}`},
@@ -82,40 +82,42 @@ func TestDestroyKeepsToForeignKeysThatSQLiteWasNotAskedToEnforce(t *testing.T) {
 }
 
 func TestAnAssociationThatWasNotLoadedIsNoNestedRecord(t *testing.T) {
-	t.Parallel()
-	api := library(t, openSQLite(t))
-	serveOpenly(t, api).run(t,
-		step{do: "POST books?fields=id " + encode(Book{Title: "Lavinia"}), status: 201, data: `{"id":5}`},
-		step{do: "PUT books/1?fields=title,authorId " + encode(Book{ID: 1, Title: "Tehanu", AuthorID: new(int64(1))}), data: `{"title":"Tehanu","authorId":1}`},
-		step{do: "GET books/1/tags", ids: []int{1, 2, 3}},
-		step{do: `PUT books/1 {"author":null}`, status: 422, fields: "author"},
-		step{do: `PUT books/1 {"id":1,"tags":[],"colour":null}`, status: 422, fields: "colour,tags"},
-	)
-	create := func(r Review) int {
-		return api.Execute(t.Context(), "reviews", "create", resource.Params{Values: r}).Status()
-	}
-	assert.Equal(t, 201, create(Review{BookID: 1, UserID: 1, Rating: 3}))
-	assert.Equal(t, 422, create(Review{BookID: 1, UserID: 1, Rating: 3, Book: Book{Title: "nested"}}))
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := library(t, db)
+		serveOpenly(t, api).run(t,
+			step{do: "POST books?fields=id " + encode(Book{Title: "Lavinia"}), status: 201, data: `{"id":5}`},
+			step{do: "PUT books/1?fields=title,authorId " + encode(Book{ID: 1, Title: "Tehanu", AuthorID: new(int64(1))}), data: `{"title":"Tehanu","authorId":1}`},
+			step{do: "GET books/1/tags", ids: []int{1, 2, 3}},
+			step{do: `PUT books/1 {"author":null}`, status: 422, fields: "author"},
+			step{do: `PUT books/1 {"id":1,"tags":[],"colour":null}`, status: 422, fields: "colour,tags"},
+		)
+		create := func(r Review) int {
+			return api.Execute(t.Context(), "reviews", "create", resource.Params{Values: r}).Status()
+		}
+		assert.Equal(t, 201, create(Review{BookID: 1, UserID: 1, Rating: 3}))
+		assert.Equal(t, 422, create(Review{BookID: 1, UserID: 1, Rating: 3, Book: Book{Title: "nested"}}))
+	})
 }
 
 func TestUpdateAndDestroyNeedARealCondition(t *testing.T) {
-	t.Parallel()
-	c := serveOpenly(t, library(t, openSQLite(t)))
-	for _, query := range []string{
-		"", "filterByTk=", "filter={}", `filter={"$and":[]}`, `filter={"$or":[{},{}]}`, `filter={"$not":{}}`, `filter={"id":{}}`,
-		`filter={"book":{}}`, `filter={"id":{"$notIn":[]}}`, `filter={"$or":[{"id":1},{"$not":{"id":[]}}]}`,
-	} {
-		c.run(t,
-			step{do: "POST reviews:destroy?" + query, status: 400},
-			step{do: "POST books/1/reviews:destroy?" + query, status: 400},
-			step{do: "POST reviews:update?" + query + ` {"rating":1}`, status: 400},
-		)
-	}
-	c.run(t, step{do: `GET reviews?filter={"rating":{"$gt":1}}`, ids: []int{1, 2, 3}})
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		c := serveOpenly(t, library(t, db))
+		for _, query := range []string{
+			"", "filterByTk=", "filter={}", `filter={"$and":[]}`, `filter={"$or":[{},{}]}`, `filter={"$not":{}}`, `filter={"id":{}}`,
+			`filter={"book":{}}`, `filter={"id":{"$notIn":[]}}`, `filter={"$or":[{"id":1},{"$not":{"id":[]}}]}`,
+		} {
+			c.run(t,
+				step{do: "POST reviews:destroy?" + query, status: 400},
+				step{do: "POST books/1/reviews:destroy?" + query, status: 400},
+				step{do: "POST reviews:update?" + query + ` {"rating":1}`, status: 400},
+			)
+		}
+		c.run(t, step{do: `GET reviews?filter={"rating":{"$gt":1}}`, ids: []int{1, 2, 3}})
+	})
 }
 
 func TestAssociationWrites(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		c := serveOpenly(t, library(t, db))
 		t.Run("belongsToMany", func(t *testing.T) {
 			c.run(t,

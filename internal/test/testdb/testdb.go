@@ -65,7 +65,8 @@ func Dialector(t testing.TB, kind, address string) gorm.Dialector {
 		return postgres.Open(address)
 	case "mysql":
 		silence()
-		return mysql.Open(testenv.MySQLDSN(t, address))
+		// GORM would make columns that keep milliseconds, where the other two keep microseconds.
+		return mysql.New(mysql.Config{DSN: testenv.MySQLDSN(t, address), DefaultDatetimePrecision: new(6)})
 	}
 	return sqlite.Open(address)
 }

@@ -106,11 +106,11 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 		return row, err
 	}
 	row = fresh.Rows[0]
-	change := store.Change{After: row, Columns: fresh.Given}
-	if err := b.Validate(c.req, reflect.Value{}, row); err != nil {
+	change := b.WithSpare(store.Change{After: row, Columns: fresh.Given})
+	if err := b.Validate(c.req, reflect.Value{}, change.After); err != nil {
 		return row, err
 	}
-	if err := c.checkReferences(b, []store.Change{b.WithSpare(change)}); err != nil {
+	if err := c.checkReferences(b, []store.Change{change}); err != nil {
 		return row, err
 	}
 	if c.toOne() && c.keyInTarget() {
@@ -119,7 +119,7 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row re
 		}
 	}
 	if err := store.Insert(c.db, c.Model, fresh); err != nil {
-		return row, explain(err, b, change)
+		return row, explain(err, b, store.Change{After: row, Columns: change.Columns})
 	}
 	if slices.ContainsFunc(c.Model.Key, func(key *model.Column) bool { return key.Kind != model.Int && key.Blank(row) }) {
 		return row, fmt.Errorf(`%s: nothing gave the new row a key; set it in BeforeCreate, or tag it validate:"required" to take it from the body`, c.Model.Name)

@@ -156,8 +156,8 @@ func (r *reader) field(f *model.Field, v any, out value) {
 		return
 	}
 	decoded, err := f.Decode(v, r.loose || out.server)
-	if out.spare && err == nil && decoded.IsZero() && f.Column.Kind != model.Int {
-		return
+	if out.spare && (err != nil && r.Grant.Model().Schema.BeforeCreate || err == nil && decoded.IsZero() && f.Column.Kind != model.Int) {
+		return // a placeholder for the key that the hook gives
 	}
 	if err != nil {
 		r.fail(f.Path, "%s %v", f.Path, err)

@@ -1,6 +1,8 @@
 package body
 
 import (
+	"slices"
+
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -23,6 +25,11 @@ func (b *Body) spare(c *model.Column) bool {
 	m := b.Grant.Model()
 	t := m.Described()
 	return b.creating && m.Key.Has(c) && t != nil && !t.View && !c.Type().HasDefault && !c.Type().Generated
+}
+
+// reliesOn reports whether f is a part of the key for which there is the body's value, and no hook.
+func (b *Body) reliesOn(f *model.Field) bool {
+	return !b.Grant.Model().Schema.BeforeCreate && slices.ContainsFunc(b.values, func(v value) bool { return v.spare && v.field == f })
 }
 
 // ChoosesKey reports whether the model has a new row take that part of its key from the body.

@@ -30,9 +30,9 @@ func (b *Body) Validate(req *framework.Request, before, after reflect.Value) err
 	for _, fault := range faults {
 		f := b.fieldOf(fault.Field)
 		switch {
-		case f == nil: // an association, or a field with no JSON name: no body can mend it
+		case f == nil: // an association, or a field with no JSON name: no body can fix it
 			continue
-		case f.Column != nil && (b.automatic(f.Column) || f.Column.Type().Generated):
+		case f.Column != nil && (b.automatic(f.Column) && !b.reliesOn(f) || f.Column.Type().Generated):
 			continue
 		case slices.Contains(old, fault) && !slices.ContainsFunc(b.values, func(v value) bool { return v.member == f.Name && v.frozen == 0 }):
 			continue
