@@ -54,7 +54,7 @@ func describe(endpoints []framework.Endpoint) string {
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(slices.Compare(a.order, b.order), cmp.Compare(a.text, b.text)) })
 	var out strings.Builder
 	out.WriteString(preamble)
-	for _, e := range entries {
+	for _, e := range slices.CompactFunc(entries, func(a, b entry) bool { return a.text == b.text }) {
 		out.WriteString("\n" + e.text)
 	}
 	return out.String()

@@ -103,9 +103,10 @@ func (c *credentials) add(auth Authenticator) {
 		security = cmp.Or(d.Describe().Security, security)
 	}
 	for ; security != nil; security = security.Or {
-		if !slices.ContainsFunc(c.schemes, func(s framework.Security) bool {
-			return s.Type == security.Type && s.Scheme == security.Scheme && s.In == security.In && s.Param == security.Param && s.Name == security.Name
-		}) {
+		same := func(s framework.Security) bool {
+			return s.Scheme == security.Scheme && s.Name == security.Name && s.Param == security.Param
+		}
+		if !slices.ContainsFunc(c.schemes, same) {
 			c.schemes = append(c.schemes, *security)
 		}
 	}
@@ -146,9 +147,4 @@ func (c *credentials) unauthorized(req *framework.Request, rejected error, actio
 		resp = resp.AddHeader("WWW-Authenticate", source.Challenge(code))
 	}
 	return resp
-}
-
-// forbidden is the 403 for a user with no grant.
-func (*credentials) forbidden(_ *framework.Request, why string) framework.Response {
-	return framework.Forbidden(why)
 }
