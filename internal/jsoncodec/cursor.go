@@ -47,8 +47,11 @@ func (c *Cursor) Enter() { _ = c.s.take('[') || c.s.take('{') }
 
 // More reports whether the array or object that the Cursor is in has another item, and leaves it if not.
 func (c *Cursor) More() bool {
-	c.s.take(',')
-	return !c.s.take('}') && !c.s.take(']') && c.s.peek() != 0
+	next := c.s.peek()
+	if next == ',' || next == '}' || next == ']' {
+		c.s.pos++
+	}
+	return next != '}' && next != ']' && next != 0
 }
 
 // Key reads the name of a member, and moves to its value.

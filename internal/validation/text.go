@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -124,10 +125,12 @@ func literal(t reflect.Type, word string, bound bool) (reflect.Value, bool) {
 	if !isNamed(t) {
 		return parsed, ok
 	}
-	if ok && !bound {
-		if text, _ := textOf(parsed); text == word {
+	if ok {
+		text, written := textOf(parsed)
+		if text == word && !bound {
 			return parsed, true
 		}
+		ok = !parsed.IsZero() || !written || strings.EqualFold(text, word) // some enums read any other word as 0
 	}
 	v := reflect.New(t).Elem()
 	signed, signedErr := strconv.ParseInt(word, 0, 64)
