@@ -3,6 +3,9 @@
 // A type is planned once. The plan walks the value itself, runs the common rules as direct checks and hands
 // every other rule, one at a time, to the validator. Walking here is what gives wire names, Optional fields,
 // nested structs without dive and a bound on the number of failures.
+//
+// The validator judges a value by its kind. For a type that means more than that, such as a decimal or an enum,
+// a rule is adapted to the type's own order, equality or text, and one that cannot be becomes a warning.
 package validation
 
 import (
