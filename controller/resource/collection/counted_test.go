@@ -109,10 +109,13 @@ func TestAViewTakesTheWritesThatTheDatabaseAllows(t *testing.T) {
 			step{do: `PUT memos/1 {"text":"c"}`, data: `{"id":1,"text":"c"}`},
 			step{do: "DELETE memos/2", data: "1"},
 		)
-		if db.Name() == "sqlite" { // no trigger takes an insert
-			serveOpenly(t, only[Memo](db, "memos")).run(t, step{do: `POST memos {"text":"d"}`, status: 405})
+		c := serveOpenly(t, only[Memo](db, "memos"))
+		if db.Name() == "sqlite" {
+			c.run(t, step{do: `POST memos {"text":"lost"}`, status: 405})
+			execute(t, db, "CREATE TRIGGER c INSTEAD OF INSERT ON memos BEGIN INSERT INTO notes (text) VALUES (new.text); END")
 		}
-		assert.Equal(t, "1,c", stored(t, db, "SELECT * FROM notes"))
+		c.run(t, step{do: `POST memos {"text":"d"}`, status: 201})
+		assert.Equal(t, "c d", stored(t, db, "SELECT text FROM notes ORDER BY id"))
 	})
 }
 

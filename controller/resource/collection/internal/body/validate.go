@@ -38,8 +38,8 @@ func (b *Body) Validate(req *framework.Request, before, after reflect.Value) err
 			continue
 		case !b.Knows(f.Name):
 			fault = framework.FieldError{Message: "the record would not be valid"}
-		case b.namesHidden(fault.Message):
-			fault.Message = fault.Field + " is not valid"
+		case b.namesHidden(fault.Message + " " + fault.Param):
+			fault = framework.FieldError{Field: fault.Field, Message: fault.Field + " is not valid"}
 		}
 		if !slices.Contains(shown, fault) {
 			shown = append(shown, fault)

@@ -39,26 +39,30 @@ func requireOnly(db *gorm.DB, m *model.Model, rows []reflect.Value) error {
 	return compare(n, len(rows))
 }
 
-// counted runs an UPDATE of that many rows, and returns the number that it found.
-func counted(db *gorm.DB, m *model.Model, meant int, update func() *gorm.DB) (int64, error) {
-	traits := m.Dialect().Traits()
-	if t := m.Described(); t != nil && t.View && traits.TotalChanges != "" {
-		// A trigger does the work, so all that can be told is whether it did any.
-		var before, after int64
-		total := func(n *int64) error {
-			return db.Statement.ConnPool.QueryRowContext(db.Statement.Context, traits.TotalChanges).Scan(n)
-		}
-		if err := cmp.Or(total(&before), update().Error, total(&after)); err != nil || after == before {
-			return 0, err
-		}
-		return int64(meant), nil
+// uncounted reports whether m is a view whose triggers do the work of a write, unseen by its count.
+func uncounted(m *model.Model) bool {
+	t := m.Described()
+	return t != nil && t.View && m.Dialect().Traits().TotalChanges != ""
+}
+
+// byTriggers runs a write to such a view. All that can be told is whether it changed anything.
+func byTriggers(db *gorm.DB, m *model.Model, write func() *gorm.DB) error {
+	var before, after int64
+	total := func(n *int64) error {
+		return db.Statement.ConnPool.QueryRowContext(db.Statement.Context, m.Dialect().Traits().TotalChanges).Scan(n)
 	}
-	result := update()
-	n := result.RowsAffected
-	if result.Error != nil || n >= int64(meant) || !traits.CountsChanged {
-		return n, result.Error
+	if err := cmp.Or(total(&before), write().Error, total(&after)); err != nil || after > before {
+		return err
 	}
-	// A row that was left as it was still meets the conditions, those of hooks too.
-	err := from(db, m, nil).Clauses(result.Statement.Clauses["WHERE"].Expression).Count(&n).Error
-	return n, err
+	return errFewer
+}
+
+// requireMatched makes sure that an UPDATE found as many rows as were meant.
+func requireMatched(db *gorm.DB, m *model.Model, result *gorm.DB, meant int) error {
+	n, err := result.RowsAffected, result.Error
+	if err == nil && n < int64(meant) && m.Dialect().Traits().CountsChanged {
+		// A row that was left as it was still meets the conditions, those of hooks too.
+		err = from(db, m, nil).Clauses(result.Statement.Clauses["WHERE"].Expression).Count(&n).Error
+	}
+	return cmp.Or(err, compare(n, meant))
 }

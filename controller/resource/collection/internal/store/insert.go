@@ -56,6 +56,9 @@ func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
 	in.stmt.Clauses[name] = clause.Clause{Builder: func(clause.Clause, clause.Builder) { in.amend() }}
 	m.Scan(in.stmt)
 
+	if uncounted(m) {
+		return byTriggers(db, m, func() *gorm.DB { return db.Create(dest) })
+	}
 	result := db.Create(dest)
 	if result.Error == nil && result.RowsAffected < int64(len(n.Rows)) { // MySQL counts a hook's upsert twice
 		return errFewer
@@ -86,6 +89,9 @@ func (in *insertion) amend() {
 	}
 	values.Expression = in.values
 	in.stmt.Clauses["VALUES"] = values
+	if uncounted(in.m) { // SQLite would return the row as it was sent, even where no trigger takes it
+		delete(in.stmt.Clauses, "RETURNING")
+	}
 }
 
 func (in *insertion) amendColumn(c *model.Column) error {

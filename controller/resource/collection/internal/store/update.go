@@ -91,11 +91,17 @@ func (u *update) run(db *gorm.DB, dest reflect.Value, rows ...reflect.Value) err
 	stmt.Clauses["SET"] = clause.Clause{Builder: func(added clause.Clause, b clause.Builder) {
 		clause.Clause{Name: "SET", Expression: u.assignments(stmt, added)}.Build(b)
 	}}
-	n, err := counted(db, u.m, len(rows), func() *gorm.DB { return query.Updates(dest.Addr().Interface()) })
-	if err != nil || u.idle {
-		return err
+	write := func() *gorm.DB { return query.Updates(dest.Addr().Interface()) }
+	var err error
+	if uncounted(u.m) {
+		err = byTriggers(db, u.m, write)
+	} else {
+		err = requireMatched(db, u.m, write(), len(rows))
 	}
-	return compare(n, len(rows))
+	if u.idle && errors.Is(err, errFewer) {
+		return nil
+	}
+	return err
 }
 
 func (u *update) assignments(stmt *gorm.Statement, added clause.Clause) clause.Set {
