@@ -23,12 +23,14 @@
 // Everything is denied until package acl grants it. A grant's rows and fields
 // bind whatever is reached through appends, filter, sort and association URLs,
 // and a hidden field gets the same answer as one that does not exist.
+// [WithScope] limits the rows for every caller, as tenants need. An association's
+// actions run the middleware and the default filter of the collection that it leads to.
 //
 // # Your own code
 //
 // The stock actions give way to any that is registered under the same name,
 // and take middleware like any other. In a Response, a record is a
-// map[string]any and a list is a resource.Page of them. [DB], [Where] and
-// [Translate] give your own handlers the database, the filter language and the
-// statuses for database errors.
+// map[string]any and a list is a resource.Page of them. [Query] gives your own
+// handlers the rows that the caller may list. [DB], [Where] and [Translate] give
+// them the database, the filter language and the statuses for database errors.
 package collection

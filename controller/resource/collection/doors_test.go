@@ -1,0 +1,241 @@
+package collection_test
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/acl"
+	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/framework"
+)
+
+// way is how a door comes to the ships, which decides the rules that can stand in it.
+type way int
+
+const (
+	byAction  way = iota // it runs an action of ships, or of an association that leads to them
+	byLink               // it updates ships by linking them
+	byChoice             // it picks ships for a link that another table holds
+	byQuery              // an action of the app's own lists them
+	inPassing            // it reads them within an action of another collection
+	byExecute
+	byExecuteInPassing
+)
+
+// door is one request for the ship whose key stands in place of @. It is written
+// as for client.do, or as "EXECUTE resource:action params".
+type door struct {
+	way way
+	do  string
+	// shows is in the answer once the ship is reached, where that is not its name.
+	shows string
+}
+
+var doors = map[string]door{
+	"list":              {do: "GET ships"},
+	"list, unpaged":     {do: "GET ships?paginate=false"},
+	"list, uncounted":   {do: "GET ships?count=false"},
+	"get by key":        {do: "GET ships/@"},
+	"get by filter":     {do: `GET ships:get?filter={"name":"ship-@"}`},
+	"list by $or":       {do: `GET ships?filter={"$or":[{"id":@},{"id":0}]}`},
+	"list by keys":      {do: "GET ships?filterByTk[]=@"},
+	"update by key":     {do: `PUT ships/@ {"name":"new"}`},
+	"update by filter":  {do: `POST ships:update?filter={"name":"ship-@"} {"name":"new"}`},
+	"update by keys":    {do: `POST ships:update?filterByTk[]=@ {"name":"new"}`},
+	"destroy by key":    {do: "DELETE ships/@"},
+	"destroy by filter": {do: `DELETE ships?filter={"name":"ship-@"}`},
+	"destroy by keys":   {do: "DELETE ships?filterByTk[]=@"},
+
+	"has-many list":        {do: "GET ports/1/ships"},
+	"has-many get":         {do: "GET ports/1/ships/@"},
+	"has-many update":      {do: `PUT ports/1/ships/@ {"name":"new"}`},
+	"has-many destroy":     {do: "DELETE ports/1/ships/@"},
+	"has-one get":          {do: "GET captains/@/ship", shows: "ship-@"},
+	"has-one update":       {do: `PUT captains/@/ship {"name":"ship-@!"}`, shows: "ship-@"},
+	"belongs-to get":       {do: "GET sailors/@/ship", shows: "ship-@"},
+	"belongs-to update":    {do: `POST sailors/@/ship:update {"name":"ship-@!"}`, shows: "ship-@"},
+	"many-to-many list":    {do: "GET flags/1/ships"},
+	"many-to-many update":  {do: `PUT flags/1/ships/@ {"name":"new"}`},
+	"many-to-many destroy": {do: "POST flags/1/ships:destroy/@"},
+
+	"has-many add":         {way: byLink, do: "POST ports/3/ships:add [@]", shows: "never"},
+	"has-many remove":      {way: byLink, do: "POST ports/1/ships:remove [@]", shows: "never"},
+	"has-one set":          {way: byLink, do: "POST captains/3/ship:set [@]", shows: "never"},
+	"its own belongs-to":   {way: byLink, do: "POST ships/@/port/3", shows: "never"},
+	"its own many-to-many": {way: byLink, do: "POST ships/@/flags:toggle/3", shows: "never"},
+	"belongs-to set":       {way: byChoice, do: "POST sailors/3/ship/@"},
+	"many-to-many add":     {way: byChoice, do: "POST flags/3/ships/@"},
+	"many-to-many remove":  {way: byChoice, do: "DELETE flags/1/ships/@"},
+
+	"as a parent":             {way: inPassing, do: "GET ships/@/sailors"},
+	"create under it":         {way: inPassing, do: `POST ships/@/sailors {"name":"new"}`},
+	"append to many":          {way: inPassing, do: "GET ports?appends=ships"},
+	"append to one":           {way: inPassing, do: "GET sailors?appends=ship"},
+	"append by join":          {way: inPassing, do: "GET flags?appends=ships"},
+	"append further on":       {way: inPassing, do: "GET ships/1?appends=port.ships"},
+	"append to a write":       {way: inPassing, do: "PUT ports/1?appends=ships {}"},
+	"filter to one":           {way: inPassing, do: `GET sailors?filter={"ship.name":"ship-@"}`},
+	"filter to many":          {way: inPassing, do: `GET ports?filter={"ships.name":"ship-@"}`},
+	"filter by join":          {way: inPassing, do: `GET flags?filter={"ships.name.$ne":"ship-@"}`},
+	"filter of a write":       {way: inPassing, do: `POST sailors:update?filter={"ship.name":"ship-@"} {"name":"new"}`},
+	"sort":                    {way: inPassing, do: `GET sailors?sort=-ship.name,-id&filter={"id":[@,3]}&pageSize=1`, shows: "sailor-@"},
+	"foreign key, create":     {way: inPassing, do: `POST sailors {"shipId":@}`},
+	"foreign key, update":     {way: inPassing, do: `PUT sailors/3 {"shipId":@}`},
+	"polymorphic foreign key": {way: inPassing, do: `POST logs {"ownerType":"ships","ownerId":@}`},
+
+	"Query":                  {way: byQuery, do: `GET ships:names?filter={"id":@}`},
+	"Query under a parent":   {way: byQuery, do: "GET ports/1/ships:names"},
+	"Execute":                {way: byExecute, do: `EXECUTE ships:get {"resourceKey":"@"}`},
+	"Execute a write":        {way: byExecute, do: `EXECUTE ships:update {"resourceKey":"@","values":{"name":"new"}}`},
+	"Execute an association": {way: byExecute, do: `EXECUTE ports.ships:list {"associatedKey":"1"}`},
+	"Execute with appends":   {way: byExecuteInPassing, do: `EXECUTE ports:list {"appends":["ships"]}`},
+	"Execute a foreign key":  {way: byExecuteInPassing, do: `EXECUTE sailors:create {"values":{"shipId":@}}`},
+}
+
+// doorRule keeps callers from the ship 2, which is another tenant's, in the ways that it holds in.
+type doorRule struct {
+	holds   []way
+	options []collection.Option
+	limits  acl.Limits
+	declare func(t *testing.T, api *resource.API, db *gorm.DB)
+}
+
+func doorRules() map[string]doorRule {
+	first := object{"tenant": 1}
+	narrow := framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+		resource.ParamsOf(req).Merge(resource.Params{Filter: first})
+		return next()
+	})
+	actions := []string{"list", "get", "update", "destroy"}
+	all := []way{byAction, byLink, byChoice, byQuery, inPassing, byExecute, byExecuteInPassing}
+	return map[string]doorRule{
+		"a grant's rows":   {holds: []way{byAction, byLink, byChoice, byQuery, inPassing}, limits: acl.Limits{Filter: first}},
+		"a grant's fields": {limits: acl.Limits{Read: visibleOfShips, Write: visibleOfShips}},
+		"a scope": {holds: all, options: []collection.Option{
+			collection.WithScope(func(*framework.Request) (map[string]any, error) { return first, nil }),
+		}},
+		"the resource's middleware": {holds: []way{byAction, byLink, byChoice, byQuery, byExecute}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			api.RegisterResourceMiddleware("ships", narrow)
+		}},
+		"an action's middleware": {holds: []way{byAction, byLink, byExecute}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			for _, name := range actions {
+				api.RegisterActionMiddleware("ships:"+name, narrow)
+			}
+		}},
+		"a default filter": {holds: []way{byAction, byLink, byQuery, byExecute}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			for _, name := range actions {
+				api.RegisterAction("ships:"+name, resource.Action{Defaults: resource.Params{Filter: first}})
+			}
+		}},
+		"a GORM callback": {holds: all, declare: func(t *testing.T, _ *resource.API, db *gorm.DB) {
+			require.NoError(t, db.Callback().Query().Before("gorm:query").Register("tenant", func(tx *gorm.DB) {
+				if s := tx.Statement.Schema; s != nil && s.Table == "ships" {
+					tx.Where(clause.Eq{Column: clause.Column{Table: clause.CurrentTable, Name: "tenant"}, Value: 1})
+				}
+			}))
+			t.Cleanup(func() { assert.NoError(t, db.Callback().Query().Remove("tenant")) })
+		}},
+	}
+}
+
+var visibleOfShips = []string{"name", "tenant", "portId", "captainId", "port", "sailors", "flags", "logs"}
+
+func shipNames(req *framework.Request) framework.Response {
+	query, err := collection.Query[Ship](req)
+	if err != nil {
+		return framework.Error(err)
+	}
+	var names []string
+	if err := query.Order("id").Pluck("name", &names).Error; err != nil {
+		return framework.Error(err)
+	}
+	return framework.OK(names)
+}
+
+// TestEveryRuleAtEveryDoor also holds that a door opens for the ship 1, and for
+// the ship 2 where the rule is not meant to stand in it.
+func TestEveryRuleAtEveryDoor(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		migrateHarbor(t, db)
+		untouched := dumpHarbor(t, db)
+		for name, rule := range doorRules() {
+			t.Run(name, func(t *testing.T) {
+				api := defineHarbor(db, rule.options...)
+				api.RegisterAction("ships:names", resource.Action{Handler: shipNames})
+				api.RegisterAction("ports.ships:names", resource.Action{Handler: shipNames})
+				rights := acl.New(api)
+				rights.Allow("*", acl.Public)
+				rights.Grant("ships:*", acl.Public, rule.limits)
+				if rule.declare != nil {
+					rule.declare(t, api, db)
+				}
+				c := serve(t, api)
+				for name, d := range doors {
+					absent := d.knock(t, c, api, "77")
+					for key, want := range map[string]bool{"1": true, "2": !slices.Contains(rule.holds, d.way)} {
+						got := d.knock(t, c, api, key)
+						reached := d.reached(got, absent, key)
+						if !strings.HasPrefix(d.do, "GET") && dumpHarbor(t, db) != untouched {
+							reached = true
+							fillHarbor(t, db)
+						}
+						assert.Equal(t, want, reached, "%s, ship %s: %d %s", name, key, got.status, got.text)
+						assert.Less(t, got.status, http.StatusInternalServerError, name)
+						if rule.limits.Read != nil && d.way != byExecute && d.way != byExecuteInPassing {
+							assert.NotContains(t, got.text, "gold", name)
+						}
+					}
+				}
+			})
+		}
+	})
+}
+
+func (d door) knock(t *testing.T, c client, api *resource.API, key string) reply {
+	request := strings.ReplaceAll(d.do, "@", key)
+	call, trusted := strings.CutPrefix(request, "EXECUTE ")
+	if !trusted {
+		return c.do(request)
+	}
+	action, params, _ := strings.Cut(call, " ")
+	name, action, _ := strings.Cut(action, ":")
+	var p resource.Params
+	require.NoError(t, json.Unmarshal([]byte(params), &p))
+	resp := api.Execute(context.Background(), name, action, p)
+	return reply{resp.Status(), encode(resp.Body())}
+}
+
+// reached reports whether the answer tells of the ship: by naming it, or by differing from that for none.
+func (d door) reached(got, absent reply, key string) bool {
+	if d.shows != "" {
+		return strings.Contains(got.text, strings.ReplaceAll(d.shows, "@", key))
+	}
+	return strings.Contains(got.text, "ship-"+key) || got != reply{absent.status, strings.ReplaceAll(absent.text, "77", key)}
+}
+
+func TestAHiddenFieldIsUnknownAtEveryDoor(t *testing.T) {
+	api, _ := harbor(t)
+	api.RegisterAction("ships:names", resource.Action{Handler: shipNames})
+	rights := acl.New(api)
+	rights.Allow("*", acl.Public)
+	rights.Grant("ships:*", acl.Public, acl.Limits{Read: visibleOfShips, Write: visibleOfShips})
+	c := serve(t, api)
+	for _, request := range []string{
+		"GET ships/1?fields=@", `GET ships?filter={"@":"gold"}`, "GET ports/1/ships?sort=@", "GET sailors/1/ship?except=@",
+		"GET ports?fields=ships.@", `GET flags?filter={"ships.@":"gold"}`, "GET sailors?sort=ship.@", `GET ships:names?filter={"@":"gold"}`,
+		`POST ports/3/ships:add?filter={"@":"gold"} [1]`, `PUT ports/1/ships/1 {"@":"gold"}`, `PUT captains/3/ship {"@":"gold"}`,
+		`POST flags/1/ships:create {"@":"gold"}`, `DELETE ships?filter={"@":"gold"}`,
+	} {
+		assertAlike(t, c, request, "cargo", "nothing")
+	}
+}
