@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -29,9 +30,14 @@ func (c *check) Reach() (all []reach.Access) {
 
 func (p *policy) reach(perm *permission, who Audience) []reach.Access {
 	resource, name, _ := strings.Cut(perm.Name, ":")
+	if parent, _, nested := strings.Cut(resource, "."); perm.Stock && nested && len(p.readers(parent, who, true)) == 0 {
+		return nil
+	}
+	if perm.reads != nil {
+		return perm.reachInParts(who)
+	}
 	r := perm.ruleOf(who)
-	parent, _, nested := strings.Cut(resource, ".")
-	if r == nil || who == Public && !r.admits(nil) || perm.Stock && nested && len(p.readers(parent, who, true)) == 0 {
+	if r == nil || who == Public && !r.admits(nil) {
 		return nil
 	}
 	on := aspectsOf(name)
@@ -46,6 +52,23 @@ func (p *policy) reach(perm *permission, who Audience) []reach.Access {
 		for _, target := range p.readers(a.Target.Name, who, !a.ToMany) {
 			for _, access := range target.unkeyed.describe(who, a.Target, aspects{read: true}) {
 				access.Through = a.Name
+				all = append(all, access)
+			}
+		}
+	}
+	return all
+}
+
+// reachInParts describes what an action that is made of others can find. What it writes shows under those.
+func (p *permission) reachInParts(who Audience) (all []reach.Access) {
+	for _, read := range p.reads {
+		r := read.ruleOf(who)
+		if r == nil {
+			continue
+		}
+		for _, access := range r.unkeyed.describe(who, read.Outline, aspects{read: true}) {
+			access.Limits = append(access.Limits, "each part as a request of its own")
+			if !slices.ContainsFunc(all, func(other reach.Access) bool { return reflect.DeepEqual(other, access) }) {
 				all = append(all, access)
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
@@ -43,38 +44,40 @@ func editing(edit func(p *resource.Params)) framework.Middleware {
 func refusing(*framework.Request) framework.Response { return framework.Forbidden("never") }
 
 func TestAnAssociationRunsItsTargetsMiddlewareOnce(t *testing.T) {
-	api, _ := harbor(t)
-	var p passage
-	shared := middleware.New(p.mark("shared"), middleware.Except("get"))
-	api.Use(p.mark("api"))
-	api.Define(resource.Definition{Name: "ships", Middleware: []framework.Middleware{p.mark("ships")}, Actions: map[string]resource.Action{
-		"create": {Middleware: []framework.Middleware{p.mark("own")}},
-	}})
-	api.RegisterResourceMiddleware("ships", shared)
-	api.RegisterResourceMiddleware("ships", middleware.New(p.mark("only-update"), middleware.Only("update")))
-	api.RegisterResourceMiddleware("ports", p.mark("ports"))
-	api.RegisterResourceMiddleware("ports.ships", shared)
-	api.RegisterResourceMiddleware("ports.ships", p.mark("ports.ships"))
-	for _, action := range []string{"create", "ships:create", "ships:update", "ports.ships:create"} {
-		api.RegisterActionMiddleware(action, p.mark(action))
-	}
-	c := serveOpenly(t, api)
-	const creating = "api ships shared own create ships:create"
-	for _, want := range [][2]string{
-		{"POST ships {}", creating},
-		{"POST ports/1/ships {}", creating + " ports.ships ports.ships:create"},
-		{"GET ports/1/ships/1", "api ships ports.ships"},
-		{"POST ports/3/ships:add [1]", "api ships shared ports.ships only-update ships:update"},
-		{"POST ports/3/ships:add [1]", "api ships shared ports.ships"},
-		{"POST ships/1/port/1", "api ports ships shared only-update ships:update"},
-		{"PUT captains/3/ship {}", "api ships shared only-update ships:update own create ships:create"},
-	} {
-		got := c.do(want[0])
-		assert.Less(t, got.status, http.StatusMultipleChoices, got.text)
-		assert.Equal(t, want[1], p.take(), want[0])
-	}
-	require.NoError(t, api.Execute(context.Background(), "ports.ships", "create", resource.Params{AssociatedKey: "1"}).Err())
-	assert.Equal(t, creating+" ports.ships ports.ships:create", p.take())
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		var p passage
+		shared := middleware.New(p.mark("shared"), middleware.Except("get"))
+		api.Use(p.mark("api"))
+		api.Define(resource.Definition{Name: "ships", Middleware: []framework.Middleware{p.mark("ships")}, Actions: map[string]resource.Action{
+			"create": {Middleware: []framework.Middleware{p.mark("own")}},
+		}})
+		api.RegisterResourceMiddleware("ships", shared)
+		api.RegisterResourceMiddleware("ships", middleware.New(p.mark("only-update"), middleware.Only("update")))
+		api.RegisterResourceMiddleware("ports", p.mark("ports"))
+		api.RegisterResourceMiddleware("ports.ships", shared)
+		api.RegisterResourceMiddleware("ports.ships", p.mark("ports.ships"))
+		for _, action := range []string{"create", "ships:create", "ships:update", "ports.ships:create"} {
+			api.RegisterActionMiddleware(action, p.mark(action))
+		}
+		c := serveOpenly(t, api)
+		const creating = "api ships shared own create ships:create"
+		for _, want := range [][2]string{
+			{"POST ships {}", creating},
+			{"POST ports/1/ships {}", creating + " ports.ships ports.ships:create"},
+			{"GET ports/1/ships/1", "api ships ports.ships"},
+			{"POST ports/3/ships:add [1]", "api ships shared ports.ships only-update ships:update"},
+			{"POST ports/3/ships:add [1]", "api ships shared ports.ships"},
+			{"POST ships/1/port/1", "api ports ships shared only-update ships:update"},
+			{"PUT captains/3/ship {}", "api ships shared only-update ships:update own create ships:create"},
+		} {
+			got := c.do(want[0])
+			assert.Less(t, got.status, http.StatusMultipleChoices, got.text)
+			assert.Equal(t, want[1], p.take(), want[0])
+		}
+		require.NoError(t, api.Execute(context.Background(), "ports.ships", "create", resource.Params{AssociatedKey: "1"}).Err())
+		assert.Equal(t, creating+" ports.ships ports.ships:create", p.take())
+	})
 }
 
 type shipsByTags struct {
@@ -86,98 +89,108 @@ type shipsByTags struct {
 func (*shipsByTags) Get(*framework.Request) (string, error) { return "own", nil }
 
 func TestMiddlewareFromTagsAndFilesCarriesOver(t *testing.T) {
-	api, _ := harbor(t)
-	resource.Register(api, &shipsByTags{})
-	api.Import(fstest.MapFS{"a.yaml": {Data: []byte("{name: sailors, middleware: [file], actions: {list: {defaults: {filter: {id: 2}, perPage: 1, fields: [id]}}}}")}}, "*.yaml")
-	api.RegisterResourceMiddleware("ships.sailors", framework.Named("file"))
-	acl.New(api).Allow("*", acl.Public)
-	app := newApp(t, api)
-	var p passage
-	for _, name := range []string{"class", "method", "file"} {
-		app.Container().Register(name, p.mark(name))
-	}
-	handler, err := app.Build()
-	require.NoError(t, err)
-	for request, want := range map[string]string{"GET ports/1/ships": "class", "GET ports/1/ships/1": "method", "GET ships/1/sailors": "file"} {
-		client{handler: handler}.do(request)
-		assert.Equal(t, want, p.take(), request)
-	}
-	client{handler: handler}.run(t,
-		step{do: "GET ships/1/sailors", ids: []int{}},
-		step{do: "GET ships/2/sailors", data: `[{"id":2,"name":"sailor-2","shipId":2}]`, has: `"pageSize":20`},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		resource.Register(api, &shipsByTags{})
+		api.Import(fstest.MapFS{"a.yaml": {Data: []byte("{name: sailors, middleware: [file], actions: {list: {defaults: {filter: {id: 2}, perPage: 1, fields: [id]}}}}")}}, "*.yaml")
+		api.RegisterResourceMiddleware("ships.sailors", framework.Named("file"))
+		acl.New(api).Allow("*", acl.Public)
+		app := newApp(t, api)
+		var p passage
+		for _, name := range []string{"class", "method", "file"} {
+			app.Container().Register(name, p.mark(name))
+		}
+		handler, err := app.Build()
+		require.NoError(t, err)
+		for request, want := range map[string]string{"GET ports/1/ships": "class", "GET ports/1/ships/1": "method", "GET ships/1/sailors": "file"} {
+			client{handler: handler}.do(request)
+			assert.Equal(t, want, p.take(), request)
+		}
+		client{handler: handler}.run(t,
+			step{do: "GET ships/1/sailors", ids: []int{}},
+			step{do: "GET ships/2/sailors", data: `[{"id":2,"name":"sailor-2","shipId":2}]`, has: `"pageSize":20`},
+		)
+	})
 }
 
 func TestWhatMiddlewareForcesHoldsUnderAParent(t *testing.T) {
-	api, _ := harbor(t)
-	api.RegisterActionMiddleware("ships:create", editing(func(p *resource.Params) { p.Merge(resource.Params{Values: object{"cargo": "none"}}) }))
-	api.RegisterActionMiddleware("sailors:update", editing(func(p *resource.Params) { p.Merge(resource.Params{Values: object{"shipId": 1}}) }))
-	serveOpenly(t, api).run(t,
-		step{do: `POST ports/1/ships?fields=cargo {"cargo":"gold"}`, status: 201, data: `{"cargo":"none"}`},
-		step{do: `PUT captains/3/ship {"cargo":"gold"}`, has: `"cargo":"none"`},
-		step{do: "POST sailors/3/ship/2", status: 403},
-		step{do: "POST ships/2/sailors:add [3]", status: 403},
-		step{do: "POST ships/1/sailors:add [3]", data: "1"},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		api.RegisterActionMiddleware("ships:create", editing(func(p *resource.Params) { p.Merge(resource.Params{Values: object{"cargo": "none"}}) }))
+		api.RegisterActionMiddleware("sailors:update", editing(func(p *resource.Params) { p.Merge(resource.Params{Values: object{"shipId": 1}}) }))
+		serveOpenly(t, api).run(t,
+			step{do: `POST ports/1/ships?fields=cargo {"cargo":"gold"}`, status: 201, data: `{"cargo":"none"}`},
+			step{do: `PUT captains/3/ship {"cargo":"gold"}`, has: `"cargo":"none"`},
+			step{do: "POST sailors/3/ship/2", status: 403},
+			step{do: "POST ships/2/sailors:add [3]", status: 403},
+			step{do: "POST ships/1/sailors:add [3]", data: "1"},
+		)
+	})
 }
 
 func TestFieldsThatMiddlewareMergesLeaveALinksKeys(t *testing.T) {
-	api, _ := harbor(t)
-	api.RegisterResourceMiddleware("ships", editing(func(p *resource.Params) { p.Merge(resource.Params{Values: object{"tenant": 1}}) }))
-	serveOpenly(t, api).run(t,
-		step{do: "POST flags/3/ships:set [1,2]", data: "2"},
-		step{do: "DELETE flags/3/ships/1", data: "1"},
-		step{do: `POST sailors/3/ship:set {"id":2}`, data: "1"},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		api.RegisterResourceMiddleware("ships", editing(func(p *resource.Params) { p.Merge(resource.Params{Values: object{"tenant": 1}}) }))
+		serveOpenly(t, api).run(t,
+			step{do: "POST flags/3/ships:set [1,2]", data: "2"},
+			step{do: "DELETE flags/3/ships/1", data: "1"},
+			step{do: `POST sailors/3/ship:set {"id":2}`, data: "1"},
+		)
+	})
 }
 
 func TestALinkIsAnUpdateToItsMiddleware(t *testing.T) {
-	api, db := harbor(t)
-	var seen []string
-	api.RegisterActionMiddleware("sailors:update", framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
-		p := resource.ParamsOf(req)
-		seen = append(seen, fmt.Sprintf("%s %s %q %v %s", acl.UserOf(req).ID, req.Action(), p.ResourceKey, p.Extra["filterByTk"], encode(p.Values)))
-		if resp := next(); p.ResourceKey != "2" {
-			return resp
-		}
-		return framework.Forbidden("not that one").WithHeader("X-Why", "on leave")
-	}))
-	newACL(api).Allow("*", acl.SignedIn)
-	c, before := serve(t, api).as(ann), dumpHarbor(t, db)
-	c.run(t, step{as: ann, do: "POST ships/1/sailors:set [2]", status: 403, has: "not that one"})
-	assert.Equal(t, before, dumpHarbor(t, db), "a refusal after the write undoes it")
-	c.run(t, step{as: ann, do: "POST ships/1/sailors:add [2,3]", data: "2"})
-	assert.Equal(t, []string{`1 update "1" <nil> {"shipId":null}`, `1 update "2" <nil> {"shipId":1}`, `1 update "" [2 3] {"shipId":1}`}, seen)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		var seen []string
+		api.RegisterActionMiddleware("sailors:update", framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+			p := resource.ParamsOf(req)
+			seen = append(seen, fmt.Sprintf("%s %s %q %v %s", acl.UserOf(req).ID, req.Action(), p.ResourceKey, p.Extra["filterByTk"], encode(p.Values)))
+			if resp := next(); p.ResourceKey != "2" {
+				return resp
+			}
+			return framework.Forbidden("not that one").WithHeader("X-Why", "on leave")
+		}))
+		newACL(api).Allow("*", acl.SignedIn)
+		c, before := serve(t, api).as(ann), dumpHarbor(t, db)
+		c.run(t, step{as: ann, do: "POST ships/1/sailors:set [2]", status: 403, has: "not that one"})
+		assert.Equal(t, before, dumpHarbor(t, db), "a refusal after the write undoes it")
+		c.run(t, step{as: ann, do: "POST ships/1/sailors:add [2,3]", data: "2"})
+		assert.Equal(t, []string{`1 update "1" <nil> {"shipId":null}`, `1 update "2" <nil> {"shipId":1}`, `1 update "" [2 3] {"shipId":1}`}, seen)
+	})
 }
 
 func TestAReplacedWriteKeepsTheAssociationsClosed(t *testing.T) {
-	api, db := harbor(t)
-	api.RegisterActions(map[string]resource.Action{
-		"ships:destroy": {Handler: refusing},
-		"ships:update":  {Handler: refusing},
-		"ships:create":  {Resolve: func(req *framework.Request, _ framework.Next) framework.Response { return refusing(req) }},
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		api.RegisterActions(map[string]resource.Action{
+			"ships:destroy": {Handler: refusing},
+			"ships:update":  {Handler: refusing},
+			"ships:create":  {Resolve: func(req *framework.Request, _ framework.Next) framework.Response { return refusing(req) }},
+		})
+		rights := newACL(api)
+		for _, name := range []string{"ships", "ports", "flags", "sailors", "captains"} {
+			rights.Allow(name+":*", acl.SignedIn)
+		}
+		rights.Allow("ports.ships:destroy", acl.Role("wrecker"))
+		rights.Allow("*", acl.Role("admin"))
+		rights.Grant("ships:destroy", acl.Role("admin"), acl.Limits{Filter: object{"id": 2}})
+		c, before := serve(t, api), dumpHarbor(t, db)
+		for _, request := range []string{
+			"DELETE ports/1/ships/1", "PUT flags/1/ships/1 {}", "POST ports/1/ships {}", "PUT captains/3/ship {}",
+			"POST ports/3/ships:add [1]", "POST ships/1/port/3", "POST ships/1/flags:set []", "POST ships/1/flags:create {}",
+		} {
+			c.run(t, step{as: ann, do: request, status: 403, has: "; use ships:"})
+		}
+		assert.Equal(t, before, dumpHarbor(t, db))
+		c.run(t,
+			step{as: ann, do: "POST sailors/3/ship/1", data: "1"},
+			step{as: admin, do: "DELETE ports/1/ships/1", status: 404},
+			step{as: admin, do: "DELETE ports/1/ships/2", data: "1"},
+			step{as: "3 wrecker", do: "DELETE ports/1/ships/1", data: "1"},
+		)
 	})
-	rights := newACL(api)
-	for _, name := range []string{"ships", "ports", "flags", "sailors", "captains"} {
-		rights.Allow(name+":*", acl.SignedIn)
-	}
-	rights.Allow("ports.ships:destroy", acl.Role("wrecker"))
-	rights.Allow("*", acl.Role("admin"))
-	rights.Grant("ships:destroy", acl.Role("admin"), acl.Limits{Filter: object{"id": 2}})
-	c, before := serve(t, api), dumpHarbor(t, db)
-	for _, request := range []string{
-		"DELETE ports/1/ships/1", "PUT flags/1/ships/1 {}", "POST ports/1/ships {}", "PUT captains/3/ship {}",
-		"POST ports/3/ships:add [1]", "POST ships/1/port/3", "POST ships/1/flags:set []", "POST ships/1/flags:create {}",
-	} {
-		c.run(t, step{as: ann, do: request, status: 403, has: "; use ships:"})
-	}
-	assert.Equal(t, before, dumpHarbor(t, db))
-	c.run(t,
-		step{as: ann, do: "POST sailors/3/ship/1", data: "1"},
-		step{as: admin, do: "DELETE ports/1/ships/1", status: 404},
-		step{as: admin, do: "DELETE ports/1/ships/2", data: "1"},
-		step{as: "3 wrecker", do: "DELETE ports/1/ships/1", data: "1"},
-	)
 }
 
 func harborWarnings(t *testing.T, declare func(*resource.API, *acl.ACL)) string {
@@ -213,46 +226,48 @@ func TestAReplacedReadWarns(t *testing.T) {
 }
 
 func TestOnlyTheServersConditionsMayNameHiddenFields(t *testing.T) {
-	api, _ := harbor(t)
-	hidden := resource.Params{Filter: object{"cargo": "gold"}}
-	edits := map[string]func(p *resource.Params){
-		"merge": func(p *resource.Params) { p.Merge(hidden) },
-		"wrap":  func(p *resource.Params) { p.Filter = object{"$and": []any{hidden.Filter, p.Filter}} },
-		"start over": func(p *resource.Params) {
-			own := resource.Params{Filter: object{"cargo": "gold"}}
-			own.Merge(*p)
-			*p = own
-		},
-		"edit, then merge": func(p *resource.Params) {
-			p.Filter["tenant"] = []int{1, 2}
-			p.Merge(hidden)
-		},
-		"merge into a copy": func(p *resource.Params) {
-			p.Merge(hidden)
-			other := *p
-			other.Filter = object{"id": 1}
-			other.Merge(hidden)
-		},
-		"overwrite": func(p *resource.Params) {
-			p.Merge(resource.Params{Filter: object{"$not": object{"$not": p.Filter}}}, resource.Strategies{"filter": resource.Overwrite})
-		},
-		"clear, then merge": func(p *resource.Params) {
-			sent := p.Filter
-			p.Filter = nil
-			p.Merge(resource.Params{Filter: object{"$or": []any{sent}}})
-		},
-	}
-	api.RegisterResourceMiddleware("ships", editing(func(p *resource.Params) { edits[p.Extra["edit"].(string)](p) }))
-	acl.New(api).Grant("ships:*", acl.Public, acl.Limits{Read: visibleOfShips})
-	c := serve(t, api)
-	for name := range edits {
-		query := "?edit=" + strings.ReplaceAll(name, " ", "%20")
-		c.run(t,
-			step{do: "GET ships" + query + `&filter={"name":"ship-2"}`, ids: []int{2}},
-			step{do: "GET ships" + query + `&filter={"cargo.$ne":"tin"}`, status: 400, fields: "cargo.$ne"},
-			step{do: "DELETE ships" + query + `&filter={"$and":[]}`, status: 400},
-		)
-	}
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		hidden := resource.Params{Filter: object{"cargo": "gold"}}
+		edits := map[string]func(p *resource.Params){
+			"merge": func(p *resource.Params) { p.Merge(hidden) },
+			"wrap":  func(p *resource.Params) { p.Filter = object{"$and": []any{hidden.Filter, p.Filter}} },
+			"start over": func(p *resource.Params) {
+				own := resource.Params{Filter: object{"cargo": "gold"}}
+				own.Merge(*p)
+				*p = own
+			},
+			"edit, then merge": func(p *resource.Params) {
+				p.Filter["tenant"] = []int{1, 2}
+				p.Merge(hidden)
+			},
+			"merge into a copy": func(p *resource.Params) {
+				p.Merge(hidden)
+				other := *p
+				other.Filter = object{"id": 1}
+				other.Merge(hidden)
+			},
+			"overwrite": func(p *resource.Params) {
+				p.Merge(resource.Params{Filter: object{"$not": object{"$not": p.Filter}}}, resource.Strategies{"filter": resource.Overwrite})
+			},
+			"clear, then merge": func(p *resource.Params) {
+				sent := p.Filter
+				p.Filter = nil
+				p.Merge(resource.Params{Filter: object{"$or": []any{sent}}})
+			},
+		}
+		api.RegisterResourceMiddleware("ships", editing(func(p *resource.Params) { edits[p.Extra["edit"].(string)](p) }))
+		acl.New(api).Grant("ships:*", acl.Public, acl.Limits{Read: visibleOfShips})
+		c := serve(t, api)
+		for name := range edits {
+			query := "?edit=" + strings.ReplaceAll(name, " ", "%20")
+			c.run(t,
+				step{do: "GET ships" + query + `&filter={"name":"ship-2"}`, ids: []int{2}},
+				step{do: "GET ships" + query + `&filter={"cargo.$ne":"tin"}`, status: 400, fields: "cargo.$ne"},
+				step{do: "DELETE ships" + query + `&filter={"$and":[]}`, status: 400},
+			)
+		}
+	})
 }
 
 type signedInput struct {

@@ -37,8 +37,9 @@ const (
 type door struct {
 	way way
 	do  string
-	// shows is in the answer once the ship is reached, where that is not its name.
-	shows string
+	// shows, if set, is the one sign in the answer that the ship was reached. A change in the tables always is one.
+	shows   string
+	ifMatch string
 }
 
 var doors = map[string]door{
@@ -67,6 +68,24 @@ var doors = map[string]door{
 	"many-to-many list":    {do: "GET flags/1/ships"},
 	"many-to-many update":  {do: `PUT flags/1/ships/@ {"name":"new"}`},
 	"many-to-many destroy": {do: "POST flags/1/ships:destroy/@"},
+
+	"update with a list":            {do: `POST ships:update [{"id":@,"name":"new"}]`},
+	"has-many update with a list":   {do: `POST ports/1/ships:update [{"id":@,"name":"new"}]`},
+	"update with a whitelist":       {do: `PUT ships/@?whitelist[]=name {"name":"new","tenant":1}`},
+	"update with a blacklist":       {do: `PUT ships/@?blacklist[]=tenant {"name":"new","tenant":1}`},
+	"update with If-Match":          {do: `PUT ships/@ {"name":"new"}`, ifMatch: "*"},
+	"update with a stale If-Match":  {do: `PUT ships/@ {"name":"new"}`, ifMatch: `"stale"`},
+	"destroy with a stale If-Match": {do: "DELETE ports/1/ships/@", ifMatch: `"stale"`},
+	"firstOrCreate":                 {do: `POST ships:firstOrCreate?filterKeys[]=name {"name":"ship-@","portId":404}`, shows: "ship-@"},
+	"updateOrCreate":                {do: `POST ships:updateOrCreate?filterKeys[]=name {"name":"ship-@","portId":3}`, shows: "never", ifMatch: "*"},
+	"has-many firstOrCreate":        {do: `POST ports/1/ships:firstOrCreate?filterKeys[]=name {"name":"ship-@","captainId":404}`, shows: "ship-@"},
+	"nested edit":                   {do: `PUT sailors/@?updateAssociationValues[]=ship {"ship":{"id":@,"name":"new"}}`, shows: "never"},
+
+	"nested has-many link":     {way: byLink, do: `PUT ports/3 {"ships":[@]}`, shows: "never"},
+	"nested has-one link":      {way: byLink, do: `PUT captains/3 {"ship":{"id":@}}`, shows: "never"},
+	"nested many-to-many link": {way: byChoice, do: `PUT flags/3 {"ships":[@]}`},
+	"nested belongs-to link":   {way: inPassing, do: `POST sailors {"ship":@}`},
+	"foreign key in a list":    {way: inPassing, do: `POST sailors [{"shipId":@}]`},
 
 	"has-many add":         {way: byLink, do: "POST ports/3/ships:add [@]", shows: "never"},
 	"has-many remove":      {way: byLink, do: "POST ports/1/ships:remove [@]", shows: "never"},
@@ -204,7 +223,13 @@ func TestEveryRuleAtEveryDoor(t *testing.T) {
 func (d door) knock(t *testing.T, c client, api *resource.API, key string) reply {
 	request := strings.ReplaceAll(d.do, "@", key)
 	call, trusted := strings.CutPrefix(request, "EXECUTE ")
-	if !trusted {
+	if handler := c.handler; !trusted {
+		c.handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if d.ifMatch != "" {
+				r.Header.Set("If-Match", d.ifMatch)
+			}
+			handler.ServeHTTP(w, r)
+		})
 		return c.do(request)
 	}
 	action, params, _ := strings.Cut(call, " ")
@@ -224,18 +249,20 @@ func (d door) reached(got, absent reply, key string) bool {
 }
 
 func TestAHiddenFieldIsUnknownAtEveryDoor(t *testing.T) {
-	api, _ := harbor(t)
-	api.RegisterAction("ships:names", resource.Action{Handler: shipNames})
-	rights := acl.New(api)
-	rights.Allow("*", acl.Public)
-	rights.Grant("ships:*", acl.Public, acl.Limits{Read: visibleOfShips, Write: visibleOfShips})
-	c := serve(t, api)
-	for _, request := range []string{
-		"GET ships/1?fields=@", `GET ships?filter={"@":"gold"}`, "GET ports/1/ships?sort=@", "GET sailors/1/ship?except=@",
-		"GET ports?fields=ships.@", `GET flags?filter={"ships.@":"gold"}`, "GET sailors?sort=ship.@", `GET ships:names?filter={"@":"gold"}`,
-		`POST ports/3/ships:add?filter={"@":"gold"} [1]`, `PUT ports/1/ships/1 {"@":"gold"}`, `PUT captains/3/ship {"@":"gold"}`,
-		`POST flags/1/ships:create {"@":"gold"}`, `DELETE ships?filter={"@":"gold"}`,
-	} {
-		assertAlike(t, c, request, "cargo", "nothing")
-	}
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		api.RegisterAction("ships:names", resource.Action{Handler: shipNames})
+		rights := acl.New(api)
+		rights.Allow("*", acl.Public)
+		rights.Grant("ships:*", acl.Public, acl.Limits{Read: visibleOfShips, Write: visibleOfShips})
+		c := serve(t, api)
+		for _, request := range []string{
+			"GET ships/1?fields=@", `GET ships?filter={"@":"gold"}`, "GET ports/1/ships?sort=@", "GET sailors/1/ship?except=@",
+			"GET ports?fields=ships.@", `GET flags?filter={"ships.@":"gold"}`, "GET sailors?sort=ship.@", `GET ships:names?filter={"@":"gold"}`,
+			`POST ports/3/ships:add?filter={"@":"gold"} [1]`, `PUT ports/1/ships/1 {"@":"gold"}`, `PUT captains/3/ship {"@":"gold"}`,
+			`POST flags/1/ships:create {"@":"gold"}`, `DELETE ships?filter={"@":"gold"}`,
+		} {
+			assertAlike(t, c, request, "cargo", "nothing")
+		}
+	})
 }

@@ -19,7 +19,7 @@ type (
 		Cargo     string    `json:"cargo"`
 		Tenant    int       `json:"tenant"`
 		PortID    *int      `json:"portId"`
-		CaptainID *int      `json:"captainId"`
+		CaptainID *int      `json:"captainId" gorm:"uniqueIndex"`
 		Port      *Port     `json:"port"`
 		Sailors   []Sailor  `json:"sailors" gorm:"constraint:OnDelete:SET NULL"`
 		Flags     []Pennant `json:"flags" gorm:"many2many:ship_pennants"`
@@ -103,18 +103,16 @@ func dumpHarbor(t testing.TB, db *gorm.DB) string {
 func defineHarbor(db *gorm.DB, opts ...collection.Option) *resource.API {
 	api := resource.New(resource.Options{})
 	collection.Define[Ship](api, db, "ships", append(opts, patient())...)
-	collection.Define[Port](api, db, "ports", patient())
-	collection.Define[Captain](api, db, "captains", patient())
-	collection.Define[Sailor](api, db, "sailors", patient())
-	collection.Define[Pennant](api, db, "flags", patient())
+	collection.Define[Port](api, db, "ports", patient(), collection.WithNested("ships"))
+	collection.Define[Captain](api, db, "captains", patient(), collection.WithNested("ship"))
+	collection.Define[Sailor](api, db, "sailors", patient(), collection.WithNested("ship"))
+	collection.Define[Pennant](api, db, "flags", patient(), collection.WithNested("ships"))
 	collection.Define[Logbook](api, db, "logs", patient())
 	return api
 }
 
-func harbor(t *testing.T, opts ...collection.Option) (*resource.API, *gorm.DB) {
+func harbor(t *testing.T, db *gorm.DB, opts ...collection.Option) *resource.API {
 	t.Helper()
-	t.Parallel()
-	db := openSQLite(t)
 	migrateHarbor(t, db)
-	return defineHarbor(db, opts...), db
+	return defineHarbor(db, opts...)
 }

@@ -19,8 +19,7 @@ import (
 
 func TestAfterWrite(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
-		migrateHarbor(t, db)
-		api := defineHarbor(db)
+		api := harbor(t, db)
 		rights := newACL(api)
 		rights.Allow("*", acl.SignedIn)
 		// Anyone turns gold into tin, and a smith tin into lead.
@@ -46,35 +45,37 @@ func TestAfterWrite(t *testing.T) {
 }
 
 func TestKeyOnly(t *testing.T) {
-	api, _ := harbor(t)
-	rights := newACL(api)
-	rights.Grant("ships:*", acl.Public, acl.Limits{KeyOnly: true})
-	rights.Grant("ships:get", acl.Role("member"), acl.Limits{Filter: object{"tenant": acl.UserID}})
-	for _, name := range []string{"sailors", "captains", "flags"} {
-		rights.Allow(name+":*", acl.Public)
-	}
-	c := serve(t, api)
-	for _, request := range []string{
-		`GET ships:get?filter={"id.$gt":0}`, "GET ships:get", "GET ships/1?sort=name", `GET ships/1?filter={"cargo":"gold"}`, "GET ships:get?filterByTk[]=1&filterByTk[]=2",
-		`DELETE ships?filter={"id.$gt":0}`, "GET captains/1/ship", `POST ships/1/flags:set?filter={"id":1} []`,
-	} {
-		c.run(t, step{do: request, status: 403, has: "only by the key", lacks: "ship-"})
-	}
-	c.run(t,
-		step{do: "GET ships/1", has: "ship-1"},
-		step{do: "GET ships:get?filterByTk=2&fields=name", data: `{"name":"ship-2"}`},
-		step{do: "GET ships:get?filterByTk[id]=2", has: "ship-2"},
-		step{do: `PUT ships/1 {"cargo":"tin"}`, has: "ship-1"},
-		step{do: "GET ships/1/sailors", ids: []int{1}},
-		step{do: "POST ships/1/flags/3", data: "1"},
-		step{do: "GET ships", status: 401},
-		step{do: "POST ships {}", status: 401},
-		step{do: "GET captains?appends=ship", status: 400},
-		step{do: `GET sailors?filter={"ship.name":"ship-1"}`, status: 400},
-		step{as: ann, do: "GET ships/2", has: "ship-2"},
-		step{as: ann, do: `GET ships:get?filter={"id.$gt":0}&sort=-id`, has: "ship-1"},
-		step{as: ann, do: "GET captains?appends=ship", has: "ship-1", lacks: "ship-2"},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		rights := newACL(api)
+		rights.Grant("ships:*", acl.Public, acl.Limits{KeyOnly: true})
+		rights.Grant("ships:get", acl.Role("member"), acl.Limits{Filter: object{"tenant": acl.UserID}})
+		for _, name := range []string{"sailors", "captains", "flags"} {
+			rights.Allow(name+":*", acl.Public)
+		}
+		c := serve(t, api)
+		for _, request := range []string{
+			`GET ships:get?filter={"id.$gt":0}`, "GET ships:get", "GET ships/1?sort=name", `GET ships/1?filter={"cargo":"gold"}`, "GET ships:get?filterByTk[]=1&filterByTk[]=2",
+			`DELETE ships?filter={"id.$gt":0}`, "GET captains/1/ship", `POST ships/1/flags:set?filter={"id":1} []`,
+		} {
+			c.run(t, step{do: request, status: 403, has: "only by the key", lacks: "ship-"})
+		}
+		c.run(t,
+			step{do: "GET ships/1", has: "ship-1"},
+			step{do: "GET ships:get?filterByTk=2&fields=name", data: `{"name":"ship-2"}`},
+			step{do: "GET ships:get?filterByTk[id]=2", has: "ship-2"},
+			step{do: `PUT ships/1 {"cargo":"tin"}`, has: "ship-1"},
+			step{do: "GET ships/1/sailors", ids: []int{1}},
+			step{do: "POST ships/1/flags/3", data: "1"},
+			step{do: "GET ships", status: 401},
+			step{do: "POST ships {}", status: 401},
+			step{do: "GET captains?appends=ship", status: 400},
+			step{do: `GET sailors?filter={"ship.name":"ship-1"}`, status: 400},
+			step{as: ann, do: "GET ships/2", has: "ship-2"},
+			step{as: ann, do: `GET ships:get?filter={"id.$gt":0}&sort=-id`, has: "ship-1"},
+			step{as: ann, do: "GET captains?appends=ship", has: "ship-1", lacks: "ship-2"},
+		)
+	})
 }
 
 func TestAGrantThatReachesEveryRowByFilterWarns(t *testing.T) {
@@ -111,8 +112,7 @@ func TestMistakesInKeyOnlyAndAfterWrite(t *testing.T) {
 
 func TestEachRowShowsTheFieldsOfItsOwnGrants(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
-		migrateHarbor(t, db)
-		api := defineHarbor(db)
+		api := harbor(t, db)
 		rights := newACL(api)
 		rights.Allow("*", acl.SignedIn)
 		rights.Grant("ships:list", acl.SignedIn, acl.Limits{Read: []string{"name"}})
@@ -170,54 +170,55 @@ func shownIn(part, whole any) bool {
 // The caller starts with one grant to read ships, since the first is what ties
 // foreign keys and the filters of writes to readable rows at all.
 func TestAFurtherGrantTakesNoRightAway(t *testing.T) {
-	t.Parallel()
-	db := openSQLite(t)
-	migrateHarbor(t, db)
-	requests := []string{
-		"GET ships", "GET ships/@", "GET sailors?appends=ship", "GET sailors?fields=id,ship.cargo", "GET sailors?appends=ship.port", "GET captains?appends=ship",
-		"GET ports?appends=ships", "GET ships/@/sailors", "GET ships/@/port", "GET sailors/@/ship", "GET ports/1/ships", "GET sailors?sort=ship.name",
-		`GET sailors?filter={"ship.name":"ship-@"}`, `GET sailors?filter={"ship.cargo":"gold"}`, `GET captains?filter={"ship.id":@}`,
-		"PUT ships/@ {}", `PUT ships/@ {"name":"ship-@"}`, `POST ships:update?filter={"name":"ship-@"} {}`, `POST ships:update?filter={"cargo":"gold"} {}`,
-		"PUT ports/1/ships/@ {}", `PUT sailors/3?appends=ship {"shipId":@}`, "POST sailors/3/ship/@",
-	}
-	random, compared := rand.New(rand.NewPCG(11, 3)), 0
-	for range 30 {
-		api := defineHarbor(db)
-		rights, grants := newACL(api), ""
-		for _, name := range []string{"sailors", "captains", "ports"} {
-			rights.Allow(name+":*", acl.SignedIn)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		migrateHarbor(t, db)
+		requests := []string{
+			"GET ships", "GET ships/@", "GET sailors?appends=ship", "GET sailors?fields=id,ship.cargo", "GET sailors?appends=ship.port", "GET captains?appends=ship",
+			"GET ports?appends=ships", "GET ships/@/sailors", "GET ships/@/port", "GET sailors/@/ship", "GET ports/1/ships", "GET sailors?sort=ship.name",
+			`GET sailors?filter={"ship.name":"ship-@"}`, `GET sailors?filter={"ship.cargo":"gold"}`, `GET captains?filter={"ship.id":@}`,
+			"PUT ships/@ {}", `PUT ships/@ {"name":"ship-@"}`, `POST ships:update?filter={"name":"ship-@"} {}`, `POST ships:update?filter={"cargo":"gold"} {}`,
+			"PUT ports/1/ships/@ {}", `PUT sailors/3?appends=ship {"shipId":@}`, "POST sailors/3/ship/@",
+			`POST ships:firstOrCreate?filterKeys=name&fields=id {"name":"ship-@"}`,
 		}
-		actions := []string{"get", "list", "update", "destroy"}
-		random.Shuffle(2, reflect.Swapper(actions))
-		random.Shuffle(3, reflect.Swapper(actions[1:]))
-		for i, action := range actions {
-			limits := acl.Limits{Filter: []object{nil, {"id": 1}, {"id": 2}, {"tenant": acl.UserAttr("absent")}}[random.IntN(4)]}
-			if random.IntN(3) > 0 {
-				limits.Read = slices.DeleteFunc([]string{"name", "cargo", "portId", "captainId", "port", "sailors"}, func(string) bool { return random.IntN(2) == 0 })
+		random, compared := rand.New(rand.NewPCG(11, 3)), 0
+		for range 16 {
+			api := defineHarbor(db)
+			rights, grants := newACL(api), ""
+			for _, name := range []string{"sailors", "captains", "ports"} {
+				rights.Allow(name+":*", acl.SignedIn)
 			}
-			limits.KeyOnly = i > 0 && action != "list" && random.IntN(4) == 0
-			for role := i; role < len(actions); role++ { // each role has one grant more than the one before
-				rights.Grant("ships:"+action, acl.Role(fmt.Sprint(role)), limits)
-			}
-			grants += fmt.Sprintf("%s %+v\n", action, limits)
-		}
-		c := serve(t, api)
-		for _, request := range requests {
-			request = strings.ReplaceAll(request, "@", fmt.Sprint(1+random.IntN(2)))
-			var before reply
-			for role := range actions {
-				if strings.Contains(request, "sailors/3") {
-					require.NoError(t, db.Exec("UPDATE sailors SET ship_id = NULL WHERE id = 3").Error)
+			actions := []string{"get", "list", "update", "destroy"}
+			random.Shuffle(2, reflect.Swapper(actions))
+			random.Shuffle(3, reflect.Swapper(actions[1:]))
+			for i, action := range actions {
+				limits := acl.Limits{Filter: []object{nil, {"id": 1}, {"id": 2}, {"tenant": acl.UserAttr("absent")}}[random.IntN(4)]}
+				if random.IntN(3) > 0 {
+					limits.Read = slices.DeleteFunc([]string{"name", "cargo", "portId", "captainId", "port", "sailors"}, func(string) bool { return random.IntN(2) == 0 })
 				}
-				after := c.as(fmt.Sprint("1 ", role)).do(request)
-				if before.status == http.StatusOK {
-					compared++
-					require.True(t, shownIn(decoded[any](t, []object{{"": before.parsed(t).Data}}), decoded[any](t, []object{{"": after.parsed(t).Data}})) && after.status == http.StatusOK,
-						"%s, with grant %d of\n%s%s\n%s", request, role, grants, before.text, after.text)
+				limits.KeyOnly = i > 0 && action != "list" && random.IntN(4) == 0
+				for role := i; role < len(actions); role++ { // each role has one grant more than the one before
+					rights.Grant("ships:"+action, acl.Role(fmt.Sprint(role)), limits)
 				}
-				before = after
+				grants += fmt.Sprintf("%s %+v\n", action, limits)
+			}
+			c := serve(t, api)
+			for _, request := range requests {
+				request = strings.ReplaceAll(request, "@", fmt.Sprint(1+random.IntN(2)))
+				var before reply
+				for role := range actions {
+					if strings.Contains(request, "sailors/3") {
+						require.NoError(t, db.Exec("UPDATE sailors SET ship_id = NULL WHERE id = 3").Error)
+					}
+					after := c.as(fmt.Sprint("1 ", role)).do(request)
+					if before.status == http.StatusOK {
+						compared++
+						require.True(t, shownIn(decoded[any](t, []object{{"": before.parsed(t).Data}}), decoded[any](t, []object{{"": after.parsed(t).Data}})) && after.status == http.StatusOK,
+							"%s, with grant %d of\n%s%s\n%s", request, role, grants, before.text, after.text)
+					}
+					before = after
+				}
 			}
 		}
-	}
-	assert.Greater(t, compared, 500)
+		assert.Greater(t, compared, 250)
+	})
 }

@@ -21,88 +21,114 @@ import (
 )
 
 func TestAScopeHoldsAfterAWriteAndForTheServersOwnWords(t *testing.T) {
-	api, db := harbor(t, collection.WithScope(func(*framework.Request) (map[string]any, error) { return object{"tenant": acl.UserID}, nil }))
-	api.RegisterActionMiddleware("sailors:list", editing(func(p *resource.Params) { p.Merge(resource.Params{Filter: object{"ship.cargo": "gold"}}) }))
-	api.RegisterActionMiddleware("sailors:create", editing(func(p *resource.Params) { p.Values = object{"shipId": 2} }))
-	newACL(api).Allow("*", acl.Public)
-	c, before := serve(t, api), dumpHarbor(t, db)
-	c.run(t,
-		step{do: "GET ships", ids: []int{}},
-		step{as: ann, do: "GET sailors", ids: []int{1}},
-		step{as: ann, do: "POST sailors", status: 422},
-		step{as: ann, do: `PUT ships/1 {"tenant":2}`, status: 403},
-		step{as: ann, do: `POST ports/1/ships {"tenant":2}`, status: 403},
-	)
-	assert.Equal(t, before, dumpHarbor(t, db))
-	c.run(t,
-		step{as: ann, do: "POST flags/1/ships:set []", data: "1"},
-		step{as: bob, do: "GET flags/1/ships", ids: []int{2}},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db, collection.WithScope(func(*framework.Request) (map[string]any, error) { return object{"tenant": acl.UserID}, nil }))
+		api.RegisterActionMiddleware("sailors:list", editing(func(p *resource.Params) { p.Merge(resource.Params{Filter: object{"ship.cargo": "gold"}}) }))
+		api.RegisterActionMiddleware("sailors:create", editing(func(p *resource.Params) { p.Values = object{"shipId": 2} }))
+		newACL(api).Allow("*", acl.Public)
+		c, before := serve(t, api), dumpHarbor(t, db)
+		c.run(t,
+			step{do: "GET ships", ids: []int{}},
+			step{as: ann, do: "GET sailors", ids: []int{1}},
+			step{as: ann, do: "POST sailors", status: 422},
+			step{as: ann, do: `PUT ships/1 {"tenant":2}`, status: 403},
+			step{as: ann, do: `POST ports/1/ships {"tenant":2}`, status: 403},
+		)
+		assert.Equal(t, before, dumpHarbor(t, db))
+		c.run(t,
+			step{as: ann, do: "POST flags/1/ships:set []", data: "1"},
+			step{as: bob, do: "GET flags/1/ships", ids: []int{2}},
+		)
+	})
 }
 
 func TestAScopeThatFailsOpensNothing(t *testing.T) {
-	calls := 0
-	api, db := harbor(t, collection.WithScope(func(req *framework.Request) (map[string]any, error) {
-		switch calls++; req.Query("fail") {
-		case "refused":
-			return nil, framework.Errorf(http.StatusUnauthorized, "name a tenant")
-		case "broken":
-			return nil, errors.New("the directory is down")
-		case "misspelt":
-			return object{"tennant": 1}, nil
-		case "empty":
-			return object{"$or": []any{}}, nil
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		calls := 0
+		api := harbor(t, db, collection.WithScope(func(req *framework.Request) (map[string]any, error) {
+			switch calls++; req.Query("fail") {
+			case "refused":
+				return nil, framework.Errorf(http.StatusUnauthorized, "name a tenant")
+			case "broken":
+				return nil, errors.New("the directory is down")
+			case "misspelt":
+				return object{"tennant": 1}, nil
+			case "empty":
+				return object{"$or": []any{}}, nil
+			}
+			return nil, nil
+		}))
+		c, before := serveOpenly(t, api), dumpHarbor(t, db)
+		for fail, status := range map[string]int{"refused": 401, "broken": 500, "misspelt": 500, "empty": 500} {
+			for _, request := range []string{"GET ships?@", "GET ports?@&appends=ships", `PUT sailors/3?@ {"shipId":1}`, "DELETE ports/1/ships/1?@"} {
+				c.run(t, step{do: strings.Replace(request, "@", "fail="+fail, 1), status: status, lacks: "ship-"})
+			}
+			c.run(t, step{do: "GET sailors?fail=" + fail, ids: []int{1, 2, 3}})
 		}
-		return nil, nil
-	}))
-	c, before := serveOpenly(t, api), dumpHarbor(t, db)
-	for fail, status := range map[string]int{"refused": 401, "broken": 500, "misspelt": 500, "empty": 500} {
-		for _, request := range []string{"GET ships?@", "GET ports?@&appends=ships", `PUT sailors/3?@ {"shipId":1}`, "DELETE ports/1/ships/1?@"} {
-			c.run(t, step{do: strings.Replace(request, "@", "fail="+fail, 1), status: status, lacks: "ship-"})
-		}
-		c.run(t, step{do: "GET sailors?fail=" + fail, ids: []int{1, 2, 3}})
-	}
-	assert.Equal(t, before, dumpHarbor(t, db))
-	calls = 0
-	c.run(t, step{do: `GET ships?appends=port.ships&filter={"sailors.ship.id":[1,2]}`, ids: []int{1, 2}})
-	assert.Equal(t, 1, calls)
+		assert.Equal(t, before, dumpHarbor(t, db))
+		calls = 0
+		c.run(t, step{do: `GET ships?appends=port.ships&filter={"sailors.ship.id":[1,2]}`, ids: []int{1, 2}})
+		assert.Equal(t, 1, calls)
+	})
 }
 
 func TestAScopeMayQueryAPoolOfOne(t *testing.T) {
-	var db *gorm.DB
-	api, db := harbor(t, collection.WithScope(func(req *framework.Request) (map[string]any, error) {
-		var tenant int
-		err := db.WithContext(req.Context()).Raw("SELECT 1").Scan(&tenant).Error
-		return object{"tenant": tenant}, err
-	}))
-	pool, err := db.DB()
-	require.NoError(t, err)
-	pool.SetMaxOpenConns(1)
-	serveOpenly(t, api).run(t, step{do: `PUT sailors/3 {"shipId":1}`}, step{do: `POST logs {"ownerType":"ships","ownerId":1}`, status: 201})
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db, collection.WithScope(func(req *framework.Request) (map[string]any, error) {
+			var tenant int
+			err := db.WithContext(req.Context()).Raw("SELECT 1").Scan(&tenant).Error
+			return object{"tenant": tenant}, err
+		}))
+		pool, err := db.DB()
+		require.NoError(t, err)
+		pool.SetMaxOpenConns(1)
+		serveOpenly(t, api).run(t, step{do: `PUT sailors/3 {"shipId":1}`}, step{do: `POST logs {"ownerType":"ships","ownerId":1}`, status: 201})
+	})
+}
+
+func TestAScopeSeesWhatMiddlewareProvidesInEveryForm(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		tenant := framework.NewKey[*int]("tenant")
+		api := harbor(t, db, collection.WithScope(func(req *framework.Request) (map[string]any, error) {
+			id, _ := tenant.Get(req)
+			return object{"tenant": *id}, nil
+		}))
+		api.Use(framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+			tenant.Set(req, new(1))
+			return next()
+		}))
+		serveOpenly(t, api).run(t,
+			step{do: `POST ships:firstOrCreate?filterKeys=name {"name":"ship-1"}`, has: `"id":1`},
+			step{do: `POST ships?whitelist=tenant [{"tenant":1}]`, status: 201},
+			step{do: `POST sailors {"ship":{"tenant":1}}`, status: 201},
+		)
+	})
 }
 
 func TestQuery(t *testing.T) {
-	api, db := harbor(t)
-	api.RegisterAction("names", resource.Action{Handler: shipNames})
-	api.Define(resource.Definition{Name: "reports"})
-	rights := newACL(api)
-	rights.Allow("*", acl.SignedIn)
-	rights.Grant("ships:list", acl.SignedIn, acl.Limits{Filter: object{"tenant": acl.UserID}, Read: visibleOfShips})
-	rights.Allow("ships:names", acl.Public)
-	serve(t, api).run(t,
-		step{do: "GET ships:names", status: 403},
-		step{as: bob, do: "GET reports:names", data: `["ship-2"]`},
-		step{as: bob, do: `GET reports:names?filter={"name":"ship-1"}`, data: `[]`},
-		step{as: bob, do: `GET reports:names?filter={"cargo":"gold"}`, status: 400},
-		step{as: bob, do: "GET ports/3/ships:names", data: `[]`},
-		step{as: bob, do: "GET ports/77/ships:names", status: 404},
-	)
-	assert.Equal(t, []string{"ship-1", "ship-2"}, api.Execute(context.Background(), "reports", "names", resource.Params{}).Body())
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db)
+		api.RegisterAction("names", resource.Action{Handler: shipNames})
+		api.Define(resource.Definition{Name: "reports"})
+		rights := newACL(api)
+		rights.Allow("*", acl.SignedIn)
+		rights.Grant("ships:list", acl.SignedIn, acl.Limits{Filter: object{"tenant": acl.UserID}, Read: visibleOfShips})
+		rights.Allow("ships:names", acl.Public)
+		serve(t, api).run(t,
+			step{do: "GET ships:names", status: 403},
+			step{as: bob, do: "GET reports:names", data: `["ship-2"]`},
+			step{as: bob, do: `GET reports:names?filter={"name":"ship-1"}`, data: `[]`},
+			step{as: bob, do: `GET reports:names?filter={"cargo":"gold"}`, status: 400},
+			step{as: bob, do: "GET ports/3/ships:names", data: `[]`},
+			step{as: bob, do: "GET ports/77/ships:names", status: 404},
+		)
+		assert.Equal(t, []string{"ship-1", "ship-2"}, api.Execute(context.Background(), "reports", "names", resource.Params{}).Body())
 
-	other := resource.New(resource.Options{})
-	collection.Define[Logbook](other, db, "logs")
-	other.RegisterAction("names", resource.Action{Handler: shipNames})
-	assert.ErrorContains(t, other.Execute(context.Background(), "logs", "names", resource.Params{}).Err(), "Ship is no collection of this API")
+		other := resource.New(resource.Options{})
+		collection.Define[Logbook](other, db, "logs")
+		other.RegisterAction("names", resource.Action{Handler: shipNames})
+		assert.ErrorContains(t, other.Execute(context.Background(), "logs", "names", resource.Params{}).Err(), "Ship is no collection of this API")
+	})
 }
 
 // Tonnage is a view with no key.
@@ -112,44 +138,48 @@ type Tonnage struct {
 }
 
 func TestReadOnly(t *testing.T) {
-	api, db := harbor(t, collection.ReadOnly())
-	testdb.Exec(t, db, "CREATE VIEW tonnages AS SELECT cargo, count(*) AS ships FROM ships GROUP BY cargo")
-	collection.Define[Tonnage](api, db, "tonnages", collection.ReadOnly())
-	acl.New(api).Allow("*", acl.Public)
-	app := newApp(t, api)
-	handler, err := app.Build()
-	require.NoError(t, err)
-	c, before := client{handler: handler}, dumpHarbor(t, db)
-	for _, request := range []string{
-		"POST ships {}", "PUT ships/1 {}", "DELETE ships/1", "POST ships:update/1 {}", "POST ports/1/ships {}", "DELETE ports/1/ships/1", "PUT captains/3/ship {}",
-		"POST ports/3/ships:add [1]", "POST ships/1/port/3", "POST ships/1/port:destroy", "POST ships/1/flags:set []", "POST ships/1/flags:create {}", "POST tonnages {}",
-	} {
-		c.run(t, step{do: request, status: 405})
-	}
-	assert.Equal(t, http.StatusMethodNotAllowed, api.Execute(context.Background(), "ships", "destroy", resource.Params{ResourceKey: "1"}).Status())
-	assert.Equal(t, before, dumpHarbor(t, db))
-	w := httptest.NewRecorder()
-	handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "/api/ships", nil))
-	assert.Equal(t, "GET, HEAD, OPTIONS", w.Header().Get("Allow"))
-	c.run(t,
-		step{do: "GET ports/1/ships", ids: []int{1, 2}},
-		step{do: "POST sailors/3/ship/1", data: "1"},
-		step{do: `POST ships/1/sailors {"name":"new"}`, status: 201},
-		step{do: `GET tonnages?filter={"ships.$gt":1}&sort=-ships`, data: `[{"cargo":"gold","ships":2}]`},
-		step{do: "GET tonnages/gold", status: 404},
-		step{do: "GET tonnages?filterByTk=gold", status: 400},
-	)
-	var names []string
-	for _, e := range app.Endpoints() {
-		if strings.HasPrefix(e.Name, "ships:") || strings.HasPrefix(e.Name, "ports.ships:") || strings.HasPrefix(e.Name, "tonnages:") {
-			names = append(names, e.Name)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := harbor(t, db, collection.ReadOnly())
+		testdb.Exec(t, db, "CREATE VIEW tonnages AS SELECT cargo, count(*) AS ships FROM ships GROUP BY cargo")
+		collection.Define[Tonnage](api, db, "tonnages", collection.ReadOnly())
+		acl.New(api).Allow("*", acl.Public)
+		app := newApp(t, api)
+		handler, err := app.Build()
+		require.NoError(t, err)
+		c, before := client{handler: handler}, dumpHarbor(t, db)
+		for _, request := range []string{
+			"POST ships {}", "PUT ships/1 {}", "DELETE ships/1", "POST ships:update/1 {}", "POST ports/1/ships {}", "DELETE ports/1/ships/1", "PUT captains/3/ship {}",
+			"POST ports/3/ships:add [1]", "POST ships/1/port/3", "POST ships/1/port:destroy", "POST ships/1/flags:set []", "POST ships/1/flags:create {}", "POST tonnages {}",
+		} {
+			c.run(t, step{do: request, status: 405})
 		}
-	}
-	assert.ElementsMatch(t, []string{"ships:get", "ships:list", "ports.ships:get", "ports.ships:list", "tonnages:list"}, names)
+		assert.Equal(t, http.StatusMethodNotAllowed, api.Execute(context.Background(), "ships", "destroy", resource.Params{ResourceKey: "1"}).Status())
+		assert.Equal(t, before, dumpHarbor(t, db))
+		w := httptest.NewRecorder()
+		handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "/api/ships", nil))
+		assert.Equal(t, "GET, HEAD, OPTIONS", w.Header().Get("Allow"))
+		c.run(t,
+			step{do: "GET ports/1/ships", ids: []int{1, 2}},
+			step{do: "POST sailors/3/ship/1", data: "1"},
+			step{do: `POST ships/1/sailors {"name":"new"}`, status: 201},
+			step{do: `GET tonnages?filter={"ships.$gt":1}&sort=-ships`, data: `[{"cargo":"gold","ships":2}]`},
+			step{do: "GET tonnages/gold", status: 404},
+			step{do: "GET tonnages?filterByTk=gold", status: 400},
+		)
+		var names []string
+		for _, e := range app.Endpoints() {
+			if strings.HasPrefix(e.Name, "ships:") || strings.HasPrefix(e.Name, "ports.ships:") || strings.HasPrefix(e.Name, "tonnages:") {
+				names = append(names, e.Name)
+			}
+		}
+		assert.ElementsMatch(t, []string{"ships:get", "ships:list", "ports.ships:get", "ports.ships:list", "tonnages:list", "ships:query", "ports.ships:query", "tonnages:query"}, names)
+	})
 }
 
 func TestListsWithoutPagesOrCount(t *testing.T) {
-	api, db := harbor(t)
+	t.Parallel()
+	db := openSQLite(t)
+	api := harbor(t, db)
 	counts := 0
 	require.NoError(t, db.Callback().Query().After("gorm:query").Register("counts", func(tx *gorm.DB) {
 		counts += strings.Count(strings.ToLower(tx.Statement.SQL.String()), "count(")
@@ -187,7 +217,9 @@ func TestListsWithoutPagesOrCount(t *testing.T) {
 }
 
 func TestPermissionsDescribeWhatTheyReach(t *testing.T) {
-	api, _ := harbor(t, collection.WithScope(func(*framework.Request) (map[string]any, error) { return nil, nil }))
+	t.Parallel()
+	db := openSQLite(t)
+	api := harbor(t, db, collection.WithScope(func(*framework.Request) (map[string]any, error) { return nil, nil }))
 	rights := acl.New(api)
 	rights.Grant("ships:list", acl.Public, acl.Limits{Filter: object{"tenant": acl.UserAttr("tenant")}, Read: []string{"name"}})
 	rights.Grant("sailors:update", acl.Role("mate"), acl.Limits{KeyOnly: true, Write: []string{"name"}, AfterWrite: object{"shipId": 1}})
@@ -207,5 +239,6 @@ func TestPermissionsDescribeWhatTheyReach(t *testing.T) {
 		{Audience: "role:mate", Through: "ship", Rows: []string{`{"tenant":"acl.UserAttr(tenant)"}`}, Read: []string{"id", "name"}, Limits: []string{"within the scope of ships"}},
 	}, reached["sailors:update"])
 	assert.Len(t, reached["ships:list"], 3)
+	assert.Equal(t, []string{"within the scope of ships", "each part as a request of its own"}, reached["ships:firstOrCreate"][0].Limits)
 	assert.Empty(t, reached["ports.ships:list"], "nobody may read the parent")
 }

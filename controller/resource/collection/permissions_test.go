@@ -23,7 +23,7 @@ func grantReading(a *acl.ACL, who acl.Audience, name string, limits acl.Limits) 
 }
 
 func TestMembersChangeOnlyTheirOwn(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		api := library(t, db)
 		a, member, own := newACL(api), acl.Role("member"), object{"userId": acl.UserID}
 		a.Allow("*", acl.Role("admin"))
@@ -77,7 +77,7 @@ func TestMembersChangeOnlyTheirOwn(t *testing.T) {
 }
 
 func TestScopesBindAssociations(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		api := library(t, db)
 		a := newACL(api)
 		a.Allow("*", acl.Role("admin"))
@@ -137,7 +137,7 @@ func assertAlike(t *testing.T, c client, request, hidden, absent string) {
 }
 
 func TestFieldLimits(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		api := library(t, db)
 		api.Define(resource.Definition{Name: "books", Actions: map[string]resource.Action{"list": {Defaults: resource.Params{
 			Filter: object{"isbn": object{"$ne": "222"}}, Sort: []string{"-isbn"}, Except: []string{"isbn"},
@@ -192,72 +192,75 @@ func TestFieldLimits(t *testing.T) {
 }
 
 func TestAGrantToWriteIsNoneToRead(t *testing.T) {
-	t.Parallel()
-	api := library(t, openSQLite(t))
-	a := newACL(api)
-	for _, action := range []string{"books:create", "books:update", "books:destroy"} {
-		a.Allow(action, acl.Public)
-	}
-	a.Grant("reviews:create", acl.Public, acl.Limits{Write: []string{"body"}})
-	serve(t, api).run(t,
-		step{do: `POST books {"title":"Sent"}`, status: 201, data: `{"id":5,"title":"Sent"}`},
-		step{do: `PUT books/1 {}`, data: `{"id":1}`},
-		step{do: `PUT books/1?appends=author {}`, status: 400},
-		step{do: `POST books:destroy?filter={"year":1974}`, status: 400},
-		step{do: `POST books:destroy?filter={"id.$gt":3}`, data: `2`},
-		step{do: `POST reviews {"body":"t"}`, status: 422, lacks: "rating"},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := library(t, db)
+		a := newACL(api)
+		for _, action := range []string{"books:create", "books:update", "books:destroy"} {
+			a.Allow(action, acl.Public)
+		}
+		a.Grant("reviews:create", acl.Public, acl.Limits{Write: []string{"body"}})
+		serve(t, api).run(t,
+			step{do: `POST books {"title":"Sent"}`, status: 201, data: `{"id":5,"title":"Sent"}`},
+			step{do: `PUT books/1 {}`, data: `{"id":1}`},
+			step{do: `PUT books/1?appends=author {}`, status: 400},
+			step{do: `POST books:destroy?filter={"year":1974}`, status: 400},
+			step{do: `POST books:destroy?filter={"id.$gt":3}`, data: `2`},
+			step{do: `POST reviews {"body":"t"}`, status: 422, lacks: "rating"},
+		)
+	})
 }
 
 func TestAFilterThatMiddlewareRewritesIsStillTheClients(t *testing.T) {
-	t.Parallel()
-	api := library(t, openSQLite(t))
-	api.RegisterResourceMiddleware("books", framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
-		if filter := resource.ParamsOf(req).Filter; filter != nil {
-			filter["year.$gt"] = 1970
-		}
-		return next()
-	}))
-	acl.New(api).Grant("books:*", acl.Public, acl.Limits{Read: []string{"title", "year"}})
-	serve(t, api).run(t,
-		step{do: `GET books?filter={"title.$includes":"the"}`, ids: []int{2}},
-		step{do: `GET books?filter={"isbn":"222"}`, status: 400, fields: "isbn"},
-		step{do: `DELETE books?filter={"$and":[]}`, status: 400},
-		step{do: `DELETE books?filter={"title.$includes":"the"}`, data: `1`},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := library(t, db)
+		api.RegisterResourceMiddleware("books", framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+			if filter := resource.ParamsOf(req).Filter; filter != nil {
+				filter["year.$gt"] = 1970
+			}
+			return next()
+		}))
+		acl.New(api).Grant("books:*", acl.Public, acl.Limits{Read: []string{"title", "year"}})
+		serve(t, api).run(t,
+			step{do: `GET books?filter={"title.$includes":"the"}`, ids: []int{2}},
+			step{do: `GET books?filter={"isbn":"222"}`, status: 400, fields: "isbn"},
+			step{do: `DELETE books?filter={"$and":[]}`, status: 400},
+			step{do: `DELETE books?filter={"title.$includes":"the"}`, data: `1`},
+		)
+	})
 }
 
 func TestAnUpdateConfirmsNoGuess(t *testing.T) {
-	t.Parallel()
-	db := openSQLite(t)
-	require.NoError(t, db.AutoMigrate(&Sample{}))
-	insert(t, db, &Sample{Short: "abc", Once: "abc"})
-	api := resource.New(resource.Options{})
-	collection.Define[Sample](api, db, "samples", patient())
-	a := acl.New(api)
-	a.Grant("samples:get", acl.Public, acl.Limits{Filter: object{"active": false}, Read: []string{"short"}})
-	a.Grant("samples:update", acl.Public, acl.Limits{Write: []string{"once"}})
-	c := serve(t, api)
-	assertAlike(t, c, `PUT samples/1 {"short":"@"}`, "abc", "xyz")
-	assertAlike(t, c, `PUT samples/1 {"once":"@"}`, "abc", "xyz")
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		require.NoError(t, db.AutoMigrate(&Sample{}))
+		insert(t, db, &Sample{Short: "abc", Once: "abc"})
+		api := resource.New(resource.Options{})
+		collection.Define[Sample](api, db, "samples", patient())
+		a := acl.New(api)
+		a.Grant("samples:get", acl.Public, acl.Limits{Filter: object{"active": false}, Read: []string{"short"}})
+		a.Grant("samples:update", acl.Public, acl.Limits{Write: []string{"once"}})
+		c := serve(t, api)
+		assertAlike(t, c, `PUT samples/1 {"short":"@"}`, "abc", "xyz")
+		assertAlike(t, c, `PUT samples/1 {"once":"@"}`, "abc", "xyz")
+	})
 }
 
 func TestAHasOneOutOfScopeIsNeitherShownNorReplaced(t *testing.T) {
-	t.Parallel()
-	api := library(t, openSQLite(t))
-	a := newACL(api)
-	a.Allow("users:*", acl.SignedIn)
-	a.Grant("profiles:*", acl.SignedIn, acl.Limits{Filter: object{"$or": []object{{"userId": acl.UserID}, {"text": "spare"}}}})
-	c := serve(t, api).as(ann)
-	for _, request := range []string{`PUT users/@/profile {"text":"t"}`, `POST users/@/profile:create {"text":"t"}`, "DELETE users/@/profile"} {
-		got := c.do(strings.Replace(request, "@", "2", 1))
-		assert.Contains(t, []int{http.StatusForbidden, http.StatusNotFound}, got.status, request)
-		assert.Equal(t, c.do(strings.Replace(request, "@", "3", 1)), got, request)
-	}
-	spare := c.do(`POST profiles {"text":"spare"}`)
-	assert.Equal(t, http.StatusCreated, spare.status)
-	c.run(t,
-		step{as: ann, do: "POST users/2/profile:set " + spare.text[len(`{"data":`):len(spare.text)-1], status: 403},
-		step{as: bob, do: "GET users/2/profile", data: `{"id":1,"userId":2,"text":"Bob's own"}`},
-	)
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		api := library(t, db)
+		a := newACL(api)
+		a.Allow("users:*", acl.SignedIn)
+		a.Grant("profiles:*", acl.SignedIn, acl.Limits{Filter: object{"$or": []object{{"userId": acl.UserID}, {"text": "spare"}}}})
+		c := serve(t, api).as(ann)
+		for _, request := range []string{`PUT users/@/profile {"text":"t"}`, `POST users/@/profile:create {"text":"t"}`, "DELETE users/@/profile"} {
+			got := c.do(strings.Replace(request, "@", "2", 1))
+			assert.Contains(t, []int{http.StatusForbidden, http.StatusNotFound}, got.status, request)
+			assert.Equal(t, c.do(strings.Replace(request, "@", "3", 1)), got, request)
+		}
+		spare := c.do(`POST profiles {"text":"spare"}`)
+		assert.Equal(t, http.StatusCreated, spare.status)
+		c.run(t,
+			step{as: ann, do: "POST users/2/profile:set " + spare.text[len(`{"data":`):len(spare.text)-1], status: 403},
+			step{as: bob, do: "GET users/2/profile", data: `{"id":1,"userId":2,"text":"Bob's own"}`},
+		)
+	})
 }

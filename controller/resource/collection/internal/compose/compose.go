@@ -69,7 +69,8 @@ type run struct {
 
 func (res Resource) start(req *framework.Request) *run {
 	parts := extend.CallerOf(req)
-	r := &run{Resource: res, req: req, parts: parts, asked: parts.Asked(), caller: access.Of(req, res.Scopes)}
+	// The scopes are left to the parts, as they may need what middleware further in provides.
+	r := &run{Resource: res, req: req, parts: parts, asked: parts.Asked(), caller: access.Of(req, nil)}
 	r.reader.hidden = func(m *model.Model, name string) bool { return !r.caller.Knows(m, name) }
 	return r
 }

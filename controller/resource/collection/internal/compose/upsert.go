@@ -2,12 +2,15 @@ package compose
 
 import (
 	"context"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -64,6 +67,9 @@ func (u *upsert) read() error {
 			return err
 		}
 	}
+	if u.finder("get", names...) == nil && u.finder("list", names...) == nil {
+		return refuse.Field(http.StatusBadRequest, keysParam, "%s names fields that you may not read together", keysParam)
+	}
 	return nil
 }
 
@@ -77,7 +83,7 @@ func (u *upsert) condition(path string) (map[string]any, error) {
 		f = f.Part(names[i])
 		value, sent = parts[names[i]]
 	}
-	if view := u.caller.One(u.Model); f == nil || f.Column == nil || view != nil && !view.Reads(names[0]) {
+	if f == nil || f.Column == nil || u.finder("get", path) == nil && u.finder("list", path) == nil {
 		return nil, refuse.Unknown(keysParam, path)
 	}
 	if !sent {
@@ -131,17 +137,31 @@ func (u *upsert) rivals(ctx context.Context) (n int, err error) {
 	return n, err
 }
 
+// finder returns the view of get or list if the caller can find a record with it by those fields, or else nil.
+func (u *upsert) finder(verb string, paths ...string) *access.View {
+	view := u.caller.Can(u.Model, verb)
+	if u.Under != nil {
+		view = u.caller.CanUnder(u.Under, verb)
+	}
+	hidden := func(path string) bool {
+		member, _, _ := strings.Cut(path, ".")
+		return !view.Reads(member)
+	}
+	if view == nil || !u.parts.IsStock(u.Name+":"+verb) || slices.ContainsFunc(paths, hidden) {
+		return nil
+	}
+	return view
+}
+
 // find asks get, and then list if that may show the caller other rows.
 func (u *upsert) find(ctx context.Context) (resp framework.Response, found []map[string]any, err error) {
 	for _, verb := range []string{"get", "list"} {
-		view := u.caller.Can(u.Model, verb)
-		if u.Under != nil {
-			view = u.caller.CanUnder(u.Under, verb)
-		}
-		s := u.own(verb)
-		if s.Filter = u.filter; view == nil || !u.parts.IsStock(s.Action) {
+		view := u.finder(verb, slices.Collect(maps.Keys(u.filter))...)
+		if view == nil {
 			continue
 		}
+		s := u.own(verb)
+		s.Filter = u.filter
 		reached := false
 		resp = u.try(ctx, s, action.Part{Found: func(records []map[string]any) { found, reached = records, true }})
 		if reached && len(found) == 0 {
