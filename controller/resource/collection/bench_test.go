@@ -69,7 +69,7 @@ func loadBooks(t testing.TB, db *gorm.DB, rows [][]string) {
 	insert(t, db, authors, tags, books)
 	require.NoError(t, db.Exec(`INSERT INTO book_tags (book_id, tag_id)
 		SELECT books.id, 1 + (books.id + 17 * tags.id) % 50 FROM books, tags WHERE tags.id <= 3`).Error)
-	require.NoError(t, db.Exec("ANALYZE").Error)
+	require.NoError(t, db.Exec(of(db, "ANALYZE|ANALYZE|ANALYZE TABLE books, book_tags")).Error)
 }
 
 // byHand is the list as one would write it without collections, with models that hold just what it sends.

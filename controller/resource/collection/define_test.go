@@ -97,7 +97,8 @@ func TestARelationNeedsItsTargetDefined(t *testing.T) {
 	serveOpenly(t, api).run(t,
 		step{do: "GET books/1/reviews", ids: []int{1, 2}},
 		step{do: "GET books/1/author", status: 404},
-		step{do: "GET books?appends=tags", status: 400},
+		step{do: "GET books?appends=tags", status: 400, has: "Tag, is not defined"},
+		step{do: `GET books?filter={"author.name":"x"}`, status: 400, has: "Author, is not defined"},
 		step{do: `PUT books/1 {"authorId":99}`, status: 422},
 		step{do: "DELETE reviews/3", data: `1`},
 		step{do: "DELETE books/3", data: `1`},
@@ -189,7 +190,7 @@ func TestAWriteChangesABoundedNumberOfRows(t *testing.T) {
 }
 
 func TestWhereAndTranslate(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		library(t, db)
 		query, err := collection.Where[Book](db.Where("year < ?", 1974), object{"$or": []object{{"title.$includes": "CITIES"}, {"author.books.tags.name": "fantasy"}}})
 		require.NoError(t, err)
@@ -245,7 +246,7 @@ type (
 )
 
 func TestRestrictAndIndexesOfSeveralColumns(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.AutoMigrate(&Mark{}, &Shelf{}, &Box{}))
 		require.NoError(t, db.Exec("CREATE UNIQUE INDEX one_shelf ON shelf_marks (mark_id)").Error)
 		insert(t, db, []Shelf{{ID: 1}, {ID: 2}}, &Mark{ID: 1})

@@ -118,6 +118,7 @@ func polarity(op string, operand any) (positive string, negative bool) {
 	positive, negative = map[string]string{
 		"$ne": "$eq", "$notIn": "$in", "$notBetween": "$between", "$notLike": "$like", "$notILike": "$iLike", "$notIncludes": "$includes",
 		"$notStartsWith": "$startsWith", "$notEndWith": "$endWith", "$notEmpty": "$empty", "$notExists": "$exists", "$dateNotOn": "$dateOn",
+		"$noneOf": "$anyOf", "$notMatch": "$match", "$arrayEmpty": "$arrayNotEmpty",
 	}[op]
 	positive = cmp.Or(positive, op)
 	if operand == false && positive != "$eq" {

@@ -16,7 +16,7 @@ import (
 func TestFilterCases(t *testing.T) {
 	cases := readFilterCases(t)
 	require.NotEmpty(t, cases.Cases)
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		c := blog(t, db, cases.Data.Tables)
 		for _, tc := range cases.Cases {
 			t.Run(tc.Name, func(t *testing.T) {
@@ -33,7 +33,7 @@ func TestFilterCases(t *testing.T) {
 }
 
 func TestFilterEdges(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		c := blog(t, db, readFilterCases(t).Data.Tables)
 		for filter, want := range map[string][]int{
 			`{"age":{"$lt":9000000000},"id":[1,3,9000000000]}`: {1},
@@ -106,7 +106,7 @@ func TestFilterLimits(t *testing.T) {
 		"conjoined":         {500, func(n int) string { return `{"$and":[` + repeat(`{"user.profile.city":"x"}`, n) + `]}` }},
 		"pattern":           {1000, func(n int) string { return `{"title":{"$iLike":"` + strings.Repeat("ϴ", n) + `"}}` }},
 	}
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		c := blog(t, db, readFilterCases(t).Data.Tables)
 		for name, limit := range limits {
 			t.Run(name, func(t *testing.T) {
@@ -141,7 +141,7 @@ func FuzzFilter(f *testing.F) {
 }
 
 func TestAlternativesOfOneFieldAreBoundAsOneList(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		library(t, db)
 		alternatives := []object{{"year": []any{1974, nil}}, {"title": "Earthsea"}}
 		for i := range 900 {
@@ -150,7 +150,11 @@ func TestAlternativesOfOneFieldAreBoundAsOneList(t *testing.T) {
 		query, err := collection.Where[Book](db, object{"$or": alternatives})
 		require.NoError(t, err)
 		var books []Book
-		assert.Len(t, query.Session(&gorm.Session{DryRun: true}).Find(&books).Statement.Vars, 3)
+		stmt := query.Session(&gorm.Session{DryRun: true}).Find(&books).Statement
+		assert.Equal(t, 3, strings.Count(stmt.SQL.String(), " OR "))
+		if db.Name() != "mysql" { // which has no value that is a list
+			assert.Len(t, stmt.Vars, 3)
+		}
 		var ids []int
 		require.NoError(t, query.Order("id").Pluck("id", &ids).Error)
 		assert.Equal(t, []int{1, 2, 4}, ids)

@@ -17,7 +17,7 @@ import (
 )
 
 func TestRandomFiltersAgreeWithAnEvaluator(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		g := generator{rand.New(rand.NewPCG(5, 14)), &world{readFilterCases(t)}}
 		g.fill()
 		c := blog(t, db, g.Data.Tables)

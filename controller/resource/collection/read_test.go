@@ -15,7 +15,7 @@ import (
 )
 
 func TestListAndGet(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		serveOpenly(t, library(t, db)).run(t,
 			step{do: "GET books", ids: []int{1, 2, 3, 4}, has: `"meta":{"count":4,"page":1,"pageSize":20,"totalPage":1}`},
 			step{do: "GET books?fields=id&page=2&pageSize=3", data: `[{"id":4}]`, has: `"meta":{"count":4,"page":2,"pageSize":3,"totalPage":2}`},
@@ -89,7 +89,7 @@ func TestNamesOffTheWireAreUnknown(t *testing.T) {
 }
 
 func TestPagesOfEqualRowsListEachOnce(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		migrateLibrary(t, db)
 		insert(t, db, slices.Repeat([]Book{{Title: "Same"}}, 25))
 		// PostgreSQL moves an updated row to the end of its table.
@@ -132,7 +132,7 @@ func countQueries(t *testing.T, db *gorm.DB) *atomic.Int64 {
 }
 
 func TestQueriesDoNotGrowWithRows(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		loadBooks(t, db, generatedBooks(1100))
 		queries := countQueries(t, db)
 		c := serveOpenly(t, defineLibrary(db))
@@ -157,16 +157,16 @@ type Stub struct {
 func stubs(t *testing.T, db *gorm.DB, n int) client {
 	t.Helper()
 	require.NoError(t, db.Exec("CREATE TABLE stubs (id bigint PRIMARY KEY, parent_id bigint)").Error)
-	require.NoError(t, db.Exec(fmt.Sprintf(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i+1 FROM n WHERE i <= %d)
-		INSERT INTO stubs SELECT i, CASE WHEN i > 1 THEN 1 END FROM n`, n)).Error)
+	require.NoError(t, db.Exec(fmt.Sprintf(`INSERT INTO stubs WITH RECURSIVE d(i) AS (SELECT 0 UNION ALL SELECT i+1 FROM d WHERE i < 399),
+		n(i) AS (SELECT 1 + a.i*400 + b.i FROM d a, d b) SELECT i, CASE WHEN i > 1 THEN 1 END FROM n WHERE i <= %d`, n+1)).Error)
 	api := resource.New(resource.Options{})
 	collection.Define[Stub](api, db, "stubs", patient())
 	return serveOpenly(t, api)
 }
 
 func TestMoreParentsThanBindVariables(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
-		parents := map[string]int{"sqlite": 1 << 15, "postgres": 1 << 16}[db.Name()]
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		parents := map[string]int{"sqlite": 1 << 15, "postgres": 1 << 16, "mysql": 1 << 16}[db.Name()]
 		queries := countQueries(t, db)
 		stubs(t, db, parents).run(t, step{do: "GET stubs/1?fields=children.id,children.children", has: fmt.Sprintf(`{"children":[],"id":%d}`, parents+1)})
 		assert.EqualValues(t, 3, queries.Load())

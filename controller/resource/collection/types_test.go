@@ -69,7 +69,7 @@ type Sample struct {
 func (Sample) TableName() string { return "Select From" }
 
 func TestFieldTypes(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.AutoMigrate(&Sample{}))
 		api := resource.New(resource.Options{})
 		collection.Define[Sample](api, db, "samples", patient())
@@ -102,12 +102,12 @@ func TestFieldTypes(t *testing.T) {
 		)
 		for field, value := range map[string]string{
 			"order": "128", "count": "-1", "big": `"9223372036854775808"`, "ratio": "1e39", "level": `"middle"`, "labels": `["\u0000"]`,
-			"due": `"0000-01-01T00:00:00+01:00"`, "data": `"?"`, "active": "null", "state": `""`, "once": `"second"`, "home": "null",
+			"due": `"0000-01-01T00:00:00+01:00"`, "data": `"?"`, "short": `"four"`, "active": "null", "state": `""`, "once": `"second"`, "home": "null",
 		} {
 			c.run(t, step{do: fmt.Sprintf(`PUT samples/1 {%q:%s}`, field, value), status: 422, fields: field})
 		}
 		c.run(t, step{do: `PUT samples/1 {"home":{"Note":"x"}}`, status: 422, fields: "home.Note"})
-		if db.Name() == "postgres" { // SQLite's integers are all 64 bits wide
+		if db.Name() != "sqlite" { // SQLite's integers are all 64 bits wide
 			c.run(t, step{do: `PUT samples/1 {"narrow":3000000000}`, status: 422, fields: "narrow"})
 		}
 	})
@@ -116,7 +116,7 @@ func TestFieldTypes(t *testing.T) {
 type (
 	// Country has a key that its creator chooses.
 	Country struct {
-		Code   string `json:"code" gorm:"primaryKey"`
+		Code   string `json:"code" gorm:"primaryKey;size:20"`
 		Cities []City `json:"cities"`
 	}
 	// City has a key that a hook makes.
@@ -140,7 +140,7 @@ func (c *City) BeforeCreate(*gorm.DB) error {
 const cityID = "6ba7b810-9dad-41d1-80b4-00c04fd430c8"
 
 func TestKeysThatAreNoNumbers(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.AutoMigrate(&Country{}, &City{}))
 		insert(t, db, &City{ID: cityID, Name: "Porto"})
 		api := resource.New(resource.Options{})
@@ -196,7 +196,7 @@ type (
 )
 
 func TestSoftDeletesSelfReferencesAndPolymorphism(t *testing.T) {
-	onBoth(t, func(t *testing.T, db *gorm.DB) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.SetupJoinTable(&Folder{}, "Readers", &Share{}))
 		require.NoError(t, db.AutoMigrate(&Reader{}, &Folder{}, &Sticker{}))
 		api := resource.New(resource.Options{})

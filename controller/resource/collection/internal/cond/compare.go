@@ -24,7 +24,6 @@ const (
 type Subject struct {
 	column *model.Column
 	path   string       // into the column, with a dot ahead of each step
-	item   bool         // it is the item of the list there that [Subject.Any] is looking at
 	as     dialect.Kind // of the JSON values that count; Other for the column itself
 }
 

@@ -34,9 +34,6 @@ func newWriter(b clause.Builder) writer {
 	return writer{stmt: stmt, dialect: dialect.Of(stmt.DB), table: stmt.Quote(stmt.Table)}
 }
 
-// IsPostgres tells the two supported databases apart.
-func IsPostgres(db *gorm.DB) bool { return db.Name() == "postgres" }
-
 func (w writer) sql(parts ...string) {
 	for _, p := range parts {
 		w.stmt.SQL.WriteString(p)

@@ -20,20 +20,7 @@ func (s Subject) As(kind dialect.Kind) Subject {
 	return s
 }
 
-// Item returns the subject for a condition inside [Subject.Any].
-func (s Subject) Item() Subject {
-	s.item = true
-	return s
-}
-
-// itemAlias needs no number, as no condition on an item has a subquery.
-const itemAlias = "_item"
-
 func (w writer) document(s Subject) dialect.SQL {
-	if s.item {
-		_, item := w.items(s)
-		return item
-	}
 	doc := w.dialect.Document(s.column.Type(), w.column(s.column))
 	if s.path == "" {
 		return doc
@@ -41,43 +28,38 @@ func (w writer) document(s Subject) dialect.SQL {
 	return w.dialect.At(doc, s.steps())
 }
 
-func (w writer) items(s Subject) (table, item dialect.SQL) {
-	s.item = false
-	doc := w.document(s)
-	return w.dialect.Items(dialect.Format("(CASE WHEN @0 = 'array' THEN @1 END)", w.dialect.TypeOf(doc), doc), itemAlias)
-}
-
-type typed struct {
-	subject Subject
-	name    string
-}
+type absence struct{ subject Subject }
 
 // Absent holds where there is no JSON, or that is null.
-func (s Subject) Absent() Cond { return &typed{s, "'null'"} }
+func (s Subject) Absent() Cond { return &absence{s} }
 
-// IsList holds where the JSON is a list.
-func (s Subject) IsList() Cond { return &typed{s, "'array'"} }
-
-func (t *typed) write(w writer) {
-	dialect.Format("coalesce(@0,'null') = "+t.name, w.dialect.TypeOf(w.document(t.subject))).Write(w.stmt)
+func (a *absence) write(w writer) {
+	dialect.Format("coalesce(@0,'null') = 'null'", w.dialect.TypeOf(w.document(a.subject))).Write(w.stmt)
 }
 
-type someItem struct {
-	list  Subject
-	where Cond
+type items struct {
+	subject Subject
+	test    dialect.ListTest
+	values  []any
 }
 
-// Any holds where the JSON is a list with an item for which c holds.
-func (s Subject) Any(c Cond) Cond {
-	if c == False {
+// Has holds where the JSON is a list that stands to the values as test says. They are strings, numbers and booleans, none twice.
+func (s Subject) Has(test dialect.ListTest, values []any) Cond {
+	switch {
+	case len(values) == 0 && test == dialect.HasSome:
 		return False
+	case len(values) == 0 && test == dialect.HasEach:
+		return &list{s}
 	}
-	return &someItem{s, c}
+	return And(&list{s}, &items{s, test, values})
 }
 
-func (s *someItem) write(w writer) {
-	table, _ := w.items(s.list)
-	dialect.Format("EXISTS (SELECT 1 FROM @0 WHERE ", table).Write(w.stmt)
-	s.where.write(w)
-	w.sql(")")
+func (i *items) write(w writer) {
+	w.dialect.Items(w.document(i.subject), i.test, i.values).Write(w.stmt)
+}
+
+type list struct{ subject Subject }
+
+func (l *list) write(w writer) {
+	dialect.Format("@0 = 'array'", w.dialect.TypeOf(w.document(l.subject))).Write(w.stmt)
 }

@@ -116,8 +116,9 @@ func (w writer) from(h model.Hop, where Cond, outer []dialect.SQL) {
 // rows writes m's table as a query of GORM's sees it: without the rows that soft deletes, callbacks and
 // plug-ins hide. Their conditions stand in a query of their own, so they may name a column in any way.
 func (w writer) rows(m *model.Model) {
-	db := w.stmt.Session(&gorm.Session{NewDB: true, DryRun: true, Logger: logger.Discard}).Model(m.New())
-	if m.Schema.ModelType.Name() == "" { // the type of a join table has no name to go by
+	db := w.stmt.Session(&gorm.Session{NewDB: true, DryRun: true, Logger: logger.Discard})
+	db.QueryFields = false                                       // of this session only
+	if db = db.Model(m.New()); m.Schema.ModelType.Name() == "" { // the type of a join table has no name to go by
 		db.Statement.Table = m.Schema.Table
 	}
 	w.stmt.Settings.Range(func(key, value any) bool {

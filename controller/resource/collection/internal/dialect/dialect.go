@@ -14,7 +14,7 @@ type Dialect interface {
 	// Version is cheap to ask for, and changes when any of the tables does.
 	Version(db *gorm.DB, names []string) (string, error)
 	// Settings returns those of the connection that would give wrong results on the tables.
-	Settings(db *gorm.DB, tables []*Table) ([]string, error)
+	Settings(db *gorm.DB, tables map[string]*Table) ([]string, error)
 
 	// Ordered returns x in the form to sort by.
 	Ordered(c *Column, x SQL) SQL
@@ -33,8 +33,8 @@ type Dialect interface {
 	TypeOf(doc SQL) SQL
 	// Scalar returns JSON as a value of the kind Text, Decimal or Bool, or NULL if it is none.
 	Scalar(doc SQL, kind Kind) (*Column, SQL)
-	// Items returns a table with a row for each item of a list, and the JSON in such a row.
-	Items(list SQL, alias string) (table, item SQL)
+	// Items holds where a list stands to some strings, numbers and booleans, none twice, as test says.
+	Items(list SQL, test ListTest, values []any) SQL
 
 	// compare and in are [Compare] and [In] for values that the columns can hold.
 	compare(c *Column, x SQL, op Operator, v any) SQL

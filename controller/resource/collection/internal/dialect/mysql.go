@@ -218,6 +218,7 @@ func (mysql) Scalar(doc SQL, kind Kind) (*Column, SQL) {
 	return &Column{Kind: kind, Inexact: true}, Format("CASE WHEN JSON_TYPE(@0) "+value+" END", doc)
 }
 
-func (mysql) Items(list SQL, alias string) (table, item SQL) {
-	return Format("JSON_TABLE(@0,'$[*]' COLUMNS (item JSON PATH '$')) @1", list, Raw(alias)), Raw(alias + ".item")
+// Items does without JSON_CONTAINS, for which MariaDB does not read the escapes in a string.
+func (d mysql) Items(list SQL, test ListTest, values []any) SQL {
+	return searchItems(d, Format("JSON_TABLE(@0,'$[*]' COLUMNS (item JSON PATH '$')) _item", list), Raw("_item.item"), test, values)
 }

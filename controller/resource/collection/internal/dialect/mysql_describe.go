@@ -3,6 +3,7 @@ package dialect
 import (
 	"database/sql"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -29,6 +30,7 @@ func (mysql) Version(db *gorm.DB, names []string) (string, error) {
 		var args []any
 		for _, part := range [...]struct{ table, schema, columns string }{
 			{"columns", "table_schema", "column_name, column_type, is_nullable, column_default IS NULL, extra, collation_name"},
+			{"tables", "table_schema", "engine"},
 			{"statistics", "table_schema", "index_name, column_name, non_unique"},
 			{"referential_constraints", "constraint_schema", "constraint_name, referenced_table_name, delete_rule, update_rule"},
 		} {
@@ -117,6 +119,8 @@ func (d mysql) tables(db *gorm.DB, session mysqlSession, schema string, names []
 		func(t *Table) { t.View, t.Writable = true, writable })
 	visit(`SELECT event_object_table FROM information_schema.triggers WHERE event_object_schema = COALESCE(NULLIF(?, ''), DATABASE())
 		AND action_timing = 'BEFORE' AND event_manipulation = 'INSERT'`, args[:1], nil, func(t *Table) { t.Triggered = true })
+	visit("SELECT table_name, engine FROM information_schema.tables WHERE "+where+
+		" AND engine IN (SELECT engine FROM information_schema.engines WHERE transactions = 'NO')", args, []any{&name}, func(t *Table) { t.engine = name })
 	if session.maria { // whose JSON is text with a check
 		checks, _ := within("constraint_schema", schema, names)
 		visit("SELECT table_name, check_clause FROM information_schema.check_constraints WHERE "+checks, args, []any{&name}, func(t *Table) {
@@ -187,7 +191,7 @@ func (mysql) typed(c Column, kind string, zone *time.Location) *Column {
 	return &c
 }
 
-func (mysql) Settings(db *gorm.DB, tables []*Table) ([]string, error) {
+func (mysql) Settings(db *gorm.DB, tables map[string]*Table) ([]string, error) {
 	var session mysqlSession
 	if err := session.read(db); err != nil {
 		return nil, err
@@ -204,7 +208,7 @@ func (mysql) Settings(db *gorm.DB, tables []*Table) ([]string, error) {
 	zone := zoneOf(session.time, nil)
 	if zone == nil {
 		wrong = append(wrong, "the driver reads times as text, so GORM cannot scan them; add parseTime=true to the DSN")
-	} else if _, own := time.Now().In(zone).Zone(); own != offset && slices.ContainsFunc(tables, hasZoned) {
+	} else if _, own := time.Now().In(zone).Zone(); own != offset && slices.ContainsFunc(slices.Collect(maps.Values(tables)), hasZoned) {
 		wrong = append(wrong, fmt.Sprintf("the driver's loc is %s and the session's time_zone is %v from UTC, so times that the server "+
 			"converts or fills in are off by the difference; give both the same zone in the DSN, as loc=UTC&time_zone=%%27%%2B00:00%%27",
 			zone, time.Duration(offset)*time.Second))
@@ -217,6 +221,11 @@ func (mysql) Settings(db *gorm.DB, tables []*Table) ([]string, error) {
 	}
 	if sent != utf8mb4 || converted != utf8mb4 || returned != utf8mb4 {
 		wrong = append(wrong, "the connection's character set is not utf8mb4, so some letters are lost or refused; add charset=utf8mb4 to the DSN")
+	}
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		if engine := tables[name].engine; engine != "" {
+			wrong = append(wrong, fmt.Sprintf("the table %s has the engine %s, so a write that fails is not rolled back; alter it to ENGINE=InnoDB", name, engine))
+		}
 	}
 	if !foreignKeys {
 		wrong = append(wrong, "foreign_key_checks is off, so a destroy leaves rows that lead nowhere; turn it on")

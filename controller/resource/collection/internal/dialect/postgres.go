@@ -3,6 +3,7 @@ package dialect
 import (
 	"cmp"
 	"encoding/hex"
+	"encoding/json"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,6 +25,8 @@ func (d postgres) comparable(c *Column, x SQL) SQL {
 		return Format(`CASE WHEN @0 ~ '^[-+]{0,1}[0-9]+([.][0-9]*){0,1}$' THEN CAST(@0 AS numeric) END`, x)
 	case c.Kind == JSON && !c.InText:
 		return d.Document(c, x)
+	case c.collation != "":
+		return Format("@0 COLLATE @1", x, Raw(c.collation))
 	case c.Kind == Enum && c.domain: // which has none of the enum's operators
 		return Format("CAST(@0 AS @1)", x, Raw(c.base))
 	}
@@ -61,6 +64,10 @@ func (postgres) Bind(c *Column, v any) any {
 	case int64:
 		if c.InText {
 			return spell(v)
+		}
+	case string:
+		if c.base == "bytea" { // or its backslashes would be read as escapes
+			return []byte(given)
 		}
 	}
 	return v
@@ -192,6 +199,20 @@ func (postgres) Scalar(doc SQL, kind Kind) (*Column, SQL) {
 	return &Column{Kind: kind}, Format("CASE jsonb_typeof(@0) WHEN "+value+" END", doc)
 }
 
-func (postgres) Items(list SQL, alias string) (table, item SQL) {
-	return Format("jsonb_array_elements(@0) @1", list, Raw(alias)), Raw(alias + ".value")
+// Items asks by containment. A subquery for each would have the server compile for minutes.
+func (postgres) Items(list SQL, test ListTest, values []any) SQL {
+	items := make([]string, len(values))
+	for i, v := range values {
+		if n, ok := v.(Number); ok {
+			v = json.Number(n)
+		}
+		data, _ := json.Marshal(v) // these always encode
+		items[i] = string(data)
+	}
+	if test != HasSome {
+		operator := map[ListTest]string{HasEach: "@>", HasOnly: "<@"}[test]
+		return Format("@0 "+operator+" CAST(@1 AS jsonb)", list, Value("["+strings.Join(items, ",")+"]"))
+	}
+	text, _ := array(items, 1)
+	return Format("@0 @> ANY(CAST(@1 AS jsonb[]))", list, Value(text))
 }

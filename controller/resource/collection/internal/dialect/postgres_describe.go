@@ -35,7 +35,8 @@ const pgColumns = `WITH RECURSIVE ` + pgAsked + `, col AS (
 	SELECT place, attname, format_type(type, mod), format_type(type, -1), typname, CAST(typcategory AS text), domain, required, filled OR attidentity <> '',
 		attidentity <> '' OR coalesce((SELECT pg_get_expr(adbin, rel) LIKE 'nextval(%' FROM pg_attrdef WHERE adrelid = rel AND adnum = num), false),
 		attgenerated <> '' OR attidentity = 'a',
-		EXISTS (SELECT FROM pg_collation c WHERE c.oid = attcollation AND NOT collisdeterministic),
+		coalesce((SELECT concat(CAST(collnamespace AS regnamespace), '.', quote_ident(collname))
+			FROM pg_collation c WHERE c.oid = attcollation AND NOT collisdeterministic), ''),
 		CAST(array_to_json(ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = type ORDER BY enumsortorder)) AS text)
 	FROM col JOIN pg_type t ON t.oid = type AND typtype <> 'd' JOIN pg_attribute ON attrelid = rel AND attnum = num
 	ORDER BY place, num`
@@ -71,7 +72,7 @@ func (d postgres) Version(db *gorm.DB, names []string) (version string, err erro
 	return version, err
 }
 
-func (postgres) Settings(*gorm.DB, []*Table) ([]string, error) { return nil, nil }
+func (postgres) Settings(*gorm.DB, map[string]*Table) ([]string, error) { return nil, nil }
 
 func (d postgres) Describe(db *gorm.DB, names []string) (map[string]*Table, error) {
 	var read any
@@ -88,7 +89,7 @@ func (d postgres) Describe(db *gorm.DB, names []string) (map[string]*Table, erro
 	var c Column
 	var name, category, labels string
 	err = each(db, pgColumns, asked, []any{
-		&place, &c.Name, &c.Declared, &c.base, &name, &category, &c.domain, &c.NotNull, &c.HasDefault, &c.Identity, &c.Generated, &c.Inexact, &labels,
+		&place, &c.Name, &c.Declared, &c.base, &name, &category, &c.domain, &c.NotNull, &c.HasDefault, &c.Identity, &c.Generated, &c.collation, &labels,
 	}, func() {
 		typed := d.typed(c, name, category, zoneOf(read, time.UTC))
 		_ = json.Unmarshal([]byte(labels), &typed.Values) // the server made it
@@ -123,7 +124,7 @@ func (postgres) typed(c Column, name, category string, zone *time.Location) *Col
 	first, second, sized := sizes(c.Declared)
 	switch name {
 	case "text", "varchar", "bpchar", "name", "citext":
-		c.Kind, c.Length, c.Padded, c.Inexact = Text, first, name == "bpchar", c.Inexact || name == "citext"
+		c.Kind, c.Length, c.Padded, c.Inexact = Text, first, name == "bpchar", c.collation != "" || name == "citext"
 	case "int2", "int4", "int8":
 		c.Kind, c.Bits = Int, 8*int(name[3]-'0')
 	case "float4", "float8":

@@ -31,6 +31,10 @@ func Format(format string, pieces ...SQL) SQL {
 		if !found {
 			return b.sql()
 		}
+		if format = after; after[0] < '0' || after[0] > '9' { // as in an operator
+			b.WriteByte('@')
+			continue
+		}
 		b.add(pieces[after[0]-'0'])
 		format = after[1:]
 	}

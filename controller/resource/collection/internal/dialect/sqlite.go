@@ -195,7 +195,7 @@ func (sqlite) Scalar(doc SQL, kind Kind) (*Column, SQL) {
 	return &Column{Kind: kind}, Format("CASE WHEN json_type(@0) IN ("+types+") THEN @0 ->> '$' END", doc)
 }
 
-func (sqlite) Items(list SQL, alias string) (table, item SQL) {
-	return Format("json_each(@0) @1", list, Raw(alias)),
-		Format("CASE @0.type WHEN 'true' THEN 'true' WHEN 'false' THEN 'false' WHEN 'real' THEN @1 -> @0.key ELSE json_quote(@0.atom) END", Raw(alias), list)
+func (d sqlite) Items(list SQL, test ListTest, values []any) SQL {
+	item := Format("CASE _item.type WHEN 'true' THEN 'true' WHEN 'false' THEN 'false' WHEN 'real' THEN @0 -> _item.key ELSE json_quote(_item.atom) END", list)
+	return searchItems(d, Format("json_each(@0) _item", list), item, test, values)
 }

@@ -21,7 +21,7 @@ func (sqlite) Version(db *gorm.DB, names []string) (string, error) {
 	return all, nil
 }
 
-func (sqlite) Settings(*gorm.DB, []*Table) ([]string, error) { return nil, nil }
+func (sqlite) Settings(*gorm.DB, map[string]*Table) ([]string, error) { return nil, nil }
 
 func (d sqlite) Describe(db *gorm.DB, names []string) (map[string]*Table, error) {
 	var read any
@@ -79,37 +79,46 @@ func (d sqlite) table(db *gorm.DB, schema, name string, zone *time.Location) (*T
 	return t, d.uniques(db, schema, t)
 }
 
-// typed reads the name of a type. Where it is one that SQLite does not know, its maker meant what others do by it.
 func (sqlite) typed(c Column, zone *time.Location) *Column {
-	name, _, _ := strings.Cut(strings.ToLower(c.Declared), "(")
+	first, second, _ := sizes(c.Declared)
+	switch c.Kind, c.Loose, c.Bits = KindNamed(c.Declared), true, 64; c.Kind {
+	case Text:
+		c.Length = first
+	case Decimal:
+		c.Precision, c.Scale = first, second
+	case Time:
+		if c.Scale = Microseconds; zone != time.UTC {
+			c.Zone = zone
+		}
+	default:
+	}
+	return &c
+}
+
+// KindNamed reads the name of a type as SQLite does. By one that SQLite does not know, its maker meant what other databases do.
+func KindNamed(declared string) Kind {
+	name, _, _ := strings.Cut(strings.ToLower(declared), "(")
 	name = strings.TrimSpace(name)
 	has := func(parts ...string) bool {
 		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(name, part) })
 	}
-	first, second, _ := sizes(c.Declared)
-	c.Loose, c.Bits = true, 64
 	switch {
 	case has("[]", "point", "interval"):
+		return Other
 	case has("int"):
-		c.Kind = Int
+		return Int
 	case has("char", "clob", "text"):
-		c.Kind, c.Length = Text, first
+		return Text
 	case has("real", "floa", "doub"):
-		c.Kind = Float
+		return Float
 	case has("numeric", "decimal", "number", "money"):
-		c.Kind, c.Precision, c.Scale = Decimal, first, second
+		return Decimal
 	case has("datetime", "timestamp"):
-		if c.Kind, c.Scale = Time, Microseconds; zone != time.UTC {
-			c.Zone = zone
-		}
-	case name == "date":
-		c.Kind = Date
-	case name == "uuid":
-		c.Kind = UUID
+		return Time
 	case has("json"):
-		c.Kind = JSON
+		return JSON
 	}
-	return &c
+	return map[string]Kind{"date": Date, "uuid": UUID}[name]
 }
 
 func (sqlite) uniques(db *gorm.DB, schema string, t *Table) error {

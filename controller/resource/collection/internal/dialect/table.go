@@ -21,7 +21,8 @@ type Table struct {
 	// References are its own foreign keys, and Referrers those that lead to it.
 	References, Referrers []ForeignKey
 
-	anyCase bool // of its columns' names
+	anyCase bool   // of its columns' names
+	engine  string // MySQL: one that has no transactions
 }
 
 // Unique is a constraint or an index on plain columns.
@@ -137,7 +138,7 @@ func (c *Column) Required() bool { return c.NotNull && !c.HasDefault && !c.Gener
 // Beside returns c as it is compared with the column at the other end of a link,
 // whose collation counts if c has none.
 func (c *Column) Beside(other *Column) *Column {
-	if c.Kind != Text || c.Inexact || !other.Inexact || !c.Loose {
+	if c.Kind != Text || c.Inexact || !other.Inexact || c.charset != "" { // MySQL has no foreign key between two collations
 		return c
 	}
 	beside := *c

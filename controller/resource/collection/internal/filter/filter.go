@@ -17,6 +17,7 @@ const (
 	MaxDepth     = 16   // of $and, $or, $not and associations inside each other, and of a path into JSON
 	MaxValues    = 1000 // an empty list or object counts as one
 	MaxCrossings = 1000 // subqueries; a negative operator makes its own for each association on its way
+	MaxInJSON    = 50   // conditions on lists and JSON, which PostgreSQL is slow to compile
 	MaxPattern   = 1000 // characters of a text to match
 )
 
@@ -41,7 +42,7 @@ type parser struct {
 	scope      bool
 	isVariable func(any) bool
 
-	values, crossings int
+	values, crossings, inJSON int
 }
 
 // place is where in a filter an object stands.
@@ -99,6 +100,8 @@ func (p *parser) spend(values int) error {
 		return mistake("", "holds more than %d values", MaxValues)
 	case p.crossings > MaxCrossings:
 		return mistake("", "crosses associations more than %d times", MaxCrossings)
+	case p.inJSON > MaxInJSON:
+		return mistake("", "holds more than %d conditions on lists and JSON", MaxInJSON)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"slices"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
@@ -17,6 +18,9 @@ var (
 
 // on builds the operator's positive condition.
 func (op operator) on(o operands, value any) (cond.Cond, error) {
+	if o.inside || isList(o.column) {
+		o.p.inJSON++
+	}
 	if !o.inside {
 		return op.build(o, value)
 	}
@@ -65,38 +69,52 @@ func (o operands) readJSON(v any) (any, error) {
 	return nil, errScalar
 }
 
-// items returns for each value the condition that an item of the list equals it. One value may stand for a list of it.
-func (o operands) items(v any) ([]cond.Cond, error) {
+// items returns for each value the items of a list that equal it. One value may stand for a list of it.
+func (o operands) items(v any) ([][]any, error) {
 	list, ok := v.([]any)
 	if !ok {
 		list = []any{v}
 	}
-	o.subject, o.inside = o.subject.Item(), true
-	equal := make([]cond.Cond, len(list))
-	for i, item := range list {
-		if o.p.variable(item) {
-			item = ""
+	var all [][]any
+	seen := map[any]bool{}
+	for _, item := range slices.DeleteFunc(slices.Clone(list), o.p.variable) {
+		var equal []any
+		for _, kind := range scalars {
+			o.subject, o.as = o.subject.As(kind), kind
+			if value, err := o.readJSON(model.Plain(item)); err == nil {
+				equal = append(equal, value)
+			}
 		}
-		var err error
-		if equal[i], err = o.eachType(scalars, compare("$eq"), item); err != nil {
-			return nil, err
+		if equal == nil {
+			return nil, errors.New("must be a list of strings, numbers and booleans, with no NUL character")
+		}
+		if !seen[equal[0]] {
+			all, seen[equal[0]] = append(all, equal), true
 		}
 	}
-	return equal, nil
+	return all, nil
 }
 
 func (o operands) anyOf(v any) (cond.Cond, error) {
-	equal, err := o.items(v)
-	return o.subject.Any(cond.Or(append(equal, cond.False)...)), err
+	wanted, err := o.items(v)
+	return o.subject.Has(dialect.HasSome, slices.Concat(wanted...)), err
 }
 
 func (o operands) sameItems(v any) (cond.Cond, error) {
-	equal, err := o.items(v)
-	all := []cond.Cond{o.subject.IsList(), cond.Not(o.subject.Any(cond.Not(cond.Or(append(equal, cond.False)...))))}
-	for _, c := range equal {
-		all = append(all, o.subject.Any(c))
+	wanted, err := o.items(v)
+	all := []cond.Cond{o.subject.Has(dialect.HasOnly, slices.Concat(wanted...))}
+	var plain []any
+	for _, equal := range wanted {
+		if len(equal) == 1 {
+			plain = append(plain, equal[0])
+		} else {
+			all = append(all, o.subject.Has(dialect.HasSome, equal))
+			o.p.inJSON++
+		}
 	}
-	return cond.And(all...), err
+	return cond.And(append(all, o.subject.Has(dialect.HasEach, plain))...), err
 }
 
-func (o operands) hasItems(any) (cond.Cond, error) { return o.subject.Any(cond.True), nil }
+func (o operands) hasItems(any) (cond.Cond, error) {
+	return cond.And(o.subject.Has(dialect.HasEach, nil), cond.Not(o.subject.Has(dialect.HasOnly, nil))), nil
+}

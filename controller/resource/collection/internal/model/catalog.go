@@ -2,7 +2,6 @@ package model
 
 import (
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"sync"
@@ -130,7 +129,7 @@ func (c *Catalog) Settings(db *gorm.DB) ([]string, error) {
 	if read == nil {
 		return nil, nil
 	}
-	return c.dialect.Settings(db, slices.Collect(maps.Values(read.tables)))
+	return c.dialect.Settings(db, read.tables)
 }
 
 // Described returns the description of m's table, or nil while that is missing or not yet read.

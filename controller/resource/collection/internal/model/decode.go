@@ -138,7 +138,7 @@ func (c *Column) Holding(from *Column, row reflect.Value) (reflect.Value, error)
 		inner.Set(reflect.New(inner.Type().Elem()))
 		inner = inner.Elem()
 	}
-	if source.IsValid() && source.Type() == inner.Type() {
+	if source.IsValid() && source.Type() == inner.Type() && !from.Type().Padded {
 		inner.Set(source)
 		return out, nil
 	}

@@ -2,15 +2,21 @@ package model
 
 import (
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"time"
+
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // Record returns the given fields of a row as encoding/json would write them, with times in UTC.
 func Record(row reflect.Value, fields []*Field, spare int) map[string]any {
 	record := make(map[string]any, len(fields)+spare)
 	for _, f := range fields {
-		if v, err := row.FieldByIndexErr(f.Index); err == nil && !f.omits(v) {
+		if v, err := row.FieldByIndexErr(f.Index); err == nil && f.Always {
+			record[f.Name] = f.encodable(row, f.NotNil(v))
+		} else if err == nil && !f.omits(v) {
 			record[f.Name] = f.encodable(row, v)
 		}
 	}
@@ -76,16 +82,32 @@ func (f *Field) Holds(row, v reflect.Value) bool {
 	if err != nil {
 		return v.IsZero()
 	}
-	if c := f.Column; c != nil && c.Ordered() {
-		return c.Held(held) == c.Held(v)
+	if f.Always {
+		held, v = f.NotNil(held), f.NotNil(v)
 	}
-	return sameJSON(addressed(held), addressed(v))
+	c := f.Column
+	switch {
+	case c != nil && c.Ordered():
+		if stored := c.Held(held); stored != nil && stored == c.Held(v) {
+			return true
+		}
+	case c == nil, !encodesItself(c.base), c.base == rawJSON, c.Schema.Serializer != nil && c.holds == dialect.JSON:
+		return sameJSON(encoded(held), encoded(v))
+	case c.Type().Kind == dialect.JSON && isValuer(c.base): // its own encoding may hide a difference
+		if sameJSON(json.RawMessage(fmt.Sprint(bound(held))), json.RawMessage(fmt.Sprint(bound(v)))) && bound(v) != nil {
+			return true
+		}
+	}
+	return reflect.DeepEqual(held.Interface(), v.Interface())
 }
 
-// addressed gives encoding/json the methods of a pointer too.
-func addressed(v reflect.Value) any {
-	if v.CanAddr() {
+// encoded returns the JSON that a client reads of v, or v itself if there is none.
+func encoded(v reflect.Value) any {
+	if v.CanAddr() { // for the methods of a pointer
 		v = v.Addr()
+	}
+	if data, err := jsoncodec.Append(nil, v.Interface()); err == nil {
+		return json.RawMessage(data)
 	}
 	return v.Interface()
 }

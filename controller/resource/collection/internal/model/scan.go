@@ -107,13 +107,17 @@ func (c *Column) reading(read reader) *schema.Field {
 // reader returns nil where GORM needs no help.
 func (c *Column) reader(t *dialect.Column) reader {
 	switch {
+	case c.Schema.Serializer != nil && c.holds != dialect.JSON:
 	case t.Kind == dialect.JSON && holdsAny(c.base, 0):
 		return c.readJSON
+	case isBytes(c.base) && c.base.Name() != "" && c.Schema.Serializer == nil: // which database/sql fills from bytes, and not from text
+		return c.assign
 	case c.Kind == Opaque:
 	case t.Kind.IsTime():
 		return func(ctx context.Context, row reflect.Value, raw any) error { return c.readTime(ctx, t, row, raw) }
 	case isScanner(c.base), c.Kind == Custom:
-	case t.Kind == dialect.Decimal && c.Kind != Float, t.Kind == dialect.Float && t.Bits == 32, t.Bits == 1:
+	case t.Kind == dialect.Decimal && c.Kind != Float, t.Kind == dialect.Float && (t.Bits == 32 || c.Kind != Float),
+		t.Kind == dialect.Bool && (t.Bits == 1 || c.Kind == Int):
 		return func(ctx context.Context, row reflect.Value, raw any) error { return c.readNumber(ctx, t, row, raw) }
 	}
 	return nil
@@ -137,6 +141,9 @@ func (c *Column) readTime(ctx context.Context, t *dialect.Column, row reflect.Va
 
 func (c *Column) readNumber(ctx context.Context, t *dialect.Column, row reflect.Value, raw any) error {
 	value, err := t.Convert(bound(reflect.ValueOf(raw)))
+	if err == nil && c.Kind == Int {
+		value, err = decimal.Convert(value)
+	}
 	_, spelled := raw.(string)
 	_, long := value.(dialect.Number)
 	switch {
@@ -154,7 +161,7 @@ func (c *Column) assign(ctx context.Context, row reflect.Value, value any) error
 	if s, ok := reflect.TypeAssert[sql.Scanner](out.Addr()); ok {
 		return s.Scan(value)
 	}
-	if v := reflect.ValueOf(value); v.Kind() == out.Kind() && v.CanConvert(out.Type()) {
+	if v := reflect.ValueOf(value); (v.Kind() == out.Kind() || out.Kind() == reflect.Slice) && v.CanConvert(out.Type()) {
 		out.Set(v.Convert(out.Type()))
 		return nil
 	}

@@ -96,13 +96,12 @@ func (c *Column) overrules(declared dialect.Kind) bool {
 
 // suggested is the kind of a column that is not known, as when Build checks the filter of a grant.
 func (c *Column) suggested() dialect.Kind {
-	switch declared := strings.ToLower(string(c.Schema.DataType)); {
-	case strings.Contains(declared, "json"):
-		return dialect.JSON
-	case declared == "uuid":
-		return dialect.UUID
+	declared := string(c.Schema.DataType)
+	switch named := dialect.KindNamed(declared); {
 	case strings.HasSuffix(declared, "[]"):
 		return dialect.Array
+	case named == dialect.JSON, named != dialect.Other && c.Kind == Text:
+		return named
 	}
 	return c.holds
 }
@@ -129,7 +128,7 @@ func (c *Column) held() (kind dialect.Kind) {
 	}
 	text := fmt.Sprint(bound(sample))
 	switch {
-	case c.base == reflect.TypeFor[json.RawMessage](), text == "[]",
+	case c.base == rawJSON, text == "[]",
 		c.base.Kind() != reflect.Slice && strings.HasPrefix(text, "{") && json.Valid([]byte(text)): // a slice's {} is an array of PostgreSQL
 		return dialect.JSON
 	case c.Kind == Opaque:
@@ -143,12 +142,16 @@ func (c *Column) held() (kind dialect.Kind) {
 
 var plainKinds = map[Kind]dialect.Kind{Text: dialect.Text, Int: dialect.Int, Float: dialect.Float, Bool: dialect.Bool, Time: dialect.Time}
 
+func isBytes(t reflect.Type) bool {
+	return t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+}
+
 func isNumber(v any, want dialect.Number) bool {
 	n, _ := decimal.Convert(v)
 	return n == want
 }
 
-var timeType = reflect.TypeFor[time.Time]()
+var timeType, rawJSON = reflect.TypeFor[time.Time](), reflect.TypeFor[json.RawMessage]()
 
 // Misfit reports whether the field cannot take what its column gives.
 func (c *Column) Misfit() bool {
@@ -161,7 +164,7 @@ func (c *Column) Misfit() bool {
 	case Int, Float, Bool:
 		return !t.Kind.IsNumber() && t.Kind != dialect.Bool && t.Kind != dialect.Text && t.Kind != dialect.Other
 	case Opaque:
-		return c.base.Kind() == reflect.Slice && c.base.Elem().Kind() != reflect.Uint8 || c.base.Kind() == reflect.Map
+		return c.base.Kind() == reflect.Slice && !isBytes(c.base) || c.base.Kind() == reflect.Map
 	default:
 		return false
 	}

@@ -116,7 +116,9 @@ func (c *Column) Bind(v any) any {
 		return v
 	case c.spellsNull(value), t.Kind == dialect.JSON && !t.NotNull && !c.isString() && (value == "null" || value == dialect.Blob("null")):
 		return nil
-	case t.Kind == dialect.JSON, c.Kind == Opaque && !t.Kind.IsTime():
+	case t.Kind == dialect.JSON:
+		return c.dialect.Bind(t, value)
+	case c.Kind == Opaque && !t.Kind.IsTime():
 		return v
 	}
 	held, err := t.Held(value)
