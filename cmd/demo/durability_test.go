@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -128,7 +129,7 @@ func signalDuringWrites(t *testing.T, p *process, signal os.Signal) map[int64]bo
 }
 
 func TestSIGKILLDuringWritesLosesNoAcknowledgedOne(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		p := start(t, "-db", database, "-seed=false")
 		sent := signalDuringWrites(t, p, syscall.SIGKILL)
 		require.Error(t, p.Wait())
@@ -137,7 +138,7 @@ func TestSIGKILLDuringWritesLosesNoAcknowledgedOne(t *testing.T) {
 }
 
 func TestSIGTERMUnderLoadAnswersEveryRequestInFlight(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		p := start(t, "-db", database, "-seed=false")
 
 		// This request is in flight for certain: the server has asked for its body, which comes after the signal.
@@ -162,4 +163,64 @@ func TestSIGTERMUnderLoadAnswersEveryRequestInFlight(t *testing.T) {
 		require.NoError(t, p.Wait())
 		assert.Equal(t, 1, requireStored(t, database, sent), "every write that ran was answered")
 	})
+}
+
+func TestSIGKILLDuringAListLeavesAllOfItOrNone(t *testing.T) {
+	const size = 300
+	list := make([]map[string]any, size)
+	for i, book := range tenThousandBooks(t)[:size] {
+		list[i] = map[string]any{"title": book.Title, "year": book.Year, "tags": []int{1}}
+	}
+	onEachDatabase(t, func(t *testing.T, database string) {
+		p := start(t, "-db", database, "-seed=false")
+		p.must(t, adminToken, "POST /api/tags", map[string]any{"name": "imported"}, nil)
+		began := time.Now()
+		p.must(t, adminToken, "POST /api/books", list, nil)
+
+		// Lists follow one another without a pause, so the signal meets one even if the next is quicker.
+		time.AfterFunc(time.Since(began)/2, func() { assert.NoError(t, p.Process.Kill()) })
+		var acknowledged int64
+		for status := http.StatusCreated; status == http.StatusCreated && acknowledged < 100*size; acknowledged += size {
+			status, _ = p.call(adminToken, "POST /api/books", list, nil)
+		}
+		require.Error(t, p.Wait())
+
+		p = start(t, "-db", database)
+		var stored, tagged page
+		p.must(t, "", "GET /books", nil, &stored)
+		p.must(t, "", "GET /api/books?filter[tags.name]=imported", nil, &tagged)
+		assert.Contains(t, []int64{acknowledged, acknowledged + size}, stored.Meta.Count)
+		assert.Equal(t, stored.Meta.Count, tagged.Meta.Count)
+	})
+}
+
+func TestSIGTERMTakesAReplicaOutOfRotationAndNoRequestFails(t *testing.T) {
+	p := start(t, "-seed=false", "-shutdown-delay", "5s")
+	p.must(t, "", "GET /readyz", nil, nil)
+
+	// Like a load balancer, the clients go on for a while after the first 503.
+	var answered atomic.Int64
+	var running sync.WaitGroup
+	for client := range clients {
+		running.Go(func() {
+			for round, refusals := 0, 0; refusals < 3 && assert.Less(t, round, 1000, "/readyz stays ready"); round++ {
+				_, writeErr := p.call(adminToken, "POST /books", madeUpBook(client), nil)
+				_, readErr := p.call("", "GET /api/books", nil, nil)
+				_, liveErr := p.call("", "GET /livez", nil, nil)
+				status, readyErr := p.call("", "GET /readyz", nil, nil)
+				if status == http.StatusServiceUnavailable {
+					refusals, readyErr = refusals+1, nil
+				}
+				if !assert.NoError(t, errors.Join(writeErr, readErr, liveErr, readyErr)) {
+					return
+				}
+				if answered.Add(1) == 50 {
+					assert.NoError(t, p.Process.Signal(syscall.SIGTERM))
+				}
+			}
+		})
+	}
+	running.Wait()
+	require.Greater(t, answered.Load(), int64(50))
+	assert.NoError(t, p.Wait())
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"database/sql"
 	"net"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -24,6 +25,7 @@ func TestFirstRunNeedsNoSetUp(t *testing.T) {
 	cmd := command(t)
 	cmd.Env = append(cmd.Env, tokenVariable+"=")
 	p := launch(t, cmd).ready(t)
+	assert.Regexp(t, `^Listening on http://127.0.0.1:\d+\n`, p.welcome)
 	assert.Regexp(t, `POST +/books +.*version-supported, admin-only`, p.welcome)
 	assert.FileExists(t, filepath.Join(cmd.Dir, "books.db"))
 
@@ -71,13 +73,25 @@ func TestBadStartIsOneClearLine(t *testing.T) {
 	requireOneLine(t, "address already in use", "-addr", taken.Addr().String())
 	requireOneLine(t, "is a directory", "-db", t.TempDir())
 	requireOneLine(t, "its directory does not exist", "-db", "missing/books.db")
-	requireOneLine(t, "cannot open a mysql:// database", "-db", "mysql://root:hunter2@127.0.0.1/books")
+	requireOneLine(t, "cannot open a mongodb:// database", "-db", "mongodb://root:hunter2@127.0.0.1/books")
+	at := taken.Addr().String()
+	for _, broken := range []string{
+		"mysql://root:hunter2@" + at, "mysql://root:hunter2/@" + at + "/books", "mysql://root:hunter2%@" + at + "/books",
+		"mysql://root:hunter2@tcp(" + at + ")/books", "root:hunter2@tcp(" + at + ")/books",
+	} {
+		requireOneLine(t, "the URL is not like mysql://", "-db", broken)
+	}
+	stranger, err := url.Parse(testenv.MySQL(t))
+	require.NoError(t, err)
+	stranger.User = url.UserPassword("stranger", "hunter2")
+	requireOneLine(t, "Access denied", "-db", stranger.String())
 	requireOneLine(t, "the Redis URL is not like", "-redis", "redis://:hunter2@127.0.0.1:port")
 	requireOneLine(t, "-seed=false", "-seed", "false")
 
 	gone := testenv.NewProxy(t, "postgres://books:hunter2@"+taken.Addr().String()+"/books")
 	gone.Cut()
 	requireOneLine(t, "cannot open PostgreSQL", "-db", gone.URL)
+	requireOneLine(t, "cannot open MySQL", "-db", strings.Replace(gone.URL, "postgres", "mysql", 1))
 }
 
 func TestAnotherProgramsFileIsLeftUntouched(t *testing.T) {
@@ -107,8 +121,10 @@ func TestAnotherProgramsFileIsLeftUntouched(t *testing.T) {
 	}
 }
 
-func TestReplicasShareOneDatabaseAndOneLimit(t *testing.T) {
-	args := []string{"-db", testenv.Postgres(t), "-redis", testenv.Redis(t), "-trusted-proxies", "127.0.0.1"}
+func TestReplicasShareOneDatabaseAndOneLimit(t *testing.T) { onEachServer(t, startTwoReplicas) }
+
+func startTwoReplicas(t *testing.T, database string) {
+	args := []string{"-db", database, "-redis", testenv.Redis(t), "-trusted-proxies", "127.0.0.1"}
 	a, b := launch(t, command(t, args...)), launch(t, command(t, args...))
 	replicas := []*process{a.ready(t), b.ready(t)}
 	asNewClient(replicas...)

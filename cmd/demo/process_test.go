@@ -39,9 +39,15 @@ func command(t *testing.T, args ...string) *exec.Cmd {
 	return cmd
 }
 
-func onBothDatabases(t *testing.T, test func(t *testing.T, database string)) {
-	t.Run("sqlite", func(t *testing.T) { test(t, filepath.Join(t.TempDir(), "my books?#%.db")) })
+// onEachServer runs test on a new, empty database of each kind that replicas can share.
+func onEachServer(t *testing.T, test func(t *testing.T, database string)) {
 	t.Run("postgres", func(t *testing.T) { test(t, testenv.Postgres(t)) })
+	t.Run("mysql", func(t *testing.T) { test(t, testenv.MySQL(t)) })
+}
+
+func onEachDatabase(t *testing.T, test func(t *testing.T, database string)) {
+	t.Run("sqlite", func(t *testing.T) { test(t, filepath.Join(t.TempDir(), "my books?#%.db")) })
+	onEachServer(t, test)
 }
 
 type process struct {

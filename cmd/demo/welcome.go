@@ -13,14 +13,15 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// printWelcome ends with what a user needs first, as that stays on the screen.
+// printWelcome leads with the URL. It ends with it too, as the routes may push the first line off the screen.
 func printWelcome(w io.Writer, routes []framework.Route, addr *net.TCPAddr, config books.Config) {
-	printRoutes(w, routes)
 	if addr.IP.IsUnspecified() {
 		addr = &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: addr.Port}
 	}
 	url := "http://" + addr.String()
-	fmt.Fprintf(w, "\nListening on %s\nAPI documentation: %s/docs\n", url, url)
+	fmt.Fprintf(w, "Listening on %s\n\n", url)
+	printRoutes(w, routes)
+	fmt.Fprintf(w, "\nOpen in a browser: %s/\nAPI documentation: %s/docs\n", url, url)
 	if config.Inspect {
 		fmt.Fprintf(w, "Inspector: %s/_gibson\n", url)
 	}
@@ -30,19 +31,22 @@ func printWelcome(w io.Writer, routes []framework.Route, addr *net.TCPAddr, conf
 	fmt.Fprintf(w, "Try: curl '%s/books?q=the'\n", url)
 }
 
-// printRoutes names the middleware that all routes begin with only once.
+// printRoutes names the middleware that all routes begin with only once. The health probes have none.
 func printRoutes(w io.Writer, routes []framework.Route) {
-	shared := routes[0].Middleware
+	var shared []string
 	for _, r := range routes {
-		for len(shared) > len(r.Middleware) || !slices.Equal(shared, r.Middleware[:len(shared)]) {
+		if shared == nil && len(r.Middleware) > 0 {
+			shared = r.Middleware
+		}
+		for len(r.Middleware) > 0 && (len(shared) > len(r.Middleware) || !slices.Equal(shared, r.Middleware[:len(shared)])) {
 			shared = shared[:len(shared)-1]
 		}
 	}
-	fmt.Fprintf(w, "Every route begins with: %s\n\n", strings.Join(shared, ", "))
+	fmt.Fprintf(w, "Every route but /livez and /readyz begins with: %s\n\n", strings.Join(shared, ", "))
 
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, r := range joinActions(routes) {
-		fmt.Fprintf(table, "%s\t%s\t%s\n", r.Method, r.Path, strings.Join(r.Middleware[len(shared):], ", "))
+		fmt.Fprintf(table, "%s\t%s\t%s\n", r.Method, r.Path, strings.Join(r.Middleware[min(len(shared), len(r.Middleware)):], ", "))
 	}
 	_ = table.Flush() // a closed standard output is no reason not to serve
 }

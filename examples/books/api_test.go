@@ -1,23 +1,19 @@
 package books_test
 
 import (
-	"database/sql"
 	"net/http/httptest"
-	"os"
-	"strings"
-	"sync"
 	"testing"
 
-	"github.com/pressly/goose/v3"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/framework/apptest"
 	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 func TestSigningUpInAndOut(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		d := startDemo(t, books.Config{Database: database})
 		first, second := d.newMember("reader"), d.signIn("reader")
 		d.play(
@@ -48,7 +44,7 @@ func TestSigningUpInAndOut(t *testing.T) {
 }
 
 func TestWhoMayDoWhat(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		d := startDemo(t, books.Config{Database: database, Seed: true})
 		one, two := d.newMember("one"), d.newMember("two")
 		d.play(
@@ -93,12 +89,12 @@ func TestWhoMayDoWhat(t *testing.T) {
 			step{adminToken, "DELETE /books/1", 204, "", ""},
 			step{"", "GET /api/reviews", 200, `"count":0`, ""},
 		)
-		assert.Equal(t, 403, d.send(one, "GET /api/users", "X-Role", "admin").Code)
+		assert.Equal(t, 403, d.send(one, "GET /api/users", apptest.Header("X-Role", "admin")).Status)
 	})
 }
 
 func TestABookWithoutAnAuthorIsOnBothSides(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		startDemo(t, books.Config{Database: database}).play(
 			step{adminToken, `POST /api/books:create {"title":"Beowulf"}`, 201, `"authorId":null`, ""},
 			step{"", "GET /books", 200, `"title":"Beowulf","author":""`, ""},
@@ -114,77 +110,18 @@ func TestSignInIsLimitedByAddress(t *testing.T) {
 	for range 30 {
 		d.play(step{"", "POST /api/auth:signIn {}", 422, "", ""})
 	}
-	refused := d.send("", "POST /api/auth:signIn {}", "X-Forwarded-For", "198.51.100.7")
-	assert.Equal(t, 429, refused.Code)
-	assert.NotEmpty(t, refused.Header().Get("Retry-After"))
+	refused := d.send("", "POST /api/auth:signIn {}", apptest.Header("X-Forwarded-For", "198.51.100.7"))
+	assert.Equal(t, 429, refused.Status)
+	assert.NotEmpty(t, refused.Header.Get("Retry-After"))
 }
 
-func TestLaterMigrationsKeepTheBooks(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
-		driver, dialect, dir := "sqlite", goose.DialectSQLite3, "sqlite"
-		if strings.HasPrefix(database, "postgres://") {
-			driver, dialect, dir = "pgx", goose.DialectPostgres, "postgres"
-		}
-		db, err := sql.Open(driver, database)
-		require.NoError(t, err)
-		first, err := goose.NewProvider(dialect, db, os.DirFS("internal/database/migrations/"+dir))
-		require.NoError(t, err)
-		_, err = first.UpTo(t.Context(), 1)
-		require.NoError(t, err)
-		_, err = db.Exec(`INSERT INTO authors (name) VALUES ('Homer'); INSERT INTO books (title, year, author_id) VALUES ('Iliad', -750, 1)`)
-		require.NoError(t, err)
-		require.NoError(t, db.Close())
-
-		startDemo(t, books.Config{Database: database}).play(
-			step{"", "GET /books/1", 200, `{"id":1,"title":"Iliad","author":"Homer","year":-750,"isbn":""}`, ""})
-		// The database is no longer new, so it is not seeded.
-		startDemo(t, books.Config{Database: database, Seed: true}).play(step{"", "GET /api/books?appends=tags", 200, `"count":1,`, ""})
-	})
-}
-
-func TestRequestsFailWhileTheDatabaseIsAwayAndThenRecover(t *testing.T) {
-	t.Parallel()
-	proxy := testenv.NewProxy(t, testenv.Postgres(t))
-	d := startDemo(t, books.Config{Database: proxy.URL, Seed: true})
-	member := d.newMember("reader")
-	requests := []step{
-		{"", "GET /books/1", 200, "", ""},
-		{adminToken, `PATCH /books/1 {"year":1}`, 200, "", ""},
-		{"", "GET /api/books", 200, "", ""},
-		{member, "GET /api/auth:check", 200, "", ""},
-		{"", `POST /api/auth:signIn {"account":"reader","password":"long enough"}`, 200, "", ""},
-	}
-	for _, takeAway := range []func(){proxy.Cut, proxy.Freeze} {
-		takeAway()
-		answered := make(chan struct{})
-		for _, s := range requests {
-			go func() {
-				d.play(step{s.token, s.request, 503, "", "127.0.0.1"})
-				answered <- struct{}{}
-			}()
-		}
-		for range requests {
-			<-answered
-		}
-		proxy.Restore()
-		d.play(requests...)
-	}
-
-	// A restart that no request saw leaves the pool full of dead connections.
-	for _, s := range requests {
-		var clients sync.WaitGroup
-		for range 8 {
-			clients.Go(func() { d.play(requests[0], requests[0]) })
-		}
-		clients.Wait()
-		proxy.Restore()
-		d.play(s)
-	}
+func TestAccess(t *testing.T) {
+	apptest.Snapshot(t, startDemo(t, books.Config{Database: sqliteFile(t)}).app, "testdata/access.txt")
 }
 
 func TestNocoBaseClient(t *testing.T) {
 	t.Parallel()
-	server := httptest.NewServer(startDemo(t, books.Config{Database: sqliteFile(t), Seed: true}))
+	server := httptest.NewServer(startDemo(t, books.Config{Database: sqliteFile(t), Seed: true}).handler())
 	defer server.Close()
 	out, err := testenv.Node(t, "books.cjs", server.URL+"/api", adminToken).CombinedOutput()
 	require.NoError(t, err, string(out))

@@ -1,43 +1,34 @@
 package books
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strconv"
-	"time"
 
 	"gorm.io/gorm"
-	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
+	"github.com/gibson/gibson/examples/books/internal/database"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/middleware"
 )
 
 // Auth is the resource by which members sign up, in and out.
 type Auth struct {
-	resource.Base `name:"auth"`
+	resource.Base `name:"auth" tag:"Sign-in"`
 
-	_ resource.Do `name:"signUp"  handler:"SignUp"  methods:"POST" summary:"Become a member"`
-	_ resource.Do `name:"signIn"  handler:"SignIn"  methods:"POST" summary:"Get a token" middleware:"sign-in-limit"`
-	_ resource.Do `name:"check"   handler:"Check"                  summary:"Show who the token stands for"`
-	_ resource.Do `name:"signOut" handler:"SignOut" methods:"POST" summary:"End the token"`
+	_ resource.Do `name:"signUp"  handler:"SignUp"   methods:"POST" summary:"Become a member" errors:"409"`
+	_ resource.Do `name:"signIn"  handler:"SignIn"   methods:"POST" summary:"Get a token"     errors:"401" middleware:"sign-in-limit"`
+	_ resource.Do `name:"check"   handler:"Identify"                summary:"Show who the token stands for"`
+	_ resource.Do `name:"signOut" handler:"SignOut"  methods:"POST" summary:"End the token"   errors:"400"`
 
-	db        *gorm.DB
+	db        *database.DB
 	sessions  *sessions
 	passwords passwords
 }
 
-// signInLimit has a fixed window: tries that came back one by one would let a
-// 31st through while the first 30 were being checked.
-func signInLimit(counts middleware.RateStore) framework.Middleware {
-	return middleware.RateLimit(middleware.RateLimitOptions{
-		Name: "sign-in", Limit: 30, Per: time.Minute, FixedWindow: true, Store: counts,
-	})
-}
-
-// Account is who a caller is. The admin has no id.
+// Account is who a caller is. Only a member has an id.
 type Account struct {
 	ID       int64  `json:"id,omitzero"`
 	Username string `json:"username"`
@@ -57,15 +48,15 @@ func (a *Auth) SignUp(req *framework.Request, in *Application) (*Account, error)
 		return nil, err
 	}
 	user := User{Username: in.Username, PasswordHash: hash}
-	err = transaction(req.Context(), a.db, func(tx *gorm.DB) error {
-		switch added := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&user); {
-		case added.Error != nil:
-			return added.Error
-		case added.RowsAffected == 0:
-			return &framework.Problem{Status: http.StatusConflict, Errors: []framework.FieldError{{Field: "username", Message: "username is taken"}}}
+	err = a.db.Write(req.Context(), func(tx *gorm.DB) error {
+		if err := tx.Create(&user).Error; err != nil {
+			return err
 		}
 		return tx.Create(&Profile{UserID: user.ID}).Error
 	})
+	if problem, ok := errors.AsType[*framework.Problem](err); ok && problem.Status == http.StatusConflict {
+		return nil, &framework.Problem{Status: problem.Status, Errors: []framework.FieldError{{Field: "username", Message: "username is taken"}}}
+	}
 	return &Account{user.ID, user.Username, member}, err
 }
 
@@ -85,7 +76,7 @@ type Session struct {
 // same answer as a wrong password.
 func (a *Auth) SignIn(req *framework.Request, in *Credentials) (*Session, error) {
 	var user User
-	err := query(req.Context(), a.db, func(db *gorm.DB) error {
+	err := a.db.Read(req.Context(), func(db *gorm.DB) error {
 		return db.Where("username = ?", in.Account).Limit(1).Find(&user).Error
 	})
 	if err == nil {
@@ -101,19 +92,25 @@ func (a *Auth) SignIn(req *framework.Request, in *Credentials) (*Session, error)
 	return &Session{token, Account{user.ID, user.Username, member}}, err
 }
 
-// Check tells the caller who it is.
-func (*Auth) Check(req *framework.Request) (*Account, error) {
-	if account, ok := acl.UserOf(req).Attrs[accountAttr].(Account); ok {
-		return &account, nil
-	}
-	return &Account{Username: admin, Role: admin}, nil
+// Caller is an input that middleware fills. Build makes sure that one does.
+type Caller struct {
+	User *acl.User `provided:"user"`
+}
+
+// Identify tells the caller who it is, whichever authenticator found it.
+func (*Auth) Identify(req *framework.Request, in *Caller) (*Account, error) {
+	id, _ := in.User.Attrs["memberId"].(int64)
+	name, _ := in.User.Attrs["username"].(string)
+	return &Account{id, cmp.Or(name, in.User.ID), acl.RoleOf(req)}, nil
 }
 
 // SignOut ends the caller's token on every replica.
 func (a *Auth) SignOut(req *framework.Request) (*struct{}, error) {
-	token, ok := acl.TokenOf(req)
-	if !ok {
+	if token, ok := acl.TokenOf(req); ok {
+		return &struct{}{}, a.sessions.revoke(req.Context(), token)
+	}
+	if acl.RoleOf(req) == admin {
 		return nil, framework.Errorf(http.StatusBadRequest, "the admin token does not end; change BOOKS_ADMIN_TOKEN instead")
 	}
-	return &struct{}{}, a.sessions.revoke(req.Context(), token)
+	return nil, framework.Errorf(http.StatusBadRequest, "only a token from auth:signIn can be ended")
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gibson/gibson/examples/books"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/apptest"
 )
 
 // demoWith has so many books, by two fifths as many authors, and each has a tag.
@@ -31,12 +32,12 @@ func demoWith(b *testing.B, count int) demo {
 	return d
 }
 
-func (d demo) measure(b *testing.B, name, request string, status int, header ...string) {
+func (d demo) measure(b *testing.B, name, request string, status int, header ...apptest.Option) {
 	b.Run(name, func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {
-			if w := d.send(adminToken, request, header...); w.Code != status {
-				b.Fatalf("%d: %.200s", w.Code, w.Body)
+			if w := d.send(adminToken, request, header...); w.Status != status {
+				b.Fatalf("%d: %.200s", w.Status, w.Body)
 			}
 		}
 	})
@@ -72,9 +73,7 @@ func uploads(b *testing.B) demo {
 		}
 		return framework.OK(in.File.Size)
 	})
-	h, err := app.Build()
-	require.NoError(b, err)
-	return demo{h, b}
+	return start(b, app)
 }
 
 // BenchmarkLimits sends a tenth of each limit, the limit, and one more.
@@ -91,12 +90,12 @@ func BenchmarkLimits(b *testing.B) {
 		demo          demo
 		most, refusal int
 		request       func(n int) string
-		header        []string
+		header        []apptest.Option
 	}{
 		{"body", d, 4 << 20, 413, func(n int) string { return "PATCH /books/1 " + pad(n, `{"other":"`, `"}`) }, nil},
 		{"multipart", uploads(b), 32 << 20, 413, func(n int) string {
 			return "POST /upload " + pad(n, "--b\r\nContent-Disposition: form-data; name=file; filename=f\r\n\r\n", "\r\n--b--\r\n")
-		}, []string{"Content-Type", "multipart/form-data; boundary=b"}},
+		}, []apptest.Option{apptest.Header("Content-Type", "multipart/form-data; boundary=b")}},
 		{"json-depth", d, 128, 400, func(n int) string { return "PATCH /books/1 " + nest(n, `{"a":`, "1", "}") }, nil},
 		{"parameters", d, 1000, 400, func(n int) string { return "GET /api/books/1?" + strings.Repeat("a[]=1&", n) }, nil},
 		{"filter-values", d, 1000, 400, func(n int) string {

@@ -1,6 +1,7 @@
 package books
 
 import (
+	"fmt"
 	"net/http"
 
 	"github.com/gibson/gibson/controller"
@@ -8,16 +9,17 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// Books serves /books.
+// Books serves /books. Every route runs the middleware that Base names, unless
+// it skips one, so a route that is added later is the admin's until it says otherwise.
 type Books struct {
-	controller.Base `route:"/books" middleware:"version-supported"`
+	controller.Base `route:"/books" middleware:"version-supported, admin-only"`
 
-	_ controller.Get    `route:"/"    handler:"List"    summary:"List or search the books"`
-	_ controller.Get    `route:"/:id" handler:"Show"    summary:"Show a book"`
-	_ controller.Post   `route:"/"    handler:"Create"  summary:"Add a book"     middleware:"admin-only,location" status:"201"`
-	_ controller.Put    `route:"/:id" handler:"Replace" summary:"Replace a book" middleware:"admin-only"`
-	_ controller.Patch  `route:"/:id" handler:"Change"  summary:"Change a book"  middleware:"admin-only"`
-	_ controller.Delete `route:"/:id" handler:"Remove"  summary:"Remove a book"  middleware:"admin-only"`
+	_ controller.Get    `route:"/"    handler:"List"    summary:"List or search the books" skip:"admin-only"`
+	_ controller.Get    `route:"/:id" handler:"Show"    summary:"Show a book"    errors:"404" skip:"admin-only"`
+	_ controller.Post   `route:"/"    handler:"Add"     summary:"Add a book"     status:"201"`
+	_ controller.Put    `route:"/:id" handler:"Replace" summary:"Replace a book" errors:"404"`
+	_ controller.Patch  `route:"/:id" handler:"Change"  summary:"Change a book"  errors:"404"`
+	_ controller.Delete `route:"/:id" handler:"Remove"  summary:"Remove a book"  errors:"404"`
 
 	Store *store `inject:"store"`
 }
@@ -31,7 +33,7 @@ type Entry struct {
 	ISBN   string `json:"isbn"`
 }
 
-// Search selects a page of books.
+// Search selects a page of books. Like every input, it is filled and validated before the handler runs.
 type Search struct {
 	Q       string `query:"q"       validate:"max=300,no_nul" doc:"A literal part of the title, in any letter case"`
 	Page    int    `query:"page"    validate:"min=1"          default:"1"`
@@ -61,9 +63,10 @@ type Draft struct {
 	ISBN   string `json:"isbn"   validate:"max=300,no_nul" doc:"Free text, as real ones have lost their leading zeros"`
 }
 
-// Create adds a book.
-func (b *Books) Create(req *framework.Request, in *Draft) (*Entry, error) {
-	return b.Store.create(req.Context(), in)
+// Add adds a book, and says where it is.
+func (b *Books) Add(req *framework.Request, in *Draft) (framework.Reply[*Entry], error) {
+	entry, err := b.Store.create(req.Context(), in)
+	return framework.Reply[*Entry]{Body: entry, Header: http.Header{"Location": {fmt.Sprint("/books/", entry.ID)}}}, err
 }
 
 // Replacement is a whole book for an id.
@@ -84,24 +87,14 @@ func sent[T any](v T) framework.Optional[T] { return framework.Optional[T]{Value
 // Changes are some fields of a book. An absent one stays, and null clears the year or the ISBN.
 type Changes struct {
 	ByID
-	Title  framework.Optional[string] `json:"title"  validate:"min=1,max=300,no_nul"`
-	Author framework.Optional[string] `json:"author" validate:"min=1,max=300,no_nul"`
+	Title  framework.Optional[string] `json:"title"  validate:"notnull,min=1,max=300,no_nul"`
+	Author framework.Optional[string] `json:"author" validate:"notnull,min=1,max=300,no_nul"`
 	Year   framework.Optional[*int64] `json:"year"`
 	ISBN   framework.Optional[string] `json:"isbn"   validate:"max=300,no_nul"`
 }
 
 // Change sets the fields that were sent.
 func (b *Books) Change(req *framework.Request, in *Changes) (*Entry, error) {
-	var cleared []framework.FieldError
-	if in.Title.Null {
-		cleared = append(cleared, framework.FieldError{Field: "title", Message: "title cannot be null"})
-	}
-	if in.Author.Null {
-		cleared = append(cleared, framework.FieldError{Field: "author", Message: "author cannot be null"})
-	}
-	if cleared != nil {
-		return nil, &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: cleared}
-	}
 	return b.Store.update(req.Context(), in)
 }
 

@@ -9,15 +9,16 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/framework/apptest"
 )
 
 func TestWritingBooks(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		d := startDemo(t, books.Config{Database: database})
 		d.play(step{"", "GET /books", 200, `{"data":[],"meta":{"count":0,"page":1,"pageSize":20,"totalPage":0}}`, ""})
 		created := d.send(adminToken, `POST /books {"id":9,"title":" Ἰλιάς ","author":"Homer","year":-750,"isbn":"0140"}`)
-		assert.Equal(t, 201, created.Code)
-		assert.Equal(t, "/books/1", created.Header().Get("Location"))
+		assert.Equal(t, 201, created.Status)
+		assert.Equal(t, "/books/1", created.Header.Get("Location"))
 
 		longest := strings.Repeat("é", 300)
 		d.play(
@@ -25,7 +26,7 @@ func TestWritingBooks(t *testing.T) {
 			step{adminToken, `PATCH /books/1 {}`, 200, `"year":-750`, ""},
 			step{adminToken, `PATCH /books/1 {"year":0,"title":"Iliad"}`, 200, `"title":"Iliad","author":"Homer","year":0,"isbn":"0140"`, ""},
 			step{adminToken, `PATCH /books/1 {"year":null,"author":"homer"}`, 200, `"title":"Iliad","author":"homer","year":null,"isbn":"0140"`, ""},
-			step{adminToken, `PATCH /books/1 {"title":null}`, 422, `"field":"title"`, ""},
+			step{adminToken, `PATCH /books/1 {"title":null}`, 422, `{"field":"title","message":"title cannot be null"}`, ""},
 			step{adminToken, `PATCH /books/1 {"author":""}`, 422, `"field":"author"`, ""},
 			step{adminToken, `PUT /books/1 {"id":5,"title":"Odyssey","author":"Homer"}`, 200, `{"id":1,"title":"Odyssey","author":"Homer","year":null,"isbn":""}`, ""},
 			step{adminToken, `PUT /books/1 {"title":"Odyssey"}`, 422, `"field":"author"`, ""},
@@ -46,7 +47,7 @@ func TestWritingBooks(t *testing.T) {
 }
 
 func TestSearchingBooks(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		startDemo(t, books.Config{Database: database, Seed: true}).play(
 			step{adminToken, `POST /books {"title":"100% [a_b] \\ *?","author":"Anonymous"}`, 201, "", ""},
 			step{"", "GET /books?q=MIS%C3%89RABLES", 200, `"title":"Les Misérables","author":"Victor Hugo","year":1862,"isbn":""}],"meta":{"count":1,`, ""},
@@ -83,13 +84,13 @@ func TestGuardsOfBooks(t *testing.T) {
 func TestListsAreCompressedAndTagged(t *testing.T) {
 	d := startDemo(t, books.Config{Database: sqliteFile(t), Seed: true})
 	const list = "GET /api/books?appends=author"
-	first := d.send("", list, "Accept-Encoding", "gzip")
-	assert.Equal(t, "gzip", first.Header().Get("Content-Encoding"))
-	assert.Equal(t, 304, d.send("", list, "If-None-Match", first.Header().Get("Etag")).Code)
+	first := d.send("", list, apptest.Header("Accept-Encoding", "gzip"))
+	assert.Equal(t, "gzip", first.Header.Get("Content-Encoding"))
+	assert.Equal(t, 304, d.send("", list, apptest.Header("If-None-Match", first.Header.Get("Etag"))).Status)
 }
 
 func TestConcurrentChangesOfDifferentFieldsAllHold(t *testing.T) {
-	onBothDatabases(t, func(t *testing.T, database string) {
+	onEachDatabase(t, func(t *testing.T, database string) {
 		d := startDemo(t, books.Config{Database: database, Seed: true})
 		for round := range 10 {
 			var clients sync.WaitGroup

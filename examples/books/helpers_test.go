@@ -1,68 +1,84 @@
 package books_test
 
 import (
-	"context"
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"net/http/httptest"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/examples/books"
-	"github.com/gibson/gibson/internal/test/testenv"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/apptest"
+	"github.com/gibson/gibson/internal/test/testdb"
 )
 
 const adminToken = "the-admin-token-of-the-tests"
 
 func sqliteFile(t testing.TB) string { return filepath.Join(t.TempDir(), "books.db") }
 
-// onBothDatabases runs test on a new, empty database of each kind.
-func onBothDatabases(t *testing.T, test func(t *testing.T, database string)) {
+// emptyDatabase returns what the flag -db would take.
+func emptyDatabase(t *testing.T, kind string) string {
+	if kind == "sqlite" {
+		return sqliteFile(t)
+	}
+	return testdb.Address(t, kind)
+}
+
+// onEachDatabase runs test on a new, empty database of each kind.
+func onEachDatabase(t *testing.T, test func(t *testing.T, database string)) {
 	t.Parallel()
-	t.Run("sqlite", func(t *testing.T) { test(t, sqliteFile(t)) })
-	t.Run("postgres", func(t *testing.T) { test(t, testenv.Postgres(t)) })
+	for _, kind := range testdb.Kinds() {
+		t.Run(kind, func(t *testing.T) { test(t, emptyDatabase(t, kind)) })
+	}
 }
 
-// demo is a started app.
-type demo struct {
-	http.Handler
-	t testing.TB
+// connect opens a database beside the app.
+func connect(t *testing.T, database string) *gorm.DB {
+	kind, _, _ := strings.Cut(database, "://")
+	return testdb.Open(t, testdb.Dialector(t, kind, database))
 }
 
-func startDemo(t testing.TB, config books.Config) demo {
+func newApp(t testing.TB, config books.Config) *framework.App {
 	t.Helper()
 	config.AdminToken, config.Logger = adminToken, slog.New(slog.DiscardHandler)
 	app, err := books.New(t.Context(), config)
 	require.NoError(t, err)
-	h, err := app.Build()
-	require.NoError(t, err)
-	require.NoError(t, app.Start(t.Context()))
-	t.Cleanup(func() { assert.NoError(t, app.Stop(context.Background())) })
-	return demo{h, t}
+	return app
+}
+
+// demo is a started app.
+type demo struct {
+	*apptest.Client
+	app *framework.App
+	t   testing.TB
+}
+
+func start(t testing.TB, app *framework.App) demo { return demo{apptest.New(t, app), app, t} }
+
+func startDemo(t testing.TB, config books.Config) demo { return start(t, newApp(t, config)) }
+
+func (d demo) handler() http.Handler {
+	h, err := d.app.Build()
+	require.NoError(d.t, err)
+	return h
 }
 
 // send takes a request such as `POST /books {"title":"Emma"}`.
-func (d demo) send(token, request string, header ...string) *httptest.ResponseRecorder {
+func (d demo) send(token, request string, opts ...apptest.Option) *apptest.Result {
 	method, rest, _ := strings.Cut(request, " ")
-	target, body, _ := strings.Cut(rest, " ")
-	r, w := httptest.NewRequest(method, target, strings.NewReader(body)), httptest.NewRecorder()
-	if body != "" {
-		r.Header.Set("Content-Type", "application/json")
-	}
 	if token != "" {
-		r.Header.Set("Authorization", "Bearer "+token)
+		opts = append(opts, apptest.Header("Authorization", "Bearer "+token))
 	}
-	for i := 0; i < len(header); i += 2 {
-		r.Header.Set(header[i], header[i+1])
+	if target, body, ok := strings.Cut(rest, " "); ok {
+		return d.Do(method, target, body, opts...)
 	}
-	d.ServeHTTP(w, r)
-	return w
+	return d.Do(method, rest, nil, opts...)
 }
 
 // step is one request of a scenario, with text that its answer must and must not hold.
@@ -76,15 +92,14 @@ func (d demo) play(steps ...step) {
 	d.t.Helper()
 	for _, s := range steps {
 		w := d.send(s.token, s.request)
-		body := w.Body.String()
-		assert.Equal(d.t, s.status, w.Code, "%s: %s", s.request, body)
-		assert.Contains(d.t, body, s.has, s.request)
+		assert.Equal(d.t, s.status, w.Status, "%s: %s", s.request, w.Body)
+		assert.Contains(d.t, w.Body, s.has, s.request)
 		if s.lacks != "" {
-			assert.NotContains(d.t, body, s.lacks, s.request)
+			assert.NotContains(d.t, w.Body, s.lacks, s.request)
 		}
-		assert.NotContains(d.t, body, "argon2", s.request)
-		assert.NotEmpty(d.t, w.Header().Get("X-Response-Time"), s.request)
-		assert.NotEmpty(d.t, w.Header().Get("X-Request-Id"), s.request)
+		assert.NotContains(d.t, w.Body, "argon2", s.request)
+		assert.NotEmpty(d.t, w.Header.Get("X-Response-Time"), s.request)
+		assert.NotEmpty(d.t, w.Header.Get("X-Request-Id"), s.request)
 	}
 }
 
@@ -99,7 +114,7 @@ func (d demo) signIn(name string) string {
 	d.t.Helper()
 	w := d.send("", fmt.Sprintf(`POST /api/auth:signIn {"account":%q,"password":"long enough"}`, name))
 	var answer struct{ Data struct{ Token string } }
-	require.NoError(d.t, json.Unmarshal(w.Body.Bytes(), &answer))
-	require.NotEmpty(d.t, answer.Data.Token, w.Body.String())
+	w.Decode(&answer)
+	require.NotEmpty(d.t, answer.Data.Token, w.Body)
 	return answer.Data.Token
 }

@@ -24,6 +24,7 @@ func (*versionSupported) Resolve(req *framework.Request, next framework.Next) fr
 	return next()
 }
 
+// Describe is optional. It tells the OpenAPI document what the middleware adds to a route.
 func (*versionSupported) Describe() framework.Info {
 	return framework.Info{Responses: map[int]string{http.StatusBadRequest: "The parameter version is v1"}}
 }
@@ -39,19 +40,6 @@ func (*responseTime) Resolve(_ *framework.Request, next framework.Next) framewor
 	return resp.WithHeader("X-Response-Time", fmt.Sprintf("%.3fms", time.Since(start).Seconds()*1000))
 }
 
-// location reads the handler's result while it is still a Go value.
-type location struct {
-	container.Component `name:"location"`
-}
-
-func (*location) Resolve(_ *framework.Request, next framework.Next) framework.Response {
-	resp := next()
-	if entry, ok := resp.Body().(*Entry); ok {
-		return resp.WithHeader("Location", fmt.Sprint("/books/", entry.ID))
-	}
-	return resp
-}
-
 // adminOnly admits the holder of the admin token.
 type adminOnly struct {
 	container.Component `name:"admin-only"`
@@ -63,7 +51,7 @@ func (a *adminOnly) Resolve(req *framework.Request, next framework.Next) framewo
 	// Hashes have one length, so not even the token's length shows in the time.
 	got, want := sha256.Sum256([]byte(acl.BearerToken(req))), sha256.Sum256([]byte(a.token))
 	if subtle.ConstantTimeCompare(got[:], want[:]) != 1 || a.token == "" {
-		return framework.Unauthorized("send the admin token as Authorization: Bearer <token>").WithHeader("WWW-Authenticate", "Bearer")
+		return framework.Unauthorized("send the admin token as Authorization: Bearer <token>").WithHeader("WWW-Authenticate", `Bearer realm="api"`)
 	}
 	return next()
 }

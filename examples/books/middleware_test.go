@@ -28,11 +28,6 @@ func TestResponseTimeIsSetOnErrorsToo(t *testing.T) {
 	assert.Regexp(t, `^\d+\.\d{3}ms$`, got.Header.Get("X-Response-Time"))
 }
 
-func TestLocationNamesTheNewBook(t *testing.T) {
-	got := middlewaretest.Run(t, &location{}, httptest.NewRequest("POST", "/books", nil), middlewaretest.Next(framework.Created(&Entry{ID: 7})))
-	assert.Equal(t, "/books/7", got.Header.Get("Location"))
-}
-
 func TestAdminOnly(t *testing.T) {
 	for _, tc := range []struct {
 		token, header string

@@ -13,7 +13,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/apptest"
 	"github.com/gibson/gibson/internal/test/openapitest"
+	"github.com/gibson/gibson/middleware"
 )
 
 func seededDocument(t *testing.T) (demo, []byte) {
@@ -21,21 +24,22 @@ func seededDocument(t *testing.T) (demo, []byte) {
 	t.Parallel()
 	d := startDemo(t, books.Config{Database: sqliteFile(t), Seed: true})
 	w := d.send("", "GET /openapi.json")
-	require.Equal(t, http.StatusOK, w.Code)
-	return d, w.Body.Bytes()
+	require.Equal(t, http.StatusOK, w.Status)
+	return d, []byte(w.Body)
 }
 
 // judged is the demo with kin-openapi in between, which requires every answer to fit the document.
 func judged(t *testing.T) (d demo, contract *openapitest.Contract, last *openapitest.Exchange) {
 	t.Helper()
 	d, document := seededDocument(t)
-	contract, last = openapitest.New(t, document, d.Handler), new(openapitest.Exchange)
-	d.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	contract, last = openapitest.New(t, document, d.handler()), new(openapitest.Exchange)
+	judge := framework.New(framework.WithBodyLimit(8 << 20))
+	judge.Handle(framework.AnyMethod, "/*path", middleware.HTTPHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		*last = contract.Send(t, r)
 		assert.NoError(t, last.ResponseErr, "%s %s", r.Method, r.URL)
 		replay(w, last.ResponseRecorder)
-	})
-	return d, contract, last
+	})))
+	return start(t, judge), contract, last
 }
 
 func replay(w http.ResponseWriter, recorded *httptest.ResponseRecorder) {
@@ -93,13 +97,13 @@ func TestRealExchangesFitTheDocument(t *testing.T) {
 		{reader, "POST /api/auth:signOut", 200, valid},
 	} {
 		name := c.request[:min(len(c.request), 80)]
-		assert.Equal(t, c.status, d.send(c.token, c.request).Code, name)
+		assert.Equal(t, c.status, d.send(c.token, c.request).Status, name)
 		assert.Equal(t, c.valid, last.RequestErr == nil, name)
 		assert.NotNil(t, last.Operation.Responses.Status(c.status), "%s: %d is listed, and not left to default", name, c.status)
 	}
 
-	assert.Equal(t, 415, d.send(adminToken, "POST /books title", "Content-Type", "text/csv").Code)
-	assert.Equal(t, 404, d.send("", "GET /books/999").Code)
+	assert.Equal(t, 415, d.send(adminToken, "POST /books title", apptest.Header("Content-Type", "text/csv")).Status)
+	assert.Equal(t, 404, d.send("", "GET /books/999").Status)
 }
 
 func TestEveryOperationOfTheDocumentIsServed(t *testing.T) {
@@ -115,12 +119,12 @@ func TestEveryOperationOfTheDocumentIsServed(t *testing.T) {
 			}
 			request := method + " " + parameter.ReplaceAllString(path, "1")
 			anonymous := d.send("", request)
-			assert.Equal(t, op.Security != nil && len((*op.Security)[len(*op.Security)-1]) > 0, anonymous.Code == 401, "%s needs a token", request)
+			assert.Equal(t, op.Security != nil && len((*op.Security)[len(*op.Security)-1]) > 0, anonymous.Status == 401, "%s needs a token", request)
 
 			w := d.send(adminToken, request)
 			assert.Same(t, op, last.Operation, request)
-			assert.NotContains(t, []int{405, 500}, w.Code, request)
-			assert.NotContains(t, w.Body.String(), "no route matches", request)
+			assert.NotContains(t, []int{405, 500}, w.Status, request)
+			assert.NotContains(t, w.Body, "no route matches", request)
 		}
 	}
 }
@@ -131,7 +135,7 @@ func TestTypeScriptTypesOfTheDocumentCompile(t *testing.T) {
 		import type { operations, paths } from "./api";
 		type Json<T> = T extends { content: { "application/json": infer Body } } ? Body : never;
 
-		export const draft: Json<operations["booksCreate"]["requestBody"]> = { title: "Emma", author: "Jane Austen", year: null };
+		export const draft: Json<operations["booksAdd"]["requestBody"]> = { title: "Emma", author: "Jane Austen", year: null };
 		// @ts-expect-error
 		export const untitled: typeof draft = { author: "Jane Austen" };
 

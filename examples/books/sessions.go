@@ -10,15 +10,13 @@ import (
 	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource/acl"
+	"github.com/gibson/gibson/examples/books/internal/database"
 )
-
-// accountAttr is where a member's [Account] is kept among its attributes.
-const accountAttr = "account"
 
 // sessions keeps the signing key and the ended tokens in the database, so that
 // all replicas agree on both.
 type sessions struct {
-	db  *gorm.DB
+	db  *database.DB
 	jwt *acl.JWT
 }
 
@@ -33,7 +31,7 @@ type (
 	}
 )
 
-func newSessions(db *gorm.DB) *sessions {
+func newSessions(db *database.DB) *sessions {
 	s := &sessions{db: db}
 	s.jwt = acl.NewJWT(acl.JWTOptions{LoadKey: s.signingKey, Revoked: s.revoked, LoadUser: s.user})
 	return s
@@ -42,7 +40,7 @@ func newSessions(db *gorm.DB) *sessions {
 // signingKey offers a new key, and takes whichever was stored first.
 func (s *sessions) signingKey(ctx context.Context) ([]byte, error) {
 	key := secret{Name: "signing-key", Value: rand.Text() + rand.Text()}
-	err := query(ctx, s.db, func(db *gorm.DB) error {
+	err := s.db.Write(ctx, func(db *gorm.DB) error {
 		if err := db.Clauses(clause.OnConflict{DoNothing: true}).Create(&key).Error; err != nil {
 			return err
 		}
@@ -58,16 +56,16 @@ func (s *sessions) user(ctx context.Context, t acl.Token) (*acl.User, error) {
 		return nil, err
 	}
 	var user User
-	err = query(ctx, s.db, func(db *gorm.DB) error { return db.Where("id = ?", id).Find(&user).Error })
+	err = s.db.Read(ctx, func(db *gorm.DB) error { return db.Where("id = ?", id).Find(&user).Error })
 	if err != nil || user.ID == 0 {
 		return nil, err
 	}
-	return &acl.User{ID: t.User.ID, Roles: []string{member}, Attrs: map[string]any{accountAttr: Account{id, user.Username, member}}}, nil
+	return &acl.User{ID: t.User.ID, Roles: []string{member}, Attrs: map[string]any{"memberId": id, "username": user.Username}}, nil
 }
 
 func (s *sessions) revoked(ctx context.Context, t acl.Token) (bool, error) {
 	var found int64
-	err := query(ctx, s.db, func(db *gorm.DB) error {
+	err := s.db.Read(ctx, func(db *gorm.DB) error {
 		return db.Model(&revokedToken{}).Where("id = ?", t.ID).Count(&found).Error
 	})
 	return found > 0, err
@@ -75,7 +73,7 @@ func (s *sessions) revoked(ctx context.Context, t acl.Token) (bool, error) {
 
 // revoke also forgets the tokens that expired long enough ago for every replica's clock.
 func (s *sessions) revoke(ctx context.Context, t acl.Token) error {
-	return transaction(ctx, s.db, func(tx *gorm.DB) error {
+	return s.db.Write(ctx, func(tx *gorm.DB) error {
 		if err := tx.Where("expires_at < ?", time.Now().Add(-time.Hour).Unix()).Delete(&revokedToken{}).Error; err != nil {
 			return err
 		}

@@ -29,13 +29,12 @@ func entries(books *gorm.DB) *gorm.DB {
 
 func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], error) {
 	page := &resource.Page[Entry]{Data: []Entry{}}
-	return page, query(ctx, s.Database.DB, func(db *gorm.DB) (err error) {
+	return page, s.Database.Read(ctx, func(db *gorm.DB) (err error) {
 		if in.Q != "" {
 			db, err = collection.Where[Book](db, map[string]any{"title": map[string]any{"$includes": in.Q}})
 			if err != nil {
 				return err
 			}
-			db = db.Session(&gorm.Session{}) // for two queries
 		}
 		var count int64
 		if err := db.Model(&Book{}).Count(&count).Error; err != nil {
@@ -51,7 +50,7 @@ func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], 
 
 func (s *store) find(ctx context.Context, id int64) (*Entry, error) {
 	entry := &Entry{ID: id}
-	return entry, query(ctx, s.Database.DB, entry.read)
+	return entry, s.Database.Read(ctx, entry.read)
 }
 
 func (e *Entry) read(db *gorm.DB) error {
@@ -68,7 +67,7 @@ func noSuchBook(id int64) error {
 
 func (s *store) create(ctx context.Context, in *Draft) (*Entry, error) {
 	book := Book{Title: in.Title, Year: in.Year, ISBN: in.ISBN, AuthorID: new(int64)}
-	err := transaction(ctx, s.Database.DB, func(tx *gorm.DB) (err error) {
+	err := s.Database.Write(ctx, func(tx *gorm.DB) (err error) {
 		if *book.AuthorID, err = authorID(tx, in.Author); err != nil {
 			return err
 		}
@@ -84,6 +83,9 @@ func authorID(tx *gorm.DB, name string) (int64, error) {
 	err := tx.Clauses(clause.OnConflict{
 		Columns: []clause.Column{{Name: "name"}}, DoUpdates: clause.AssignmentColumns([]string{"name"}),
 	}).Create(&author).Error
+	if err == nil && author.ID == 0 { // MySQL does not tell the id of a row that was there
+		err = tx.Where("name = ?", name).Take(&author).Error
+	}
 	return author.ID, err
 }
 
@@ -91,7 +93,7 @@ func authorID(tx *gorm.DB, name string) (int64, error) {
 // change different fields both keep their change.
 func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 	entry := &Entry{ID: in.ID}
-	return entry, transaction(ctx, s.Database.DB, func(tx *gorm.DB) (err error) {
+	return entry, s.Database.Write(ctx, func(tx *gorm.DB) (err error) {
 		columns := map[string]any{}
 		if in.Title.Set {
 			columns["title"] = in.Title.Value
@@ -115,7 +117,7 @@ func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 }
 
 func (s *store) remove(ctx context.Context, id int64) error {
-	return transaction(ctx, s.Database.DB, func(tx *gorm.DB) error {
+	return s.Database.Write(ctx, func(tx *gorm.DB) error {
 		deleted := tx.Where("id = ?", id).Delete(&Book{})
 		if deleted.Error == nil && deleted.RowsAffected == 0 {
 			return noSuchBook(id)

@@ -41,7 +41,7 @@ func TestRequestsFromTheDemosDocsSucceed(t *testing.T) {
 	b.fill(".auth-container input", adminToken)
 	b.click(".auth-btn-wrapper .authorize")
 	b.click(".auth-btn-wrapper .btn-done")
-	b.execute("booksCreate", "201")
+	b.execute("booksAdd", "201")
 	b.shoot("docs-answer")
 }
 

@@ -1,11 +1,10 @@
-// Package database opens the books database, on SQLite or PostgreSQL, and
-// brings its schema up to date.
+// Package database opens the books database, on SQLite, PostgreSQL or MySQL,
+// and brings its schema up to date.
 package database
 
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -15,61 +14,83 @@ import (
 	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
+
+	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/middleware/transaction"
 )
 
-// connections is the size of the pool, idle or not.
-const connections = 16
+const (
+	connections    = 16 // in the pool, idle or not
+	connectTimeout = 3 * time.Second
+	workTimeout    = 5 * time.Second // turns a database that has stopped answering into a 503
+)
 
 // DB is an open database.
 type DB struct {
 	*gorm.DB
-
-	dialector gorm.Dialector
-	pools     []*sql.DB // the main one first
+	pool *sql.DB
 }
 
-// Open opens a postgres:// URL or a SQLite file, and migrates it. A new
-// database gets a dozen books if seed is set.
+// Open opens a SQLite file, or a postgres:// or mysql:// URL, and migrates it.
+// A new database gets a dozen books if seed is set.
 func Open(ctx context.Context, name string, seed bool) (*DB, error) {
-	connect, label := connectSQLite, name
-	if strings.HasPrefix(name, "postgres://") || strings.HasPrefix(name, "postgresql://") {
-		connect, label = connectPostgres, "PostgreSQL" // the URL may hold a password
-	} else if scheme, _, isURL := strings.Cut(name, "://"); isURL {
-		return nil, fmt.Errorf("cannot open a %s:// database; give a SQLite file or a postgres:// URL", scheme)
+	connect, label := connectSQLite, name // a URL is no label, as it may hold a password
+	switch scheme, _, isURL := strings.Cut(name, "://"); {
+	case isURL && (scheme == "postgres" || scheme == "postgresql"):
+		connect, label = connectPostgres, "PostgreSQL"
+	case isURL && scheme == "mysql", mysqlDSN.MatchString(name):
+		connect, label = connectMySQL, "MySQL"
+	case isURL:
+		return nil, fmt.Errorf("cannot open a %s:// database; give a SQLite file, or a postgres:// or mysql:// URL", scheme)
 	}
-	db, err := connect(ctx, name)
+	pool, dialector, err := connect(ctx, name)
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", label, err)
 	}
-	db.pools[0].SetMaxOpenConns(connections)
-	db.pools[0].SetMaxIdleConns(connections)
-
-	if err = migrate(ctx, db.pools[0], db.dialector.Name(), seed); err == nil {
+	db := &DB{pool: pool}
+	if err = migrate(ctx, pool, dialector.Name(), seed); err == nil {
 		// GORM's own log would print statements with their values.
-		db.DB, err = gorm.Open(db.dialector, &gorm.Config{Logger: logger.Discard})
+		db.DB, err = gorm.Open(dialector, &gorm.Config{Logger: logger.Discard})
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot open %s: %w", label, err), db.Stop(ctx))
+		db.Close()
+		return nil, fmt.Errorf("cannot open %s: %w", label, err)
 	}
+	pool.SetMaxOpenConns(connections)
+	pool.SetMaxIdleConns(connections)
 	return db, nil
 }
 
-// Stop closes the database. As a component, it is stopped after the last request.
-func (db *DB) Stop(context.Context) (err error) {
-	for _, pool := range db.pools {
-		err = errors.Join(err, pool.Close())
-	}
-	return err
-}
-
-func connectPostgres(_ context.Context, url string) (*DB, error) {
+func connectPostgres(_ context.Context, url string) (*sql.DB, gorm.Dialector, error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = 3 * time.Second
+		config.ConnectTimeout = connectTimeout
 	}
 	pool := stdlib.OpenDB(*config)
-	return &DB{dialector: postgres.New(postgres.Config{Conn: pool}), pools: []*sql.DB{pool}}, nil
+	return pool, postgres.New(postgres.Config{Conn: pool}), nil
 }
+
+// Read runs f with a deadline, and gives its error the status that a collection would.
+func (db *DB) Read(ctx context.Context, f func(*gorm.DB) error) error {
+	ctx, cancel := context.WithTimeout(ctx, workTimeout)
+	defer cancel()
+	return collection.Translate(f(transaction.DB(ctx, db.DB)))
+}
+
+// Write is Read in a transaction.
+func (db *DB) Write(ctx context.Context, f func(*gorm.DB) error) error {
+	ctx, cancel := context.WithTimeout(ctx, workTimeout)
+	defer cancel()
+	return transaction.Run(ctx, db.DB, func(ctx context.Context) error { return db.Read(ctx, f) })
+}
+
+// Check is what /readyz asks.
+func (db *DB) Check(ctx context.Context) error {
+	return db.Read(ctx, func(db *gorm.DB) error { return db.Raw("SELECT 1").Scan(new(int)).Error })
+}
+
+// Close closes the connections.
+func (db *DB) Close() { _ = db.pool.Close() }

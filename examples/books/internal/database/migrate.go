@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"embed"
+	"errors"
 	"io/fs"
 
 	"github.com/pressly/goose/v3"
@@ -19,6 +20,11 @@ var migrations embed.FS
 // under the lock, however many processes start together.
 const seedVersion = 2
 
+// lockSeconds is how long a replica waits for another to migrate.
+const lockSeconds = 300
+
+var errForeign = errors.New("the database belongs to another program; give another name")
+
 func migrate(ctx context.Context, pool *sql.DB, driver string, seed bool) error {
 	files, err := fs.Sub(migrations, "migrations/"+driver)
 	if err != nil {
@@ -26,18 +32,29 @@ func migrate(ctx context.Context, pool *sql.DB, driver string, seed bool) error 
 	}
 	seeding := &goose.GoFunc{Mode: goose.TransactionEnabled}
 	if seed {
-		seeding.RunTx = insertClassics
+		seeding.RunTx = func(ctx context.Context, tx *sql.Tx) error { return insertClassics(ctx, tx, driver) }
 	}
 	dialect, opts := goose.DialectSQLite3, []goose.ProviderOption{
 		goose.WithDisableGlobalRegistry(true),
 		goose.WithGoMigrations(goose.NewGoMigration(seedVersion, seeding, nil)),
 	}
-	if driver == "postgres" {
-		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
+	switch driver {
+	case "postgres":
+		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, lockSeconds))
 		if err != nil {
 			return err
 		}
 		dialect, opts = goose.DialectPostgres, append(opts, goose.WithSessionLocker(locker))
+	case "mysql":
+		unlock, err := lockMySQL(ctx, pool)
+		if err != nil {
+			return err
+		}
+		defer unlock()
+		if err := resumeMySQL(ctx, pool); err != nil {
+			return err
+		}
+		dialect = goose.DialectMySQL
 	}
 	provider, err := goose.NewProvider(dialect, pool, files, opts...)
 	if err != nil {

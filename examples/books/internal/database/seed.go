@@ -5,7 +5,13 @@ import (
 	"database/sql"
 )
 
-func insertClassics(ctx context.Context, tx *sql.Tx) error {
+func insertClassics(ctx context.Context, tx *sql.Tx, driver string) error {
+	addAuthor := `INSERT INTO authors (name) VALUES ($1) ON CONFLICT DO NOTHING`
+	addBook := `INSERT INTO books (title, year, author_id) VALUES ($1, $2, (SELECT id FROM authors WHERE name = $3))`
+	if driver == "mysql" {
+		addAuthor = `INSERT INTO authors (name) VALUES (?) ON DUPLICATE KEY UPDATE id = id`
+		addBook = `INSERT INTO books (title, year, author_id) VALUES (?, ?, (SELECT id FROM authors WHERE name = ?))`
+	}
 	for _, book := range []struct {
 		title, author string
 		year          int
@@ -23,11 +29,10 @@ func insertClassics(ctx context.Context, tx *sql.Tx) error {
 		{"War and Peace", "Leo Tolstoy", 1869},
 		{"Dracula", "Bram Stoker", 1897},
 	} {
-		if _, err := tx.ExecContext(ctx, `INSERT INTO authors (name) VALUES ($1) ON CONFLICT DO NOTHING`, book.author); err != nil {
+		if _, err := tx.ExecContext(ctx, addAuthor, book.author); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `INSERT INTO books (title, year, author_id) VALUES ($1, $2, (SELECT id FROM authors WHERE name = $3))`,
-			book.title, book.year, book.author); err != nil {
+		if _, err := tx.ExecContext(ctx, addBook, book.title, book.year, book.author); err != nil {
 			return err
 		}
 	}

@@ -13,46 +13,28 @@ import (
 	"strings"
 
 	"github.com/libtnb/sqlite"
+	"gorm.io/gorm"
 )
 
-func connectSQLite(ctx context.Context, name string) (*DB, error) {
+func connectSQLite(ctx context.Context, name string) (*sql.DB, gorm.Dialector, error) {
 	if name == "" || name == ":memory:" {
-		return nil, errors.New("the books need a file; give its name, such as books.db")
+		return nil, nil, errors.New("the books need a file; give its name, such as books.db")
 	}
 	path, err := filepath.Abs(name)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	// As a URI, so that a ? or # in the name stays a part of it.
 	uri := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 	if err := checkOurs(ctx, path, uri); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 
 	// A transaction takes the write lock at once, as one that asks for it later cannot wait.
 	dsn := uri + "?_pragma=busy_timeout(10000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_txlock=immediate"
-	readers, readersErr := sql.Open(sqlite.DriverName, dsn)
-	writer, writerErr := sql.Open(sqlite.DriverName, dsn)
-	if err := errors.Join(readersErr, writerErr); err != nil {
-		return nil, err
-	}
-	writer.SetMaxOpenConns(1)
-	return &DB{dialector: sqlite.New(sqlite.Config{Conn: &oneWriter{readers, writer}}), pools: []*sql.DB{readers, writer}}, nil
+	pool, err := sql.Open(sqlite.DriverName, dsn)
+	return pool, sqlite.New(sqlite.Config{Conn: pool}), err
 }
-
-// oneWriter queues transactions for a single connection. SQLite has writers
-// poll for its lock, so on a slow disk one of them can starve.
-type oneWriter struct {
-	*sql.DB
-	writer *sql.DB
-}
-
-func (p *oneWriter) BeginTx(ctx context.Context, opts *sql.TxOptions) (*sql.Tx, error) {
-	return p.writer.BeginTx(ctx, opts)
-}
-
-// GetDBConn is how GORM finds the pool.
-func (p *oneWriter) GetDBConn() (*sql.DB, error) { return p.DB, nil }
 
 // checkOurs refuses somebody else's file before anything is written to it.
 // SQLite itself would overwrite a file of one byte.
@@ -84,7 +66,7 @@ func checkOurs(ctx context.Context, path, uri string) error {
 	var foreign bool
 	err = pool.QueryRowContext(ctx, `SELECT count(*) > 0 AND count(*) FILTER (WHERE name = 'goose_db_version') = 0 FROM sqlite_schema`).Scan(&foreign)
 	if foreign {
-		return errors.New("the database belongs to another program; give another name")
+		return errForeign
 	}
 	return err
 }
