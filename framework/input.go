@@ -114,11 +114,11 @@ func (s *source) Warn(warnings error) {
 	(&Builder{build: &build{app: (*Request)(s).app()}}).Warn("input", warnings)
 }
 
-// Values finds what a resource has set under its key. Only this module can name the key's type.
+// Values finds what a resource has set under its key. Only this module can implement the interface.
 func (s *source) Values() binding.Values {
 	for e := (*Request)(s).values.Load(); e != nil; e = e.prev {
-		if values, ok := e.value.(*binding.Values); ok {
-			return *values
+		if values, ok := e.value.(binding.Values); ok {
+			return values
 		}
 	}
 	return nil

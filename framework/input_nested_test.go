@@ -5,6 +5,7 @@ package framework_test
 import (
 	"database/sql"
 	"encoding/json"
+	"math/rand/v2"
 	"mime/multipart"
 	"net/http"
 	"strings"
@@ -223,4 +224,49 @@ func TestABrokenRuleIsNamedForAnErrorFormatOfTheApp(t *testing.T) {
 		return framework.NoContent()
 	})
 	assert.Equal(t, http.StatusNoContent, call(h, "POST", "/", `{"sku":"a","count":0}`, "Content-Type", "application/json").Code)
+}
+
+type (
+	inputTree   map[string]inputTree
+	inputNested []inputNested
+)
+
+func TestNestedInputOfAnyShapeIsBoundOrRefused(t *testing.T) {
+	type node struct {
+		After *InputCursor                `query:"after"`
+		A     framework.Optional[[]*node] `json:"a"`
+		B     *map[uint8][2]string        `json:"b"`
+		C     [1]framework.Optional[any]  `json:"c"`
+	}
+	type in struct {
+		A inputTree                  `query:"a"`
+		B inputNested                `query:"b"`
+		C []node                     `query:"c"`
+		D map[string]json.RawMessage `form:"a"`
+		E framework.Optional[*[]any] `form:"b"`
+		F [2]inputTree               `form:"c"`
+	}
+	app, _ := inputApp[in]()
+	h := mustBuild(t, app)
+	random := rand.New(rand.NewPCG(1, 2))
+	pick := func(from ...string) string { return from[random.IntN(len(from))] }
+	statuses := map[int]bool{}
+	for range 2000 {
+		var pairs []string
+		for range 1 + random.IntN(3) {
+			key := pick("a", "b", "c")
+			for range random.IntN(4) {
+				key += pick("[a]", "[b]", "[c]", "[0]", "[1]", "[]", "[after]")
+			}
+			pairs = append(pairs, key+"="+pick("", "1", "x,y", "null", "[]", "{}", "[null]", `{"a":null}`, `{"c":[null],"b":{"1":null}}`, "{"))
+		}
+		query, body := strings.Join(pairs, "&"), ""
+		if random.IntN(2) == 0 {
+			query, body = body, query
+		}
+		w := call(h, http.MethodPost, "/typed/4?"+query, body, "Content-Type", inputForm)
+		require.Less(t, w.Code, http.StatusInternalServerError, query+body)
+		statuses[w.Code] = true
+	}
+	assert.Equal(t, map[int]bool{http.StatusNoContent: true, http.StatusBadRequest: true}, statuses)
 }

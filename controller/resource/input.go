@@ -35,19 +35,20 @@ func checkKeyFields(t reflect.Type, r *resource) (readsKey bool, err error) {
 }
 
 // valuesKey is found by its type: where a request has a value for it, binding reads that.
-var valuesKey = framework.NewKey[binding.Values]("resource params")
+var valuesKey = framework.NewKey[paramValues]("resource params")
 
 // bindingParams makes serve bind the merged params, in place of the query and the body.
 func bindingParams(serve framework.Handler) framework.Handler {
 	return func(req *framework.Request) framework.Response {
 		c := callOf(req)
 		c.showKeys(req)
-		valuesKey.Set(req, &paramValues{req, c})
+		valuesKey.Set(req, paramValues{req, c})
 		return serve(req)
 	}
 }
 
-// paramValues implements [binding.Values].
+var _ binding.Values = (*paramValues)(nil)
+
 type paramValues struct {
 	req  *framework.Request
 	call *call
@@ -55,16 +56,16 @@ type paramValues struct {
 
 func (v *paramValues) Param(name string) any {
 	p := &v.call.params
-	names := func(list []string) any { return present(binding.Names(list), len(list) > 0) }
+	names := func(list *[]string) any { return present((*binding.Names)(list), len(*list) > 0) }
 	switch name {
 	case "fields":
-		return names(p.Fields)
+		return names(&p.Fields)
 	case "appends":
-		return names(p.Appends)
+		return names(&p.Appends)
 	case "except":
-		return names(p.Except)
+		return names(&p.Except)
 	case "sort":
-		return names(p.Sort)
+		return names(&p.Sort)
 	case "page":
 		return present(p.Page, p.Page != 0)
 	case "perPage", "pageSize":

@@ -134,7 +134,9 @@ func (f *filler) fillOpaque(n *nest, dst reflect.Value, value any, at place) any
 
 func (f *filler) fillList(n *nest, dst reflect.Value, value any, at place) any {
 	items, ok := asList(value)
-	if !ok {
+	if !ok && n.elem.kind == listNest && !n.elem.text.List { // a list may hold itself, and then has no single item
+		return f.faultAt(at, "must be a list", nil)
+	} else if !ok {
 		items = []any{value}
 	}
 	list := reflect.MakeSlice(reflect.SliceOf(n.typ.Elem()), 0, len(items))

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gibson/gibson/internal/binding/optional"
@@ -23,7 +24,7 @@ type Values interface {
 	Body() Body
 }
 
-// Names is the value of a parameter that is a list to a list field, and "a,b" to any other.
+// Names, given by pointer, is the value of a parameter that is a list to a list field, and "a,b" to any other.
 type Names []string
 
 // Conditions is the value of a filter. Merged filters stand side by side under $and, which a field
@@ -107,8 +108,17 @@ func (f *filler) queryGives(name string, value any) bool {
 
 // setValue fills a field of the query or a form, and reports whether value counts as one.
 func (f *filler) setValue(s *slot, value any) bool {
-	if names, ok := value.(Names); ok && !s.List && !s.Nested {
-		value = strings.Join(names, ",")
+	switch value := value.(type) {
+	case string:
+		if !s.Nested {
+			return f.setAll(s, []string{value})
+		}
+	case *Names:
+		if s.List {
+			return f.setAll(s, *value)
+		} else if !s.Nested {
+			return f.setAll(s, []string{strings.Join(*value, ",")})
+		}
 	}
 	field := f.dst.FieldByIndex(s.Index)
 	if value == nil || setSame(field, value) {
@@ -144,9 +154,11 @@ func setSame(field reflect.Value, value any) bool {
 
 // generic returns value as JSON would give it back. What a map[string]any or a []any holds is left as it is.
 func (f *filler) generic(value any) any {
-	switch value.(type) {
+	switch v := value.(type) {
 	case nil, string, bool, json.Number, map[string]any, []any:
 		return value
+	case int:
+		return json.Number(strconv.Itoa(v))
 	}
 	if v := reflect.ValueOf(value); v.Kind() == reflect.Map && v.Type().ConvertibleTo(reflect.TypeFor[map[string]any]()) {
 		return v.Convert(reflect.TypeFor[map[string]any]()).Interface()
@@ -176,6 +188,8 @@ func (f *filler) textsOf(value any) (texts []string) {
 			texts = append(texts, "")
 		case string:
 			texts = append(texts, item)
+		case json.Number:
+			texts = append(texts, string(item))
 		default:
 			texts = append(texts, string(f.encode(item)))
 		}
