@@ -29,7 +29,7 @@ func (b *Binder) parseMultipart(m media, body []byte, withFiles bool) (parsed fo
 	for count, headers := 1, 0; ; count++ {
 		part, err := parts.NextPart()
 		switch {
-		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a body that was cut short
+		case err == io.EOF: // a wrapped EOF is a body that was cut short
 			return parsed, nil
 		case err != nil:
 			return form{}, brokenMultipart(err)

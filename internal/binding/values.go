@@ -24,7 +24,7 @@ type Values interface {
 	Body() Body
 }
 
-// Names, given by pointer, is the value of a parameter that is a list to a list field, and "a,b" to any other.
+// Names is a list to a list field, and "a,b" to any other. Param gives it by pointer.
 type Names []string
 
 // Conditions is the value of a filter. Merged filters stand side by side under $and, which a field

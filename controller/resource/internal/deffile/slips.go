@@ -43,10 +43,7 @@ var (
 // Slip returns the likely cause of whatever is wrong with a file, or nil. Ask only about a file that has
 // been refused, as the same characters may be meant inside a text.
 func Slip(name string, data []byte) *Error {
-	text, err := plainText(data)
-	if err != nil {
-		return nil
-	}
+	text, _ := plainText(data) // a file that is no text has no slip
 	slips := yamlSlips
 	if extension(name) == ".json" {
 		slips, text = jsonSlips, jsonString.ReplaceAll(text, []byte(`""`))

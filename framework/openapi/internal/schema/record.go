@@ -55,8 +55,8 @@ func (s *Set) record(t reflect.Type, m mode) *Schema {
 		omits := f.OmitZero || f.OmitEmpty && canBeEmpty(f.Type)
 		_, ownZero := f.Type.MethodByName("IsZero")
 		omitsNil := f.OmitEmpty || f.OmitZero && (!ownZero || f.Type.Kind() == reflect.Pointer)
-		always := s.promised(t, f)
-		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil && !(m.has(partial) && isRecordPointer(f.Type)) || always})
+		always, association := s.promised(t, f), m.has(partial) && isRecordPointer(f.Type)
+		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil && !association || always})
 		s.annotate(member, t.FieldByIndex(f.Index).Name, f.Tag)
 		schema.Properties.Add(f.Name, member)
 		if always || !omits && !m.has(partial) && !behindPointer(t, f.Index) {
