@@ -28,7 +28,7 @@ func bind(ctx context.Context, db *gorm.DB) *gorm.DB {
 		} else {
 			db.Statement.ConnPool = tx
 		}
-	} else if _, wrapped := conn.(retrying); !wrapped && !isTransaction(conn) {
+	} else if _, wrapped := unprepared(conn).(retrying); !wrapped && !isTransaction(conn) {
 		if pool, err := db.DB(); err == nil {
 			db.Statement.ConnPool = retrying{conn, pool}
 		}
@@ -49,7 +49,7 @@ func identity(db *gorm.DB) any {
 	return unprepared(db.ConnPool) // a pool of the user's own
 }
 
-// unprepared takes off GORM's cache of statements. That cache has no bound,
+// unprepared takes off a cache of statements. GORM's has no bound by default,
 // and keeps a statement that a change of its table has broken.
 func unprepared(conn gorm.ConnPool) gorm.ConnPool {
 	switch c := conn.(type) {
@@ -57,6 +57,10 @@ func unprepared(conn gorm.ConnPool) gorm.ConnPool {
 		return c.ConnPool
 	case *gorm.PreparedStmtTX:
 		return c.Tx
+	case preparedTx:
+		return c.Tx
+	case preparedPool:
+		return c.retrying
 	case retrying:
 		return retrying{unprepared(c.ConnPool), c.pool}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
 )
 
@@ -152,5 +153,13 @@ func TestARowIsFoundByAKeyThatGoSpellsOtherwise(t *testing.T) {
 			step{do: `POST holidays {"day":"2024-05-01"}`, status: 409, has: "soft-deleted"},
 		)
 		assert.Equal(t, "May Day", stored(t, db, "SELECT name FROM holidays WHERE deleted_at IS NOT NULL"))
+	})
+}
+
+func TestANewRowThatACallbackHidesAnswersWithItsKey(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		require.NoError(t, db.AutoMigrate(&Memo{}))
+		require.NoError(t, db.Callback().Query().Before("gorm:query").Register("hide", func(db *gorm.DB) { db.Where("text <> 'hidden'") }))
+		serveOpenly(t, only[Memo](db, "memos")).run(t, step{do: `POST memos {"text":"hidden"}`, status: 201, data: `{"id":1,"text":"hidden"}`})
 	})
 }

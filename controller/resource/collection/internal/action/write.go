@@ -3,6 +3,7 @@ package action
 import (
 	"net/http"
 	"reflect"
+	"slices"
 
 	"gorm.io/gorm/schema"
 
@@ -204,8 +205,12 @@ func (c *call) answer(b *body.Body, row reflect.Value, form *shape.Shape) (shape
 		return records[0], nil
 	}
 	q.Where = store.These(c.Model, row)
-	if rows, err = store.Find(c.db, c.Model, q); err != nil || len(rows) == 0 {
-		return shape.Record{}, err
+	if rows, err = store.Find(c.db, c.Model, q); err != nil {
+		return nil, err
 	}
-	return model.Record(rows[0], b.Echo(rows[0]), 0), nil
+	if len(rows) == 1 {
+		return model.Record(rows[0], b.Echo(rows[0]), 0), nil
+	}
+	// A view or a callback of GORM's hides the row, and its key may not have come back.
+	return model.Record(row, slices.DeleteFunc(b.Echo(row), func(f *model.Field) bool { return c.Model.Key.Has(f.Column) && f.Column.Blank(row) }), 0), nil
 }

@@ -54,7 +54,7 @@ func Delete(db *gorm.DB, m *model.Model, rows []reflect.Value) (err error) {
 func deleteRows(db *gorm.DB, m *model.Model, rows []reflect.Value) *gorm.DB {
 	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
 	list.Elem().Set(reflect.Append(list.Elem(), rows...))
-	db = narrowed(db, These(m, rows...))
+	db = narrowed(session(db, m), These(m, rows...))
 	where := db.Statement.Clauses["WHERE"]
 	where.Builder = func(c clause.Clause, b clause.Builder) {
 		c.Builder, c.Expression = nil, withoutKeyList(c.Expression, db.Statement)

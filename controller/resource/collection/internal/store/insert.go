@@ -39,7 +39,7 @@ func Insert(db *gorm.DB, m *model.Model, n NewRows) error {
 
 // insert stores dest, which is n's row or a list of its rows.
 func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
-	db = db.Omit(clause.Associations)
+	db = session(db, m).Omit(clause.Associations)
 	if m.Key == nil {
 		db.Statement.Table = m.Schema.Table
 	}

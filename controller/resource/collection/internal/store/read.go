@@ -12,6 +12,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/internal/database"
 )
 
 // Query says which rows to read. They always come in a set order.
@@ -25,8 +26,21 @@ type Query struct {
 	Lock bool
 }
 
+// session returns db as m's hooks are to get it.
+func session(db *gorm.DB, m *model.Model) *gorm.DB {
+	if s := m.Schema; s.AfterFind || s.BeforeCreate || s.AfterCreate || s.BeforeDelete || s.AfterDelete || hasUpdateHooks(m) {
+		return database.Unprepared(db)
+	}
+	return db
+}
+
+func hasUpdateHooks(m *model.Model) bool {
+	s := m.Schema
+	return s.BeforeSave || s.BeforeUpdate || s.AfterUpdate || s.AfterSave
+}
+
 func from(db *gorm.DB, m *model.Model, where cond.Cond) *gorm.DB {
-	db = db.Model(m.New())
+	db = session(db, m).Model(m.New())
 	if m.Key == nil { // the type of a join table has no name to go by
 		db.Statement.Table = m.Schema.Table
 	}

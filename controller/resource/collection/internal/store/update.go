@@ -29,7 +29,7 @@ func Update(db *gorm.DB, m *model.Model, changes []Change, null model.Key) error
 			return err
 		}
 	}
-	if s := m.Schema; s.BeforeSave || s.BeforeUpdate || s.AfterUpdate || s.AfterSave {
+	if hasUpdateHooks(m) {
 		for _, c := range changes {
 			if err := (&update{Change: c, m: m, null: null}).run(db, model.Clone(c.Before), c.Before); err != nil {
 				return err
@@ -86,7 +86,7 @@ type update struct {
 // columns are chosen only then, so that a hook may assign to any field.
 func (u *update) run(db *gorm.DB, dest reflect.Value, rows ...reflect.Value) error {
 	u.unhooked = model.Clone(u.After)
-	query := narrowed(db, These(u.m, rows...)).Model(u.After.Addr().Interface()).Select("*").Omit(clause.Associations)
+	query := narrowed(session(db, u.m), These(u.m, rows...)).Model(u.After.Addr().Interface()).Select("*").Omit(clause.Associations)
 	stmt := query.Statement
 	stmt.Clauses["SET"] = clause.Clause{Builder: func(added clause.Clause, b clause.Builder) {
 		clause.Clause{Name: "SET", Expression: u.assignments(stmt, added)}.Build(b)
