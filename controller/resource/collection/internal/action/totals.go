@@ -1,3 +1,29 @@
 package action
 
-func (c *call) totals(map[string]any) (work, error) { return nil, notFound(c.Model) }
+import (
+	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
+	"github.com/gibson/gibson/controller/resource/collection/internal/totals"
+	"github.com/gibson/gibson/framework"
+)
+
+// totals is the work of list for a query. It reaches the rows and fields that a page would show.
+func (c *call) totals(body map[string]any) (work, error) {
+	view := c.caller.Running(c.Model)
+	s, err := c.selection(view, view)
+	if err != nil {
+		return nil, err
+	}
+	q, err := totals.Parse(body, c.Model, func(param, name string) (shape.Column, error) {
+		return shape.Listed(view, *c.params, param, name)
+	})
+	return func() (framework.Response, error) {
+		source, err := c.source(s.parent, false)
+		if err != nil {
+			return framework.Response{}, err
+		}
+		rows, err := q.Rows(c.db, cond.And(c.under(source), s.where))
+		return framework.OK(resource.Page[shape.Record]{Data: rows}), err
+	}, err
+}

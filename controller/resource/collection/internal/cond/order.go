@@ -95,15 +95,20 @@ func rulesOutNull(c Cond, column *model.Column) bool {
 	return false
 }
 
-// value uses a subquery, since a join would list a row twice where a has-one has two.
 func (w writer) value(through []Step, c *model.Column) {
+	w.across(through, func(w writer) { w.dialect.Ordered(c.Type(), w.column(c)).Write(w.stmt) })
+}
+
+// across writes a value of the row that the steps lead to. It uses a subquery,
+// since a join would list a row twice where a has-one has two.
+func (w writer) across(through []Step, write func(writer)) {
 	if len(through) == 0 {
-		w.dialect.Ordered(c.Type(), w.column(c)).Write(w.stmt)
+		write(w)
 		return
 	}
 	step, in := through[0], w.inner()
 	w.sql("(SELECT ")
-	in.value(through[1:], c)
+	in.across(through[1:], write)
 	in.planning(step.Rows).from(step.Hop, step.Rows, w.paired(step.Hop.Near, step.Hop.Far))
 	if to := step.Hop.To; !slices.Equal(to.Key, step.Hop.Far) || step.Hop.Inexact() {
 		w.sql(" ORDER BY ")

@@ -8,6 +8,7 @@ import "gorm.io/gorm"
 // Dialect is one kind of database. In its methods, x is SQL for a value of the column c.
 type Dialect interface {
 	Traits() Traits
+	Totals
 
 	// Describe reads the tables that models call by these names. One that is missing is left out.
 	Describe(db *gorm.DB, names []string) (map[string]*Table, error)

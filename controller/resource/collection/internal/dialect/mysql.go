@@ -34,6 +34,8 @@ func (d mysql) Ordered(c *Column, x SQL) SQL {
 	switch {
 	case c.Kind == Text && c.Inexact, c.Kind == UUID && !c.InText: // MariaDB orders a UUID from its end
 		return inBytes(x)
+	case c.Kind == Enum && c.InText:
+		return Format("NULLIF(FIELD(@0,@1),0)", x, list(len(c.Values), func(i int) SQL { return Value(c.Values[i]) }))
 	case c.Kind == Enum:
 		return Format("(@0 + 0)", x)
 	}

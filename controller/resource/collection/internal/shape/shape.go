@@ -76,11 +76,16 @@ type step struct {
 	next     string // the name that follows it, if any
 }
 
+// wholeMembers reports whether a parameter names members, and not the parts of an embedded struct.
+func wholeMembers(param string) bool {
+	return param == "fields" || param == "appends" || param == "except"
+}
+
 func resolve(v *access.View, param, name string) (path, error) {
 	found := path{name: name}
 	for part := range strings.SplitSeq(name, ".") {
 		if found.field != nil {
-			if found.field = found.field.Part(part); found.field == nil || param != "sort" {
+			if found.field = found.field.Part(part); found.field == nil || wholeMembers(param) {
 				return found, refuse.Unknown(param, name)
 			}
 			continue

@@ -1,0 +1,59 @@
+package dialect
+
+func (d sqlite) Grouped(c *Column, x SQL) Typed {
+	t := c.grouped()
+	switch c.Kind {
+	case Time:
+		micros := d.comparable(c, x)
+		if t.Zone = nil; c.Zone != nil {
+			micros = Format("(@1 - CASE WHEN typeof(@0) = 'text' AND "+sqliteZone+" = '' THEN @2 * 1000000 ELSE 0 END)",
+				x, micros, offsetAt(c.Zone, Format("datetime(@0)", x)))
+		}
+		fraction := Format("((@0) % 1000000 + 1000000) % 1000000", micros)
+		return Typed{Format("datetime(((@0) - @1) / 1000000, 'unixepoch') || printf('.%06d', @1)", micros, fraction), t}
+	case Decimal:
+		t.InText = true
+		return Typed{d.comparable(t, Format("(CASE WHEN instr(lower(@0),'e') THEN printf('%.18f',@0) ELSE CAST(@0 AS TEXT) END)", x)), t}
+	case UUID:
+		return Typed{Format("CASE typeof(@0) WHEN 'text' THEN lower(@0) ELSE @0 END", x), t}
+	default:
+		t.Inexact = false
+		return Typed{d.Ordered(c, x), t}
+	}
+}
+
+func (sqlite) Day(x Typed) SQL { return Format("substr(@0,1,10)", x.SQL) }
+
+// Sum adds the digits of decimals as three integers, since SQLite would add them as floats: the
+// whole part, and two times nine places. The result is text, so that it keeps all of them.
+func (sqlite) Sum(x Typed) Typed {
+	t := sumOf(x.Type)
+	if x.Type.Kind != Decimal {
+		return Typed{Format("sum(@0)", x.SQL), t}
+	}
+	point := Format("instr(@0 || '.','.')", x.SQL)
+	places := func(from string) SQL {
+		return Format("sum(CAST(substr(@0,1,@0 GLOB '-*') || substr(substr(@0,@1+1) || '000000000000000000',"+from+",9) AS INTEGER))", x.SQL, point)
+	}
+	low := places("10")
+	high := Format("(@0 + @1 / 1000000000)", places("1"), low)
+	whole := Format("(sum(CAST(@0 AS INTEGER)) + @1 / 1000000000)", x.SQL, high)
+	part := Format("(@0 % 1000000000 * 1000000000 + @1 % 1000000000)", high, low)
+	t.InText = true
+	// The two may differ in their signs, and then the fraction borrows.
+	return Typed{Format("CASE WHEN max(@3) > 19 OR max(length(@2) - @3) > 18 THEN '"+TooLong+"' "+
+		"WHEN @0 > 0 AND @1 < 0 THEN printf('%d.%018d', @0 - 1, @1 + 1000000000000000000) "+
+		"WHEN @0 < 0 AND @1 > 0 THEN printf('-%d.%018d', -1 - @0, 1000000000000000000 - @1) "+
+		"WHEN @0 < 0 OR @1 < 0 THEN printf('-%d.%018d', -@0, -@1) "+
+		"WHEN @0 IS NOT NULL THEN printf('%d.%018d', @0, @1) END", whole, part, x.SQL, point), t}
+}
+
+func (sqlite) Real(x SQL) SQL { return Format("CAST(@0 AS REAL)", x) }
+
+// Selected keeps a text from the drivers, which take it for a time if it looks like one.
+func (sqlite) Selected(x Typed) SQL {
+	if x.Type.Kind == Text {
+		return Format("CAST(@0 AS BLOB)", x.SQL)
+	}
+	return x.SQL
+}
