@@ -6,6 +6,7 @@
 //	go run . build                         Build with 1,000 and 10,000 routes
 //	go run . resource                      a resource action beside a controller route
 //	go run . collections                   collections beside GORM by hand, database/sql and PocketBase
+//	go run . lists                         10,000 books, created one by one and in lists
 //	go run . profile -row post             a CPU profile of one row, for go tool pprof
 //
 // Each command lists its flags under -h. Every answer is checked before it is timed.
@@ -39,7 +40,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	commands := map[string]command{
 		"compare": compareCommand, "load": loadCommand, "serve": serveCommand,
 		"build": buildCommand, "resource": resourceCommand, "profile": profileCommand,
-		"collections": collectionsCommand,
+		"collections": collectionsCommand, "lists": listsCommand,
 	}
 	name := "compare"
 	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {

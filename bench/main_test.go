@@ -47,6 +47,12 @@ func TestCollectionsOnPostgreSQL(t *testing.T) {
 	assert.Regexp(t, `\| Gibson +\| \d`, output(t, strings.Fields("collections -postgres -rounds 1 -turn 2ms")...))
 }
 
+func TestLists(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "books.csv")
+	require.NoError(t, os.WriteFile(path, []byte("title,author,year,isbn\n"+strings.Repeat("Emma,Jane Austen,1815,\n", 1000)), 0o600))
+	assert.Regexp(t, `\| over loopback \| 1000 +\| \d`, output(t, "lists", "-rounds", "1", "-books", path))
+}
+
 func TestProfile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "cpu.prof")
 	output(t, "profile", "-time", "10ms", "-o", path)
