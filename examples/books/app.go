@@ -68,6 +68,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 	app.Use(framework.Named("response-time"), framework.Before("cors")) // ahead of the layers of /api, to time them too
 
 	controller.Register(app, &Books{})
+	controller.RegisterIn(app.Group("", pageHeaders()), &page{inspect: config.Inspect})
 	newAPI(db, config.AdminToken).Mount(app)
 	health.Serve(app, health.Options{})
 	openapi.Serve(app, openapi.Options{Title: "Books", Version: "1"})

@@ -1,7 +1,6 @@
 package browser_test
 
 import (
-	"context"
 	"log/slog"
 	"net/http"
 	"path/filepath"
@@ -12,21 +11,21 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/examples/books"
+	"github.com/gibson/gibson/framework/apptest"
 )
 
 const adminToken = "the-admin-token-of-the-tests"
 
-func demo(t *testing.T) http.Handler {
+func demo(t *testing.T) http.Handler { return demoWith(t, books.Config{Seed: true, Inspect: true}) }
+
+func demoWith(t *testing.T, config books.Config) http.Handler {
 	t.Helper()
-	app, err := books.New(t.Context(), books.Config{
-		Database: filepath.Join(t.TempDir(), "books.db"), AdminToken: adminToken, Seed: true, Inspect: true,
-		Logger: slog.New(slog.DiscardHandler),
-	})
+	config.Database, config.AdminToken = filepath.Join(t.TempDir(), "books.db"), adminToken
+	config.Logger = slog.New(slog.DiscardHandler)
+	app, err := books.New(t.Context(), config)
 	require.NoError(t, err)
-	h := build(t, app)
-	require.NoError(t, app.Start(t.Context()))
-	t.Cleanup(func() { assert.NoError(t, app.Stop(context.Background())) })
-	return h
+	apptest.New(t, app)
+	return build(t, app)
 }
 
 func TestRequestsFromTheDemosDocsSucceed(t *testing.T) {
