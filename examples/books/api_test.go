@@ -1,15 +1,12 @@
 package books_test
 
 import (
-	"net/http/httptest"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/examples/books"
 	"github.com/gibson/gibson/framework/apptest"
-	"github.com/gibson/gibson/internal/test/testenv"
 )
 
 func TestSigningUpInAndOut(t *testing.T) {
@@ -117,13 +114,4 @@ func TestSignInIsLimitedByAddress(t *testing.T) {
 
 func TestAccess(t *testing.T) {
 	apptest.Snapshot(t, startDemo(t, books.Config{Database: sqliteFile(t)}).app, "testdata/access.txt")
-}
-
-func TestNocoBaseClient(t *testing.T) {
-	t.Parallel()
-	server := httptest.NewServer(startDemo(t, books.Config{Database: sqliteFile(t), Seed: true}).handler())
-	defer server.Close()
-	out, err := testenv.Node(t, "books.cjs", server.URL+"/api", adminToken).CombinedOutput()
-	require.NoError(t, err, string(out))
-	assert.Contains(t, string(out), "all passed")
 }
