@@ -110,13 +110,13 @@ async function chosenFields() {
 
 async function safeEdits() {
   const filterByTk = 12;
-  const ifUnchanged = async () => admin.resource('books', undefined, { 'If-Match': (await books.get({ filterByTk })).headers.etag });
-  const asSeen = await ifUnchanged();
+  const ifUnchanged = (read) => admin.resource('books', undefined, { 'If-Match': read.headers.etag });
+  const asSeen = ifUnchanged(await books.get({ filterByTk }));
   await asSeen.update({ filterByTk, values: { year: 1 } });
   await refused(asSeen.update({ filterByTk, values: { year: 2 } }), 412);
   await refused(asSeen.destroy({ filterByTk }), 412);
   assert.equal((await data(books.get({ filterByTk }))).year, 1);
-  assert.equal(await data((await ifUnchanged()).destroy({ filterByTk })), 1);
+  assert.equal(await data(ifUnchanged(await books.get({ filterByTk })).destroy({ filterByTk })), 1);
 }
 
 async function paging() {
