@@ -26,6 +26,7 @@ func TestFirstRunNeedsNoSetUp(t *testing.T) {
 	cmd.Env = append(cmd.Env, tokenVariable+"=")
 	p := launch(t, cmd).ready(t)
 	assert.Regexp(t, `^Listening on http://127.0.0.1:\d+\n`, p.welcome)
+	assert.Equal(t, 1, strings.Count(p.welcome, "/api/books:"), "a collection takes one line")
 	assert.Regexp(t, `POST +/books +.*version-supported, admin-only`, p.welcome)
 	assert.FileExists(t, filepath.Join(cmd.Dir, "books.db"))
 

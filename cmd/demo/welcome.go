@@ -5,7 +5,6 @@ import (
 	"io"
 	"net"
 	"regexp"
-	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -33,13 +32,10 @@ func printWelcome(w io.Writer, routes []framework.Route, addr *net.TCPAddr, conf
 
 // printRoutes names the middleware that all routes begin with only once. The health probes have none.
 func printRoutes(w io.Writer, routes []framework.Route) {
-	var shared []string
+	shared := routes[0].Middleware
 	for _, r := range routes {
-		if shared == nil && len(r.Middleware) > 0 {
-			shared = r.Middleware
-		}
-		for len(r.Middleware) > 0 && (len(shared) > len(r.Middleware) || !slices.Equal(shared, r.Middleware[:len(shared)])) {
-			shared = shared[:len(shared)-1]
+		if len(r.Middleware) > 0 {
+			shared = commonStart(shared, r.Middleware)
 		}
 	}
 	fmt.Fprintf(w, "Every route but /livez and /readyz begins with: %s\n\n", strings.Join(shared, ", "))
@@ -53,16 +49,26 @@ func printRoutes(w io.Writer, routes []framework.Route) {
 
 var actionName = regexp.MustCompile(`\b:\w+$`)
 
-// joinActions makes one line of the stock actions of a collection. -routes shows each.
+// joinActions makes one line of the stock actions of a collection, with the middleware that they share. -routes shows each.
 func joinActions(routes []framework.Route) []framework.Route {
 	var lines []framework.Route
 	for _, r := range routes {
 		if actionName.MatchString(r.Path) && !strings.HasPrefix(r.Path, "/api/auth:") {
 			r.Method, r.Path = "*", actionName.ReplaceAllString(r.Path, ":<action>")
 		}
-		lines = append(lines, r)
+		if last := len(lines) - 1; last >= 0 && lines[last].Method == r.Method && lines[last].Path == r.Path {
+			lines[last].Middleware = commonStart(lines[last].Middleware, r.Middleware)
+		} else {
+			lines = append(lines, r)
+		}
 	}
-	return slices.CompactFunc(lines, func(a, b framework.Route) bool {
-		return a.Method == b.Method && a.Path == b.Path && slices.Equal(a.Middleware, b.Middleware)
-	})
+	return lines
+}
+
+func commonStart(a, b []string) []string {
+	n := 0
+	for n < min(len(a), len(b)) && a[n] == b[n] {
+		n++
+	}
+	return a[:n]
 }

@@ -1,12 +1,17 @@
 package browser_test
 
 import (
+	"fmt"
 	"log/slog"
 	"net/http"
+	"net/http/httptest"
 	"path/filepath"
+	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -75,4 +80,176 @@ func TestTheInspectorShowsWhoAnsweredTheDemo(t *testing.T) {
 	b.click("#tab-components")
 	b.await("#components tr", "version-supported *books.versionSupported")
 	b.shoot("components")
+}
+
+func asAdmin(t *testing.T, h http.Handler, method, path, body string) {
+	t.Helper()
+	r, w := httptest.NewRequest(method, path, strings.NewReader(body)), httptest.NewRecorder()
+	r.Header.Set("Authorization", "Bearer "+adminToken)
+	r.Header.Set("Content-Type", "application/json")
+	h.ServeHTTP(w, r)
+	require.Less(t, w.Code, 300, w.Body.String())
+}
+
+// tabTo presses Tab until the focus is on what the selector matches.
+func (b *tab) tabTo(selector string) {
+	b.t.Helper()
+	for presses := 0; !b.hasFocus(selector); presses++ {
+		require.Less(b.t, presses, 40, "Tab never reaches %s", selector)
+		b.press(kb.Tab)
+	}
+}
+
+func (b *tab) hasFocus(selector string) bool {
+	return evaluate[bool](b, fmt.Sprintf("document.activeElement.matches(%q)", selector))
+}
+
+// With the flag -screenshots, this makes the picture docs/demo.png: shelf-light.png.
+func TestThePageWorksByKeyboardAlone(t *testing.T) {
+	h := demo(t)
+	asAdmin(t, h, "POST", "/api/reviews", `[{"bookId":1,"rating":5},{"bookId":1,"rating":4},{"bookId":3,"rating":5},{"bookId":5,"rating":4},
+		{"bookId":7,"rating":3},{"bookId":7,"rating":4},{"bookId":7,"rating":4},{"bookId":11,"rating":5,"body":"Long, and worth it."}]`)
+	asAdmin(t, h, "PUT", "/api/books/11", `{"tags":[{"name":"history"},{"name":"family"}]}`)
+	b := open(t, h, "/")
+	b.await("#position", "12 books · page 1 of 2")
+	assert.Equal(t, "O The Odyssey Homer · 700 BC ★ 4.5 (2)", b.texts("#books li")[0])
+	assert.Equal(t, []string{"Books.List answered"}, b.texts(".answered"))
+	assert.Equal(t, []string{"/docs", "/_gibson"}, evaluate[[]string](b, `[...document.querySelectorAll("aside a")].map((a) => a.pathname)`))
+	b.do(chromedp.EmulateViewport(1200, 810))
+	b.shoot("shelf")
+
+	b.tabTo("#next")
+	b.press(kb.Enter)
+	b.await("#position", "page 2 of 2")
+	b.press(kb.Enter) // there is no third
+	assert.Equal(t, "#page=2", evaluate[string](b, "location.hash"))
+
+	b.tabTo("#v1")
+	b.press(" ")
+	b.await("#problem", "Does not support v1")
+	assert.Equal(t, []string{"version-supported answered", "Books.List never ran"}, b.texts("#chain li"))
+	assert.Equal(t, []string{"GET /books?page=2&perPage=8&version=v1 400"}, b.texts("#exchange p"))
+	assert.Empty(t, b.texts("#books li"))
+	b.shoot("version")
+	b.press(" ")
+	b.await("#books", "Dracula")
+
+	b.tabTo("#q")
+	b.press("AND p")
+	b.await("#position", "2 books · page 1 of 1")
+	b.tabTo("#book-11")
+	b.press(kb.Enter)
+	b.await("#book h2", "War and Peace")
+	assert.True(t, b.hasFocus("#book h2"))
+	assert.Equal(t, []string{"family", "history"}, b.texts("#tags li"))
+
+	b.tabTo("#join")
+	b.press(kb.Enter)
+	b.press("reader" + kb.Tab + "long enough")
+	b.shoot("sign-up")
+	b.press(kb.Enter)
+	b.await("#username", "reader")
+	b.press(kb.ArrowRight + kb.ArrowRight + kb.ArrowRight + kb.Tab + "More peace, please." + kb.Tab)
+	b.shoot("reviewing")
+	b.press(kb.Enter)
+	b.await("#book .rating", "★ 4.5 (2)")
+	assert.Equal(t, []string{"★★★★☆ by you More peace, please.", "★★★★★ Long, and worth it."}, b.texts("#reviews li"))
+
+	b.tabTo("#back")
+	b.press(kb.Enter)
+	b.await("#book-11", "★ 4.5 (2)")
+	assert.True(t, b.hasFocus("#book-11"))
+	b.tabTo("#sign-out")
+	b.press(kb.Enter)
+	b.await("#sign-up", "Sign up")
+}
+
+func TestThePageKeepsTextAsTextAndFitsAPhone(t *testing.T) {
+	const markup = "<script>alert(1)</script><img src=x onerror=alert(2)>"
+	long := strings.Repeat("W", 100)
+	h := demo(t)
+	asAdmin(t, h, "PATCH", "/books/2", fmt.Sprintf(`{"title":%q,"author":%[1]q}`, markup))
+	asAdmin(t, h, "PUT", "/api/books/2", fmt.Sprintf(`{"tags":[{"name":%q},{"name":%q}]}`, markup, long))
+	asAdmin(t, h, "PATCH", "/books/8", fmt.Sprintf(`{"title":%q}`, long))
+	b := open(t, h, "/")
+	fits := func(name string) {
+		b.do(chromedp.EmulateViewport(320, 640))
+		assert.True(t, evaluate[bool](b, `document.documentElement.scrollWidth <= innerWidth`), name)
+		assert.True(t, evaluate[bool](b, `document.scripts.length === 1 && document.images.length === 0`), name)
+		b.do(chromedp.EmulateViewport(390, 844))
+		b.shoot("phone-" + name)
+	}
+	b.await("#book-2", markup+" "+markup)
+	fits("shelf")
+	b.fill("#q", "<b>")
+	b.await("#no-books", "No title has “<b>” in it.")
+
+	b.visit("/#book=2")
+	b.await("#book h2", markup)
+	b.await("#tags", markup)
+	b.click("#join")
+	b.press(markup + kb.Tab + "long enough")
+	fits("sign-up")
+	b.press(kb.Enter)
+	b.await("#username", markup)
+	b.click(`#review [value="2"]`)
+	b.fill("#review textarea", markup)
+	b.click("#review button")
+	b.await("#reviews", "★★☆☆☆ by you "+markup)
+	fits("book")
+}
+
+func TestThePageSaysWhenItIsLoadingEmptyOrRefused(t *testing.T) {
+	h := demoWith(t, books.Config{})
+	var down atomic.Bool
+	held := make(chan struct{})
+	b := open(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/books" {
+			select {
+			case <-held:
+			case <-r.Context().Done():
+			}
+		}
+		if down.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		h.ServeHTTP(w, r)
+	}), "/")
+	b.await("#loading", "Loading…")
+	close(held)
+	b.await("#no-books", "There are no books yet")
+	assert.Equal(t, []string{"API documentation"}, b.texts("aside a"), "there is no inspector to link to")
+	b.shoot("empty")
+
+	b.visit("/#book=1")
+	b.await("#problem", "there is no book 1")
+	down.Store(true)
+	b.click("#retry")
+	b.await("#problem", "The server cannot be reached.")
+	down.Store(false)
+	asAdmin(t, h, "POST", "/api/books", `{"title":"Beowulf"}`)
+	b.click("#retry")
+	b.await("#book", "Beowulf No author")
+	b.await("#reviews-note", "No reviews yet.")
+
+	b.click("#join")
+	b.press("reader" + kb.Tab + "long enough")
+	b.click(`#credentials [value="in"]`)
+	b.await("#credentials", "the account or the password is wrong")
+	b.click(`#credentials [value="up"]`)
+	b.await("#username", "reader")
+
+	// A session that ends does not take the draft with it.
+	asAdmin(t, h, "DELETE", "/api/users/1", "")
+	b.click(`#review [value="5"]`)
+	b.fill("#review textarea", "Monstrous")
+	b.click("#review button")
+	b.await("#credentials", "Your session has ended")
+	b.press("reader" + kb.Tab + "long enough" + kb.Enter)
+	b.await("#username", "reader")
+	b.click("#review button")
+	b.await("#reviews", "Monstrous")
+
+	b.visit("/#page=9")
+	b.await("#position", "1 book · page 1 of 1")
 }
