@@ -68,7 +68,7 @@ func (s statements) Trace(_ context.Context, _ time.Time, trace func() (string, 
 	}
 }
 
-func TestQuery(t *testing.T) {
+func TestTotals(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		counted := statements{logger.Discard, &atomic.Int32{}}
 		c := serveOpenly(t, defineTakings(t, db.Session(&gorm.Session{Logger: counted})))
@@ -110,7 +110,7 @@ func TestQuery(t *testing.T) {
 	})
 }
 
-func TestQueryRefusesMoreRowsThanItsLimit(t *testing.T) {
+func TestTotalsRefuseMoreRowsThanItsLimit(t *testing.T) {
 	t.Parallel()
 	db := testdb.New(t, "sqlite")
 	c := serveOpenly(t, defineTakings(t, db))
@@ -121,7 +121,7 @@ func TestQueryRefusesMoreRowsThanItsLimit(t *testing.T) {
 	)
 }
 
-func TestQueryTellsNothingThatListWouldNot(t *testing.T) {
+func TestTotalsTellNothingThatListWouldNot(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		api := defineTakings(t, db)
 		testdb.Exec(t, db, "INSERT INTO takings (id, outlet_id, units, clerk) VALUES (1, 1, 1, 'a'), (2, 2, 2, 'a'), (3, 1, 4, 'b'), (4, 1, 8, 'a'), (5, 1, 16, 'a')")
@@ -145,7 +145,7 @@ func TestQueryTellsNothingThatListWouldNot(t *testing.T) {
 	})
 }
 
-type Holding struct {
+type Position struct {
 	ID     int64           `json:"id"`
 	Amount decimal.Decimal `json:"amount"`
 	Price  string          `json:"price"`
@@ -156,7 +156,7 @@ type Holding struct {
 	Seen   time.Time       `json:"seen"`
 }
 
-func TestQueryOnOtherPeoplesTypes(t *testing.T) {
+func TestTotalsOnOtherPeoplesTypes(t *testing.T) {
 	t.Parallel()
 	for _, kind := range testdb.Kinds() {
 		t.Run(kind, func(t *testing.T) {
@@ -165,43 +165,43 @@ func TestQueryOnOtherPeoplesTypes(t *testing.T) {
 			const columns = "id bigint PRIMARY KEY, amount varchar(60), price numeric(6,2), weight numeric(6,1), day date, "
 			testdb.Exec(t, db,
 				"postgres: CREATE TYPE size AS ENUM ('small', 'large')",
-				"postgres: CREATE TABLE holdings ("+columns+"owner uuid, size size, seen timestamp)",
-				"mysql: CREATE TABLE holdings ("+columns+"owner char(36), size enum('small', 'large'), seen datetime)",
-				"sqlite: CREATE TABLE holdings ("+columns+"owner text, size text, seen datetime)",
+				"postgres: CREATE TABLE positions ("+columns+"owner uuid, size size, seen timestamp)",
+				"mysql: CREATE TABLE positions ("+columns+"owner char(36), size enum('small', 'large'), seen datetime)",
+				"sqlite: CREATE TABLE positions ("+columns+"owner text, size text, seen datetime)",
 			)
 			api := resource.New(resource.Options{})
-			collection.Define[Holding](api, db, "holdings", patient())
+			collection.Define[Position](api, db, "positions", patient())
 			const owner = `"0b0e7a52-6f0c-4d0e-9a41-5f1c2e3d4a5b"`
 			sizes := `[{"size":"small"},{"size":"large"}]`
 			if kind == "sqlite" {
 				sizes = `[{"size":"large"},{"size":"small"}]`
 			}
 			serveOpenly(t, api).run(t,
-				step{status: 201, do: `POST holdings [
+				step{status: 201, do: `POST positions [
 					{"id":1,"amount":"123456789012345678.000000000000000001","price":"1.10","weight":0.1,"owner":` + owner + `,"day":"2024-02-29","size":"small","seen":"2024-01-01T04:30:00Z"},
 					{"id":2,"amount":"-0.999999999999999999","price":"2.20","weight":0.2,"owner":` + owner + `,"day":"2024-03-01","size":"large","seen":"2024-07-01T03:30:00Z"}]`},
-				step{do: `POST holdings:query {"dimensions":[{"field":"owner"}],"having":{"owner":` + owner + `},"measures":[{"field":"amount","aggregation":"sum"},
+				step{do: `POST positions:query {"dimensions":[{"field":"owner"}],"having":{"owner":` + owner + `},"measures":[{"field":"amount","aggregation":"sum"},
 					{"field":"price","aggregation":"sum"},{"field":"weight","aggregation":"sum"},{"field":"day","aggregation":"max"},{"field":"seen","aggregation":"min"}]}`,
 					data: `[{"owner":` + owner + `,"amount":"123456789012345677.000000000000000002","price":"3.30","weight":0.3,"day":"2024-03-01","seen":"2024-01-01T04:30:00Z"}]`},
-				step{do: `POST holdings:query {"dimensions":[{"field":"day","format":"YYYY-MM"},{"field":"seen","format":"YYYY-MM-DD"}]}`,
+				step{do: `POST positions:query {"dimensions":[{"field":"day","format":"YYYY-MM"},{"field":"seen","format":"YYYY-MM-DD"}]}`,
 					data: `[{"day":"2024-02","seen":"2024-01-01"},{"day":"2024-03","seen":"2024-07-01"}]`},
-				step{do: `POST holdings:query {"dimensions":[{"field":"size"}],"having":{"size":["small","large"]}}`, data: sizes},
+				step{do: `POST positions:query {"dimensions":[{"field":"size"}],"having":{"size":["small","large"]}}`, data: sizes},
 			)
 		})
 	}
 }
 
-// cell is a value as the evaluator has it: nil, a decimal, or a text that sorts as the value does.
-type cell = any
+// figure is a value as the evaluator has it: nil, a decimal, or a text that sorts as the value does.
+type figure = any
 
-func compareCells(a, b cell) int {
+func compareFigures(a, b figure) int {
 	if x, ok := a.(decimal.Decimal); ok {
 		return x.Cmp(b.(decimal.Decimal))
 	}
 	return strings.Compare(a.(string), b.(string))
 }
 
-func (row Takings) cell(field string, period int) cell {
+func (row Takings) figure(field string, period int) figure {
 	switch {
 	case field == "total" && row.Total != nil:
 		return *row.Total
@@ -231,11 +231,11 @@ type queryTerm struct {
 	Alias       string `json:"alias"`
 }
 
-func (term queryTerm) of(group []Takings) cell {
-	var values []cell
+func (term queryTerm) of(group []Takings) figure {
+	var values []figure
 	for _, row := range group {
-		v := row.cell(term.Field, len(term.Format))
-		if v != nil && !(term.Distinct && slices.ContainsFunc(values, func(seen cell) bool { return compareCells(seen, v) == 0 })) {
+		v := row.figure(term.Field, len(term.Format))
+		if v != nil && !(term.Distinct && slices.ContainsFunc(values, func(seen figure) bool { return compareFigures(seen, v) == 0 })) {
 			values = append(values, v)
 		}
 	}
@@ -246,9 +246,9 @@ func (term queryTerm) of(group []Takings) cell {
 	case values == nil:
 		return nil
 	case term.Aggregation == "max":
-		return slices.MaxFunc(values, compareCells)
+		return slices.MaxFunc(values, compareFigures)
 	case term.Aggregation == "min", term.Aggregation == "":
-		return slices.MinFunc(values, compareCells)
+		return slices.MinFunc(values, compareFigures)
 	}
 	for _, v := range values {
 		sum = sum.Add(v.(decimal.Decimal))
@@ -259,7 +259,7 @@ func (term queryTerm) of(group []Takings) cell {
 	return sum
 }
 
-func oneOf[T any](r *rand.Rand, among ...T) T { return among[r.IntN(len(among))] }
+func anyOne[T any](r *rand.Rand, among ...T) T { return among[r.IntN(len(among))] }
 
 func orNull[T any](r *rand.Rand, v T) *T {
 	if r.IntN(6) == 0 {
@@ -269,19 +269,19 @@ func orNull[T any](r *rand.Rand, v T) *T {
 }
 
 // randomQuery returns a body, and the rows that it has to give.
-func randomQuery(r *rand.Rand, rows []Takings) (body object, terms []queryTerm, want [][]cell) {
+func randomQuery(r *rand.Rand, rows []Takings) (body object, terms []queryTerm, want [][]figure) {
 	for range r.IntN(3) {
-		term := queryTerm{Field: oneOf(r, "clerk", "paid", "at", "at", "total", "units", "outlet.country"), Alias: fmt.Sprint("d", len(terms))}
+		term := queryTerm{Field: anyOne(r, "clerk", "paid", "at", "at", "total", "units", "outlet.country"), Alias: fmt.Sprint("d", len(terms))}
 		if term.Field == "at" {
-			term.Format = oneOf(r, "", "YYYY", "YYYY-MM", "YYYY-MM-DD")
+			term.Format = anyOne(r, "", "YYYY", "YYYY-MM", "YYYY-MM-DD")
 		}
 		terms = append(terms, term)
 	}
 	dimensions := len(terms)
 	for range 1 + r.IntN(3) {
-		term := queryTerm{Field: oneOf(r, "total", "total", "units", "outlet.rent"), Aggregation: oneOf(r, "count", "sum", "sum", "avg", "min", "max"), Distinct: r.IntN(3) == 0}
+		term := queryTerm{Field: anyOne(r, "total", "total", "units", "outlet.rent"), Aggregation: anyOne(r, "count", "sum", "sum", "avg", "min", "max"), Distinct: r.IntN(3) == 0}
 		if term.Alias = fmt.Sprint("m", len(terms)); term.Aggregation != "sum" && term.Aggregation != "avg" && r.IntN(2) == 0 {
-			term.Field = oneOf(r, "clerk", "at", "outlet.country")
+			term.Field = anyOne(r, "clerk", "at", "outlet.country")
 		}
 		terms = append(terms, term)
 	}
@@ -300,7 +300,7 @@ func randomQuery(r *rand.Rand, rows []Takings) (body object, terms []queryTerm, 
 		groups[name] = append(groups[name], row)
 	}
 	for _, group := range groups {
-		var cells []cell
+		var cells []figure
 		for _, term := range terms {
 			cells = append(cells, term.of(group))
 		}
@@ -312,15 +312,15 @@ func randomQuery(r *rand.Rand, rows []Takings) (body object, terms []queryTerm, 
 	if exact {
 		body["orders"] = []object{{"field": terms[by].Alias, "order": map[bool]string{true: "desc", false: "asc"}[descending]}}
 	}
-	slices.SortFunc(want, func(a, b []cell) (order int) {
+	slices.SortFunc(want, func(a, b []figure) (order int) {
 		at := func(i int, descending bool) int {
 			switch {
 			case a[i] == nil || b[i] == nil: // last in either direction
 				return strings.Compare(fmt.Sprint(a[i] == nil), fmt.Sprint(b[i] == nil))
 			case descending:
-				return compareCells(b[i], a[i])
+				return compareFigures(b[i], a[i])
 			}
-			return compareCells(a[i], b[i])
+			return compareFigures(a[i], b[i])
 		}
 		if exact {
 			order = at(by, descending)
@@ -331,11 +331,11 @@ func randomQuery(r *rand.Rand, rows []Takings) (body object, terms []queryTerm, 
 		return order
 	})
 	if exact && len(want) > 0 && terms[by].Field != "paid" && r.IntN(2) == 0 {
-		if bound := oneOf(r, want...)[by]; bound != nil {
-			operator := oneOf(r, "$eq", "$gte", "$lt")
+		if bound := anyOne(r, want...)[by]; bound != nil {
+			operator := anyOne(r, "$eq", "$gte", "$lt")
 			body["having"] = object{terms[by].Alias: object{operator: fmt.Sprint(bound)}}
-			want = slices.DeleteFunc(want, func(cells []cell) bool {
-				return cells[by] == nil || !slices.Contains(map[string][]int{"$eq": {0}, "$gte": {0, 1}, "$lt": {-1}}[operator], compareCells(cells[by], bound))
+			want = slices.DeleteFunc(want, func(cells []figure) bool {
+				return cells[by] == nil || !slices.Contains(map[string][]int{"$eq": {0}, "$gte": {0, 1}, "$lt": {-1}}[operator], compareFigures(cells[by], bound))
 			})
 		}
 	}
@@ -344,17 +344,17 @@ func randomQuery(r *rand.Rand, rows []Takings) (body object, terms []queryTerm, 
 	return body, terms, want[:min(limit, len(want))]
 }
 
-func TestRandomQueriesAgreeWithAnEvaluator(t *testing.T) {
+func TestRandomTotalsAgreeWithAnEvaluator(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		c, r := serveOpenly(t, defineTakings(t, db)), rand.New(rand.NewPCG(13, 1))
 		var outlets []Outlet
 		require.NoError(t, db.Order("id").Find(&outlets).Error)
 		rows := make([]Takings, 50)
 		for i := range rows {
-			at := time.Date(oneOf(r, 1969, 2023), oneOf(r, time.January, time.December), oneOf(r, 1, 31), oneOf(r, 0, 23), 30, 0, 0, time.FixedZone("", oneOf(r, 0, 3600, -7200)))
+			at := time.Date(anyOne(r, 1969, 2023), anyOne(r, time.January, time.December), anyOne(r, 1, 31), anyOne(r, 0, 23), 30, 0, 0, time.FixedZone("", anyOne(r, 0, 3600, -7200)))
 			rows[i] = Takings{
-				ID: int64(i + 1), OutletID: orNull(r, 1+r.Int64N(5)), Total: orNull(r, decimal.New(oneOf(r, 10, 20, -35, 1, 99_999_999_999, r.Int64N(2000)-1000), -2)),
-				Units: orNull(r, int8(r.IntN(5)*40-40)), Clerk: orNull(r, oneOf(r, "a", "A", "a ", "é", "Z", "")), At: orNull(r, at), Paid: orNull(r, r.IntN(2) == 0),
+				ID: int64(i + 1), OutletID: orNull(r, 1+r.Int64N(5)), Total: orNull(r, decimal.New(anyOne(r, 10, 20, -35, 1, 99_999_999_999, r.Int64N(2000)-1000), -2)),
+				Units: orNull(r, int8(r.IntN(5)*40-40)), Clerk: orNull(r, anyOne(r, "a", "A", "a ", "é", "Z", "")), At: orNull(r, at), Paid: orNull(r, r.IntN(2) == 0),
 			}
 		}
 		c.run(t, step{do: "POST takings " + encode(rows), status: 201})
