@@ -122,13 +122,13 @@ func (via hosting) post(t *testing.T, query string, body io.Reader, size int) (s
 		require.NoError(t, conn.SetDeadline(time.Now().Add(testkit.Patience)))
 		head := fmt.Sprintf("POST /?%s HTTP/1.0\r\nAccept-Encoding: gzip\r\nContent-Length: %d\r\n\r\n", query, size)
 		go func() { _, _ = io.Copy(conn, io.MultiReader(strings.NewReader(head), body)) }()
-		resp, err = http.ReadResponse(bufio.NewReader(conn), nil) //nolint:bodyclose // below
+		resp, err = http.ReadResponse(bufio.NewReader(conn), nil)
 		require.NoError(t, err)
 	} else {
 		req, err := http.NewRequest(http.MethodPost, via.server.URL+"?"+query, body)
 		require.NoError(t, err)
 		req.Header.Set("Accept-Encoding", "gzip")
-		resp, err = via.client.Do(req) //nolint:bodyclose // below
+		resp, err = via.client.Do(req)
 		require.NoError(t, err)
 	}
 	t.Cleanup(func() { _ = resp.Body.Close() })

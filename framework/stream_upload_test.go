@@ -19,7 +19,7 @@ import (
 )
 
 func (r *streamRig) post(body io.Reader) streamAnswer {
-	resp, err := r.client.Post(r.url, "text/plain", body) //nolint:bodyclose // at cleanup
+	resp, err := r.client.Post(r.url, "text/plain", body)
 	require.NoError(r.t, err)
 	r.t.Cleanup(func() { _ = resp.Body.Close() })
 	return streamAnswer{resp}

@@ -97,8 +97,8 @@ var (
 		{"write nothing", func(s *scene) { s.write("") }},
 		early("status 201", func(s *scene) { s.w.WriteHeader(201); s.written = true }),
 		early("status 404", func(s *scene) { s.w.WriteHeader(404); s.written = true }),
-		early("http.Error", func(s *scene) { http.Error(s.w, "no", 409); s.written = true }),
-		early("http.Redirect", func(s *scene) { http.Redirect(s.w, s.r, "/there", 303); s.written = true }),
+		early("http.Error", func(s *scene) { http.Error(s.w, "no", http.StatusConflict); s.written = true }),
+		early("http.Redirect", func(s *scene) { http.Redirect(s.w, s.r, "/there", http.StatusSeeOther); s.written = true }),
 	}
 	requestSteps = []step{
 		{"deadlines", func(s *scene) {

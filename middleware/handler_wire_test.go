@@ -26,7 +26,7 @@ func adaptPost(t *testing.T, url string, body io.Reader, size int64) rigAnswer {
 	req, err := http.NewRequestWithContext(t.Context(), http.MethodPost, url, body)
 	require.NoError(t, err)
 	req.ContentLength = size
-	resp, err := (&http.Client{Timeout: testkit.Patience, Transport: &http.Transport{DisableKeepAlives: true}}).Do(req) //nolint:bodyclose // at cleanup
+	resp, err := (&http.Client{Timeout: testkit.Patience, Transport: &http.Transport{DisableKeepAlives: true}}).Do(req)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = resp.Body.Close() })
 	return rigAnswer{resp}

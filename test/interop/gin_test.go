@@ -3,7 +3,11 @@ package interop_test
 import (
 	"bytes"
 	stdgzip "compress/gzip"
+	"context"
 	"fmt"
+	"io"
+	"log/slog"
+	"net/http/httptest"
 	"testing"
 
 	"github.com/gin-contrib/cors"
@@ -97,4 +101,31 @@ func TestGinSessions(t *testing.T) {
 		assert.Equal(t, fmt.Sprint(i+1), s.text(s.do("GET", path, nil)))
 	}
 	assert.Equal(t, 204, s.do("GET", "/guarded", nil).StatusCode)
+}
+
+func TestStreamThatFailsInAHostWithGzipAndRecoveryIsAReadError(t *testing.T) {
+	app, read := framework.New(framework.WithLogger(slog.New(slog.DiscardHandler))), make(chan struct{})
+	app.Handle("GET", "/export", func(*framework.Request) framework.Response {
+		return framework.Stream("text/csv", func(_ context.Context, w io.Writer) error {
+			fmt.Fprint(w, books[0])
+			<-read
+			return io.ErrNoProgress
+		})
+	})
+	host := gin.New()
+	host.Use(gin.RecoveryWithWriter(io.Discard), gzip.Gzip(gzip.BestSpeed))
+	require.NoError(t, app.Mount(host))
+	for _, http2 := range []bool{false, true} {
+		server := httptest.NewUnstartedServer(host)
+		server.EnableHTTP2 = http2
+		server.StartTLS()
+		t.Cleanup(server.Close)
+		resp, err := server.Client().Get(server.URL + "/export")
+		require.NoError(t, err)
+		read <- struct{}{}
+		_, err = io.ReadAll(resp.Body)
+		assert.Error(t, err, resp.Proto)
+		assert.True(t, resp.Uncompressed)
+		_ = resp.Body.Close()
+	}
 }

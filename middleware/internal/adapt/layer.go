@@ -66,7 +66,7 @@ type draft struct {
 	body     []byte
 	trailers http.Header
 	sniffed  bool // its Content-Type is a guess from the body
-	omitted bool // it answers a HEAD without the body that a GET would have
+	omitted  bool // it answers a HEAD without the body that a GET would have
 }
 
 func (l *layer) newHeader() http.Header {
@@ -93,7 +93,7 @@ func (l *layer) choose(d *draft, status int, reached progress) bool {
 
 // report is what a Response cannot tell the adapted middleware around it.
 type report struct {
-	*draft // it holds only for a Response that still has its status
+	*draft            // it holds only for a Response that still has its status
 	replaced []string // inherited headers whose values no longer count
 	appended []string // inherited headers that the Response adds values to
 	withheld []string // headers set to nil, which keeps net/http from adding them
