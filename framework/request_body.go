@@ -137,7 +137,11 @@ func (b *body) fill(h *http.Request, past, limit int64) {
 	for b.err == nil && int64(len(b.data)) <= min(past, limit) {
 		have := len(b.data)
 		if have == cap(b.data) {
-			b.data = slices.Grow(b.data, int(min(int64(max(have, 512)), limit-int64(have), math.MaxInt32-1))+1)
+			more := min(int64(max(have, 512)), limit-int64(have), math.MaxInt32-1)
+			if declared := h.ContentLength - int64(have); declared > 0 {
+				more = min(more, declared)
+			}
+			b.data = slices.Grow(b.data, int(more)+1)
 		}
 		room := b.data[have:cap(b.data)]
 		if left := limit - int64(have); int64(len(room)) > left {
