@@ -98,7 +98,7 @@ func (c *cursor) run(req *Request, ch *chain) Response {
 		}
 		if i < 0 || !c.at.CompareAndSwap(i, i+1) {
 			c.at.Store(calledTwice)
-			return req.settle(logged(errNextTwice))
+			return req.handOver(logged(errNextTwice))
 		}
 		s, outer, returned := &ch.steps[i], req.scope.Load(), false
 		defer func() {
@@ -111,7 +111,7 @@ func (c *cursor) run(req *Request, ch *chain) Response {
 		} else {
 			resp = s.middleware.Resolve(req, c.next)
 		}
-		if c.at.Load() != unwinding || req.scope.Load() != outer || !resp.settled() {
+		if c.at.Load() != unwinding || req.scope.Load() != outer || !resp.isReady() {
 			resp = c.leave(req, s.name, outer, resp)
 		}
 		returned = true
@@ -135,7 +135,7 @@ func (c *cursor) end(req *Request, ch *chain) (resp Response) {
 	} else {
 		resp = ch.handler(req)
 	}
-	if req.scope.Load() != outer || !resp.settled() {
+	if req.scope.Load() != outer || !resp.isReady() {
 		resp = c.leave(req, ch.handlerName, outer, resp)
 	}
 	returned = true
@@ -151,14 +151,14 @@ func (c *cursor) leave(req *Request, name string, outer *scope, resp Response) R
 	if req.scope.Load() != outer {
 		req.scope.Store(outer)
 	}
-	if resp.settled() {
+	if resp.isReady() {
 		return resp
 	}
 	if resp.status == 0 {
 		req.logError("the zero Response was returned", "by", name)
 		resp = logged(fmt.Errorf("%s returned the zero Response", name))
 	}
-	return req.settle(resp)
+	return req.handOver(resp)
 }
 
 // panicked logs a recovered value. It is nil while runtime.Goexit unwinds.

@@ -189,10 +189,10 @@ func (t *Target) Call(r *http.Request, prepare func(*Request)) Response {
 	}
 	resp := req.run()
 	// The body that is returned is now the caller's to send, and so to close.
-	for n := resp.notes; n != nil; n = n.prev {
-		if n.kind == noteCloser {
+	for n := resp.attachments; n != nil; n = n.prev {
+		if n.kind == attachedCloser {
 			req.push(keptKey{n.extra.(*closer)}, nil)
-			resp.form |= unnoted
+			resp.flags |= needsHandover
 		}
 	}
 	req.finish(resp, Outcome{Status: resp.Status()})

@@ -43,11 +43,11 @@ func Error(err error) Response {
 	p := declaredProblem(err)
 	if p == nil {
 		resp := logged(err)
-		resp.form |= unmapped | unnoted
+		resp.flags |= needsMapping | needsHandover
 		return resp
 	}
-	resp := p.response().with(noteError, err)
-	resp.form |= unnoted
+	resp := p.response().with(attachedError, err)
+	resp.flags |= needsHandover
 	return resp
 }
 
@@ -67,17 +67,17 @@ func declaredProblem(err error) *Problem {
 
 // logged is the 500 for a cause that needs no further logging.
 func logged(err error) Response {
-	return newProblem(http.StatusInternalServerError, "").response().with(noteError, err)
+	return newProblem(http.StatusInternalServerError, "").response().with(attachedError, err)
 }
 
 // failed turns r into the answer for err. It keeps the headers that concern the
 // exchange, such as CORS, and drops those that describe a success.
 func (r Response) failed(err error) Response {
 	failure := Error(err)
-	failure.notes = r.without("Cache-Control", "Content-Digest", "Content-Disposition", "Content-Encoding", "Content-Length",
-		"Content-Type", "Etag", "Expires", "Last-Modified", "Location", "Repr-Digest", "Trailer").notes
-	failure.form |= unnoted
-	return failure.with(noteError, err)
+	failure.attachments = r.without("Cache-Control", "Content-Digest", "Content-Disposition", "Content-Encoding", "Content-Length",
+		"Content-Type", "Etag", "Expires", "Last-Modified", "Location", "Repr-Digest", "Trailer").attachments
+	failure.flags |= needsHandover
+	return failure.with(attachedError, err)
 }
 
 // Err returns the error that the Response was made from, or nil.
@@ -92,36 +92,36 @@ func (r Response) Err() error {
 }
 
 func (r Response) cause() error {
-	err, _ := r.find(noteError).(error)
+	err, _ := r.find(attachedError).(error)
 	return err
 }
 
 type causeKey struct{}
 
-// settle does what a Response cannot do without its request: it maps the error,
+// handOver does what a Response cannot do without its request: it maps the error,
 // hands over what must outlive a middleware that replaces the Response, and
 // gives a Problem the app's format.
-func (r *Request) settle(resp Response) Response {
-	if resp.form&(unmapped|unnoted) == 0 {
-		resp.form &= kindMask
+func (r *Request) handOver(resp Response) Response {
+	if resp.flags&(needsMapping|needsHandover) == 0 {
+		resp.flags &= kindMask
 		return r.withErrorFormat(resp)
 	}
 	err := resp.cause()
-	if resp.form&unmapped != 0 {
+	if resp.flags&needsMapping != 0 {
 		if p := r.mapError(err); p != nil {
 			resp.status, resp.body = int32(p.Status), p
-			resp.form = kindJSON
+			resp.flags = kindJSON
 		}
 	}
 	if err != nil && resp.status >= http.StatusInternalServerError {
 		r.push(causeKey{}, err)
 	}
-	for n := resp.notes; n != nil; n = n.prev {
-		if n.kind == noteCloser {
+	for n := resp.attachments; n != nil; n = n.prev {
+		if n.kind == attachedCloser {
 			r.closeAtFinish(n.extra.(*closer))
 		}
 	}
-	resp.form &= kindMask
+	resp.flags &= kindMask
 	return r.withErrorFormat(resp)
 }
 

@@ -71,13 +71,13 @@ func (r *Request) withErrorFormat(resp Response) Response {
 		return resp
 	}
 	p := resp.problem()
-	if p == nil || resp.find(noteFormat) == r {
+	if p == nil || resp.find(attachedFormat) == r {
 		return resp
 	}
 	if resp.kind() == kindEncoded {
 		resp = resp.WithBody(p)
 	}
-	return resp.with(noteFormat, r)
+	return resp.with(attachedFormat, r)
 }
 
 // problem returns the body of an error answer, or nil.
@@ -91,7 +91,7 @@ func (r Response) problem() *Problem {
 
 // formatter returns the request whose app shapes r's Problem, or nil if r is sent as it is.
 func (r Response) formatter() *Request {
-	req, _ := r.find(noteFormat).(*Request)
+	req, _ := r.find(attachedFormat).(*Request)
 	if _, failed := r.cause().(shapeError); failed || r.problem() == nil { //nolint:errorlint // it is never wrapped
 		return nil
 	}

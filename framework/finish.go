@@ -102,6 +102,6 @@ func (c *closer) close() { c.once.Do(func() { _ = c.body.Close() }) }
 // WithCloser returns a copy for which c is closed when the request ends, even
 // if a middleware replaces the Response. Such a Response serves one request.
 func (r Response) WithCloser(c io.Closer) Response {
-	r.form |= unnoted
-	return r.with(noteCloser, &closer{body: c})
+	r.flags |= needsHandover
+	return r.with(attachedCloser, &closer{body: c})
 }

@@ -51,11 +51,11 @@ func TestAnInputThatTakesOnlyForms(t *testing.T) {
 		Name  string                `form:"name"`
 		Cover *multipart.FileHeader `form:"cover" validate:"required"`
 	}
-	const mend = "set the header Content-Type: " + inputForm + " or multipart/form-data"
+	const fix = "set the header Content-Type: " + inputForm + " or multipart/form-data"
 	emptyFileInput := "--edge\r\nContent-Disposition: form-data; name=\"cover\"; filename=\"\"\r\n\r\n\r\n--edge--\r\n"
 	inputCases[in]{
-		"JSON":            {body: `{}`, status: 415, errors: []string{`a body of type "application/json" is not supported; ` + mend}},
-		"no type":         {media: "none", body: "name=a", status: 415, errors: []string{"the body has no Content-Type; " + mend}},
+		"JSON":            {body: `{}`, status: 415, errors: []string{`a body of type "application/json" is not supported; ` + fix}},
+		"no type":         {media: "none", body: "name=a", status: 415, errors: []string{"the body has no Content-Type; " + fix}},
 		"JSON as a form":  {media: inputForm, body: `{}`, status: 415, detail: "only a form is accepted"},
 		"no file chosen":  {media: inputMultipart, body: emptyFileInput, status: 422, errors: []string{"cover: cover is required"}},
 		"text for a file": {media: inputForm, body: "cover=a.png", status: 400, errors: []string{"cover: cover must be a file, sent as multipart/form-data"}},

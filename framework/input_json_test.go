@@ -27,7 +27,7 @@ type inputTitle struct {
 }
 
 func TestJSONMediaTypes(t *testing.T) {
-	const body, mend = `{"title":"Emma"}`, "set the header Content-Type: application/json"
+	const body, fix = `{"title":"Emma"}`, "set the header Content-Type: application/json"
 	cases := inputCases[inputTitle]{}
 	for _, media := range []string{
 		"none", "Application/JSON; Charset=UTF-8", `application/json;charset="utf-8"`, "application/json;",
@@ -36,7 +36,7 @@ func TestJSONMediaTypes(t *testing.T) {
 		cases[media] = inputCase[inputTitle]{media: media, body: body, want: inputTitle{"Emma"}}
 	}
 	for _, media := range []string{"text/csv", "text/plain", "application/jsonp", "json", inputForm, inputMultipart} {
-		cases[media] = inputCase[inputTitle]{media: media, body: body, status: 415, detail: mend}
+		cases[media] = inputCase[inputTitle]{media: media, body: body, status: 415, detail: fix}
 	}
 	cases.run(t)
 }

@@ -84,7 +84,7 @@ func title(status int) string {
 }
 
 func (p *Problem) response() Response {
-	return Response{status: int32(p.Status), form: kindJSON | unshaped, body: p}
+	return Response{status: int32(p.Status), flags: kindJSON | needsFormat, body: p}
 }
 
 // BadRequest answers 400 with msg.

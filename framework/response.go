@@ -15,41 +15,41 @@ import (
 // between requests. The zero Response is a mistake, and answers 500.
 type Response struct {
 	// Four words at most, so that a Response passes from layer to layer in registers.
-	status int32
-	form   form
-	body   any
-	notes  *note
+	status      int32
+	flags       flags
+	body        any
+	attachments *attachment
 }
 
-// form holds the kind of body in its low bits, and work for the chain above them.
-type form uint8
+// flags hold the kind of body in its low bits, and work for the chain above them.
+type flags uint8
 
 const (
-	kindNone    form = iota
-	kindJSON         // any Go value
-	kindText         // string
-	kindBytes        // []byte
-	kindEncoded      // *encoded
-	kindSent         // sender
-	kindMask    form = 7
+	kindNone    flags = iota
+	kindJSON          // any Go value
+	kindText          // string
+	kindBytes         // []byte
+	kindEncoded       // *encoded
+	kindSent          // sender
+	kindMask    flags = 7
 
-	unmapped form = 1 << 3 // its error has yet to meet App.MapError
-	unnoted  form = 1 << 4 // the request has yet to learn of its error or closer
-	unshaped form = 1 << 5 // its Problem has yet to meet WithErrorBody
+	needsMapping  flags = 1 << 3 // its error has yet to meet App.MapError
+	needsHandover flags = 1 << 4 // the request has yet to learn of its error or closer
+	needsFormat   flags = 1 << 5 // its Problem has yet to meet WithErrorBody
 )
 
-func (r Response) kind() form    { return r.form & kindMask }
-func (r Response) settled() bool { return r.form <= kindMask && r.status != 0 }
+func (r Response) kind() flags   { return r.flags & kindMask }
+func (r Response) isReady() bool { return r.flags <= kindMask && r.status != 0 }
 
-func respond(status int, kind form, body any) Response {
+func respond(status int, kind flags, body any) Response {
 	if status < 200 || status > 599 {
 		return Error(fmt.Errorf("%d is not a final HTTP status", status))
 	}
-	return Response{status: int32(status), form: kind, body: body}
+	return Response{status: int32(status), flags: kind, body: body}
 }
 
 // OK answers 200 with body as JSON.
-func OK(body any) Response { return Response{status: http.StatusOK, form: kindJSON, body: body} }
+func OK(body any) Response { return Response{status: http.StatusOK, flags: kindJSON, body: body} }
 
 // Created answers 201 with body as JSON.
 func Created(body any) Response { return JSON(http.StatusCreated, body) }
@@ -124,7 +124,7 @@ func (r Response) Body() any {
 // IsJSON reports whether Body is a value that is sent as JSON.
 func (r Response) IsJSON() bool { return r.valueKind() == kindJSON }
 
-func (r Response) valueKind() form {
+func (r Response) valueKind() flags {
 	if r.kind() == kindEncoded {
 		return r.body.(*encoded).kind
 	}
@@ -134,14 +134,14 @@ func (r Response) valueKind() form {
 // WithStatus returns a copy with another status. An error's body follows it.
 func (r Response) WithStatus(status int) Response {
 	if status == r.Status() {
-		r.form &^= unmapped
+		r.flags &^= needsMapping
 		return r
 	}
-	changed := respond(status, r.form&^unmapped, r.body)
+	changed := respond(status, r.flags&^needsMapping, r.body)
 	if changed.Status() != status {
 		return changed
 	}
-	changed.notes = r.notes
+	changed.attachments = r.attachments
 	if p, ok := r.Body().(*Problem); ok && p != nil && status >= http.StatusBadRequest {
 		return changed.WithBody(p.withStatus(status))
 	}
@@ -164,9 +164,9 @@ func (r Response) WithBody(body any) Response {
 		}
 	}
 	if p, ok := r.Body().(*Problem); ok && r.cause() == nil {
-		r = r.with(noteError, p)
+		r = r.with(attachedError, p)
 	}
-	if r.notes != nil && was != kindNone {
+	if r.attachments != nil && was != kindNone {
 		r = r.without("Content-Length", "Content-Encoding", "Content-Digest", "Repr-Digest")
 		if kind != was || r.kind() == kindEncoded {
 			r = r.without("Etag")
@@ -178,6 +178,6 @@ func (r Response) WithBody(body any) Response {
 	if r.status == http.StatusNoContent || r.status == http.StatusSwitchingProtocols {
 		r.status = http.StatusOK
 	}
-	r.form, r.body = r.form&(unnoted|unshaped)|kind, body
+	r.flags, r.body = r.flags&(needsHandover|needsFormat)|kind, body
 	return r
 }

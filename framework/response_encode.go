@@ -10,7 +10,7 @@ import (
 
 // encoded is a body together with the bytes that will be sent for it.
 type encoded struct {
-	kind  form
+	kind  flags
 	value any
 	data  []byte
 }
@@ -40,7 +40,7 @@ func (r Response) WithEncoded(data []byte) Response {
 		kind = kindBytes
 	}
 	r.body = &encoded{kind: kind, value: r.Body(), data: data}
-	r.form = r.form&^kindMask | kindEncoded
+	r.flags = r.flags&^kindMask | kindEncoded
 	return r
 }
 
@@ -102,4 +102,4 @@ type FilterWriter interface {
 // whatever the body is by then. Outer middleware still sees the Go value. The
 // filter that is added last is the nearest to the client. An upgraded
 // connection is not filtered.
-func (r Response) WithFilter(f Filter) Response { return r.with(noteFilter, f) }
+func (r Response) WithFilter(f Filter) Response { return r.with(attachedFilter, f) }

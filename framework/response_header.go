@@ -7,48 +7,48 @@ import (
 	"strings"
 )
 
-// note is a link in the list of what has been added to a Response, newest
-// first. Copies of a Response share their older notes.
-type note struct {
-	prev     *note
+// attachment is a link in the list of what has been added to a Response, newest
+// first. Copies of a Response share their older attachments.
+type attachment struct {
+	prev     *attachment
 	name     string
 	values   [1]string // an array, so that the header map can point at it
-	*meaning           // behind a pointer, which keeps the note of a header small
+	*payload           // behind a pointer, which keeps that of a header small
 }
 
-type meaning struct {
-	kind  noteKind
+type payload struct {
+	kind  attachmentKind
 	extra any
 }
 
-// headerMeanings is indexed by kind, and never written.
-var headerMeanings = [...]meaning{{kind: noteSet}, {kind: noteAdd}, {kind: noteDelete}}
+// headerPayloads is indexed by kind, and never written.
+var headerPayloads = [...]payload{{kind: setHeader}, {kind: addHeader}, {kind: deleteHeader}}
 
-type noteKind uint8
+type attachmentKind uint8
 
 const (
-	noteSet noteKind = iota
-	noteAdd
-	noteDelete
-	noteError  // extra is an error
-	noteCloser // extra is a *closer
-	noteFilter // extra is a Filter
-	noteFormat // extra is the *Request whose app shapes the Problem
+	setHeader attachmentKind = iota
+	addHeader
+	deleteHeader
+	attachedError  // extra is an error
+	attachedCloser // extra is a *closer
+	attachedFilter // extra is a Filter
+	attachedFormat // extra is the *Request whose app shapes the Problem
 )
 
-func (r Response) with(kind noteKind, extra any) Response {
+func (r Response) with(kind attachmentKind, extra any) Response {
 	both := &struct {
-		note
-		own meaning
-	}{own: meaning{kind, extra}}
-	both.prev, both.meaning = r.notes, &both.own
-	r.notes = &both.note
+		attachment
+		own payload
+	}{own: payload{kind, extra}}
+	both.prev, both.payload = r.attachments, &both.own
+	r.attachments = &both.attachment
 	return r
 }
 
-// find returns the extra of the newest note of that kind, or nil.
-func (r Response) find(kind noteKind) any {
-	for n := r.notes; n != nil; n = n.prev {
+// find returns the extra of the newest attachment of that kind, or nil.
+func (r Response) find(kind attachmentKind) any {
+	for n := r.attachments; n != nil; n = n.prev {
 		if n.kind == kind {
 			return n.extra
 		}
@@ -56,11 +56,11 @@ func (r Response) find(kind noteKind) any {
 	return nil
 }
 
-func (r Response) withHeader(kind noteKind, name, value string) Response {
+func (r Response) withHeader(kind attachmentKind, name, value string) Response {
 	if !isCanonical(name) {
 		name = http.CanonicalHeaderKey(name)
 	}
-	r.notes = &note{prev: r.notes, meaning: &headerMeanings[kind], name: name, values: [1]string{value}}
+	r.attachments = &attachment{prev: r.attachments, payload: &headerPayloads[kind], name: name, values: [1]string{value}}
 	return r
 }
 
@@ -81,18 +81,20 @@ func isCanonical(name string) bool {
 }
 
 // WithHeader returns a copy in which the header has this value only.
-func (r Response) WithHeader(name, value string) Response { return r.withHeader(noteSet, name, value) }
+func (r Response) WithHeader(name, value string) Response {
+	return r.withHeader(setHeader, name, value)
+}
 
 // AddHeader returns a copy in which the header has this value as well.
-func (r Response) AddHeader(name, value string) Response { return r.withHeader(noteAdd, name, value) }
+func (r Response) AddHeader(name, value string) Response { return r.withHeader(addHeader, name, value) }
 
 // WithoutHeader returns a copy without the header.
-func (r Response) WithoutHeader(name string) Response { return r.withHeader(noteDelete, name, "") }
+func (r Response) WithoutHeader(name string) Response { return r.withHeader(deleteHeader, name, "") }
 
 // without removes those of the canonical names that are set.
 func (r Response) without(names ...string) Response {
 	for _, name := range names {
-		if _, ok := r.notes.header(name); ok {
+		if _, ok := r.attachments.header(name); ok {
 			r = r.WithoutHeader(name)
 		}
 	}
@@ -141,7 +143,7 @@ func (r Response) AsDownload(filename string) Response {
 // Header returns the first value of a header.
 func (r Response) Header(name string) string {
 	name = http.CanonicalHeaderKey(name)
-	value, ok := r.notes.header(name)
+	value, ok := r.attachments.header(name)
 	if !ok && name == "Content-Type" {
 		if t := r.defaultType(); t != nil {
 			return t[0]
@@ -181,19 +183,19 @@ func (r Response) defaultType() []string {
 }
 
 func (r Response) applyHeaders(h http.Header) {
-	typed := r.notes != nil && r.notes.apply(h)
+	typed := r.attachments != nil && r.attachments.apply(h)
 	if t := r.defaultType(); t != nil && !typed {
 		h["Content-Type"] = t
 	}
 }
 
-func (n *note) header(name string) (first string, ok bool) {
+func (n *attachment) header(name string) (first string, ok bool) {
 	for ; n != nil; n = n.prev {
 		switch {
-		case n.kind > noteDelete || n.name != name:
-		case n.kind == noteDelete:
+		case n.kind > deleteHeader || n.name != name:
+		case n.kind == deleteHeader:
 			return first, ok
-		case n.kind == noteSet:
+		case n.kind == setHeader:
 			return n.values[0], true
 		default:
 			first, ok = n.values[0], true
@@ -202,18 +204,18 @@ func (n *note) header(name string) (first string, ok bool) {
 	return first, ok
 }
 
-// apply reports whether the notes give a Content-Type.
-func (n *note) apply(h http.Header) (typed bool) {
+// apply reports whether the attachments give a Content-Type.
+func (n *attachment) apply(h http.Header) (typed bool) {
 	typed = n.prev != nil && n.prev.apply(h)
 	if n.name == "Content-Type" {
-		typed = n.kind != noteDelete
+		typed = n.kind != deleteHeader
 	}
 	switch n.kind {
-	case noteSet:
+	case setHeader:
 		h[n.name] = n.values[:]
-	case noteAdd:
+	case addHeader:
 		h[n.name] = append(h[n.name], n.values[0])
-	case noteDelete:
+	case deleteHeader:
 		delete(h, n.name)
 	}
 	return typed

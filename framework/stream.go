@@ -32,7 +32,7 @@ func Reader(contentType string, r io.Reader) Response {
 		c = http.NoBody
 	}
 	resp := Stream(contentType, nil).WithCloser(c)
-	resp.body = &reader{r, resp.notes.extra.(*closer)}
+	resp.body = &reader{r, resp.attachments.extra.(*closer)}
 	return resp
 }
 
@@ -41,7 +41,7 @@ func Reader(contentType string, r io.Reader) Response {
 // has a stream's context. If a middleware changes the status, h does not run.
 // Should h outlast the start of a shutdown by a second, its connection is closed.
 func Upgrade(h http.Handler) Response {
-	return Response{status: http.StatusSwitchingProtocols, form: kindSent, body: upgrade{h}}
+	return Response{status: http.StatusSwitchingProtocols, flags: kindSent, body: upgrade{h}}
 }
 
 // AsFinite returns a copy of a stream that shutdown waits for, as for any

@@ -44,7 +44,7 @@ func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut b
 	}
 	switch {
 	case resp.status == http.StatusNoContent || resp.status == http.StatusNotModified:
-		resp.form, resp.body = kindNone, nil
+		resp.flags, resp.body = kindNone, nil
 		return r.deliver(w, resp, whole(nil))
 	case resp.kind() == kindSent:
 		return r.deliver(w, resp, resp.body.(sender))
@@ -54,7 +54,7 @@ func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut b
 	data, err := resp.encode((*buf)[:0])
 	switch {
 	case err != nil:
-		out, cut = r.write(w, r.settle(resp.failed(err)))
+		out, cut = r.write(w, r.handOver(resp.failed(err)))
 	case r.base.Method == http.MethodHead || resp.filtered():
 		out, cut = r.deliver(w, resp, whole(data))
 	default:
@@ -88,20 +88,20 @@ func contentLength(n int) []string {
 }
 
 func (r Response) filtered() bool {
-	for n := r.notes; n != nil; n = n.prev {
-		if n.kind == noteFilter {
+	for n := r.attachments; n != nil; n = n.prev {
+		if n.kind == attachedFilter {
 			return true
 		}
 	}
 	return false
 }
 
-func (n *note) withoutFilters() *note {
+func (n *attachment) withoutFilters() *attachment {
 	if n == nil {
 		return nil
 	}
 	kept := *n
-	if kept.prev = n.prev.withoutFilters(); n.kind == noteFilter {
+	if kept.prev = n.prev.withoutFilters(); n.kind == attachedFilter {
 		return kept.prev
 	}
 	return &kept
@@ -146,8 +146,8 @@ func (d *delivery) open() http.ResponseWriter {
 		d.hosts = maps.Clone(h)
 	}
 	d.resp.applyHeaders(h)
-	for n := d.resp.notes; n != nil && d.resp.status != http.StatusSwitchingProtocols; n = n.prev {
-		if n.kind == noteFilter {
+	for n := d.resp.attachments; n != nil && d.resp.status != http.StatusSwitchingProtocols; n = n.prev {
+		if n.kind == attachedFilter {
 			f := n.extra.(Filter)(d.writer)
 			d.writer, d.filters = f, append(d.filters, f)
 		}
@@ -163,7 +163,7 @@ func (r *Request) deliver(w gin.ResponseWriter, resp Response, body sender) (out
 	err := d.run(body)
 	hijacked := d.wire.conn.Load() != nil
 	if err != nil && d.wire.status == 0 && !hijacked {
-		return r.write(w, r.settle(d.retract(body, err)))
+		return r.write(w, r.handOver(d.retract(body, err)))
 	}
 	if err != nil && d.wire.err == nil && !errors.Is(err, errStopped) && !errors.Is(err, http.ErrAbortHandler) {
 		r.logError("the answer was cut short", "error", err)
@@ -192,7 +192,7 @@ func (d *delivery) retract(body sender, err error) Response {
 	}
 	failure := d.resp.failed(err)
 	if _, ok := body.(whole); ok { // only a filter can have failed, and it would again
-		failure.notes = failure.notes.withoutFilters()
+		failure.attachments = failure.attachments.withoutFilters()
 	}
 	return failure
 }
