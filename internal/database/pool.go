@@ -4,6 +4,7 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"runtime"
@@ -23,11 +24,11 @@ func DB(ctx context.Context, db *gorm.DB) *gorm.DB { return bind(ctx, db.WithCon
 func bind(ctx context.Context, db *gorm.DB) *gorm.DB {
 	conn := db.Statement.ConnPool
 	if in := levelOf(ctx, db); in != nil {
-		if tx, err := in.tx.use(ctx); err != nil {
-			db.Error = dberr.Translate(err)
-		} else {
+		tx, err := in.tx.use(ctx)
+		if tx != nil {
 			db.Statement.ConnPool = tx
 		}
+		db.Error = cmp.Or(dberr.Translate(err), db.Error)
 	} else if _, wrapped := unprepared(conn).(retrying); !wrapped && !isTransaction(conn) {
 		if pool, err := db.DB(); err == nil {
 			db.Statement.ConnPool = retrying{conn, pool}

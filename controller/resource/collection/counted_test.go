@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 )
 
 type Draft struct {
@@ -161,5 +162,17 @@ func TestANewRowThatACallbackHidesAnswersWithItsKey(t *testing.T) {
 		require.NoError(t, db.AutoMigrate(&Memo{}))
 		require.NoError(t, db.Callback().Query().Before("gorm:query").Register("hide", func(db *gorm.DB) { db.Where("text <> 'hidden'") }))
 		serveOpenly(t, only[Memo](db, "memos")).run(t, step{do: `POST memos {"text":"hidden"}`, status: 201, data: `{"id":1,"text":"hidden"}`})
+	})
+}
+
+func TestAnUpdateKeepsWhatAPlugInComputes(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE memos (id {id}, text varchar(9), a integer, b integer)", "INSERT INTO memos VALUES (1, 'a', 0, 0)")
+		require.NoError(t, db.Callback().Update().Before("gorm:update").Register("count", func(db *gorm.DB) {
+			db.Statement.AddClause(clause.Set{{Column: clause.Column{Name: "a"}, Value: gorm.Expr("a + 1")}})
+			db.Statement.Dest = map[string]any{"b": gorm.Expr("b + 2")}
+		}))
+		serveOpenly(t, only[Memo](db, "memos")).run(t, step{do: `PUT memos/1 {"text":"b"}`})
+		assert.Equal(t, "1,b,1,2", stored(t, db, "SELECT * FROM memos"))
 	})
 }
