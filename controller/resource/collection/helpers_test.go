@@ -37,8 +37,6 @@ func onEach(t *testing.T, test func(t *testing.T, db *gorm.DB)) {
 	testdb.Each(t, test)
 }
 
-var onBoth = onEach
-
 // spellings are the words of a schema that differ between the databases.
 var spellings = map[string]*strings.Replacer{
 	"sqlite":   strings.NewReplacer("{id}", "integer PRIMARY KEY", "{time}", "datetime"),
