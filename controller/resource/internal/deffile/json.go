@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+
+	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 func parseJSON(text []byte) ([]Node, error) {
@@ -13,7 +15,8 @@ func parseJSON(text []byte) ([]Node, error) {
 	r := jsonReader{text: text, decoder: json.NewDecoder(bytes.NewReader(text)), line: 1}
 	// The offsets of a Decoder's own errors are not those of the file.
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage))); ok {
-		return nil, &Error{r.lineAt(syntax.Offset - 1), "the JSON is malformed: " + syntax.Error()}
+		at, _ := jsoncodec.Mistake(text) // the error's own offset differs between the versions of encoding/json
+		return nil, &Error{r.lineAt(int64(min(at, len(text)-1))), "the JSON is malformed: " + syntax.Error()}
 	}
 	r.decoder.UseNumber()
 	root, err := r.node(0)
