@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
@@ -198,6 +200,9 @@ func sessions(t *testing.T, kind string) map[string]gorm.Dialector {
 			all[zone] = testdb.Dialector(t, kind, address+"?"+param)
 		}
 	}
+	if kind == "postgres" {
+		all["simple protocol"] = postgres.New(postgres.Config{DSN: address, PreferSimpleProtocol: true})
+	}
 	if kind == "sqlite" {
 		pool, err := sql.Open("sqlite", address)
 		require.NoError(t, err)
@@ -223,7 +228,7 @@ func TestValuesSurviveEveryColumnGoTypeAndZone(t *testing.T) {
 			testdb.Exec(t, db, "postgres: DROP TYPE IF EXISTS mood CASCADE", "postgres: CREATE TYPE mood AS ENUM ('sad', 'it''s ok', 'glad')")
 			for seed, c := range columnCases() {
 				column := of(db, c.column)
-				if column != "" && (session == "plain" || strings.Contains(c.name, "time") || strings.Contains(c.name, "date")) {
+				if column != "" && (session == "plain" || regexp.MustCompile("time|date|raw").MatchString(c.name)) {
 					t.Run(kind+"/"+session+"/"+c.name, func(t *testing.T) { c.test(t, db, column, rand.New(rand.NewPCG(11, uint64(seed)))) })
 				}
 			}

@@ -65,6 +65,10 @@ func (postgres) Bind(c *Column, v any) any {
 		if c.InText {
 			return spell(v)
 		}
+	case Blob:
+		if c.Kind == JSON && c.base != "bytea" { // the simple protocol would spell it in hex
+			return string(given)
+		}
 	case string:
 		if c.base == "bytea" { // or its backslashes would be read as escapes
 			return []byte(given)
