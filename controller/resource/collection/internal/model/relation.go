@@ -38,56 +38,6 @@ func (h Hop) Inexact() bool {
 	return slices.ContainsFunc(slices.Concat(h.Near, h.Far), func(c *Column) bool { return c.Type().Inexact && c.Type().Kind == dialect.Text })
 }
 
-// Reference is a foreign key: From holds the value of To in a row of Model.
-type Reference struct {
-	From, To Key
-	Model    *Model
-	// Tag, unless it is nil, has to equal TagValue in the rows where the reference holds.
-	Tag      *Column
-	TagValue string
-}
-
-// AllReferences returns m's References, and the foreign keys of its table to collections that no association declares.
-func (m *Model) AllReferences() []Reference {
-	if all := m.references.Load(); all != nil {
-		return *all
-	}
-	return m.References
-}
-
-// findReferences needs every model of the catalog described.
-func (m *Model) findReferences() []Reference {
-	all := slices.Clone(m.References)
-	if m.Described() == nil {
-		return all
-	}
-	for _, k := range m.Described().References {
-		i := slices.IndexFunc(m.catalog.models, func(to *Model) bool { return to.Name != "" && to.Described() != nil && to.Described().Name == k.To })
-		if i < 0 {
-			continue
-		}
-		to := m.catalog.models[i]
-		r := Reference{From: m.holders(k.Columns), To: to.holders(k.ToColumns), Model: to}
-		if !r.From.Has(nil) && !r.To.Has(nil) && !slices.ContainsFunc(all, func(known Reference) bool { return known.From.names() == r.From.names() }) {
-			all = append(all, r)
-		}
-	}
-	return all
-}
-
-func (m *Model) holders(names []string) Key {
-	k := make(Key, len(names))
-	for i, name := range names {
-		k[i] = m.holder(name)
-	}
-	return k
-}
-
-// Refers reports whether c is part of a foreign key to a collection.
-func (m *Model) Refers(c *Column) bool {
-	return slices.ContainsFunc(m.References, func(r Reference) bool { return r.From.Has(c) })
-}
-
 // ToMany reports whether a row may have several related ones.
 func (r *Relation) ToMany() bool { return r.Type == schema.HasMany || r.Type == schema.Many2Many }
 
@@ -296,18 +246,6 @@ func (r *Relation) noteKeys(rel *schema.Relationship) {
 		r.Source.addReference(Reference{From: first.Near, To: first.Far, Model: r.Target}, true)
 	default:
 		r.Target.addReference(Reference{first.Far, first.Near, r.Source, first.Tag, first.TagValue}, false)
-	}
-}
-
-// addReference prefers what the model declares itself to what another says of it.
-func (m *Model) addReference(r Reference, own bool) {
-	i := slices.IndexFunc(m.References, func(known Reference) bool {
-		return known.From.names() == r.From.names() && known.TagValue == r.TagValue
-	})
-	if i < 0 {
-		m.References = append(m.References, r)
-	} else if own {
-		m.References[i] = r
 	}
 }
 
