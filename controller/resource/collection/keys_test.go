@@ -120,6 +120,7 @@ func TestKeysMatchAsTheDatabaseMatchesThem(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		testdb.Exec(t, db, "postgres: CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false)")
 		link[int, string](t, db, "integer;varchar(9)", "7,8", "'7','7','8'")
+		link[int, string](t, db, "integer;text||", "7,8", "'07','7.0','8'")
 		link[string, int64](t, db, "varchar(9);bigint", "'7','8'", "7,7,8")
 		link[string, uint8](t, db, "integer;smallint", "7,8", "7,7,8")
 		link[int, float64](t, db, "integer;double precision", "7,8", "7,7,8")

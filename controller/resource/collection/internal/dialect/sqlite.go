@@ -93,6 +93,9 @@ func (d sqlite) operand(c *Column, x SQL, v any) SQL {
 		return Format("CASE WHEN typeof(@0) = 'text' AND "+sqliteZone+" = '' THEN @1 ELSE @2 END",
 			x, Value(wall(t, c.Zone).UnixMicro()), Value(t.UnixMicro()))
 	}
+	if c.numeric {
+		return Format("CAST(@0 AS NUMERIC)", Value(v))
+	}
 	return Value(d.key(c, v))
 }
 
@@ -117,6 +120,9 @@ func (d sqlite) in(columns []*Column, xs []SQL, values []any, _ bool) SQL {
 			}
 			if _, ok := values[i].(Blob); ok {
 				item = "unhex(" + item + ")"
+			}
+			if columns[i].numeric {
+				item = "CAST(" + item + " AS NUMERIC)"
 			}
 			return Raw(item)
 		}), Value(packed))

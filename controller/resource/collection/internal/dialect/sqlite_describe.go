@@ -109,7 +109,7 @@ func KindNamed(declared string) Kind {
 		return Int
 	case has("char", "clob", "text"):
 		return Text
-	case has("real", "floa", "doub"):
+	case has("real", "float", "double"):
 		return Float
 	case has("numeric", "decimal", "number", "money"):
 		return Decimal

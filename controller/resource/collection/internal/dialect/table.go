@@ -129,20 +129,24 @@ type Column struct {
 	base               string // PostgreSQL: the type under any domains
 	domain             bool
 	charset, collation string
+	numeric            bool // SQLite: it is a text that is compared as a number
 	zoned              bool // MySQL: its meaning depends on the session's zone
 }
 
 // Required reports whether an insert has to give the column a value.
 func (c *Column) Required() bool { return c.NotNull && !c.HasDefault && !c.Generated }
 
-// Beside returns c as it is compared with the column at the other end of a link,
-// whose collation counts if c has none.
+// Beside returns c as it is compared with the column at the other end of a link.
+// The collation of that counts if c has none, and SQLite takes "07" beside a number for 7.
 func (c *Column) Beside(other *Column) *Column {
-	if c.Kind != Text || c.Inexact || !other.Inexact || c.charset != "" { // MySQL has no foreign key between two collations
+	if c.Kind != Text {
 		return c
 	}
 	beside := *c
-	beside.Inexact, beside.collation = true, other.collation
+	beside.numeric = c.Loose && other.Kind.IsNumber() && !other.InText
+	if !c.Inexact && other.Inexact && c.charset == "" { // MySQL has no foreign key between two collations
+		beside.Inexact, beside.collation = true, other.collation
+	}
 	return &beside
 }
 

@@ -158,6 +158,11 @@ func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*mo
 		}
 	}
 	delete(far, nil)
+	for _, row := range rows {
+		if key := h.Far.Of(row); far[key] == nil { // a text that spells a number in its own way
+			far[key] = near[h.Near.Convert(key)]
+		}
+	}
 	return rows, far, nil
 }
 
