@@ -42,32 +42,38 @@ func (all *served) association(r *model.Relation) extend.Stock[resource.Definiti
 	if r.Type == schema.HasOne || r.Type == schema.HasMany {
 		holder = target
 	}
-	mayLink := !source.readOnly && !holder.readOnly && !(r.Type == schema.Many2Many && all.isReadOnly(r.Hops[0].To.Table))
-	update := []string{holder.name + ":update"}
+	joinIsReadOnly := r.Type == schema.Many2Many && all.isReadOnly(r.Hops[0].To.Table)
+	mayLink, hasKey := !source.readOnly && !holder.readOnly && !joinIsReadOnly, len(r.Target.Key) > 0
 
-	writes := map[string]bool{"create": r.Type == schema.BelongsTo || r.Type == schema.Many2Many, "update": false, "destroy": r.Type == schema.BelongsTo}
-	for name, links := range writes {
-		all.add(&s, target, r, name, !target.readOnly && (mayLink || !links))
-		if s.StandIn[name] = target.name + ":" + name; links {
-			s.Implies[name] = update
+	// follow adds an action that goes by the grants for one of the target's.
+	follow := func(name, standIn string, allowed bool) {
+		all.add(&s, target, r, name, allowed)
+		s.StandIn[name] = target.name + ":" + standIn
+	}
+	write := func(name string, changesLink bool) {
+		follow(name, name, !target.readOnly && (mayLink || !changesLink))
+		if changesLink {
+			s.Implies[name] = []string{holder.name + ":update"}
 		}
 	}
+	if r.ToMany() {
+		follow("list", "list", true)
+	}
+	if hasKey {
+		follow("get", "get", true)
+	} else if !r.ToMany() {
+		follow("get", "list", true)
+	}
+	write("create", r.Type == schema.BelongsTo || r.Type == schema.Many2Many)
+	write("update", false)
+	write("destroy", r.Type == schema.BelongsTo)
 	if r.Type == schema.HasOne {
 		s.Implies["update"] = []string{s.Definition.Name + ":create"}
 	}
-	for name, has := range map[string]bool{"list": r.ToMany(), "get": !r.ToMany() || len(r.Target.Key) > 0} {
-		if has {
-			all.add(&s, target, r, name, true)
-			s.StandIn[name] = target.name + ":" + name
-		}
-	}
-	if len(r.Target.Key) == 0 && !r.ToMany() {
-		s.StandIn["get"] = target.name + ":list"
-	}
 	for _, name := range []string{"add", "remove", "set", "toggle"} {
 		if name != "add" || r.ToMany() {
-			all.add(&s, target, r, name, mayLink && len(r.Target.Key) > 0)
-			s.StandIn[name], s.Links[name], s.Implies[name] = r.Source.Name+":update", true, update
+			all.add(&s, target, r, name, mayLink && hasKey)
+			s.StandIn[name], s.Links[name], s.Implies[name] = source.name+":update", true, []string{holder.name + ":update"}
 		}
 	}
 	all.addParts(&s, target, r)
