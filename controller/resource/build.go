@@ -99,7 +99,7 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 func (c *catalog) guarded(plans []*plan) []extend.Action {
 	actions := make([]extend.Action, len(plans))
 	for i, p := range plans {
-		a, model := extend.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p), Reads: c.reads(p)}, p.resource.stock
+		a, model := extend.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p), Reads: c.reads(p), Writes: c.writes(p)}, p.resource.stock
 		if model != nil && model.StandIn[p.name] != "" {
 			a.StandIn, a.Link, model = model.StandIn[p.name], model.Links[p.name], nil
 			if resource, _, _ := strings.Cut(a.StandIn, ":"); c.byName[resource] != nil {

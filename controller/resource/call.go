@@ -13,7 +13,7 @@ import (
 
 // call is the state of a request under the prefix, or of one Execute.
 type call struct {
-	table    *builtAPI
+	api      *builtAPI
 	action   *action  // nil if the request names none
 	allowed  []string // the verbs to suggest, where the request's own was refused
 	readOnly bool     // is why it was
@@ -25,9 +25,10 @@ type call struct {
 	exposed atomic.Bool  // the params have been handed out, and so may have changed
 	public  *extend.Call // nil if the request names no action
 
-	searches   bool       // the client has sent a filter or a sort
-	conditions conditions // kept only for extensions
-	sentKeys   any        // the body of a link action
+	sentFilter map[string]any // the client's own, which middleware may have edited since
+	searches   bool           // the client has sent a filter or a sort
+	conditions conditions     // kept only for extensions
+	sentKeys   any            // the body of a link action
 
 	list  []any  // the body, if it is a list that may be answered in parts
 	asked *asked // nil unless the call may be
@@ -43,7 +44,7 @@ func callOf(req *framework.Request) *call {
 func (c *call) Call() *extend.Call { return c.public }
 
 // Kept implements [extend.Caller].
-func (c *call) Kept(key any) any { return c.table.kept[key] }
+func (c *call) Kept(key any) any { return c.api.kept[key] }
 
 // Selects implements [extend.Caller].
 func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
@@ -54,7 +55,7 @@ func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
 
 // enter makes req a call of a, with params that nobody else holds.
 func (a *action) enter(req *framework.Request, api *builtAPI, trusted bool, sent Params) *call {
-	c := &call{table: api, action: a, public: &extend.Call{Trusted: trusted, Guarded: api.plain.Guarded}}
+	c := &call{api: api, action: a, public: &extend.Call{Trusted: trusted, Guarded: api.plain.Guarded}}
 	c.once.Do(func() { c.begin(sent) })
 	c.exposed.Store(true)
 	extend.CallerKey.Set(req, c)
@@ -70,11 +71,11 @@ func (c *call) load(req *framework.Request) {
 	c.once.Do(func() {
 		var sent Params
 		if raw := req.RawQuery(); raw != "" {
-			if err := sent.parseQuery(raw, c.table.limits); err != nil && c.fault == nil {
+			if err := sent.parseQuery(raw, c.api.limits); err != nil && c.fault == nil {
 				c.fault = err
 			}
 		}
-		if c.table.extended && sent.PerPage != 0 {
+		if c.api.extended && sent.PerPage != 0 {
 			c.public.SaysPerPage = req.Query("perPage") != ""
 		}
 		if c.params.ResourceKey != "" {
@@ -88,8 +89,9 @@ func (c *call) load(req *framework.Request) {
 // begin merges what the caller sent, which nobody else holds, into the defaults.
 func (c *call) begin(sent Params) {
 	a := c.action
+	c.sentFilter = sent.Filter
 	c.searches = len(sent.Filter) > 0 || len(sent.Sort) > 0
-	if c.table.extended {
+	if c.api.extended {
 		c.public.Sent = extend.Sent{
 			Filter: tree.CloneMap(sent.Filter), Fields: slices.Clone(sent.Fields), Appends: slices.Clone(sent.Appends),
 			Except: slices.Clone(sent.Except), Sort: slices.Clone(sent.Sort), ValueKeys: keysOf(sent.Values),
@@ -109,7 +111,7 @@ func (c *call) begin(sent Params) {
 }
 
 func (c *call) addValues(values any) {
-	if c.table.extended {
+	if c.api.extended {
 		c.public.Sent.ValueKeys, c.public.Form = keysOf(values), c.body == formBody
 		c.list, _ = values.([]any)
 	}

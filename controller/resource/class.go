@@ -45,7 +45,7 @@ func Register[T any](api *API, r *T) {
 		Base: reflect.TypeFor[Base](), BaseKeys: tags.ResourceKeys(),
 		Members: []reflect.Type{reflect.TypeFor[Do]()}, MemberKeys: tags.ActionKeys(),
 	})
-	d := resourceDecl{where: read.Name, name: lowerInitial(read.ShortName()), class: &class{read, r}}
+	d := resourceDecl{where: read.Name, name: lowerInitial(read.ShortName()), class: &class{read}}
 	for _, base := range read.Bases {
 		d.name = cmp.Or(strings.TrimSpace(base.Tag("name")), d.name)
 		if name := strings.TrimSpace(base.Tag("type")); name != "" {
@@ -75,12 +75,9 @@ func lowerInitial(name string) string {
 }
 
 // class is a struct that declares a resource.
-type class struct {
-	*declare.Class
-	instance any
-}
+type class struct{ *declare.Class }
 
-// typedAction is what a method adds to an [offer].
+// typedAction is what a method adds to an [actionSpec].
 type typedAction struct {
 	name      string
 	inherited []framework.Layer // the resource's middleware that it does not skip
@@ -88,8 +85,8 @@ type typedAction struct {
 	readsKey  bool
 }
 
-func (cl *class) addTo(c *catalog, e *entry) {
-	c.b.Report(cl.Name, c.b.Container().Inject(cl.instance))
+func (cl *class) addTo(c *catalog, e *resourceSpec) {
+	c.b.Report(cl.Name, cl.Inject(c.b))
 	var err error
 	e.layers, err = cl.Inherited(c.b, "resource")
 	c.b.Report(cl.Name, err)
@@ -97,7 +94,7 @@ func (cl *class) addTo(c *catalog, e *entry) {
 	for _, member := range cl.Members {
 		h, handlerErr := cl.Handler(c.b, member)
 		name := cmp.Or(strings.TrimSpace(member.Tag("name")), lowerInitial(h.Method))
-		o := &offer{where: fmt.Sprintf("%s: %s:%s", cl.Name, e.name, name), typed: &typedAction{name: cl.Name + "." + h.Method}}
+		o := &actionSpec{where: fmt.Sprintf("%s: %s:%s", cl.Name, e.name, name), typed: &typedAction{name: cl.Name + "." + h.Method}}
 
 		layers, skipped, layersErr := member.Layers(c.b, e.layers, "action")
 		kept := len(e.layers) - len(skipped)

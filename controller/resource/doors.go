@@ -84,7 +84,7 @@ func identical(a, b framework.Middleware) bool {
 	if x.Comparable() && y.Comparable() {
 		return a == b
 	}
-	return x == y //nolint:govet // two Values of one func are equal, and those of two closures are not
+	return x == y // two Values of one func are equal, and those of two closures are not
 }
 
 // implied is an action whose work another does, as linking does that of an update.
@@ -160,7 +160,7 @@ func (c *call) Imply(ctx context.Context, outer *framework.Request, part extend.
 	}
 	other := c.action.implied[part.Action]
 	return other.target.CallWithin(ctx, outer, func(req *framework.Request) {
-		inner := other.action.enter(req, c.table, c.public.Trusted, sent).public
+		inner := other.action.enter(req, c.api, c.public.Trusted, sent).public
 		inner.Sent.ValueKeys, inner.Form = part.ValueKeys, c.public.Form
 		extend.GrantsKey.Set(req, extend.GrantsOf(outer).As(part.Action))
 		impliedWork.Set(req, do)
@@ -169,7 +169,7 @@ func (c *call) Imply(ctx context.Context, outer *framework.Request, part extend.
 
 // DefaultFilter implements [extend.Caller].
 func (c *call) DefaultFilter(action string) map[string]any {
-	if a := c.table.action(action); a != nil {
+	if a := c.api.action(action); a != nil {
 		return a.defaultFilter()
 	}
 	return nil

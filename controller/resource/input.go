@@ -80,6 +80,8 @@ func (v *paramValues) Param(name string) any {
 	return p.Extra[name]
 }
 
+func (v *paramValues) SentFilter() binding.Conditions { return v.call.sentFilter }
+
 func (v *paramValues) Body() binding.Body {
 	c := v.call
 	body := binding.Body{Value: c.params.Values, Origin: binding.Instead, Form: c.body == formBody}
@@ -100,6 +102,6 @@ func (v *paramValues) unchanged() bool {
 	if !c.exposed.Load() && (c.action.defaults == nil || c.action.defaults.Values == nil) {
 		return true
 	}
-	sent, _, err := readValues(v.req, c.table.limits)
+	sent, _, err := readValues(v.req, c.api.limits)
 	return err == nil && reflect.DeepEqual(sent, c.params.Values)
 }

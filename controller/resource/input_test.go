@@ -1,6 +1,7 @@
 package resource_test
 
 import (
+	"log/slog"
 	"mime/multipart"
 	"net/http"
 	"testing"
@@ -103,6 +104,25 @@ func TestTypedActionsTakeEveryKindOfInput(t *testing.T) {
 		w := ledgerSite(t, c.set).send("POST /api/ledger:"+c.action, c.body, "Content-Type", c.media)
 		assert.Contains(t, w.Body.String(), c.want, "%s %s", c.action, c.body)
 	}
+}
+
+type forgetful struct {
+	resource.Base
+	Log *slog.Logger
+
+	_ resource.Do `handler:"List"`
+}
+
+func (*forgetful) List(*framework.Request) error { return nil }
+
+func TestAForgottenInjectTagWarns(t *testing.T) {
+	s := newSite(t)
+	s.app.Container().Register("log", slog.Default())
+	resource.Register(s.api, &forgetful{})
+	_, err := s.app.Build()
+	require.NoError(t, err)
+	require.Len(t, s.app.Warnings(), 1)
+	assert.Contains(t, s.app.Warnings()[0], "the field Log is nil and has no inject tag")
 }
 
 func TestExecuteBindsGoValues(t *testing.T) {

@@ -55,7 +55,7 @@ func canonicalLocale(s string) string {
 // applyLocale shows a chosen locale to the inner layers as Accept-Language, which
 // is what validation messages follow.
 func (t *builtAPI) applyLocale(req *framework.Request, next framework.Next) framework.Response {
-	if c := callOf(req); c == nil || c.table != t {
+	if c := callOf(req); c == nil || c.api != t {
 		return next()
 	}
 	if locale := chosenLocale(req); locale != "" {

@@ -113,7 +113,7 @@ func parseAddress(rest string) (a address, ok bool) {
 
 // match is the API's [framework.Matcher].
 func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target {
-	c := &call{table: t}
+	c := &call{api: t}
 	extend.CallerKey.Set(req, c) // also for a miss, whose answer dataWrapping wraps
 	at, ok := parseAddress(rest)
 	r := t.resources[at.resourceID]

@@ -59,7 +59,7 @@ func (c *call) Asked() extend.Asked {
 
 // IsStock implements [extend.Composer].
 func (c *call) IsStock(action string) bool {
-	a := c.table.action(action)
+	a := c.api.action(action)
 	return a != nil && a.stock
 }
 
@@ -73,7 +73,7 @@ func (t *builtAPI) action(fullName string) *action {
 
 // Run implements [extend.Composer].
 func (c *call) Run(ctx context.Context, outer *framework.Request, s extend.Single, prepare func(*framework.Request)) framework.Response {
-	a := c.table.action(s.Action)
+	a := c.api.action(s.Action)
 	if a == nil {
 		return framework.Error(framework.Errorf(http.StatusMethodNotAllowed, "%s would change what is read-only", s.Action))
 	}
@@ -84,7 +84,7 @@ func (c *call) Run(ctx context.Context, outer *framework.Request, s extend.Singl
 	sent, escaped := c.paramsOf(s)
 	return target.CallWithin(ctx, outer, func(req *framework.Request) {
 		req.SetHTTP(c.requestOf(req.HTTP(), a, s, escaped))
-		part := a.enter(req, c.table, c.public.Trusted, sent)
+		part := a.enter(req, c.api, c.public.Trusted, sent)
 		part.body, part.public.Escaped, part.public.Form = c.body, escaped, c.public.Form
 		if s.Own {
 			was, is := c.asked.sent, &part.public.Sent

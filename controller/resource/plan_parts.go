@@ -39,6 +39,14 @@ func (c *catalog) reads(p *plan) []string {
 	})
 }
 
+// writes returns the parts of a composed action that change data.
+func (c *catalog) writes(p *plan) []string {
+	return slices.DeleteFunc(slices.Clone(p.parts()), func(name string) bool {
+		part := c.planned[name]
+		return part == nil || !part.changesData
+	})
+}
+
 // withdraws removes a composed action whose reads the app has all replaced, as they may not keep to a filter.
 func (c *catalog) withdraws(p *plan) bool {
 	if p.parts() == nil || len(c.reads(p)) > 0 {

@@ -31,7 +31,7 @@ func (t *builtAPI) pin(b *framework.Builder, cors framework.Middleware) {
 
 // running returns the call of a request for one of this API's actions, or nil.
 func (t *builtAPI) running(req *framework.Request) *call {
-	if c := callOf(req); c != nil && c.table == t && c.action != nil {
+	if c := callOf(req); c != nil && c.api == t && c.action != nil {
 		return c
 	}
 	return nil
@@ -61,7 +61,7 @@ type envelope struct {
 func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framework.Response {
 	// A catch-all route further up may have taken what the API missed.
 	c := callOf(req)
-	if c == nil || c.table != t || c.action == nil && req.Pattern() != "" {
+	if c == nil || c.api != t || c.action == nil && req.Pattern() != "" {
 		return next()
 	}
 	resp := next()

@@ -33,6 +33,10 @@ func (p *policy) reach(perm *permission, who Audience) []reach.Access {
 	if parent, _, nested := strings.Cut(resource, "."); perm.Stock && nested && len(p.readers(parent, who, true)) == 0 {
 		return nil
 	}
+	mayRun := func(action string) bool { return p.of(action).ruleOf(who) != nil }
+	if len(perm.Writes) > 0 && !slices.ContainsFunc(perm.Writes, mayRun) {
+		return nil // it would read as an open write, and gives no more than list and get do
+	}
 	if perm.reads != nil {
 		return perm.reachInParts(who)
 	}

@@ -87,6 +87,10 @@ var doors = map[string]door{
 	"nested belongs-to link":   {way: inPassing, do: `POST sailors {"ship":@}`},
 	"foreign key in a list":    {way: inPassing, do: `POST sailors [{"shipId":@}]`},
 
+	"totals":             {do: `POST ships:query {"measures":[{"field":"id","aggregation":"count","alias":"n"}],"filter":{"id":@}}`},
+	"has-many totals":    {do: `POST ports/1/ships:query {"measures":[{"field":"name","aggregation":"max","alias":"last"}],"filter":{"id":@}}`},
+	"totals through one": {way: inPassing, do: `POST sailors:query {"measures":[{"field":"id","aggregation":"count","alias":"n"}],"dimensions":[{"field":"ship.name","alias":"ship"}]}`},
+
 	"has-many add":         {way: byLink, do: "POST ports/3/ships:add [@]", shows: "never"},
 	"has-many remove":      {way: byLink, do: "POST ports/1/ships:remove [@]", shows: "never"},
 	"has-one set":          {way: byLink, do: "POST captains/3/ship:set [@]", shows: "never"},
@@ -261,6 +265,7 @@ func TestAHiddenFieldIsUnknownAtEveryDoor(t *testing.T) {
 			"GET ports?fields=ships.@", `GET flags?filter={"ships.@":"gold"}`, "GET sailors?sort=ship.@", `GET ships:names?filter={"@":"gold"}`,
 			`POST ports/3/ships:add?filter={"@":"gold"} [1]`, `PUT ports/1/ships/1 {"@":"gold"}`, `PUT captains/3/ship {"@":"gold"}`,
 			`POST flags/1/ships:create {"@":"gold"}`, `DELETE ships?filter={"@":"gold"}`,
+			`POST ships:firstOrCreate?filterKeys[]=@ {"@":"gold"}`, `POST ships:query {"measures":[{"field":"@","aggregation":"max","alias":"a"}]}`,
 		} {
 			assertAlike(t, c, request, "cargo", "nothing")
 		}

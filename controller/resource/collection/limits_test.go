@@ -131,6 +131,8 @@ func TestEachRowShowsTheFieldsOfItsOwnGrants(t *testing.T) {
 			step{as: ann, do: "GET sailors?sort=-ship.tenant", ids: []int{1, 2, 3}},
 			step{as: ann, do: "GET sailors?sort=-ship.port.id,-id", ids: []int{1, 3, 2}},
 			step{as: ann, do: "GET sailors?sort=-ship.name", ids: []int{2, 1, 3}},
+			step{as: ann, do: `POST sailors:query {"measures":[{"field":"id","aggregation":"count","alias":"n"}],"dimensions":[{"field":"ship.cargo","alias":"cargo"}],"orders":[{"field":"n"}]}`,
+				data: `[{"cargo":"gold","n":1},{"cargo":null,"n":2}]`},
 			step{as: ann, do: "GET ships/2/sailors", status: 404},
 			step{as: ann, do: `PUT sailors/3?fields=shipId {"shipId":2}`, data: `{"shipId":2}`},
 			step{as: ann, do: `PUT ships/2 {}`, data: `{"id":2,"name":"ship-2"}`},

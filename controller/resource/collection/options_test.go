@@ -239,6 +239,7 @@ func TestPermissionsDescribeWhatTheyReach(t *testing.T) {
 		{Audience: "role:mate", Through: "ship", Rows: []string{`{"tenant":"acl.UserAttr(tenant)"}`}, Read: []string{"id", "name"}, Limits: []string{"within the scope of ships"}},
 	}, reached["sailors:update"])
 	assert.Len(t, reached["ships:list"], 3)
-	assert.Equal(t, []string{"within the scope of ships", "each part as a request of its own"}, reached["ships:firstOrCreate"][0].Limits)
+	assert.Equal(t, []string{"within the scope of ships", "each part as a request of its own"}, reached["ships:query"][0].Limits)
+	assert.Empty(t, reached["ships:firstOrCreate"], "nobody may create")
 	assert.Empty(t, reached["ports.ships:list"], "nobody may read the parent")
 }

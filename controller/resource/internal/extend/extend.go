@@ -104,6 +104,8 @@ type Action struct {
 	Replaced string
 	// Reads, unless it is nil, names the actions whose grants admit to this one, which is made of parts.
 	Reads []string
+	// Writes names its parts that change data.
+	Writes []string
 }
 
 // The tags of the permission steps.

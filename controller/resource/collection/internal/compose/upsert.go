@@ -186,7 +186,7 @@ func (u *upsert) find(ctx context.Context) (resp framework.Response, found []map
 
 // rowsOf returns the rows in the answer of a list, which middleware may have given another type.
 func rowsOf(resp framework.Response) []any {
-	var rows any = resp.Body()
+	rows := resp.Body()
 	if page, ok := rows.(resource.Page[map[string]any]); ok {
 		rows = page.Data
 	} else if page, ok := model.Plain(rows).(map[string]any); ok {
