@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
+	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection"
@@ -205,18 +206,30 @@ type stockedPart struct {
 	Parts    []stockedPart `json:"parts" gorm:"foreignKey:ParentID"`
 }
 
-func (stockedPart) TableName() string { return "stock.parts" }
+// TableName is in the schema that the naming strategy's prefix names.
+func (stockedPart) TableName(n schema.Namer) string { return n.TableName("Part") }
 
 func TestATableInAnotherSchema(t *testing.T) {
-	t.Parallel()
-	db := openSQLite(t)
-	pool, err := db.DB()
-	require.NoError(t, err)
-	pool.SetMaxOpenConns(1) // only that one has it attached
-	testdb.Exec(t, db, "ATTACH ':memory:' AS stock", "CREATE TABLE parts (id integer PRIMARY KEY, price text)",
-		"CREATE TABLE stock.parts (id integer PRIMARY KEY, price numeric(5,2), parent_id integer REFERENCES parts)", "INSERT INTO stock.parts VALUES (1, 10, NULL), (2, 9, 1)")
-	api := resource.New(resource.Options{})
-	collection.Define[stockedPart](api, db, "parts")
-	serveOpenly(t, api).run(t, step{do: `GET parts?filter={"parts.price.$lt":10}&fields=price`, data: `[{"price":"10.00"}]`})
-	assert.NoError(t, collection.Check(t.Context(), api))
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		pool, err := db.DB()
+		require.NoError(t, err)
+		pool.SetMaxOpenConns(1) // on SQLite only that one has it attached
+		other := "stock"
+		if db.Name() == "mysql" {
+			require.NoError(t, testdb.New(t, "mysql").Raw("SELECT DATABASE()").Scan(&other).Error)
+		}
+		db.NamingStrategy = schema.NamingStrategy{TablePrefix: other + "."}
+		testdb.Exec(t, db, "sqlite: ATTACH ':memory:' AS stock", "postgres: CREATE SCHEMA stock",
+			"CREATE TABLE parts (id integer PRIMARY KEY, price text)",
+			"CREATE TABLE "+other+".parts (id integer PRIMARY KEY, price numeric(5,2), parent_id integer)",
+			"INSERT INTO "+other+".parts VALUES (1, 10, NULL), (2, 9, 1)")
+		api := resource.New(resource.Options{})
+		collection.Define[stockedPart](api, db, "parts", patient())
+		serveOpenly(t, api).run(t,
+			step{do: `GET parts?filter={"parts.price.$lt":10}&fields=price`, data: `[{"price":"10.00"}]`},
+			step{do: `PUT parts/2?fields=price {"price":"8"}`, data: `{"price":"8.00"}`},
+			step{do: "GET parts?sort=price", ids: []int{2, 1}},
+		)
+		assert.NoError(t, collection.Check(t.Context(), api))
+	})
 }
