@@ -38,7 +38,7 @@ type Account struct {
 // Application is what a new member sends.
 type Application struct {
 	Username string `json:"username" validate:"required,max=100,no_nul" example:"reader"`
-	Password string `json:"password" validate:"required,min=8,max=1000"`
+	Password string `json:"password" validate:"required,min=8,max=1000" example:"long enough"`
 }
 
 // SignUp adds a member with an empty profile.
@@ -63,7 +63,7 @@ func (a *Auth) SignUp(req *framework.Request, in *Application) (*Account, error)
 // Credentials are what a member signs in with.
 type Credentials struct {
 	Account  string `json:"account"  validate:"required,max=100,no_nul" example:"reader"`
-	Password string `json:"password" validate:"required,max=1000"`
+	Password string `json:"password" validate:"required,max=1000"       example:"long enough"`
 }
 
 // Session is a token and whom it stands for.

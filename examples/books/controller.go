@@ -29,7 +29,7 @@ type Entry struct {
 	ID     int64  `json:"id"`
 	Title  string `json:"title"`
 	Author string `json:"author"`
-	Year   *int64 `json:"year"`
+	Year   *int64 `json:"year"   example:"1872"`
 	ISBN   string `json:"isbn"`
 }
 
@@ -89,7 +89,7 @@ type Changes struct {
 	ByID
 	Title  framework.Optional[string] `json:"title"  validate:"notnull,min=1,max=300,no_nul"`
 	Author framework.Optional[string] `json:"author" validate:"notnull,min=1,max=300,no_nul"`
-	Year   framework.Optional[*int64] `json:"year"`
+	Year   framework.Optional[*int64] `json:"year"   example:"1872"`
 	ISBN   framework.Optional[string] `json:"isbn"   validate:"max=300,no_nul"`
 }
 

@@ -81,6 +81,12 @@ func TestGuardsOfBooks(t *testing.T) {
 	d.play(step{"", "GET /books/1?version=v2", 200, "Odyssey", ""}, step{"", "GET /_gibson", 404, "", ""})
 }
 
+func TestThePageMayRunItsOwnScriptAlone(t *testing.T) {
+	page := startDemo(t, books.Config{Database: sqliteFile(t)}).send("", "GET /")
+	assert.Equal(t, "text/html; charset=utf-8", page.Header.Get("Content-Type"))
+	assert.Regexp(t, `^default-src 'none'; style-src 'sha256-[^' ]+'; script-src 'sha256-[^' ]+';`, page.Header.Get("Content-Security-Policy"))
+}
+
 func TestListsAreCompressedAndTagged(t *testing.T) {
 	d := startDemo(t, books.Config{Database: sqliteFile(t), Seed: true})
 	const list = "GET /api/books?appends=author"

@@ -3,8 +3,8 @@ package books
 // Book is a row of books. One that came through /api may have no author.
 type Book struct {
 	ID       int64  `json:"id"`
-	Title    string `json:"title"    validate:"required,max=300"`
-	Year     *int64 `json:"year"`
+	Title    string `json:"title"    validate:"required,max=300" example:"Middlemarch"`
+	Year     *int64 `json:"year"     example:"1871"`
 	ISBN     string `json:"isbn"     validate:"max=300"`
 	AuthorID *int64 `json:"authorId"`
 
@@ -16,7 +16,7 @@ type Book struct {
 // Author is a row of authors. No two have the same name.
 type Author struct {
 	ID   int64  `json:"id"`
-	Name string `json:"name" validate:"required,max=300"`
+	Name string `json:"name" validate:"required,max=300" example:"George Eliot"`
 
 	Books []Book `json:"books,omitempty"`
 }
@@ -24,23 +24,23 @@ type Author struct {
 // Review is a row of reviews. One that the admin wrote may have no user.
 type Review struct {
 	ID     int64  `json:"id"`
-	BookID int64  `json:"bookId" validate:"required"`
+	BookID int64  `json:"bookId" validate:"required"    example:"1"`
 	UserID *int64 `json:"userId"`
-	Rating int    `json:"rating" validate:"min=1,max=5"`
-	Body   string `json:"body"   validate:"max=10000"`
+	Rating int    `json:"rating" validate:"min=1,max=5" example:"5"`
+	Body   string `json:"body"   validate:"max=10000"   example:"Worth every page."`
 }
 
 // Tag is a row of tags. No two have the same name.
 type Tag struct {
 	ID   int64  `json:"id"`
-	Name string `json:"name" validate:"required,max=100"`
+	Name string `json:"name" validate:"required,max=100" example:"classic"`
 }
 
 // User is a row of users. Its password hash cannot be read, filtered, sorted
 // or written through the API.
 type User struct {
 	ID           int64  `json:"id"`
-	Username     string `json:"username" validate:"required,max=100"`
+	Username     string `json:"username" validate:"required,max=100" example:"visitor"`
 	PasswordHash string `json:"-"`
 
 	Profile *Profile `json:"profile,omitempty"`
@@ -50,5 +50,5 @@ type User struct {
 type Profile struct {
 	ID     int64  `json:"id"`
 	UserID int64  `json:"userId" validate:"required"`
-	Bio    string `json:"bio"    validate:"max=10000"`
+	Bio    string `json:"bio"    validate:"max=10000" example:"Reads on trains."`
 }

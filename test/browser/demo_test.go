@@ -131,10 +131,11 @@ func TestThePageWorksByKeyboardAlone(t *testing.T) {
 	assert.Equal(t, []string{"GET /books?page=2&perPage=8&version=v1 400"}, b.texts("#exchange p"))
 	assert.Empty(t, b.texts("#books li"))
 	b.shoot("version")
-	b.press(" ")
+	b.tabTo("#retry")
+	b.await("#retry", "Switch off version=v1")
+	b.press(kb.Enter)
 	b.await("#books", "Dracula")
 
-	b.tabTo("#q")
 	b.press("AND p")
 	b.await("#position", "2 books · page 1 of 1")
 	b.tabTo("#book-11")

@@ -147,6 +147,7 @@ async function render() {
   $("#content").ariaBusy = false;
   $("#loading").textContent = "";
   $("#problem p").textContent = problem?.message ?? "";
+  $("#retry").textContent = $("#v1").checked ? "Switch off version=v1" : "Try again";
   const visible = { problem, search: !at.book, shelf: !at.book && !problem, back: at.book, book: at.book && !problem };
   for (const [id, shown] of Object.entries(visible)) $(`#${id}`).hidden = !shown;
   $("#back").href = linkTo({ book: null });
@@ -218,7 +219,15 @@ $("#previous").onclick = $("#next").onclick = ({ currentTarget: button }) => {
 };
 $("#sign-up").onclick = $("#join").onclick = () => openDoor();
 $("#cancel").onclick = () => $("#door").close();
-$("#v1").onchange = $("#retry").onclick = render;
+$("#v1").onchange = async () => {
+  await render();
+  $("#v1").scrollIntoView({ block: "nearest" }); // on a phone, the list above it has come or gone
+};
+$("#retry").onclick = async () => {
+  $("#v1").checked = false;
+  await render();
+  if ($("#problem").hidden) $(shownBook ? "#book h2" : "#q").focus();
+};
 window.onhashchange = () => {
   $("#q").value = place().q;
   render();
