@@ -1,6 +1,7 @@
 package tags
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,6 +11,12 @@ import (
 
 // NoInject is the value of the inject key for a field that is meant to be left alone.
 const NoInject = "-"
+
+// ForgottenInject is the warning about a nil field without the tag, which the named component would fit.
+func ForgottenInject(field, component string) error {
+	return fmt.Errorf("the field %s is nil and has no inject tag, so a handler that uses it will panic; "+
+		"tag it `inject:%q` to get that component, or `inject:%q` if it is meant to be nil", field, component, NoInject)
+}
 
 // Inject reads the inject key of a field's tag. A malformed tag is a mistake only if it speaks
 // of inject, because components are often structs from other libraries.
