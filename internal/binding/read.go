@@ -38,7 +38,7 @@ func (r *reader) warn(owner reflect.Type, field, format string, args ...any) {
 }
 
 func fieldError(owner reflect.Type, field, format string, args ...any) error {
-	return fmt.Errorf("%s: field %s: %s", validation.TypeName(owner), field, fmt.Sprintf(format, args...))
+	return &validation.Finding{Owner: owner, Field: field, Text: fmt.Sprintf(format, args...)}
 }
 
 func addOnce(list []error, err error) []error {

@@ -80,19 +80,21 @@ func compile(e *Engine, t reflect.Type) *Plan {
 }
 
 func (c *compiler) mistake(at *site, err error) {
-	c.mistakes = append(c.mistakes, errs.Split(errs.Prefix(at.String(), err))...)
+	for _, err := range errs.Split(err) {
+		c.mistakes = append(c.mistakes, at.finding(err.Error()))
+	}
 }
 
 func (c *compiler) doubt(at *site, text string) {
-	c.doubts = append(c.doubts, fmt.Errorf("%s: %s", at, text))
+	c.doubts = append(c.doubts, at.finding(text))
 }
 
-func (at *site) String() string {
+func (at *site) finding(text string) error {
 	key := "validate"
 	if _, ok := at.field.Tag.Lookup(key); !ok {
 		key = "binding"
 	}
-	return fmt.Sprintf("%s: field %s: %s:%q", TypeName(at.owner), at.field.Name, key, Tag(at.field.Tag))
+	return &Finding{Owner: at.owner, Field: at.field.Name, Text: fmt.Sprintf("%s:%q: %s", key, Tag(at.field.Tag), text)}
 }
 
 // TypeName names t in a mistake, where the declaration of an unnamed struct would drown the message.
