@@ -22,8 +22,7 @@ func (c *Class) Inject(b *framework.Builder) error {
 	components = slices.DeleteFunc(components, isSelf)
 	for _, f := range untaggedNilFields(c.value, nil) {
 		if i := slices.IndexFunc(components, func(component container.Info) bool { return fits(component.Type, f.Type) }); i >= 0 {
-			b.Warn(c.Name, fmt.Errorf("the field %[1]s is nil and has no inject tag, so a handler that uses it will panic; "+
-				"tag it `inject:%[2]q` to get that component, or `inject:%[3]q` if it is meant to be nil", f.Name, components[i].Name, tags.NoInject))
+			b.Warn(c.Name, tags.ForgottenInject(f.Name, components[i].Name))
 		}
 	}
 	return err
