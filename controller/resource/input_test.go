@@ -89,6 +89,10 @@ func TestTypedActionsTakeEveryKindOfInput(t *testing.T) {
 		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[name]=a", want: `{"data":{"filter":{"name":"a","tenant":7}}}`},
 		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[tenant]=7", want: `{"data":{"filter":{"tenant":7}}}`},
 		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[TENANT]=1", want: `tenant has another value already`},
+		{action: `search?filter={"$or":[{"name":"a"}]}`, want: `"status":400`},
+		{set: resource.Params{Filter: object{"tenant": 7}}, action: "search?filter[nmae]=a", want: `"field":"filter.nmae","message":"nmae is not a condition`},
+		{set: resource.Params{Filter: object{"owner": 7}}, action: "search?filter[name]=a", want: `"status":500`},
+		{set: resource.Params{Filter: object{"owner": 7}}, action: "search", want: `"status":500`},
 
 		{action: "book", body: `[{"text":"a"}]`, media: jsonType, want: `{"data":[{"text":"a","userId":0}]}`},
 		{action: "book", body: `[{"text":"a"},{}]`, media: jsonType, want: `"field":"[1].text"`},

@@ -21,6 +21,8 @@ import (
 type Values interface {
 	// Param returns the value of a query parameter, or nil.
 	Param(name string) any
+	// SentFilter returns the client's own part of the [Conditions].
+	SentFilter() Conditions
 	Body() Body
 }
 
@@ -58,6 +60,9 @@ func (f *filler) queryValues(slots []slot, state []progress) {
 		}
 		value := f.values.Param(s.key)
 		if filter, ok := value.(Conditions); ok {
+			if s.Nested {
+				f.requirePlaces(s, filter)
+			}
 			if value = map[string]any(filter); s.Nested && !s.nest.holds(and) {
 				value = f.conjoin(s.nest, nil, value, place{path: s.Name})
 			}
@@ -69,6 +74,52 @@ func (f *filler) queryValues(slots []slot, state []progress) {
 }
 
 const and = "$and"
+
+// requirePlaces refuses a condition that the field cannot hold, as the handler would reach more rows without it.
+func (f *filler) requirePlaces(s *slot, filter Conditions) {
+	at, found := f.unplaced(s.nest, filter, place{path: s.Name})
+	if !found {
+		return
+	}
+	if sent, byClient := f.unplaced(s.nest, f.values.SentFilter(), place{path: s.Name}); byClient {
+		f.faultAt(sent, "is not a condition that this action takes", nil)
+	} else {
+		f.broken = fmt.Errorf("the defaults or a middleware set %s, which %v has no member for; add one, or make the field a map[string]any", at.path, s.nest.typ)
+	}
+}
+
+// unplaced finds the first member of value that n has no place for.
+func (f *filler) unplaced(n *nest, value any, at place) (place, bool) {
+	switch value := f.generic(value).(type) {
+	case []any:
+		if n.kind == listNest {
+			n = n.elem
+		}
+		for _, item := range value {
+			if first, found := f.unplaced(n, item, at); found {
+				return first, true
+			}
+		}
+	case map[string]any:
+		if n.kind != structNest && n.kind != mapNest {
+			break
+		}
+		for _, key := range slices.Sorted(maps.Keys(value)) {
+			name, inner := n.inside(key)
+			within := at.member(name)
+			if key == and && !n.holds(and) { // conjoin takes its parts as n's own
+				inner, within = n, at
+			}
+			if inner == nil {
+				return within, true
+			}
+			if first, found := f.unplaced(inner, value[key], within); found {
+				return first, true
+			}
+		}
+	}
+	return at, false
+}
 
 // conjoin returns what a and b say together, without $and. Two values for one member are a fault, as
 // choosing either would drop a condition.
