@@ -30,8 +30,9 @@ type call struct {
 	conditions conditions     // kept only for extensions
 	sentKeys   any            // the body of a link action
 
-	list  []any  // the body, if it is a list that may be answered in parts
-	asked *asked // nil unless the call may be
+	list     []any          // the body, if it is a list that may be answered in parts
+	unpicked map[string]any // members of the body that the client wants left out
+	asked    *asked         // nil unless the call may be
 }
 
 func callOf(req *framework.Request) *call {
@@ -111,6 +112,9 @@ func (c *call) begin(sent Params) {
 }
 
 func (c *call) addValues(values any) {
+	if object, ok := values.(map[string]any); ok && c.action.hasParts && len(c.params.Extra) > 0 {
+		values = c.pick(object)
+	}
 	if c.api.extended {
 		c.public.Sent.ValueKeys, c.public.Form = keysOf(values), c.body == formBody
 		c.list, _ = values.([]any)

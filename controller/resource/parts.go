@@ -28,6 +28,22 @@ type asked struct {
 	header [2]http.Header // for parts without If-Match, and with it
 }
 
+// pick sets aside what is not to be written before any middleware sees the
+// body. Later it could not be told from an equal value that a guard has forced.
+func (c *call) pick(sent map[string]any) map[string]any {
+	picks := c.action.resource.stock.Picks(c.params.Extra)
+	picked := make(map[string]any, len(sent))
+	c.unpicked = map[string]any{}
+	for member, value := range sent {
+		if picks(member) {
+			picked[member] = value
+		} else {
+			c.unpicked[member] = value
+		}
+	}
+	return picked
+}
+
 // remember keeps what the parts will start from, as middleware further in may change it.
 func (c *call) remember(req *framework.Request) {
 	filter := c.Filter(req)
@@ -54,7 +70,7 @@ func (c *call) Asked() extend.Asked {
 	p := &c.asked.params
 	_, byParts := p.Extra[keyParam].(map[string]any)
 	one := p.ResourceKey != "" || byParts
-	return extend.Asked{Values: p.Values, Extra: p.Extra, One: one, Keyed: one || p.Extra[keyParam] != nil}
+	return extend.Asked{Values: p.Values, Unpicked: c.unpicked, Extra: p.Extra, One: one, Keyed: one || p.Extra[keyParam] != nil}
 }
 
 // IsStock implements [extend.Composer].

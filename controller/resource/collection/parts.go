@@ -8,6 +8,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/suggest"
@@ -56,6 +57,7 @@ func (all *served) addParts(s *extend.Stock[resource.Definition], c *collection,
 	name, actions := s.Definition.Name, s.Definition.Actions
 	res := compose.Resource{Collection: all.composed[c.model], Name: name, Under: r}
 	s.Split = map[string]framework.MiddlewareFunc{"create": res.Split("create"), "update": res.Split("update")}
+	s.Picks = pick.Members
 	if r != nil && !r.ToMany() {
 		return
 	}

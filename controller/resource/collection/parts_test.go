@@ -196,7 +196,10 @@ func TestWhitelistAndBlacklist(t *testing.T) {
 		api := defineBilling(t, db)
 		api.RegisterActionMiddleware("bills:create", merging(resource.Params{Values: object{"status": "draft"}}))
 		api.RegisterActionMiddleware("buyers:update", merging(resource.Params{Extra: object{"whitelist": []string{"name"}}}))
+		api.RegisterActionMiddleware("items:firstOrCreate", merging(resource.Params{Values: object{"memo": "forced"}}))
 		serveOpenly(t, api).run(t,
+			step{do: `POST items:firstOrCreate?filterKeys=amount&blacklist=memo&fields=memo {"amount":7,"memo":"forced"}`, status: 201, data: `{"memo":"forced"}`},
+			step{do: `POST bills:firstOrCreate?filterKeys=code&whitelist=status&fields=id {"code":"a"}`, data: `{"id":1}`},
 			step{do: `PUT bills/1?whitelist[]=status {"code":"z","status":"paid","nonsense":1}`, data: `{"id":1,"code":"a","status":"paid","buyerId":1}`},
 			step{do: `PUT bills/1?blacklist=status,items&fields=code,status,items.id {"code":"z","status":"x","items":[]}`,
 				data: `{"code":"z","status":"paid","items":[{"id":1},{"id":2}]}`},

@@ -52,6 +52,8 @@ type Stock[D any] struct {
 
 	// Split holds the middleware by which an action answers in parts, with its [Composer].
 	Split map[string]framework.MiddlewareFunc
+	// Picks reads from the extra parameters of such actions which members of the body are to be written.
+	Picks func(extra map[string]any) func(member string) bool
 	// Composed maps an action that is nothing but parts to each "resource:action" that it runs, the reads first.
 	Composed map[string][]string
 }

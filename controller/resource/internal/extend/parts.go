@@ -20,7 +20,9 @@ type Composer interface {
 // Asked is what a client wants of a request that may be answered in parts. Read only.
 type Asked struct {
 	Values any
-	Extra  map[string]any
+	// Unpicked are the members of the body that [Stock.Picks] has kept out of Values.
+	Unpicked map[string]any
+	Extra    map[string]any
 	// One says that the URL names a record by its key, and Keyed that it names one or more.
 	One, Keyed bool
 }

@@ -56,7 +56,7 @@ func (u *upsert) read() error {
 		return err
 	case names == nil:
 		return refuse.Field(http.StatusBadRequest, keysParam, "%s is required; name the fields to find the record by, as in %[1]s[]=isbn", keysParam)
-	case u.record.object == nil:
+	case u.record.object == nil && len(u.asked.Unpicked) == 0:
 		return refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
 	case u.asked.Keyed:
 		return refuse.Field(http.StatusBadRequest, "", "%s find the record, so the URL takes no key", keysParam)
@@ -78,6 +78,9 @@ func (u *upsert) condition(path string) (map[string]any, error) {
 	names := strings.Split(path, ".")
 	f := u.Model.Field(names[0])
 	value, sent := u.record.object[names[0]]
+	if !sent {
+		value, sent = u.asked.Unpicked[names[0]]
+	}
 	for i := 1; f != nil && i < len(names); i++ {
 		parts, _ := model.Plain(value).(map[string]any)
 		f = f.Part(names[i])

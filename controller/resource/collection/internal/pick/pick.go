@@ -36,6 +36,13 @@ func Read(extra map[string]any, m *model.Model, known func(m *model.Model, membe
 	return f, err
 }
 
+// Members reports which members the lists pick. Their mistakes are left to [Read].
+func Members(extra map[string]any) func(member string) bool {
+	only, _ := Names(extra, Whitelist)
+	not, _ := Names(extra, Blacklist)
+	return Fields{only, not}.Has
+}
+
 func exists(m *model.Model, path string, known func(*model.Model, string) bool) bool {
 	name, rest, dotted := strings.Cut(path, ".")
 	if r := m.Relation(name); r != nil {
