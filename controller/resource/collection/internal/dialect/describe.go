@@ -103,7 +103,7 @@ func sizes(declared string) (first, second int, given bool) {
 
 // qualified splits the name of a table from that of its schema, which may be empty.
 func qualified(name string) (schema, table string) {
-	name = strings.NewReplacer("`", "", `"`, "").Replace(name)
+	name = strings.ReplaceAll(strings.ReplaceAll(name, "`", ""), `"`, "")
 	if schema, table, ok := strings.Cut(name, "."); ok {
 		return schema, table
 	}

@@ -17,12 +17,14 @@ const pgVersion = `SELECT md5(concat(rels,
 		ARRAY(SELECT xmin FROM pg_attribute WHERE attrelid = ANY(rels) AND attnum > 0 ORDER BY attrelid, attnum),
 		ARRAY(SELECT xmin FROM pg_index WHERE indrelid = ANY(rels) ORDER BY indexrelid),
 		ARRAY(SELECT xmin FROM pg_trigger WHERE tgrelid = ANY(rels) ORDER BY oid),
+		ARRAY(SELECT xmin FROM pg_class WHERE oid = ANY(rels) ORDER BY oid),
 		ARRAY(SELECT xmin FROM pg_enum ORDER BY oid)))
 	FROM (WITH ` + pgAsked + ` SELECT array_agg(rel) AS rels FROM asked) r`
 
 const pgTables = `WITH ` + pgAsked + `
 	SELECT place, CAST(CAST(rel AS regclass) AS text), relkind IN ('v', 'm'), relkind NOT IN ('v', 'm') OR pg_relation_is_updatable(rel, true) <> 0,
-		EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND tgtype & 6 = 6)
+		EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND tgtype & 6 = 6),
+		relkind = 'r' AND NOT (relhasrules OR relhassubclass OR relrowsecurity OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND NOT tgisinternal))
 	FROM asked JOIN pg_class ON oid = rel`
 
 // pgColumns follows each column's domains down to their type.
@@ -82,7 +84,7 @@ func (d postgres) Describe(db *gorm.DB, names []string) (map[string]*Table, erro
 	asked, all := d.asked(db, names), make([]Table, len(names))
 	var place int
 	var t Table
-	err := each(db, pgTables, asked, []any{&place, &t.Name, &t.View, &t.Writable, &t.Triggered}, func() { all[place] = t })
+	err := each(db, pgTables, asked, []any{&place, &t.Name, &t.View, &t.Writable, &t.Triggered, &t.Passive}, func() { all[place] = t })
 	if err != nil {
 		return nil, err
 	}

@@ -60,6 +60,7 @@ func (d sqlite) table(db *gorm.DB, schema, name string, zone *time.Location) (*T
 	if err != nil {
 		return nil, err
 	}
+	t.Passive = !t.Writable && !t.View
 	t.Writable = t.Writable || !t.View
 	var c Column
 	var place int

@@ -14,6 +14,8 @@ type Table struct {
 	Writable bool
 	// Triggered says that a trigger runs before an insert, and may fill any column.
 	Triggered bool
+	// Passive says that it is known to keep a row as it was written: it has no trigger, rule or policy.
+	Passive bool
 
 	Columns []*Column
 	Key     []string
