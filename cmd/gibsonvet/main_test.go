@@ -27,12 +27,13 @@ func TestUnderGoVet(t *testing.T) {
 	out, err := run("build", "-buildvcs=false", "-ldflags=-s -buildid=test", "-o", tool, "./cmd/gibsonvet")
 	require.NoError(t, err, out)
 
-	out, err = run("vet", "-vettool="+tool, "./internal/vet/testdata/correct", "./internal/vet/testdata/shared")
+	out, err = run("vet", "-vettool="+tool, "./internal/vet/testdata/correct", "./internal/vet/testdata/shared", "./internal/vet/testdata/modular/whole")
 	require.NoError(t, err, out)
 	assert.Empty(t, out)
 
-	out, err = run("vet", "-vettool="+tool, "./internal/vet/testdata/wrong")
+	out, err = run("vet", "-vettool="+tool, "./internal/vet/testdata/wrong", "./internal/vet/testdata/modular/bare")
 	require.Error(t, err, out)
+	assert.Contains(t, out, `modular/books/books.go:22: the field Store is nil`)
 	assert.Contains(t, out, `wrong/handlers.go:15:31: Misspelt has no method "Shwo"; did you mean "Show"?`)
 	assert.Contains(t, out, `Foreign has no method "List"`)
 	assert.Contains(t, out, `but GET /tenants/:tenant/books/:bookId has no such parameter`)

@@ -48,6 +48,7 @@ type class struct {
 
 	pos      token.Pos // of the type's declaration, if that is in the package under analysis
 	abstract bool      // another package may yet add handlers and a prefix
+	mount
 }
 
 // member is a field that declares a route or an action.

@@ -1,30 +1,59 @@
 package vet
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"go/types"
+	"net/http"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/analysis"
 
+	"github.com/gibson/gibson/internal/errs"
 	"github.com/gibson/gibson/internal/suggest"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 // checkMember checks one route or action: its handler, and that handler's input.
 func (c *checker) checkMember(k *class, m member) {
-	params := c.parametersOf(k, m)
+	params, verbs := c.parametersOf(k, m), c.verbsOf(k, m)
 	signature := c.handlerOf(k, m)
 	if signature == nil {
 		return
 	}
-	if mend := signatureMend(signature); mend != "" {
-		c.reportf(c.place(m, "handler"), "the method %s of %s has the wrong signature; %s", m.handler(), k.name(), mend)
+	if fix := signatureFix(signature); fix != "" {
+		c.reportf(c.place(m, "handler"), "the method %s of %s has the wrong signature; %s", m.handler(), k.name(), fix)
 	} else if signature.Params().Len() == 2 {
 		input := signature.Params().At(1).Type()
-		c.checkInputKeys(input, map[types.Type]bool{})
-		c.checkPathFields(m, input, params)
+		c.checkInput(use{input, c.place(m, "handler"), verbs})
+		c.checkPathFields(k, m, input, params)
 	}
+}
+
+// verbsOf returns the methods that a member is meant for, and reports those that an action cannot take.
+func (c *checker) verbsOf(k *class, m member) []string {
+	if k.path != resourcePath {
+		return []string{m.verb()}
+	}
+	action := cmp.Or(strings.TrimSpace(m.tag.Get("name")), tags.DefaultName(m.handler()))
+	methods, err := tags.Methods(m.tag.Get("methods"))
+	for _, err := range errs.Split(errors.Join(err, tags.UntakenMethods(action, methods))) {
+		c.reportf(c.place(m, "methods"), "%v", err)
+	}
+	switch {
+	case methods != nil:
+		return methods
+	case action == "list" || action == "get":
+		return []string{http.MethodGet}
+	}
+	return []string{http.MethodPost}
+}
+
+// verb is the method of a route.
+func (m member) verb() string {
+	return strings.ToUpper(types.Unalias(m.Type()).(*types.Named).Obj().Name())
 }
 
 func (m member) handler() string { return strings.TrimSpace(m.tag.Get("handler")) }
@@ -66,14 +95,18 @@ func (c *checker) handlerOf(k *class, m member) *types.Signature {
 	return nil
 }
 
-// signatureMend says how to make a handler of a method, or nothing if it is one.
+// signatureFix says how to make a handler of a method, or nothing if it is one.
 // A type parameter is taken to stand for a type that fits.
-func signatureMend(s *types.Signature) string {
-	if mend := parametersMend(s.Params()); mend != "" {
-		return mend
+func signatureFix(s *types.Signature) string {
+	if fix := parametersFix(s.Params()); fix != "" {
+		return fix
 	}
 	switch out := s.Results(); {
 	case out.Len() == 1 && (isResponse(out.At(0).Type()) || isError(out.At(0).Type()) || isTypeParam(out.At(0).Type())):
+	case out.Len() == 2 && wrapsReply(out.At(0).Type()):
+		return "return the framework.Reply itself, by value"
+	case out.Len() == 2 && isReplyOfResponse(out.At(0).Type()):
+		return "return the Response itself, which has a status and headers"
 	case out.Len() == 2 && isBody(out.At(0).Type()) && (isError(out.At(1).Type()) || isTypeParam(out.At(1).Type())):
 	default:
 		return "return framework.Response, (Out, error) or error"
@@ -81,7 +114,7 @@ func signatureMend(s *types.Signature) string {
 	return ""
 }
 
-func parametersMend(in *types.Tuple) string {
+func parametersFix(in *types.Tuple) string {
 	if in.Len() < 1 || in.Len() > 2 || !isPointerTo(in.At(0).Type(), "Request") && !isTypeParam(in.At(0).Type()) {
 		return "take (*framework.Request) or (*framework.Request, *In)"
 	}

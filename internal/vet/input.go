@@ -2,23 +2,32 @@ package vet
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
-	"slices"
+	"reflect"
 
-	"golang.org/x/tools/go/types/typeutil"
-
+	"github.com/gibson/gibson/internal/binding/sourcetag"
+	"github.com/gibson/gibson/internal/errs"
 	"github.com/gibson/gibson/internal/tags"
 )
 
-// checkBind checks the input of a call of Request.Bind, if node is one.
-func (c *checker) checkBind(node ast.Node) {
-	call, ok := node.(*ast.CallExpr)
-	if !ok || len(call.Args) != 1 || c.isIgnored(call.Pos()) {
-		return
+// checkBind checks the input of a call, if that is to Request.Bind.
+func (c *checker) checkBind(call *ast.CallExpr) {
+	if len(call.Args) == 1 && c.callee(call) == "(*"+frameworkPath+".Request).Bind" && !c.isIgnored(call.Pos()) {
+		c.checkInput(use{input: c.pass.TypesInfo.TypeOf(call.Args[0]), pos: call.Pos()})
 	}
-	if fn := typeutil.StaticCallee(c.pass.TypesInfo, call); fn != nil && fn.FullName() == "(*"+frameworkPath+".Request).Bind" {
-		c.checkInputKeys(c.pass.TypesInfo.TypeOf(call.Args[0]), map[types.Type]bool{})
-	}
+}
+
+// use is a place that binds an input.
+type use struct {
+	input types.Type // a pointer
+	pos   token.Pos  // takes the reports on the fields of other packages
+	verbs []string   // of a route or an action
+}
+
+func (c *checker) checkInput(u use) {
+	c.checkInputKeys(u.input, map[types.Type]bool{})
+	c.planInput(u)
 }
 
 // checkInputKeys checks the tags of an input, and of the structs that it embeds or holds in its body.
@@ -27,8 +36,8 @@ func (c *checker) checkInputKeys(t types.Type, seen map[types.Type]bool) {
 		return
 	}
 	seen[t] = true
-	if isNamed(t, frameworkPath, "Optional") {
-		c.checkInputKeys(types.Unalias(t).(*types.Named).TypeArgs().At(0), seen)
+	if elem := optionalElem(t); elem != nil {
+		c.checkInputKeys(elem, seen)
 		return
 	}
 	switch shape := t.Underlying().(type) {
@@ -37,7 +46,7 @@ func (c *checker) checkInputKeys(t types.Type, seen map[types.Type]bool) {
 	case *types.Struct:
 		for _, f := range fieldsOf(shape) {
 			c.checkInputField(f)
-			if f.Embedded() || f.Exported() && f.tag.Get("json") != "-" && !decodesItself(f.Type()) {
+			if f.Embedded() || f.Exported() && f.tag.Get("json") != "-" && !sourcetag.Provided(reflect.StructField{Tag: f.tag}) && !decodesItself(f.Type()) {
 				c.checkInputKeys(f.Type(), seen)
 			}
 		}
@@ -45,19 +54,21 @@ func (c *checker) checkInputKeys(t types.Type, seen map[types.Type]bool) {
 }
 
 func (c *checker) checkInputField(f field) {
-	if !c.isLocal(f) {
-		return
+	if c.isLocal(f) {
+		for _, err := range tagMistakes(f) {
+			c.reportTag(f, err)
+		}
 	}
+}
+
+// tagMistakes returns the misspelt keys and the fault in the syntax of an input field's tag.
+func tagMistakes(f field) []error {
 	pairs, err := tags.Parse(string(f.tag))
-	for _, err := range append(tags.CheckTypos(pairs, tags.InputKeys()), err) {
-		c.reportTag(f, err)
-	}
+	return append(tags.CheckTypos(pairs, tags.InputKeys()), errs.Split(err)...)
 }
 
 // decodesItself reports whether the binder leaves the fields of t to t's own code.
 func decodesItself(t types.Type) bool {
 	t = indirect(t)
-	return !isNamed(t, frameworkPath, "Optional") && slices.ContainsFunc(methodNames(t), func(name string) bool {
-		return name == "UnmarshalJSON" || name == "UnmarshalText"
-	})
+	return !isNamed(t, frameworkPath, "Optional") && hasAny(methodNames(t), "UnmarshalJSON", "UnmarshalText")
 }

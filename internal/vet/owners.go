@@ -4,13 +4,13 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"slices"
 )
 
 // owners returns the classes that must be complete. A struct that another one embeds may leave
 // handlers and a prefix to that one, so it counts by itself only if it is registered too.
 func (c *checker) owners(g grammar) []*class {
 	var declared, owners []*class
+	mounts := c.mounts(g)
 	extended := map[token.Pos]bool{}
 	for _, d := range c.declarations() {
 		k := readClass(d.typ, g)
@@ -18,6 +18,7 @@ func (c *checker) owners(g grammar) []*class {
 			continue
 		}
 		k.pos, k.abstract = d.pos, d.public && len(k.bases) == 0
+		k.mount = c.unseenMount(d.typ, mounts)
 		declared = append(declared, k)
 		for _, parent := range k.parents {
 			extended[identity(parent)] = true
@@ -32,9 +33,10 @@ func (c *checker) owners(g grammar) []*class {
 			owners = append(owners, k)
 		}
 	}
-	for _, t := range c.registered(g) {
-		k := readClass(t, g)
-		if named, ok := types.Unalias(t).(*types.Named); ok && named.Obj().Pkg() == c.pass.Pkg {
+	for _, at := range mounts {
+		k := readClass(at.of, g)
+		k.mount = at
+		if named, ok := types.Unalias(at.of).(*types.Named); ok && named.Obj().Pkg() == c.pass.Pkg {
 			k.pos = named.Obj().Pos()
 		}
 		owners = append(owners, k)
@@ -68,7 +70,7 @@ func (c *checker) declarations() (found []declaration) {
 				name := c.pass.TypesInfo.Defs[n.Name]
 				_, literal := n.Type.(*ast.StructType)
 				if t, ok := name.Type().(*types.Named); literal || ok && t.NumMethods() > 0 {
-					public := name.Exported() && name.Parent() == c.pass.Pkg.Scope() && c.pass.Pkg.Name() != "main"
+					public := name.Exported() && name.Parent() == c.pass.Pkg.Scope() && !c.isMain()
 					found = append(found, declaration{name.Type(), n.Pos(), public, !literal})
 				}
 			case *ast.StructType:
@@ -77,21 +79,6 @@ func (c *checker) declarations() (found []declaration) {
 				}
 			}
 		}
-	}
-	return found
-}
-
-// registered returns the types that the package passes to Register, in the order of the source.
-func (c *checker) registered(g grammar) (found []types.Type) {
-	var calls []*ast.Ident
-	for name := range c.pass.TypesInfo.Instances {
-		if fn, ok := c.pass.TypesInfo.Uses[name].(*types.Func); ok && fn.FullName() == g.path+".Register" && !c.isIgnored(name.Pos()) {
-			calls = append(calls, name)
-		}
-	}
-	slices.SortFunc(calls, func(a, b *ast.Ident) int { return int(a.Pos() - b.Pos()) })
-	for _, name := range calls {
-		found = append(found, c.pass.TypesInfo.Instances[name].TypeArgs.At(0))
 	}
 	return found
 }

@@ -38,13 +38,26 @@ func (c *checker) checkMarker(f field, keys []string) {
 		c.reportTag(f, err)
 	}
 	for _, pair := range pairs {
-		if pair.Key != "middleware" && pair.Key != "skip" {
-			continue
-		}
-		if _, err := tags.ParseRefs(pair.Value); err != nil {
+		if err := checkValue(pair); err != nil && slices.Contains(keys, pair.Key) {
 			c.reportf(c.at(f, pair.Key), "%v", err)
 		}
 	}
+}
+
+func checkValue(pair tags.Pair) (err error) {
+	switch pair.Key {
+	case "middleware", "skip":
+		_, err = tags.ParseRefs(pair.Value)
+	case "status":
+		_, err = tags.Status(pair.Value)
+	case "errors":
+		_, err = tags.Errors(pair.Value)
+	case "deprecated":
+		_, err = tags.Deprecated(pair.Value)
+	case "tag":
+		_, err = tags.Heading(pair.Value)
+	}
+	return err
 }
 
 // checkPlain checks a field of a class that is neither a Base nor a member.
@@ -53,6 +66,7 @@ func (c *checker) checkPlain(k *class, f field) {
 		return
 	}
 	c.checkInject(f)
+	c.checkForgottenInject(k, f)
 	for _, key := range []string{"handler", "middleware", "route", "skip"} {
 		if _, ok := f.tag.Lookup(key); ok {
 			c.reportf(c.at(f, key), "the tag %s has no effect on a field of type %s; put it on %s.Base or a field such as _ %[3]s.%s",

@@ -1,8 +1,12 @@
 package vet
 
 import (
+	"go/ast"
+	"go/constant"
 	"go/types"
 	"slices"
+
+	"golang.org/x/tools/go/types/typeutil"
 )
 
 const (
@@ -54,6 +58,53 @@ func indirect(t types.Type) types.Type {
 func structOf(t types.Type) *types.Struct {
 	s, _ := indirect(t).Underlying().(*types.Struct)
 	return s
+}
+
+// optionalElem returns the T of a framework.Optional[T], or nil for any other type.
+func optionalElem(t types.Type) types.Type { return typeArgument(t, "Optional") }
+
+// typeArgument returns the T of the framework's generic type name[T], or nil for any other type.
+func typeArgument(t types.Type, name string) types.Type {
+	if !isNamed(t, frameworkPath, name) || types.Unalias(t).(*types.Named).TypeArgs().Len() == 0 {
+		return nil
+	}
+	return types.Unalias(t).(*types.Named).TypeArgs().At(0)
+}
+
+// layersOf lists t and what its pointers, Optionals, lists and maps hold, from the outside in.
+func layersOf(t types.Type) []types.Type {
+	layers := []types.Type{types.Unalias(t)}
+	for i := 0; i < len(layers); i++ {
+		inner := []types.Type{optionalElem(layers[i])}
+		if u, ok := layers[i].Underlying().(interface{ Elem() types.Type }); ok {
+			inner[0] = u.Elem()
+		}
+		if u, ok := layers[i].Underlying().(*types.Map); ok {
+			inner = append(inner, u.Key())
+		}
+		for _, t := range inner {
+			if t != nil && !slices.Contains(layers, types.Unalias(t)) {
+				layers = append(layers, types.Unalias(t))
+			}
+		}
+	}
+	return layers
+}
+
+// callee returns the full name of the function that is called, or "" if that is not fixed.
+func (c *checker) callee(call *ast.CallExpr) string {
+	if fn := typeutil.StaticCallee(c.pass.TypesInfo, call); fn != nil {
+		return fn.FullName()
+	}
+	return ""
+}
+
+// constant returns the value of e if it is a constant string.
+func (c *checker) constant(e ast.Expr) (string, bool) {
+	if value := c.pass.TypesInfo.Types[e].Value; value != nil && value.Kind() == constant.String {
+		return constant.StringVal(value), true
+	}
+	return "", false
 }
 
 // methodNames lists the exported methods of *t, promoted ones included.

@@ -1,5 +1,5 @@
 // Package vet is the analyzer behind cmd/gibsonvet. It finds in source code the mistakes in
-// tags that Build would find at start-up, and the misuses of next that only a request would show.
+// tags that Build would refuse or warn of at start-up, and the misuses of next that only a request would show.
 package vet
 
 import (
@@ -19,10 +19,12 @@ func NewAnalyzer() *analysis.Analyzer {
 		Name: "gibsonvet",
 		Doc: "check Gibson's struct tags and middleware\n\n" +
 			"It reports missing and ill-typed handlers, misspelt tag keys, malformed middleware lists,\n" +
-			"path fields that a route lacks, and middleware that drops the result of next or calls it twice.\n" +
+			"path fields that a route lacks, tags and rules of an input that will not do what they say,\n" +
+			"forgotten inject tags, and middleware that drops the result of next or calls it twice.\n" +
 			"A comment " + ignoreDirective + " followed by a reason silences a line, a declaration or a file.",
-		Requires: []*analysis.Analyzer{ctrlflow.Analyzer},
-		Run:      run,
+		Requires:  []*analysis.Analyzer{ctrlflow.Analyzer},
+		FactTypes: []analysis.Fact{new(graph)},
+		Run:       run,
 	}
 }
 
@@ -32,6 +34,13 @@ type checker struct {
 	ignored  []span
 	reported map[finding]bool
 	syntax   map[token.Pos]*ast.Field // by the position of each field that this package declares
+
+	calls      []*ast.CallExpr
+	values     map[types.Object][]ast.Expr // all that is assigned to each variable; nil for a value that has no expression
+	components []component
+	signs      map[sign]bool
+	doubts     []doubt
+	makesApp   bool // the package calls framework.New with all its options
 }
 
 // finding identifies a report, as one field may be reached from several controllers.
@@ -41,28 +50,48 @@ type finding struct {
 }
 
 func run(pass *analysis.Pass) (any, error) {
-	c := &checker{pass: pass, reported: map[finding]bool{}, syntax: map[token.Pos]*ast.Field{}}
+	c := &checker{
+		pass: pass, reported: map[finding]bool{}, syntax: map[token.Pos]*ast.Field{},
+		values: map[types.Object][]ast.Expr{}, signs: map[sign]bool{},
+	}
 	var structs []*types.Struct
-	var uses []ast.Node
+	var functions []ast.Node
 	for _, file := range pass.Files {
 		c.ignored = append(c.ignored, ignoredSpans(pass, file)...)
 		for node := range ast.Preorder(file) {
+			c.noteValues(node)
 			switch n := node.(type) {
 			case *ast.StructType:
 				structs = append(structs, c.index(n))
-			case *ast.FuncDecl, *ast.FuncLit, *ast.CallExpr:
-				uses = append(uses, n)
+			case *ast.FuncDecl, *ast.FuncLit:
+				functions = append(functions, n)
+			case *ast.CallExpr:
+				c.calls = append(c.calls, n)
 			}
 		}
 	}
+
+	c.importGraph()
+	for _, node := range functions {
+		c.noteEnum(node)
+	}
+	for _, call := range c.calls {
+		c.noteOptions(call)
+		c.noteComponents(call)
+	}
+
 	for _, s := range structs {
 		c.checkTags(s)
 	}
 	c.checkOwners()
-	for _, node := range uses {
+	for _, node := range functions {
 		c.checkMiddleware(node)
-		c.checkBind(node)
 	}
+	for _, call := range c.calls {
+		c.checkBind(call)
+		c.checkEncoded(call)
+	}
+	c.settleDoubts()
 	return nil, nil
 }
 

@@ -2,6 +2,9 @@ package vet_test
 
 import (
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -13,6 +16,7 @@ import (
 	"github.com/gibson/gibson/internal/test/testenv"
 	"github.com/gibson/gibson/internal/vet"
 	"github.com/gibson/gibson/internal/vet/testdata/correct"
+	"github.com/gibson/gibson/internal/vet/testdata/inputs"
 	"github.com/gibson/gibson/internal/vet/testdata/wrong"
 )
 
@@ -21,7 +25,45 @@ func TestReportsAndFixes(t *testing.T) {
 	t.Setenv("CGO_ENABLED", "0")
 	t.Setenv("GOFLAGS", os.Getenv("GOFLAGS")+" -tags=nomsgpack") // leaves out the largest of Gin's dependencies
 	const dir = "./internal/vet/testdata/"
-	analysistest.RunWithSuggestedFixes(t, testenv.Root(), vet.NewAnalyzer(), dir+"shared", dir+"correct", dir+"wrong", dir+"ignored")
+	results := analysistest.RunWithSuggestedFixes(t, testenv.Root(), vet.NewAnalyzer(),
+		dir+"shared", dir+"correct", dir+"wrong", dir+"ignored", dir+"inputs",
+		dir+"modular/dto", dir+"modular/books", dir+"modular/bare", dir+"modular/whole")
+
+	reports := map[string][]string{} // by file
+	for _, result := range results {
+		for _, d := range result.Action.Diagnostics {
+			if pkg := result.Action.Package; pkg.Name == "inputs" {
+				file := filepath.Base(pkg.Fset.File(d.Pos).Name())
+				reports[file] = append(reports[file], d.Message)
+			}
+		}
+	}
+	for file, part := range map[string]func(*framework.App){"right.go": inputs.Right, "warned.go": inputs.Warned, "refused.go": inputs.Refused} {
+		t.Run("Build says the same of "+file, func(t *testing.T) {
+			app := inputs.New(part)
+			_, err := app.Build()
+			said := app.Warnings()
+			if assert.Equal(t, file == "refused.go", err != nil, err) && err != nil {
+				said = strings.Split(err.Error(), "\n")
+			}
+			assertSame(t, said, reports[file])
+		})
+	}
+}
+
+// assertSame pairs each line from Build with a report in the same words. Build adds where the mistake is,
+// and puts the package before the name of a type.
+func assertSame(t *testing.T, said, reports []string) {
+	t.Helper()
+	for _, line := range said {
+		line = strings.NewReplacer("inputs.mistakes,", "the input,", "inputs.", "").Replace(line)
+		if i := slices.IndexFunc(reports, func(report string) bool { return strings.Contains(line, report) }); i >= 0 {
+			reports = slices.Delete(reports, i, i+1)
+		} else {
+			t.Errorf("only Build says: %s", line)
+		}
+	}
+	assert.Empty(t, reports, "only the analyzer says these")
 }
 
 func build[T any]() error {
@@ -69,6 +111,7 @@ func TestBuildRefusesWhatIsReported(t *testing.T) {
 			`"NoRequest"`, `"Context"`, `"Three"`, `"ByValue"`, `"Scalar"`, `"Variadic"`,
 			`"Nothing"`, `"NoError"`, `"Swapped"`, `"TwoErrors"`, `"Pointer"`, `"OwnError"`,
 		}},
+		{build[wrong.Replies](), []string{`"Pointer"`, `"Embedded"`, `"Twice"`, `"Alone"`}},
 		{build[wrong.Instantiated](), []string{"pointer to a struct"}},
 		{build[wrong.Keys](), []string{`"midleware"`, `"handlr"`, `"rout"`, `"rotue"`, `"cache"`, `"injct"`, `"validat"`, `"qeury"`, `"jsno"`}},
 		{build[wrong.Syntax](), []string{"a name is empty", "never closed", "put commas", "closes nothing", "malformed tag", "repeated", "write :id", "no effect"}},

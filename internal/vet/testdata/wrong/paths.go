@@ -50,6 +50,8 @@ type Unscoped struct {
 
 func (*Unscoped) List(*Request) error { return nil }
 
+func registerUnscoped(app *framework.App) { controller.Register(app, &Unscoped{}) }
+
 type BySlug struct {
 	Slug string `path:"slug"` // want `but GET /:id has no such parameter`
 }

@@ -39,6 +39,8 @@ type Both struct {
 
 func (*Both) Show(*Request, *shared.ByID) error { return nil }
 
+func registerBoth(app *framework.App) { controller.Register(app, &Both{}) }
+
 func bind(req *Request) error {
 	var in struct {
 		Page int `query:"page" defualt:"1"` // want `did you mean "default"`
