@@ -27,7 +27,7 @@ func (c *checker) checkMember(k *class, m member) {
 		c.reportf(c.place(m, "handler"), "the method %s of %s has the wrong signature; %s", m.handler(), k.name(), fix)
 	} else if signature.Params().Len() == 2 {
 		input := signature.Params().At(1).Type()
-		c.checkInput(use{input, c.place(m, "handler"), verbs})
+		c.checkInput(use{input: input, pos: c.place(m, "handler"), verbs: verbs})
 		c.checkPathFields(k, m, input, params)
 	}
 }

@@ -28,7 +28,7 @@ func (c *checker) noteComponents(call *ast.CallExpr) {
 		if constructor, ok := t.Underlying().(*types.Signature); ok && callee == container+"Provide" && constructor.Results().Len() > 0 {
 			t = constructor.Results().At(0).Type()
 		}
-		if name, ok := c.constant(call.Args[0]); ok {
+		if name, ok := c.constant(call.Args[0]); ok && !c.pass.TypesInfo.Types[call.Args[1]].IsNil() {
 			c.components = append(c.components, component{name, t})
 		}
 	}
@@ -113,12 +113,13 @@ func (c *checker) checkForgottenInject(k *class, f field) {
 	if _, tagged, err := tags.Inject(string(f.tag)); tagged || err != nil || !f.Exported() || !takesComponent(f.Type()) {
 		return
 	}
-	if k.path != controllerPath || slices.Contains(methodNames(k.typ), "Start") { // which may set any field
+	starts := slices.Contains(methodNames(k.typ), "Start") // and may then set any field
+	if k.path != controllerPath || k.placement == elsewhere || starts {
 		return
 	}
 	for _, fit := range append(declaredComponent(f.Type()), c.components...) {
 		if types.AssignableTo(fit.typ, f.Type()) && !types.Identical(indirect(fit.typ), k.typ) {
-			c.suspect(f.Pos(), tags.ForgottenInject(f.Name(), fit.name).Error(), true, c.signSetOf(f.Var))
+			c.suspect(f.Pos(), tags.ForgottenInject(f.Name(), fit.name).Error(), !k.fresh, c.signSetOf(f.Var))
 			return
 		}
 	}

@@ -18,11 +18,20 @@ func (c *checker) checkBind(call *ast.CallExpr) {
 	}
 }
 
+// checkModel checks the rules of a collection's model, if the call defines one.
+func (c *checker) checkModel(call *ast.CallExpr) {
+	if index, ok := call.Fun.(*ast.IndexExpr); ok && c.callee(call) == resourcePath+"/collection.Define" && !c.isIgnored(call.Pos()) {
+		c.planInput(use{input: types.NewPointer(c.pass.TypesInfo.TypeOf(index.Index)), pos: call.Pos(), onlyRules: true})
+	}
+}
+
 // use is a place that binds an input.
 type use struct {
 	input types.Type // a pointer
 	pos   token.Pos  // takes the reports on the fields of other packages
 	verbs []string   // of a route or an action
+
+	onlyRules bool // it is validated, and not bound
 }
 
 func (c *checker) checkInput(u use) {

@@ -15,6 +15,7 @@ type mount struct {
 	call      token.Pos // of Register or RegisterIn
 	placement placement
 	prefix    string // of its group, if the placement is known
+	fresh     bool   // the value is made in the call, so no other package sets its fields
 }
 
 // placement says how much of the path above a class the source shows.
@@ -37,11 +38,11 @@ func (c *checker) mounts(g grammar) (found []mount) {
 		at := mount{of: instance.TypeArgs.At(0), call: name.Pos()}
 		if fn.Name() == "RegisterIn" {
 			at.placement = inGroup
-			isIt := func(call *ast.CallExpr) bool {
-				return spanOf(call.Fun).holds(at.call) && c.callee(call) == fn.FullName()
-			}
-			if i := slices.IndexFunc(c.calls, isIt); i >= 0 {
-				if prefix, ok := c.prefixOf(c.calls[i].Args[0]); ok {
+		}
+		for _, call := range c.calls {
+			if spanOf(call.Fun).holds(at.call) && len(call.Args) == 2 && c.callee(call) == fn.FullName() {
+				at.fresh = isFresh(call.Args[1])
+				if prefix, ok := c.prefixOf(call.Args[0]); ok {
 					at.placement, at.prefix = known, prefix
 				}
 			}
@@ -50,6 +51,15 @@ func (c *checker) mounts(g grammar) (found []mount) {
 	}
 	slices.SortFunc(found, func(a, b mount) int { return int(a.call - b.call) })
 	return found
+}
+
+// isFresh reports whether e is of the form &T{…}.
+func isFresh(e ast.Expr) bool {
+	address, ok := e.(*ast.UnaryExpr)
+	if ok {
+		_, ok = address.X.(*ast.CompositeLit)
+	}
+	return ok
 }
 
 // unseenMount is the mount of a class as it is declared.

@@ -28,10 +28,7 @@ func (c *checker) planInput(u use) {
 	withoutRules := map[*types.Var]bool{}
 	for again := true; again; {
 		m := &modeller{checker: c, models: map[types.Type]model{}, withoutRules: withoutRules}
-		plan, mistakes := m.plan(input)
-		if plan == nil {
-			return
-		}
+		mistakes, warnings, bodiless := m.plan(input, u.onlyRules)
 		again = false
 		for _, f := range m.findings(mistakes) {
 			if isRuleKey(f.key) && !withoutRules[f.Origin()] {
@@ -39,17 +36,23 @@ func (c *checker) planInput(u use) {
 			}
 			m.reportFinding(u, f, true)
 		}
-		for _, f := range m.findings(plan.Warnings()) {
+		for _, f := range m.findings(warnings) {
 			m.reportFinding(u, f, false)
 		}
-		m.checkBodiless(u, input, m.findings(plan.BodilessWarnings()))
+		m.checkBodiless(u, input, m.findings(bodiless))
 	}
 }
 
-// plan returns nil if reflection cannot make the model, as with two fields whose names it would confuse.
-func (m *modeller) plan(input types.Type) (plan *binding.Plan, mistakes error) {
+// plan finds nothing if reflection cannot make the model, as with two fields whose names it would confuse.
+func (m *modeller) plan(input types.Type, onlyRules bool) (mistakes, warnings, bodiless error) {
 	defer func() { _ = recover() }()
-	return binding.New(binding.Config{}).Plan(m.ofStruct(structOf(input)).Type)
+	binder, t := binding.New(binding.Config{}), m.ofStruct(structOf(input)).Type
+	if onlyRules {
+		warnings, mistakes = binder.CheckRules(t)
+		return mistakes, warnings, nil
+	}
+	plan, mistakes := binder.Plan(t)
+	return mistakes, plan.Warnings(), plan.BodilessWarnings()
 }
 
 // fieldFinding is a mistake or a warning of the binder, traced back to the source.

@@ -89,6 +89,7 @@ func run(pass *analysis.Pass) (any, error) {
 	}
 	for _, call := range c.calls {
 		c.checkBind(call)
+		c.checkModel(call)
 		c.checkEncoded(call)
 	}
 	c.settleDoubts()
