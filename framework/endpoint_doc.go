@@ -3,6 +3,8 @@ package framework
 import (
 	"reflect"
 	"slices"
+
+	"github.com/gibson/gibson/internal/apidoc"
 )
 
 // Doc describes an [Endpoint] to OpenAPI and the inspector. Every field is optional.
@@ -16,6 +18,8 @@ type Doc struct {
 
 	// Forms are the ways to reach a Delegated endpoint, if Method and Path are not all.
 	Forms []Form
+	// MainForm is the one of them to show where there is room for one alone.
+	MainForm Form
 
 	// Input is the struct that the handler binds. Build checks that a routed
 	// path has a parameter for each of its path fields.
@@ -42,6 +46,9 @@ type Doc struct {
 	// gives an error. [Builder.Add] sets them.
 	Error     reflect.Type
 	ErrorType string
+
+	// Details is what a collection says of its actions beyond Query, Body and Output. Leave it as it is.
+	Details apidoc.Details
 }
 
 // Form is one method and path, written as a route is: /api/posts/:resourceKey.

@@ -6,8 +6,10 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/apidoc"
 )
 
 // The query parameters of each kind of action, for OpenAPI.
@@ -39,10 +41,6 @@ type (
 		PerPage  int      `query:"perPage" validate:"omitempty,min=1" doc:"The number of rows on a page."`
 		PageSize int      `query:"pageSize" validate:"omitempty,min=1" doc:"Another name for perPage."`
 	}
-	fullQuery struct {
-		keyQuery
-		listQuery
-	}
 )
 
 // describe completes what the action's declarations say about it.
@@ -51,6 +49,16 @@ func (p *plan) describe(prefix string) framework.Doc {
 	doc.Group = cmp.Or(doc.Group, p.resource.name)
 	if doc.Forms == nil {
 		doc.Forms = p.forms(p.resource.path(prefix))
+	}
+	if doc.MainForm == (framework.Form{}) && len(doc.Forms) > 0 {
+		doc.MainForm = p.mainForm(doc.Forms)
+	}
+	if details := doc.Details; details != nil && p.defaults != nil {
+		values, _ := p.defaults.Values.(map[string]any)
+		doc.Details = func(form apidoc.Form) apidoc.Operation {
+			form.Defaults = slices.Sorted(maps.Keys(values))
+			return details(form)
+		}
 	}
 	if doc.Query == nil {
 		doc.Query = p.query()
@@ -84,17 +92,39 @@ func (p *plan) query() reflect.Type {
 	case "add", "remove", "set", "toggle":
 		return reflect.TypeFor[keyQuery]()
 	}
-	return reflect.TypeFor[fullQuery]()
+	if p.runner.typed == nil && p.resource.stock != nil { // a plain handler on a collection is most often about some of its rows
+		return reflect.TypeFor[selectQuery]()
+	}
+	return nil
 }
+
+// mainForm picks the form by verb that is most like REST, or else the first.
+func (p *plan) mainForm(forms []framework.Form) framework.Form {
+	wantsKey := p.readsKey() || p.doc.Input == nil && p.name != "create"
+	rank := func(f framework.Form) (rank int) {
+		if strings.HasSuffix(strings.TrimSuffix(f.Path, keySegment), ":"+p.name) {
+			return 4
+		}
+		if strings.HasSuffix(f.Path, keySegment) != wantsKey {
+			rank += 2
+		}
+		if p.name == "update" && f.Method == http.MethodPost {
+			rank++
+		}
+		return rank
+	}
+	return slices.MinFunc(forms, func(a, b framework.Form) int { return rank(a) - rank(b) })
+}
+
+const keySegment = "/:" + resourceKey
 
 // forms lists the ways to call the action: by name, then by verb.
 func (p *plan) forms(path string) (forms []framework.Form) {
-	const key = "/:" + resourceKey
 	keyed := p.resource.typ != HasOne
 	for _, method := range p.usualMethods() {
 		forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name})
 		if keyed && p.readsKey() {
-			forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name + key})
+			forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name + keySegment})
 		}
 	}
 	for _, method := range verbs() {
@@ -105,7 +135,7 @@ func (p *plan) forms(path string) (forms []framework.Form) {
 			forms = append(forms, framework.Form{Method: method, Path: path})
 		}
 		if keyed && p.resource.typ.restActions(true).pick(method) == p.name {
-			forms = append(forms, framework.Form{Method: method, Path: path + key})
+			forms = append(forms, framework.Form{Method: method, Path: path + keySegment})
 		}
 	}
 	return forms
@@ -128,6 +158,14 @@ func overlayDoc(base, over framework.Doc) framework.Doc {
 	for i := range src.NumField() {
 		if !src.Field(i).IsZero() {
 			dst.Field(i).Set(src.Field(i))
+		}
+	}
+	if details := base.Details; details != nil && over.Details == nil {
+		base.Details = func(form apidoc.Form) apidoc.Operation {
+			op := details(form)
+			op.OwnQuery, op.OwnBody = op.OwnQuery || over.Query != nil, op.OwnBody || over.Body != nil
+			op.OwnOutput = op.OwnOutput || over.Output != nil || over.Alternative != nil
+			return op
 		}
 	}
 	return base

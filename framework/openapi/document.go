@@ -2,7 +2,6 @@ package openapi
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"maps"
 	"net/http"
@@ -22,11 +21,7 @@ func Document(app *framework.App, opts Options) ([]byte, error) {
 	if _, err := app.Build(); err != nil {
 		return nil, err
 	}
-	doc, err := describe(app, app.Endpoints(), opts)
-	if err != nil {
-		return nil, err
-	}
-	return doc.encode()
+	return describe(app, app.Endpoints(), opts)
 }
 
 type document struct {
@@ -60,12 +55,13 @@ type components struct {
 type operation struct {
 	Tags        []string            `json:"tags,omitempty"`
 	Summary     string              `json:"summary,omitempty"`
+	Description string              `json:"description,omitempty"`
 	ID          string              `json:"operationId"`
 	Deprecated  bool                `json:"deprecated,omitempty"`
 	Parameters  []parameter         `json:"parameters,omitempty"`
 	RequestBody *requestBody        `json:"requestBody,omitempty"`
 	Responses   map[string]response `json:"responses"`
-	Security    []requirement       `json:"security,omitempty"`
+	Security    []requirement       `json:"security"` // an empty list says that it is public
 }
 
 // content is the schema of a body by its media type.
@@ -82,19 +78,21 @@ type generator struct {
 	mistakes []error
 }
 
-func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) (*document, error) {
+func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) ([]byte, error) {
 	g := &generator{schemas: schema.NewSetFor(validation.ConfigOf(app)), schemes: map[string]scheme{}}
 	doc := &document{
 		OpenAPI: "3.1.0",
 		Info:    info{Title: opts.title(), Description: opts.Description, Version: cmp.Or(opts.Version, "0.0.0")},
 		Paths:   map[string]*schema.Ordered[*operation]{},
 	}
+	doc.Servers, g.mistakes = opts.servers()
 	places, err := placesOf(endpoints)
+	if opts.OneForm {
+		places = mainForms(places)
+	}
 	groups := map[string]bool{}
-	for i, id := range operationIDs(places) {
-		p := places[i]
+	for _, p := range places {
 		op := g.operation(p)
-		op.ID = id
 		if group := cmp.Or(p.endpoint.Doc.Tag, p.endpoint.Doc.Group); group != "" {
 			op.Tags, groups[group] = []string{group}, true
 		}
@@ -107,11 +105,21 @@ func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) 
 		doc.Tags = append(doc.Tags, tag{group})
 	}
 	doc.Components = components{g.schemas.Components(), g.schemes}
-	return doc, errors.Join(err, errors.Join(g.mistakes...))
+	if err := errors.Join(err, errors.Join(g.mistakes...)); err != nil {
+		return nil, err
+	}
+	data, err := encode(doc)
+	if err != nil || opts.Edit == nil {
+		return data, err
+	}
+	return edited(data, opts.Edit)
 }
 
 func (g *generator) operation(p place) *operation {
-	op := &operation{Summary: p.endpoint.Doc.Summary, Deprecated: p.endpoint.Doc.Deprecated}
+	op := &operation{ID: p.id, Summary: p.endpoint.Doc.Summary, Deprecated: p.endpoint.Doc.Deprecated}
+	if p.details != nil {
+		op.Description = p.details.Description
+	}
 	answers := answers{}
 	g.request(op, p, answers)
 	for status, cause := range p.endpoint.Doc.Responses {
@@ -129,9 +137,4 @@ func (g *generator) operation(p place) *operation {
 	op.Security = g.security(declared)
 	g.mistakes = append(g.mistakes, errs.Prefix(p.endpoint.Method+" "+p.endpoint.Path, g.schemas.Mistakes()))
 	return op
-}
-
-func (d *document) encode() ([]byte, error) {
-	data, err := json.MarshalIndent(d, "", "  ")
-	return append(data, '\n'), err
 }

@@ -61,3 +61,29 @@ func ExampleDocument() {
 	// Output:
 	// map[properties:map[title:map[maxLength:200 minLength:1 type:string]] required:[title] type:object]
 }
+
+func ExampleOptions() {
+	app := framework.New()
+	controller.Register(app, &Books{})
+	data, err := openapi.Document(app, openapi.Options{
+		Title:   "Books",
+		Servers: []string{"https://api.example.com"},
+		OneForm: true,
+		Edit: func(document map[string]any) {
+			document["info"].(map[string]any)["license"] = map[string]any{"name": "MIT"}
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var doc struct{ Info, Servers any }
+	if err := json.Unmarshal(data, &doc); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(doc.Info)
+	fmt.Println(doc.Servers)
+	// Output:
+	// map[license:map[name:MIT] title:Books version:0.0.0]
+	// [map[url:https://api.example.com]]
+}

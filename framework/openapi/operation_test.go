@@ -222,10 +222,10 @@ func TestWhatMiddlewareDeclare(t *testing.T) {
 		"basic":{"type":"http","scheme":"basic"}
 	}`, d.at(t, "components", "securitySchemes"))
 	for _, c := range []struct{ method, path, security, unauthorized string }{
-		{"get", "/a/open", `null`, `null`},
+		{"get", "/a/open", `[]`, `null`},
 		{"get", "/b/both", `[{"token":[],"token2":[]}]`, `"No token; No key"`},
 		{"get", "/c/maybe", `[{"basic":[]},{}]`, `null`},
-		{"get", "/d/stack", `null`, `null`},
+		{"get", "/d/stack", `[]`, `null`},
 		{"post", "/d/stack", `[{"token":[]}]`, `"No token"`},
 		{"get", "/e/branch", `[{"token":[]},{"token2":[]},{}]`, `"No token; No key"`},
 	} {

@@ -11,11 +11,15 @@
   // Only the browser knows the prefix that a proxy in front has taken off.
   spec.servers = [{ url: new URL(host.dataset.root, location.origin + location.pathname).href.replace(/\/$/, "") }];
 
+  const operations = Object.values(spec.paths ?? {}).flatMap(Object.keys).length;
+
   SwaggerUIBundle({
     spec,
     domNode: host,
     deepLinking: true,
     filter: true,
+    docExpansion: operations > 30 ? "none" : "list", // a long page starts as its headings
+    defaultModelsExpandDepth: -1, // each operation shows its own schemas
     tryItOutEnabled: true,
     displayRequestDuration: true,
     validatorUrl: null,

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi/internal/names"
+	"github.com/gibson/gibson/internal/apidoc"
 	"github.com/gibson/gibson/internal/route"
 )
 
@@ -25,6 +26,9 @@ type place struct {
 	shape    string // the template without the names
 	spread   bool   // the method is one of the many that the endpoint takes
 	primary  bool   // the first of the endpoint's places
+	main     bool   // its Doc's MainForm
+	id       string
+	details  *apidoc.Operation // nil unless its Doc has Details
 }
 
 // methods are those that OpenAPI 3.1 has a word for, in the order of the document.
@@ -60,8 +64,26 @@ func placesOf(endpoints []framework.Endpoint) ([]place, error) {
 			p.shown = places[i-1].shown
 		}
 		p.template = pathTemplate(p.shown)
+		if details := p.endpoint.Doc.Details; details != nil {
+			keyed := len(p.pattern) > 0 && p.pattern[len(p.pattern)-1].Kind != route.Static
+			p.details = new(details(apidoc.Form{Method: p.method, Keyed: keyed}))
+		}
+	}
+	for i, id := range operationIDs(places) {
+		places[i].id = id
 	}
 	return places, errors.Join(mistakes...)
+}
+
+// mainForms keeps one place of each endpoint that has a main form: that one, unless a route stands in its way.
+func mainForms(places []place) []place {
+	kept := map[*framework.Endpoint]string{}
+	for _, p := range places {
+		if p.main || kept[p.endpoint] == "" {
+			kept[p.endpoint] = p.id
+		}
+	}
+	return slices.DeleteFunc(places, func(p place) bool { return p.endpoint.Doc.MainForm != framework.Form{} && kept[p.endpoint] != p.id })
 }
 
 func formsOf(e *framework.Endpoint) ([]place, error) {
@@ -79,7 +101,8 @@ func formsOf(e *framework.Endpoint) ([]place, error) {
 		for i, method := range methods() {
 			if err == nil && (method == form.Method || spread && i < slices.Index(methods(), http.MethodHead)) {
 				places = append(places, place{
-					endpoint: e, method: method, pattern: pattern, shape: shapeOf(pattern), spread: spread, primary: places == nil,
+					endpoint: e, method: method, pattern: pattern, shape: shapeOf(pattern), spread: spread,
+					primary: places == nil, main: form == e.Doc.MainForm,
 				})
 			}
 		}
@@ -165,5 +188,5 @@ func operationIDs(places []place) []string {
 		}
 		candidates[i] = append(candidates[i], names.Camel(words...))
 	}
-	return names.Unique(candidates)
+	return names.Unique(candidates, func(i int) bool { return places[i].details != nil && places[i].details.Yields })
 }

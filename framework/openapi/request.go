@@ -21,6 +21,7 @@ type parameter struct {
 	encoding
 	Schema  *schema.Schema `json:"schema,omitempty"`
 	Content content        `json:"content,omitempty"`
+	Example any            `json:"example,omitempty"`
 }
 
 // encoding is how a list or an object is written in a parameter or a form.
@@ -38,19 +39,28 @@ type requestBody struct {
 type bodyMedia struct {
 	Schema   *schema.Schema      `json:"schema"`
 	Encoding map[string]encoding `json:"encoding,omitempty"`
+	Example  any                 `json:"example,omitempty"`
 }
+
+func jsonBody(s *schema.Schema) bodyMedia { return bodyMedia{Schema: s, Example: s.Example()} }
 
 // request describes what an operation reads, and adds the ways in which reading it can fail.
 func (g *generator) request(op *operation, p place, answers answers) {
 	doc := p.endpoint.Doc
 	fields, mediaTypes := planOf(doc.Input)
 	queried, _ := planOf(doc.Query)
+	if p.details != nil && !p.details.OwnQuery {
+		queried = nil
+	}
 	for _, f := range queried {
 		if !slices.ContainsFunc(fields, func(own binding.Field) bool { return own.In == f.In && own.Name == f.Name }) {
 			fields = append(fields, f)
 		}
 	}
 	op.Parameters = g.parameters(p, fields)
+	if p.details != nil {
+		op.Parameters = g.withDetails(op.Parameters, p)
+	}
 
 	// An endpoint that takes many methods has a body for the others only.
 	bodiless := (p.method == http.MethodGet || p.method == http.MethodHead) && (p.spread || len(doc.Forms) > 0)
@@ -59,10 +69,12 @@ func (g *generator) request(op *operation, p place, answers answers) {
 	case bodiless:
 	case len(mediaTypes) > 0:
 		op.RequestBody = g.boundBody(doc.Input, fields, mediaTypes, doc.Partial)
+	case p.details != nil && !p.details.OwnBody:
+		op.RequestBody = g.detailedBody(p.details)
 	case doc.Body != nil:
 		members := binding.JSONFields(doc.Body)
 		op.RequestBody = &requestBody{Required: !doc.Partial && slices.ContainsFunc(members, g.schemas.Required)}
-		op.RequestBody.Content.Add(binding.MediaJSON, bodyMedia{Schema: g.schemas.Input(doc.Body, doc.Partial)})
+		op.RequestBody.Content.Add(binding.MediaJSON, jsonBody(g.schemas.Input(doc.Body, doc.Partial)))
 		validated = validated || schema.Validated([]binding.Field{{Type: doc.Body}})
 	}
 
@@ -159,13 +171,13 @@ func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaT
 	body := &requestBody{}
 	if whole := fieldsIn(fields, binding.InBody); len(whole) > 0 {
 		body.Required = !partial && g.schemas.Required(whole[0])
-		body.Content.Add(binding.MediaJSON, bodyMedia{Schema: g.schemas.WholeBody(whole[0], partial)})
+		body.Content.Add(binding.MediaJSON, jsonBody(g.schemas.WholeBody(whole[0], partial)))
 		return body
 	}
 	inJSON, inForm := fieldsIn(fields, binding.InJSON), fieldsIn(fields, binding.InForm)
 	if len(inJSON)+len(inForm) == 0 { // the input decodes itself
 		body.Required = true
-		body.Content.Add(binding.MediaJSON, bodyMedia{Schema: g.schemas.Input(input, partial)})
+		body.Content.Add(binding.MediaJSON, jsonBody(g.schemas.Input(input, partial)))
 		return body
 	}
 
@@ -186,7 +198,7 @@ func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaT
 	}
 	for _, mediaType := range usable {
 		if mediaType == binding.MediaJSON {
-			body.Content.Add(mediaType, bodyMedia{Schema: g.schemas.Body(input, inJSON, partial)})
+			body.Content.Add(mediaType, jsonBody(g.schemas.Body(input, inJSON, partial)))
 		} else {
 			body.Content.Add(mediaType, g.form(carried[mediaType], mediaType))
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/openapi/internal/schema"
+	"github.com/gibson/gibson/internal/apidoc"
 	"github.com/gibson/gibson/internal/binding"
 )
 
@@ -20,8 +21,14 @@ const (
 )
 
 type response struct {
-	Description string  `json:"description"`
-	Content     content `json:"content,omitempty"`
+	Description string            `json:"description"`
+	Headers     map[string]header `json:"headers,omitempty"`
+	Content     content           `json:"content,omitempty"`
+}
+
+type header struct {
+	Description string         `json:"description"`
+	Schema      *schema.Schema `json:"schema"`
 }
 
 // answers are the statuses that an operation has besides its success, each with its causes.
@@ -54,7 +61,7 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 	problem := g.errorContent(doc)
 	anything := content{{Key: mediaAny}}
 
-	all := map[string]response{"default": {"Any other error", problem}}
+	all := map[string]response{"default": {Description: "Any other error", Content: problem}}
 	for status, causes := range answers {
 		r := response{Description: strings.Join(causes, "; ")}
 		if status >= http.StatusBadRequest {
@@ -71,24 +78,20 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 	switch {
 	case doc.Status == http.StatusNoContent && !doc.StatusVaries:
 	case doc.Output != nil:
-		body := g.schemas.Output(doc.Output, doc.Partial)
-		if doc.Alternative != nil {
-			body = &schema.Schema{AnyOf: []*schema.Schema{body, g.schemas.Output(doc.Alternative, doc.Partial)}}
-		}
-		if doc.Envelope != "" {
-			body = schema.Envelope(doc.Envelope, body)
-		}
-		success.Content = content{{Key: binding.MediaJSON, Value: media{body}}}
+		success.Content = content{{Key: binding.MediaJSON, Value: media{g.output(p)}}}
 	default: // a handler that makes its own Response may also redirect
-		all["default"] = response{"Any other answer", slices.Concat(problem, anything)}
+		all["default"] = response{Description: "Any other answer", Content: slices.Concat(problem, anything)}
 	}
 	if doc.StatusVaries {
-		all["2XX"] = response{"Any other success", success.Content}
+		all["2XX"] = response{Description: "Any other success", Content: success.Content}
 	}
 	if doc.Status == http.StatusNoContent {
 		success.Content = nil
 	}
 	all[key] = success
+	if p.details != nil {
+		addSuccesses(all, key, p.details)
+	}
 
 	if p.method == http.MethodHead {
 		for key, r := range all {
@@ -96,4 +99,36 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 		}
 	}
 	return all
+}
+
+func (g *generator) output(p place) (body *schema.Schema) {
+	doc := p.endpoint.Doc
+	switch d := p.details; {
+	case d != nil && !d.OwnOutput:
+		if body = g.schemas.Given(d.Output); d.Bare {
+			return body
+		}
+	case doc.Alternative != nil:
+		body = &schema.Schema{AnyOf: []*schema.Schema{g.schemas.Output(doc.Output, doc.Partial), g.schemas.Output(doc.Alternative, doc.Partial)}}
+	default:
+		body = g.schemas.Output(doc.Output, doc.Partial)
+	}
+	if doc.Envelope != "" {
+		return schema.Envelope(doc.Envelope, body)
+	}
+	return body
+}
+
+// addSuccesses gives the success under key its headers, and the other statuses that it may have.
+func addSuccesses(all map[string]response, key string, d *apidoc.Operation) {
+	success := all[key]
+	success.Headers = map[string]header{}
+	for name, meaning := range d.Headers {
+		success.Headers[name] = header{meaning, schema.String()}
+	}
+	all[key] = success
+	for status, meaning := range d.Successes {
+		success.Description = meaning
+		all[strconv.Itoa(status)] = success
+	}
 }

@@ -86,7 +86,7 @@ func (g *generator) security(declared []declaration) []requirement {
 		alternatives = append(alternatives, way.withEach(optional)...)
 	}
 	if alternatives == nil && len(ways[0]) == 0 {
-		return nil
+		return []requirement{}
 	}
 	return append(alternatives, ways...)
 }

@@ -2,13 +2,16 @@ package openapi
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/route"
 )
@@ -19,6 +22,15 @@ type Options struct {
 	Version     string // of the API; "0.0.0" by default
 	Description string // in Markdown
 
+	// Servers are the URLs that the API is reached at, such as "https://api.example.com" or "/".
+	Servers []string
+	// OneForm lists each resource action once: under its verb where it has one,
+	// else under its name. An operation has the same ID with and without it.
+	OneForm bool
+	// Edit changes the finished document, and has the last word. It runs once. The
+	// document is as encoding/json decodes it, with each number a [json.Number].
+	Edit func(document map[string]any)
+
 	DocumentPath string // "/openapi.json" by default
 	PagePath     string // "/docs" by default
 
@@ -27,6 +39,16 @@ type Options struct {
 }
 
 func (o Options) title() string { return cmp.Or(o.Title, "API") }
+
+func (o Options) servers() (servers []server, mistakes []error) {
+	for _, address := range o.Servers {
+		if !strings.Contains(address, "://") && strings.IndexAny(address, "/.{") != 0 || strings.ContainsAny(address, " \t\n?#") {
+			mistakes = append(mistakes, fmt.Errorf(`the option Servers has %q; write a URL such as "https://api.example.com", or a path such as "/"`, address))
+		}
+		servers = append(servers, server{address})
+	}
+	return servers, mistakes
+}
 
 // Serve adds the app's OpenAPI document at /openapi.json, and at /docs a page
 // to read it and send requests from, which loads nothing from any other host.
@@ -81,28 +103,31 @@ func fixedPath(option, written string) (route.Pattern, error) {
 }
 
 type servedDocument struct {
-	depth    int // the segments of its own path
-	document *document
-	encoded  []byte
+	depth   int // the segments of its own path
+	encoded []byte
+	members schema.Ordered[json.RawMessage] // of a document that names no server
 }
 
 func (s *servedDocument) prepare(app *framework.App, endpoints []framework.Endpoint, opts Options) (err error) {
-	if s.document, err = describe(app, endpoints, opts); err == nil {
-		s.encoded, err = s.document.encode()
+	s.encoded, err = describe(app, endpoints, opts)
+	members := membersOf(s.encoded)
+	if !slices.ContainsFunc(members, func(m schema.Member[json.RawMessage]) bool { return m.Key == "servers" }) {
+		s.members = members
 	}
 	return err
 }
 
-// answer names the host's group as the server, if the app is mounted in one.
+// answer names the host's group as the server, if the app is mounted in one and the document names none.
 func (s *servedDocument) answer(req *framework.Request) framework.Response {
 	segments := strings.Split(strings.TrimSuffix(req.HTTP().URL.EscapedPath(), "/"), "/")
 	prefix := path.Join("/", strings.Join(segments[:max(len(segments)-s.depth, 0)], "/"))
-	if prefix == "/" {
+	if prefix == "/" || s.members == nil {
 		return framework.Bytes(http.StatusOK, binding.MediaJSON, s.encoded)
 	}
-	mounted := *s.document
-	mounted.Servers = []server{{prefix}}
-	encoded, err := mounted.encode()
+	servers, _ := json.Marshal([]server{{prefix}}) // text always encodes
+	mounted := slices.Clone(s.members)
+	mounted.Add("servers", servers)
+	encoded, err := encode(mounted)
 	if err != nil {
 		return framework.Error(err)
 	}

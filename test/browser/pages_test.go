@@ -89,6 +89,8 @@ func build(t *testing.T, app *framework.App) http.Handler {
 func (b *tab) execute(operation, status string) {
 	b.t.Helper()
 	block := `[id$="-` + operation + `"]`
+	b.await(".opblock-tag", "")
+	evaluate[any](b, `document.querySelectorAll('.opblock-tag[data-is-open="false"]').forEach((heading) => heading.click()) ?? true`)
 	b.click(block + " .opblock-summary-control")
 	b.click(block + " .execute")
 	b.await(block+" .live-responses-table tbody .response-col_status", status)

@@ -2,79 +2,190 @@ package collection
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
 	"reflect"
+	"slices"
 
-	"github.com/gibson/gibson/controller/resource/collection/internal/body"
+	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/apidoc"
 )
 
-// doc describes a stock action of the named resource, whose records are c's.
-func (c *collection) doc(action, name string) framework.Doc {
-	d := framework.Doc{Output: c.record, Partial: true, Status: http.StatusOK, Responses: map[int]string{
-		http.StatusNotFound:           "There is no such record, or it is out of the caller's scope.",
-		http.StatusServiceUnavailable: "The database is not available, or took too long.",
-	}}
-	if name == c.name && (action == "list" || action == "create") {
-		delete(d.Responses, http.StatusNotFound)
-	}
-	if action != "list" && action != "get" {
-		d.Responses[http.StatusForbidden] = "The caller may not make this change."
-		d.Responses[http.StatusConflict] = "A unique value is taken, or other records depend on this one."
-		d.Responses[http.StatusUnsupportedMediaType] = "The body is neither JSON nor a form."
-		d.Responses[http.StatusUnprocessableEntity] = "A value is unknown, of the wrong type or breaks a rule."
-	}
-	count, keys := reflect.TypeFor[int](), reflect.TypeFor[[]string]() // parts joined by commas
-	if len(c.model.Key) == 1 {
-		keys = reflect.SliceOf(c.model.Key[0].Schema.IndirectFieldType)
-	}
-	switch action {
-	case "list":
-		d.Summary, d.Output = "List a page of %s", c.page
-	case "get":
-		d.Summary = "Get a record of %s"
-	case "create":
-		d.Summary, d.Body, d.Status = "Create a record in %s", c.bodyType(true), http.StatusCreated
-	case "update":
-		d.Summary, d.Body, d.Alternative = "Update a record of %s by key, or count those updated by filter", c.bodyType(false), count
-	case "firstOrCreate":
-		d.Summary, d.Body = "Find a record of %s by some of its fields, or create it", c.bodyType(true)
-	case "updateOrCreate":
-		d.Summary, d.Body = "Update the record of %s that some of its fields find, or create it", c.bodyType(true)
-	case "query":
-		d.Summary, d.Output = "Count, sum and group the records of %s", reflect.TypeFor[[]map[string]any]()
-	case "destroy":
-		d.Summary, d.Output = "Destroy records of %s, and count them", count
-	case "add":
-		d.Summary, d.Body, d.Output = "Link records to %s, and count the new links", keys, count
-	case "remove":
-		d.Summary, d.Body, d.Output = "Unlink records from %s, and count them", keys, count
-	case "set":
-		d.Summary, d.Body, d.Output = "Replace the links of %s, and count the changes", keys, count
-	case "toggle":
-		d.Summary, d.Output = "Link or unlink one record of %s, and tell whether it is linked", reflect.TypeFor[bool]()
-	}
-	d.Summary = fmt.Sprintf(d.Summary, name)
-	return d
+// describer describes the records of a collection at one URL: its own, or that of an association.
+type describer struct {
+	*collection
+	all   *served
+	under *model.Relation // nil for the collection itself
 }
 
-// bodyType returns a struct of the fields that a body can write.
-func (c *collection) bodyType(creating bool) reflect.Type {
-	var fields []reflect.StructField
-	for i, f := range c.model.Fields {
-		if column := f.Column; column != nil {
-			writable := creating && column.Schema.Creatable || !creating && column.Schema.Updatable
-			if !writable || column.IsTimestamp() || c.model.Key.Has(column) && (!creating || !body.ChoosesKey(c.model, column)) {
-				continue
-			}
-		}
-		name := f.Name + ","
-		if f.Quoted {
-			name += "string"
-		}
-		// Of two tags with one key, the first counts.
-		tag := reflect.StructTag(fmt.Sprintf("json:%q %s", name, f.Tag))
-		fields = append(fields, reflect.StructField{Name: fmt.Sprintf("F%d", i), Type: f.Type, Tag: tag})
-	}
-	return reflect.StructOf(fields)
+func (d describer) of(m *model.Model) describer {
+	return describer{collection: d.all.byModel[m], all: d.all}
 }
+
+func (d describer) toOne() bool { return d.under != nil && !d.under.ToMany() }
+
+// doc describes a stock action of c, by itself or under the relation r.
+func (all *served) doc(c *collection, r *model.Relation, verb string) framework.Doc {
+	d, name := describer{c, all, r}, c.name
+	if r != nil {
+		name = r.Source.Name + "." + r.Name
+	}
+	doc := framework.Doc{
+		Output: c.record, Partial: true, Status: http.StatusOK, Responses: d.errors(verb),
+		Details: func(form apidoc.Form) apidoc.Operation { return d.operation(verb, form) },
+	}
+	count := reflect.TypeFor[int]()
+	switch verb {
+	case "list":
+		doc.Summary, doc.Output = "List a page of %s", c.page
+	case "get":
+		doc.Summary = "Get a record of %s"
+	case "create":
+		doc.Summary, doc.Status = "Create a record in %s", http.StatusCreated
+	case "update":
+		doc.Summary, doc.Alternative = "Update records of %s", count
+	case "firstOrCreate":
+		doc.Summary = "Find a record of %s, or create it"
+	case "updateOrCreate":
+		doc.Summary = "Update a record of %s, or create it"
+	case "query":
+		doc.Summary, doc.Output = "Count, sum and group the records of %s", reflect.TypeFor[[]map[string]any]()
+	case "destroy":
+		doc.Summary, doc.Output = "Destroy records of %s, and count them", count
+	case "add":
+		doc.Summary, doc.Output = "Link records to %s, and count the new links", count
+	case "remove":
+		doc.Summary, doc.Output = "Unlink records from %s, and count them", count
+	case "set":
+		doc.Summary, doc.Output = "Replace the links of %s, and count the changes", count
+	case "toggle":
+		doc.Summary, doc.Output = "Link or unlink one record of %s, and tell whether it is linked", reflect.TypeFor[bool]()
+	}
+	doc.Summary = fmt.Sprintf(doc.Summary, name)
+	return doc
+}
+
+// noteGranted keeps the fields that a grant sets, which its callers need not send.
+func (all *served) noteGranted(c *collection, l extend.Limits) {
+	all.granted[c.model] = slices.AppendSeq(all.granted[c.model], maps.Keys(l.Set))
+}
+
+func (d describer) errors(verb string) map[int]string {
+	causes := map[int]string{http.StatusServiceUnavailable: "The database is not available, or took too long."}
+	if d.under != nil || slices.Contains([]string{"get", "update", "destroy"}, verb) || d.nested != nil && verb != "list" && verb != "query" {
+		causes[http.StatusNotFound] = "There is no such record, or it is out of the caller's scope."
+	}
+	if verb != "list" && verb != "get" && verb != "query" {
+		causes[http.StatusForbidden] = "The caller may not make this change."
+		causes[http.StatusConflict] = "A unique value is taken, or other records depend on this one."
+		causes[http.StatusUnsupportedMediaType] = "The body is neither JSON nor a form."
+		causes[http.StatusUnprocessableEntity] = "A value is unknown, of the wrong type or breaks a rule."
+	}
+	if isConditional(verb) {
+		causes[http.StatusPreconditionFailed] = "If-Match is not the record's ETag."
+	}
+	return causes
+}
+
+func isConditional(verb string) bool {
+	return verb == "update" || verb == "destroy" || verb == "updateOrCreate"
+}
+
+func (d describer) operation(verb string, form apidoc.Form) apidoc.Operation {
+	op := apidoc.Operation{Parameters: d.parameters(verb, form), Output: d.answer()}
+	one := form.Keyed || d.toOne()
+	switch verb {
+	case "list":
+		op.Output, op.Bare = d.pageOfAnswers(), true
+	case "get":
+		op.Headers = map[string]string{"ETag": "Send it as If-Match to change the record only if nobody else has."}
+	case "create":
+		if op.Body, op.Example = d.creation(form.Defaults, false), d.example(true, ""); !one {
+			op.Description = "A list creates all of its records or none, and is answered with a list."
+			op.Body, op.Output = d.creation(form.Defaults, true), d.named("OrList", anyOf(d.answer(), listOf(d.answer(), 0)))
+		}
+	case "update":
+		op.Description = "Only the fields that are sent are written."
+		op.Body, op.Example = d.change(), d.example(false, "")
+		op.Headers = map[string]string{"ETag": "The record's next tag, if the request had If-Match."}
+		if !one {
+			op.Description += " The answer is the record for one key, and a count for several keys or a filter. " +
+				"With neither, the body is a list of records that hold their keys, and so is the answer."
+			op.Body, op.Output = d.changes(), d.named("UpdateResult", anyOf(d.answer(), apidoc.Of[int](), listOf(d.answer(), 0)))
+		}
+	case "firstOrCreate", "updateOrCreate":
+		op.Description = "The fields that filterKeys names find the record, by their values in the body. A new record needs all that create does."
+		op.Body, op.Example, op.Yields = d.upsert(), d.example(true, d.finder()), true
+		op.Successes = map[int]string{http.StatusOK: "The record was found", http.StatusCreated: "The record was created"}
+	case "query":
+		op.Description = "The answer has a row for each group, keyed by alias."
+		op.Body, op.Output, op.Yields = apidoc.Of[collectionQuery](), listOf(apidoc.Of[map[string]any](), 0), true
+	case "destroy":
+		op.Output = apidoc.Of[int]()
+	default:
+		op.Body, op.Output = d.links(verb, form), apidoc.Of[int]()
+		if verb == "toggle" {
+			op.Output = apidoc.Of[bool]()
+		}
+	}
+	return op
+}
+
+// links is the body of add, remove, set or toggle. The URL may give the keys instead.
+func (d describer) links(verb string, form apidoc.Form) *apidoc.Value {
+	single := d.toOne() || verb == "toggle"
+	switch {
+	case form.Method == http.MethodDelete, single && (form.Keyed || verb == "remove"):
+		return nil
+	case single:
+		return d.named("Key", d.key())
+	}
+	return d.named("Keys", listOf(d.named("Key", d.key()), action.MaxKeys))
+}
+
+// changes is the body of an update whose path has no key.
+func (d describer) changes() *apidoc.Value {
+	if slices.ContainsFunc(d.model.Key, func(c *model.Column) bool { return d.model.Field(c.Path) == nil }) {
+		return d.change()
+	}
+	return d.named("UpdateOrList", anyOf(d.change(), listOf(d.keyedChange(), compose.MaxRecords)))
+}
+
+func anyOf(choices ...*apidoc.Value) *apidoc.Value { return &apidoc.Value{AnyOf: choices} }
+
+func listOf(item *apidoc.Value, limit int) *apidoc.Value {
+	return &apidoc.Value{Items: item, Max: limit}
+}
+
+// The body of the action query.
+type (
+	collectionQuery struct {
+		Measures   []queryMeasure   `json:"measures" validate:"omitempty,max=32" example:"[{\"aggregation\":\"count\",\"alias\":\"n\"}]"`
+		Dimensions []queryDimension `json:"dimensions" validate:"omitempty,max=32" doc:"What to group by. With the measures, there are from 1 to 32."`
+		Filter     map[string]any   `json:"filter" doc:"Conditions on the rows, as list takes them."`
+		Having     map[string]any   `json:"having" doc:"Conditions on the groups, by alias."`
+		Orders     []queryOrder     `json:"orders" validate:"omitempty,max=32"`
+		Limit      *int             `json:"limit" validate:"omitnil,min=1,max=10000"`
+		Offset     *int32           `json:"offset" validate:"omitnil,min=0"`
+	}
+	queryMeasure struct {
+		Field       string `json:"field" doc:"Only count can do without one."`
+		Aggregation string `json:"aggregation" validate:"oneof=count sum avg min max"`
+		Distinct    bool   `json:"distinct"`
+		Alias       string `json:"alias" doc:"Its name in the answer; the field by default."`
+	}
+	queryDimension struct {
+		Field  string  `json:"field" validate:"required" doc:"It may cross to-one associations, with dots."`
+		Format *string `json:"format" validate:"omitnil,oneof=YYYY YYYY-MM YYYY-MM-DD" doc:"Groups a time by year, month or day."`
+		Alias  string  `json:"alias" doc:"Its name in the answer; the field by default."`
+	}
+	queryOrder struct {
+		Field string  `json:"field" doc:"The alias or the field of a measure or dimension."`
+		Alias string  `json:"alias" doc:"Another name for field."`
+		Order *string `json:"order" validate:"omitnil,oneof=asc desc"`
+	}
+)

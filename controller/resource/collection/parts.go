@@ -72,7 +72,7 @@ func (all *served) addParts(s *extend.Stock[resource.Definition], c *collection,
 			names = append(names, name+":"+part)
 		}
 		s.Composed[action] = names
-		actions[action] = resource.Action{Resolve: resolve, Methods: []string{http.MethodPost}, Doc: c.doc(action, name)}
+		actions[action] = resource.Action{Resolve: resolve, Methods: []string{http.MethodPost}, Doc: all.doc(c, r, action)}
 	}
 	add("query", res.Query, "list")
 	add("firstOrCreate", res.Upsert(false), "list", "get", "create")

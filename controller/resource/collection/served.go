@@ -22,6 +22,7 @@ type served struct {
 	near        map[*model.Model][]*model.Model // as in action.Resource
 	composed    map[*model.Model]*compose.Collection
 	outlines    map[*model.Model]*extend.Outline
+	granted     map[*model.Model][]string // the fields that some grant sets
 }
 
 // serve defines the resources of collections whose models are linked.
@@ -29,7 +30,7 @@ func serve(b *extend.Build[resource.Definition], collections []*collection) {
 	all := &served{
 		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{},
 		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*extend.Outline{},
-		composed: map[*model.Model]*compose.Collection{},
+		composed: map[*model.Model]*compose.Collection{}, granted: map[*model.Model][]string{},
 	}
 	for _, c := range collections {
 		if slices.ContainsFunc(c.scopes, func(f access.Scope) bool { return f == nil }) {

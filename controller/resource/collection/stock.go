@@ -85,7 +85,7 @@ func (all *served) blank(c *collection, name string) extend.Stock[resource.Defin
 	return extend.Stock[resource.Definition]{
 		Definition: resource.Definition{Name: name, Actions: map[string]resource.Action{}},
 		Attach:     func(req *framework.Request) { dbKey.Set(req, c.db) },
-		Check:      c.checkLimits,
+		Check:      func(l extend.Limits) error { all.noteGranted(c, l); return c.checkLimits(l) },
 		Outline:    all.outlines[c.model],
 	}
 }
@@ -96,7 +96,7 @@ func (all *served) add(s *extend.Stock[resource.Definition], c *collection, r *m
 		s.Refused = append(s.Refused, name)
 		return
 	}
-	s.Definition.Actions[name] = resource.Action{Handler: all.resource(c, r).Handler(name), Doc: c.doc(name, s.Definition.Name)}
+	s.Definition.Actions[name] = resource.Action{Handler: all.resource(c, r).Handler(name), Doc: all.doc(c, r, name)}
 }
 
 func typeOf(r *model.Relation) resource.Type {

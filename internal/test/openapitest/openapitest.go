@@ -94,3 +94,15 @@ func CompileTypeScript(t testing.TB, document []byte, usage string) {
 		require.NoError(t, err, "%s", out)
 	}
 }
+
+// Lint fails the test if Redocly's default rules find an error in the document.
+func Lint(t testing.TB, document []byte) {
+	t.Helper()
+	file := filepath.Join(t.TempDir(), "openapi.json")
+	require.NoError(t, os.WriteFile(file, document, 0o600))
+	cmd := testenv.Node(t, "node_modules/@redocly/cli/bin/cli.js", "lint", "--format=stylish", file)
+	cmd.Env = append(os.Environ(), "REDOCLY_TELEMETRY=off", "REDOCLY_SUPPRESS_UPDATE_NOTICE=true", "CI=true")
+	out, err := cmd.CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	t.Logf("%s", out)
+}

@@ -57,6 +57,13 @@ func (m mode) suffix() string {
 type variant struct {
 	typ  reflect.Type
 	mode mode
+	made made // zero for the type itself
+}
+
+// made tells apart the components that are named after a type, and are made of its parts.
+type made struct {
+	suffix, fallback string
+	key              any
 }
 
 // component is a schema with a name, which it gets once all others are known.
@@ -100,14 +107,21 @@ func (s *Set) Components() map[string]any {
 	})
 	plainest := map[reflect.Type]mode{}
 	for _, c := range slices.Backward(s.components) {
-		plainest[c.typ] = c.mode
+		if c.made == (made{}) {
+			plainest[c.typ] = c.mode
+		}
 	}
 	candidates := make([][]string, len(s.components))
 	for i, c := range s.components {
-		candidates[i] = spellings(c.typ, (c.mode &^ plainest[c.typ]).suffix())
+		if c.made == (made{}) {
+			candidates[i] = spellings(c.typ, (c.mode &^ plainest[c.typ]).suffix())
+			continue
+		}
+		name, suffix := spellings(c.typ, "")[0], names.Pascal(c.made.suffix)
+		candidates[i] = []string{name + suffix, name + cmp.Or(suffix, partial.suffix()), cmp.Or(names.Pascal(c.made.fallback), name) + suffix}
 	}
 	schemas := map[string]any{}
-	for i, name := range names.Unique(candidates) {
+	for i, name := range names.Unique(candidates, func(i int) bool { return s.components[i].made != made{} }) {
 		s.components[i].name, schemas[name] = name, s.components[i].schema
 	}
 	return schemas

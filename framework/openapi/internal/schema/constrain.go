@@ -85,7 +85,7 @@ func (s *Set) constrain(schema *Schema, v subject, rules validation.Rules) {
 		rules.List[i].Name == "required" {
 		s.refuseZero(schema, v, rules)
 	}
-	if unsaid != nil {
+	if schema.opaque = unsaid != nil; schema.opaque {
 		schema.explain("Also checked: " + strings.Join(unsaid, ", ") + ".")
 	}
 }

@@ -39,7 +39,7 @@ func (s *Set) Body(t reflect.Type, fields []binding.Field, isPartial bool) *Sche
 	if t.Name() == "" {
 		return s.object(fields, m)
 	}
-	v := variant{t, m}
+	v := variant{typ: t, mode: m}
 	if !slices.EqualFunc(fields, binding.JSONFields(t), func(a, b binding.Field) bool { return slices.Equal(a.Index, b.Index) }) {
 		v.mode |= bodyOnly
 	}
@@ -52,18 +52,23 @@ func (s *Set) record(t reflect.Type, m mode) *Schema {
 	}
 	schema := of(typeObject)
 	for _, f := range jsoncodec.Fields(t) {
-		omits := f.OmitZero || f.OmitEmpty && canBeEmpty(f.Type)
-		_, ownZero := f.Type.MethodByName("IsZero")
-		omitsNil := f.OmitEmpty || f.OmitZero && (!ownZero || f.Type.Kind() == reflect.Pointer)
-		always, association := s.promised(t, f), m.has(partial) && isRecordPointer(f.Type)
-		member := s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil && !association || always})
-		s.annotate(member, t.FieldByIndex(f.Index).Name, f.Tag)
-		schema.Properties.Add(f.Name, member)
-		if always || !omits && !m.has(partial) && !behindPointer(t, f.Index) {
+		member, required := s.member(t, f, m)
+		if schema.Properties.Add(f.Name, member); required {
 			schema.Required = append(schema.Required, f.Name)
 		}
 	}
 	return schema
+}
+
+// member describes a field of the struct t in an answer.
+func (s *Set) member(t reflect.Type, f jsoncodec.Field, m mode) (schema *Schema, required bool) {
+	omits := f.OmitZero || f.OmitEmpty && canBeEmpty(f.Type)
+	_, ownZero := f.Type.MethodByName("IsZero")
+	omitsNil := f.OmitEmpty || f.OmitZero && (!ownZero || f.Type.Kind() == reflect.Pointer)
+	always, association := s.promised(t, f), m.has(partial) && isRecordPointer(f.Type)
+	schema = s.value(f.Type, use{mode: m, quoted: f.Quoted, neverNil: omitsNil && !association || always})
+	s.annotate(schema, t.FieldByIndex(f.Index).Name, f.Tag)
+	return schema, always || !omits && !m.has(partial) && !behindPointer(t, f.Index)
 }
 
 // membersOf lists what a request may send for the struct t.

@@ -53,6 +53,8 @@ type Schema struct {
 	AllOf []*Schema `json:"allOf,omitempty"`
 	AnyOf []*Schema `json:"anyOf,omitempty"`
 	Not   *Schema   `json:"not,omitempty"`
+
+	opaque bool // a value that meets the keywords may still be refused
 }
 
 // String is the schema of any text.

@@ -88,6 +88,8 @@ func (s *Set) present(declared, inner reflect.Type, u use) *Schema {
 	}
 	if u.mode.has(input) {
 		s.constrain(schema, subject{declared: declared, inner: inner, literal: literal, mode: u.mode}, u.rules)
+		anyText := schema.is(typeString) && schema.Format+schema.Encoding+schema.Pattern == "" && schema.Enum == nil && schema.AnyOf == nil
+		schema.opaque = schema.opaque || !literal && anyText
 	}
 	return schema
 }
@@ -173,7 +175,7 @@ func (s *Set) byKind(t reflect.Type, u use) *Schema {
 	if t.Kind() == reflect.Struct && stopsChecking(u.rules) {
 		u.mode |= unchecked
 	}
-	v := variant{t, u.mode}
+	v := variant{typ: t, mode: u.mode}
 	record := t.Kind() == reflect.Struct
 	repeated := slices.Contains(s.inline, t) || s.known[v] != nil
 	// A struct in a query stands in place, as tools expand only the members that they see there.
