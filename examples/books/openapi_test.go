@@ -1,11 +1,12 @@
 package books_test
 
 import (
+	"flag"
+	"fmt"
 	"maps"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -15,9 +16,12 @@ import (
 	"github.com/gibson/gibson/examples/books"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/apptest"
+	"github.com/gibson/gibson/framework/openapi"
 	"github.com/gibson/gibson/internal/test/openapitest"
 	"github.com/gibson/gibson/middleware"
 )
+
+var rounds = flag.Int("rounds", 3, "how many requests to make from the schemas of each operation")
 
 func seededDocument(t *testing.T) (demo, []byte) {
 	t.Helper()
@@ -29,9 +33,12 @@ func seededDocument(t *testing.T) (demo, []byte) {
 }
 
 // judged is the demo with kin-openapi in between, which requires every answer to fit the document.
+// That is the one with every form of each action, of which the demo serves a part.
 func judged(t *testing.T) (d demo, contract *openapitest.Contract, last *openapitest.Exchange) {
 	t.Helper()
-	d, document := seededDocument(t)
+	d, _ = seededDocument(t)
+	document, err := openapi.Document(d.app, openapi.Options{})
+	require.NoError(t, err)
 	contract, last = openapitest.New(t, document, d.handler()), new(openapitest.Exchange)
 	judge := framework.New(framework.WithBodyLimit(8 << 20))
 	judge.Handle(framework.AnyMethod, "/*path", middleware.HTTPHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -76,7 +83,7 @@ func TestRealExchangesFitTheDocument(t *testing.T) {
 		{"", "GET /api/books?fields=title&filter=%7B%22id%22:1%7D", 200, valid},
 		{"", "GET /api/books?page=99", 200, valid},
 		{"", "GET /api/books?page=0", 400, invalid},
-		{"", "GET /api/books?sort=unknown", 400, valid},
+		{"", "GET /api/books?sort=unknown", 400, invalid},
 		{"", "GET /api/books:get?filterByTk=1&except=isbn", 200, valid},
 		{"", "GET /api/books/999", 404, valid},
 		{"", "GET /api/users", 401, invalid},
@@ -87,6 +94,10 @@ func TestRealExchangesFitTheDocument(t *testing.T) {
 		{"", `POST /api/auth:signUp {"username":"other","password":"short"}`, 422, invalid},
 		{adminToken, `POST /api/tags {"name":"new"}`, 201, valid},
 		{adminToken, `POST /api/tags {"name":"new"}`, 409, valid},
+		{adminToken, `POST /api/books {"title":"Emma","tags":[1,{"name":"newer"}]}`, 201, valid},
+		{adminToken, `POST /api/books {"year":1815}`, 422, invalid},
+		{reader, `POST /api/profiles {"bio":"The grant sets userId."}`, 409, valid},
+		{"", `POST /api/reviews:query {"measures":[{"field":"rating","aggregation":"avg"}],"dimensions":[{"field":"bookId"}]}`, 200, valid},
 		{adminToken, `PUT /api/books/1 {"year":null}`, 200, valid},
 		{adminToken, `POST /api/books:update?filter=%7B%22id%22:1%7D {"isbn":""}`, 200, valid},
 		{adminToken, `POST /api/books/1/tags:set [1]`, 200, valid},
@@ -106,26 +117,48 @@ func TestRealExchangesFitTheDocument(t *testing.T) {
 	assert.Equal(t, 404, d.send("", "GET /books/999").Status)
 }
 
-func TestEveryOperationOfTheDocumentIsServed(t *testing.T) {
-	d, contract, last := judged(t)
-	d.newMember("reader")
-	parameter := regexp.MustCompile(`\{[^}]*\}`)
-	// Reads come first, while there are rows to read.
-	for _, method := range []string{"GET", "PUT", "PATCH", "POST", "DELETE"} {
-		for _, path := range slices.Sorted(maps.Keys(contract.Paths.Map())) {
-			op := contract.Paths.Value(path).GetOperation(method)
-			if op == nil {
-				continue
-			}
-			request := method + " " + parameter.ReplaceAllString(path, "1")
-			anonymous := d.send("", request)
-			assert.Equal(t, op.Security != nil && len((*op.Security)[len(*op.Security)-1]) > 0, anonymous.Status == 401, "%s needs a token", request)
+func asAdmin(r *http.Request) *http.Request {
+	r.Header.Set("Authorization", "Bearer "+adminToken)
+	return r
+}
 
-			w := d.send(adminToken, request)
-			assert.Same(t, op, last.Operation, request)
-			assert.NotContains(t, []int{405, 500}, w.Status, request)
-			assert.NotContains(t, w.Body, "no route matches", request)
+func TestRequestsMadeFromTheSchemasGetAnswersThatFitThem(t *testing.T) {
+	d, contract, _ := judged(t)
+	d.newMember("reader")
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, op := range contract.Operations() {
+		for range *rounds {
+			request := asAdmin(op.Random(r))
+			x := contract.Send(t, request)
+			about := fmt.Sprintf("%s %s: %d %.300s", request.Method, request.URL, x.Code, x.Body)
+			assert.Same(t, op.Operation, x.Operation, about)
+			assert.NoError(t, x.RequestErr, about)
+			assert.NoError(t, x.ResponseErr, about)
+			assert.True(t, x.Code < 500 && x.Code != 405, about)
+			assert.NotNil(t, op.Responses.Status(x.Code), "the status is listed: %s", about)
+			assert.NotContains(t, x.Body.String(), "no route matches", about)
 		}
+	}
+}
+
+func TestTheExamplesAreAccepted(t *testing.T) {
+	d, document := seededDocument(t)
+	d.play(step{d.newMember("first"), `POST /api/reviews {"bookId":1,"rating":5}`, 201, "", ""})
+	contract := openapitest.New(t, document, d.handler())
+	for _, op := range contract.Operations() {
+		body := op.JSONBody()
+		if body == nil {
+			continue
+		}
+		assert.NotEmpty(t, body.Schema.Ref, "%s: the body has a name", op)
+		if body.Example == nil {
+			assert.Regexp(t, `:(set|remove|toggle)$`, op.Path, "only an unlinking may do without an example")
+			continue
+		}
+		x := contract.Send(t, asAdmin(op.Example("1")))
+		assert.NoError(t, x.RequestErr, op.String())
+		// Some meet a record that an earlier one has made or unlinked, and signIn comes ahead of signUp.
+		assert.Contains(t, []int{200, 201, 401, 404, 409}, x.Code, "%s: %s", op, x.Body)
 	}
 }
 
@@ -140,8 +173,13 @@ func TestTypeScriptTypesOfTheDocumentCompile(t *testing.T) {
 		export const untitled: typeof draft = { author: "Jane Austen" };
 
 		export const titles = (page: Json<paths["/books"]["get"]["responses"][200]>): string[] => page.data.map((book) => book.title);
-		export const pages = (page: Json<paths["/api/books:list"]["get"]["responses"][200]>): number => page.meta.totalPage;
-		export const author = (one: Json<paths["/api/books:get"]["get"]["responses"][200]>): string | undefined => one.data.author?.name;
+		export const pages = (page: Json<paths["/api/books"]["get"]["responses"][200]>): number | undefined => page.meta?.totalPage;
+		export const tagged: Json<operations["postApiBooks"]["requestBody"]> = { title: "Emma", tags: [1, { name: "novel" }] };
+		// @ts-expect-error
+		export const nameless: typeof tagged = { year: 1815 };
+		// @ts-expect-error
+		export const unsorted: operations["getApiBooks"]["parameters"]["query"] = { sort: ["colour"] };
+		export const author = (one: Json<paths["/api/books/{resourceKey}"]["get"]["responses"][200]>): string | undefined => one.data.author?.name;
 		export const fault = (answer: operations["apiAuthSignUp"]["responses"][422]): string =>
 			answer.content["application/problem+json"].errors?.[0].message ?? "";
 	`)

@@ -37,7 +37,7 @@ func (g *generator) detailedBody(d *apidoc.Operation) *requestBody {
 	if d.Body == nil {
 		return nil
 	}
-	m := jsonBody(g.schemas.Taken(d.Body))
+	m := bodyMedia{Schema: g.schemas.Taken(d.Body)}
 	if d.Example != nil {
 		m.Example = g.schemas.Taken(d.Example).Example()
 	}

@@ -23,7 +23,7 @@ type Operation struct {
 	Yields bool
 	// Parameters in the path only add to the words about those that the path has.
 	Parameters []Parameter
-	// Body is nil if there is none. Example is a body whose required members make an example of it.
+	// Body is nil if there is none. Example is the value that its example is made from, if it is to have one.
 	Body, Example *Value
 	Output        *Value
 	Bare          bool // no envelope is put around Output

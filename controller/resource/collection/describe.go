@@ -124,10 +124,14 @@ func (d describer) operation(verb string, form apidoc.Form) apidoc.Operation {
 	case "query":
 		op.Description = "The answer has a row for each group, keyed by alias."
 		op.Body, op.Output, op.Yields = apidoc.Of[collectionQuery](), listOf(apidoc.Of[map[string]any](), 0), true
+		op.Example = op.Body
 	case "destroy":
 		op.Output = apidoc.Of[int]()
 	default:
 		op.Body, op.Output = d.links(verb, form), apidoc.Of[int]()
+		if verb == "add" || d.linked() == nil { // the others may clear a foreign key, which the model can refuse
+			op.Example = op.Body
+		}
 		if verb == "toggle" {
 			op.Output = apidoc.Of[bool]()
 		}

@@ -256,7 +256,7 @@ func TestTheExamplesOfCollectionsAreAccepted(t *testing.T) {
 		x := doc.Send(t, op.Example("1,1"))
 		example, _ := json.Marshal(op.JSONBody())
 		assert.NoError(t, x.RequestErr, op.String())
-		if op.JSONBody() != nil || op.Method == "GET" && !strings.HasSuffix(op.Path, ":get") {
+		if op.JSONBody() != nil && op.JSONBody().Example != nil || op.Method == "GET" && !strings.HasSuffix(op.Path, ":get") {
 			assert.Contains(t, []int{200, 201, 404, 409}, x.Code, "%s %s: %s", op, example, x.Body)
 		}
 	}

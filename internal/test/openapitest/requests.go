@@ -69,10 +69,15 @@ func (op Operation) Random(r *rand.Rand) *http.Request {
 			return nil
 		case p.Example != nil && r.IntN(2) > 0:
 			return p.Example
-		case p.In == openapi3.ParameterInQuery:
-			return random{r}.value(p.Schema.Value, 0)
+		case p.In != openapi3.ParameterInQuery:
+			return 1 + r.IntN(4)
 		}
-		return 1 + r.IntN(4)
+		for { // a query cannot hold an empty value
+			v := random{r}.value(p.Schema.Value, 0)
+			if items, isList := v.([]any); v != "" && (!isList || len(items) > 0 && !slices.Contains(items, "")) {
+				return v
+			}
+		}
 	})
 }
 
@@ -139,6 +144,9 @@ func (r random) value(s *openapi3.Schema, depth int) any {
 		return r.IntN(2) == 0
 	}
 	n := oneOf[int64](r, 1, 1, 2, 2, 3, 4, 0, -1, 1<<31, 1<<63-1, -1<<63)
+	if s.Format == "int32" || s.Not != nil {
+		n = 1 + r.Int64N(4)
+	}
 	if s.Min != nil {
 		n = max(n, int64(*s.Min))
 	}
