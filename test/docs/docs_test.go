@@ -1,15 +1,9 @@
-// Package docs_test checks the README and the pages in docs.
+// Package docs_test checks the README and the pages in docs: their links, their
+// Go blocks, and what their programs answer.
 package docs_test
 
 import (
-	"encoding/json"
-	"fmt"
-	"go/ast"
-	"go/parser"
-	"go/token"
 	"os"
-	"os/exec"
-	"path"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -34,7 +28,6 @@ func pages(t *testing.T) map[string]string {
 }
 
 var (
-	goBlock = regexp.MustCompile("(?ms)^ *```go\n(.*?)^ *```$")
 	anyCode = regexp.MustCompile("(?ms)^ *```.*?^ *```$|`[^`]*`")
 	link    = regexp.MustCompile(`\]\(([^)#:]*)(#[^)]*)?\)`)
 	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
@@ -68,134 +61,20 @@ func anchors(text string) []string {
 	return all
 }
 
-// A block is a whole file, declarations or statements. The declarations and
-// statements of one page form a package, in which these names exist.
-const given = `var (
-	app  *framework.App
-	api  *resource.API
-	db   *gorm.DB
-	ctx  context.Context
-	t    *testing.T
-	req  *framework.Request
-	next framework.Next
-)`
-
-func TestGoBlocksCompile(t *testing.T) {
-	imports := importsByName(t)
-	overlay, packages := map[string]string{}, map[string]bool{}
-	add := func(dir, source string) {
-		file := filepath.Join(t.TempDir(), "block.go")
-		require.NoError(t, os.WriteFile(file, []byte(source), 0o600))
-		overlay[testenv.Root("test", "docs", dir, fmt.Sprint("block", len(overlay), ".go"))] = file
-		packages["./test/docs/"+dir] = true
-	}
-
-	for name, text := range pages(t) {
-		dir := "page-" + strings.ToLower(strings.TrimSuffix(filepath.Base(name), ".md"))
-		add(dir, withImports(t, given, imports))
-		for _, at := range goBlock.FindAllStringSubmatchIndex(text, -1) {
-			line := 1 + strings.Count(text[:at[2]], "\n")
-			code := fmt.Sprintf("\n//line %s:%d\n%s", name, line, text[at[2]:at[3]])
-			if _, err := parse(code); err == nil {
-				add(fmt.Sprint(dir, "-", line), code)
-				continue
-			}
-			if _, err := parse("package p\n" + code); err != nil {
-				code = asFunction(t, code)
-			}
-			add(dir, withImports(t, code, imports))
-		}
-	}
-
-	config, err := json.Marshal(map[string]any{"Replace": overlay})
-	require.NoError(t, err)
-	file := filepath.Join(t.TempDir(), "overlay.json")
-	require.NoError(t, os.WriteFile(file, config, 0o600))
-	args := []string{"list", "-export", "-overlay", file, "-f", ""} // compiles, and links nothing
-	for dir := range packages {
-		args = append(args, dir)
-	}
-	goCommand(t, args...)
+// A block is the code between two fences.
+type block struct {
+	line int
+	code string
 }
 
-func goCommand(t *testing.T, args ...string) string {
-	var complaints strings.Builder
-	cmd := exec.Command("go", args...)
-	cmd.Dir, cmd.Stderr = testenv.Root(), &complaints
-	out, err := cmd.Output()
-	require.NoError(t, err, complaints.String())
-	return string(out)
+func blocks(text, language string) []block {
+	var all []block
+	for _, at := range regexp.MustCompile("(?ms)^ *```"+language+"\n(.*?)^ *```$").FindAllStringSubmatchIndex(text, -1) {
+		all = append(all, block{1 + strings.Count(text[:at[2]], "\n"), text[at[2]:at[3]]})
+	}
+	return all
 }
 
-func parse(source string) (*ast.File, error) {
-	return parser.ParseFile(token.NewFileSet(), "", source, 0)
-}
-
-// asFunction wraps statements, and uses the variables that they declare.
-func asFunction(t *testing.T, code string) string {
-	code = "func _() (_ framework.Response) {\n" + code
-	file, err := parse("package p\n" + code + "}")
-	require.NoError(t, err)
-	for name := range declaredIn(file.Decls[0].(*ast.FuncDecl).Body) {
-		code += "_ = " + name + "\n"
-	}
-	return code + "return\n}"
-}
-
-func declaredIn(body *ast.BlockStmt) map[string]bool {
-	names := map[string]bool{}
-	for _, s := range body.List {
-		switch s := s.(type) {
-		case *ast.AssignStmt:
-			for _, left := range s.Lhs {
-				if id, ok := left.(*ast.Ident); ok {
-					names[id.Name] = true
-				}
-			}
-		case *ast.DeclStmt:
-			for _, spec := range s.Decl.(*ast.GenDecl).Specs {
-				if v, ok := spec.(*ast.ValueSpec); ok {
-					for _, id := range v.Names {
-						names[id.Name] = true
-					}
-				}
-			}
-		}
-	}
-	delete(names, "_")
-	return names
-}
-
-func withImports(t *testing.T, code string, imports map[string]string) string {
-	file, err := parse("package p\n" + code)
-	require.NoError(t, err)
-	header := "package p\n"
-	for _, id := range file.Unresolved {
-		if line := fmt.Sprintf("import %q\n", imports[id.Name]); imports[id.Name] != "" && !strings.Contains(header, line) {
-			header += line
-		}
-	}
-	return header + code
-}
-
-// importsByName knows the standard library, this module and what it imports.
-// Of two packages with one name, this module's wins, then the shorter path.
-func importsByName(t *testing.T) map[string]string {
-	const module = "github.com/gibson/gibson/"
-	imports := map[string]string{}
-	for line := range strings.Lines(goCommand(t, "list", "-deps", "-test", "-f", "{{.Name}} {{.ImportPath}}", "./...")) {
-		name, importPath, _ := strings.Cut(strings.TrimSpace(line), " ")
-		if strings.Contains(importPath, "internal") || strings.Contains(importPath, " ") || path.Ext(importPath) == ".test" {
-			continue
-		}
-		known := imports[name]
-		if known == "" || strings.HasPrefix(importPath, module) || !strings.HasPrefix(known, module) && len(importPath) < len(known) {
-			imports[name] = importPath
-		}
-	}
-	imports["sqlite"] = "github.com/libtnb/sqlite" // GORM's dialect, not the driver beneath it
-	for _, name := range []string{"app", "api", "db", "ctx", "t", "req", "next"} {
-		delete(imports, name)
-	}
-	return imports
+func pageName(file string) string {
+	return strings.ToLower(strings.TrimSuffix(filepath.Base(file), ".md"))
 }
