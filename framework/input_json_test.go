@@ -225,3 +225,13 @@ func TestBodyValue(t *testing.T) {
 		assert.Equal(t, c.want, got, c.body)
 	}
 }
+
+func TestAMapKeyIsRefusedInItsOwnWords(t *testing.T) {
+	type in struct {
+		Counts map[inputState]int `json:"counts"`
+	}
+	inputCases[in]{
+		"meant for the client": {body: `{"counts":{"gone":1}}`, status: 422, errors: []string{"counts[gone]: a state cannot be gone"}},
+		"private":              {body: `{"counts":{"secret":1}}`, status: 400, detail: "must have a key that is a valid value"},
+	}.run(t)
+}

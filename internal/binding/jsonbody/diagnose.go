@@ -102,13 +102,22 @@ func (d *diagnosis) entries(s *Shape) {
 	key := reflect.New(keyType(s.typ.Key())).Elem()
 	for d.Enter(); d.More(); {
 		at := segment{key: d.Key()}
-		if s.text.Parse != nil && s.text.Parse(key, string(at.key)) != nil {
-			d.path = append(d.path, at)
-			d.fault("must have a key that is " + s.text.Want)
-			d.path = d.path[:len(d.path)-1]
+		if s.text.Parse != nil {
+			d.key(at, s, key)
 		}
 		d.within(at, s.elem, false)
 	}
+}
+
+func (d *diagnosis) key(at segment, s *Shape, target reflect.Value) {
+	err := s.text.Parse(target, string(at.key))
+	if err == nil || len(d.faults) >= validation.MaxFailures {
+		return
+	}
+	d.path = append(d.path, at)
+	d.fault("must have a key that is " + s.text.Want)
+	d.path = d.path[:len(d.path)-1]
+	d.faults[len(d.faults)-1].Cause = err
 }
 
 func (d *diagnosis) leaf(s *Shape, quoted bool) {
