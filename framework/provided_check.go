@@ -233,7 +233,11 @@ func (c chainCheck) absent(n need) error {
 	for _, p := range promisesOf(c.endpoint.Layers) {
 		names = append(names, p.key.String())
 	}
-	return n.errorf("%s%s", cause, cmp.Or(suggest.Hint(n.name, names), "; add one whose Describe lists the key in Provides"))
+	fix := "; add one whose Describe lists the key in Provides"
+	if n.key == nil {
+		fix += fmt.Sprintf(`, or write provided:"%s,optional" if it is not always set`, n.name)
+	}
+	return n.errorf("%s%s", cause, cmp.Or(suggest.Hint(n.name, names), fix))
 }
 
 // holds reports whether the named component is among the layers, at any depth.
