@@ -71,7 +71,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 	controller.RegisterIn(app.Group("", pageHeaders()), &page{inspect: config.Inspect})
 	newAPI(db, config.AdminToken).Mount(app)
 	health.Serve(app, health.Options{})
-	openapi.Serve(app, openapi.Options{Title: "Books", Version: "1"})
+	openapi.Serve(app, document)
 	if config.Inspect {
 		inspect.Serve(app, "/_gibson")
 	}

@@ -87,7 +87,7 @@ func sent[T any](v T) framework.Optional[T] { return framework.Optional[T]{Value
 // Changes are some fields of a book. An absent one stays, and null clears the year or the ISBN.
 type Changes struct {
 	ByID
-	Title  framework.Optional[string] `json:"title"  validate:"notnull,min=1,max=300,no_nul"`
+	Title  framework.Optional[string] `json:"title"  validate:"notnull,min=1,max=300,no_nul" example:"Middlemarch"`
 	Author framework.Optional[string] `json:"author" validate:"notnull,min=1,max=300,no_nul"`
 	Year   framework.Optional[*int64] `json:"year"   example:"1872"`
 	ISBN   framework.Optional[string] `json:"isbn"   validate:"max=300,no_nul"`

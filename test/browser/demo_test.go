@@ -39,13 +39,13 @@ func TestRequestsFromTheDemosDocsSucceed(t *testing.T) {
 	b.shoot("docs")
 	b.execute("booksList", "200")
 	b.await(".live-responses-table", `"title"`)
-	b.execute("apiAuthorsList", "200")
+	b.execute("getApiAuthors", "200")
 
 	b.click(".auth-wrapper .authorize")
 	b.fill(".auth-container input", adminToken)
 	b.click(".auth-btn-wrapper .authorize")
 	b.click(".auth-btn-wrapper .btn-done")
-	b.execute("booksAdd", "201")
+	b.execute("booksCreate", "201")
 	b.shoot("docs-answer")
 }
 
