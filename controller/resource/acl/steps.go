@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
@@ -105,7 +106,15 @@ func (c *check) byKeyAlone(req *framework.Request) bool {
 // Describe documents a public action as open, unless a token gives more there.
 func (c *check) Describe() framework.Info {
 	p := c.permission
+	denied := map[int]string{
+		http.StatusUnauthorized: "The token is missing or not valid.",
+		http.StatusForbidden:    "The caller's role has no grant for this action.",
+	}
 	if p.reads != nil {
+		open := slices.ContainsFunc(p.reads, func(read *permission) bool { return read.public.admits(nil) })
+		if open && !strings.HasSuffix(p.Name, ":query") { // anyone may find the record, and its write may need a token
+			return framework.Info{Security: c.credentials.security(true), Responses: denied}
+		}
 		p = p.reads[0]
 	}
 	if p.public.admits(nil) {
@@ -114,8 +123,5 @@ func (c *check) Describe() framework.Info {
 		}
 		return framework.Info{Security: c.credentials.security(true)}
 	}
-	return framework.Info{Provides: []framework.AnyKey{CurrentUser}, Security: c.credentials.security(false), Responses: map[int]string{
-		http.StatusUnauthorized: "The token is missing or not valid.",
-		http.StatusForbidden:    "The caller's role has no grant for this action.",
-	}}
+	return framework.Info{Provides: []framework.AnyKey{CurrentUser}, Security: c.credentials.security(false), Responses: denied}
 }
