@@ -101,6 +101,39 @@ func TestTheFixForAMisreadAssociationWorks(t *testing.T) {
 	assert.NoError(t, checked(t, db, collection.Define[Singer], collection.Define[Disc]))
 }
 
+// GORM takes each of these associations for a has-one, since both models have the foreign key's name.
+func TestAForeignKeyWithTheNameOfItsKey(t *testing.T) {
+	type (
+		Client struct {
+			ClientID string `json:"id" gorm:"primaryKey"`
+		}
+		Job struct {
+			ID       int     `json:"id"`
+			ClientID *string `json:"clientId"`
+			Client   *Client `json:"client" gorm:"foreignKey:ClientID;references:ClientID"`
+		}
+		Badge struct {
+			ID       int     `json:"id"`
+			ClientID *string `json:"clientId" gorm:"unique"`
+			Client   *Client `json:"client" gorm:"foreignKey:ClientID;references:ClientID"`
+		}
+	)
+	db := openSQLite(t)
+	testdb.Exec(t, db, "CREATE TABLE clients (client_id text PRIMARY KEY)",
+		"CREATE TABLE jobs (id integer PRIMARY KEY, client_id text REFERENCES clients)",
+		"CREATE TABLE badges (id integer PRIMARY KEY, client_id text UNIQUE REFERENCES clients)")
+	api := only[Client](db, "clients")
+	collection.Define[Job](api, db, "jobs", patient())
+	collection.Define[Badge](api, db, "badges", patient())
+	serveOpenly(t, api).run(t,
+		step{do: `POST clients [{"id":"a"},{"id":"b"}]`, status: 201},
+		step{do: `POST jobs {"clientId":"a"}`, status: 201},
+		step{do: `POST jobs/1/client:set ["b"]`},
+		step{do: "GET jobs/1?appends=client", data: `{"id":1,"clientId":"b","client":{"id":"b"}}`},
+	)
+	assert.Regexp(t, `^collection "badges".*the other way round.*belongsTo[^\n]*$`, collection.Check(t.Context(), api))
+}
+
 func TestCheckPassesWhatGORMMigrated(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.SetupJoinTable(&Folder{}, "Readers", &Share{}))

@@ -148,8 +148,14 @@ func (r *Relation) checkLink(from, to end) error {
 	if holder.View || owner.View || slices.ContainsFunc(slices.Concat(from.key, to.key), (*Column).Missing) {
 		return nil
 	}
-	if slices.ContainsFunc(holder.References, func(k dialect.ForeignKey) bool { return joins(k, from, to) }) ||
-		slices.ContainsFunc(owner.References, func(k dialect.ForeignKey) bool { return joins(k, to, from) }) {
+	if backwards(from, to) && !r.ToMany() && r.Hops[0].Near.names() != r.Source.Key.names() {
+		fix := `add belongsTo to its gorm tag`
+		if r.Type == schema.BelongsTo {
+			fix = fmt.Sprintf(`make it a has-one: tag %s gorm:"unique", and leave out belongsTo`, from.key[0].Schema.Name)
+		}
+		return fmt.Errorf("the table's foreign key is from %s to %s, and the association has it the other way round, so linking will fail; %s", to, from, fix)
+	}
+	if from.refersTo(to) || to.refersTo(from) {
 		return nil
 	}
 	wrong := func(instead, fix string) error {
@@ -176,6 +182,15 @@ func (r *Relation) checkLink(from, to end) error {
 	}
 	return nil
 }
+
+// refersTo reports whether e's table has a foreign key from its columns to the other's.
+func (e end) refersTo(other end) bool {
+	t := e.model.Described()
+	return t != nil && other.model.Described() != nil && slices.ContainsFunc(t.References, func(k dialect.ForeignKey) bool { return joins(k, e, other) })
+}
+
+// backwards reports whether the tables have a link the other way round.
+func backwards(from, to end) bool { return to.refersTo(from) && !from.refersTo(to) }
 
 // joins reports whether a foreign key pairs the same columns as a link does.
 func joins(k dialect.ForeignKey, from, to end) bool {

@@ -25,6 +25,7 @@ func (m *Model) findReferences() []Reference {
 	if m.Described() == nil {
 		return all
 	}
+	all = slices.DeleteFunc(all, func(r Reference) bool { return r.Tag == nil && backwards(end{m, r.From}, end{r.Model, r.To}) })
 	for _, k := range m.Described().References {
 		i := slices.IndexFunc(m.catalog.models, func(to *Model) bool { return to.Name != "" && to.Described() != nil && to.Described().Name == k.To })
 		if i < 0 {

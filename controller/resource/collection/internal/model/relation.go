@@ -157,11 +157,23 @@ func (m *Model) link(rel *schema.Relationship, all []*Model) error {
 		}
 		return nil
 	}
+	if r.isMisread() {
+		r.Type = schema.BelongsTo
+	}
 	r.noteKeys(rel)
 	if exposed {
 		m.Relations = append(m.Relations, r)
 	}
 	return nil
+}
+
+// isMisread reports whether r is a belongs-to that GORM took for a has-one, as it does where both models have the
+// foreign key's name: it leads to the target's key, from columns that several rows may share. The join is the same either way.
+func (r *Relation) isMisread() bool {
+	h := r.Hops[0]
+	unique := func(c *Column) bool { return c.Schema.Unique || c.Schema.TagSettings["UNIQUEINDEX"] != "" }
+	return r.Type == schema.HasOne && h.Tag == nil && h.Far.names() == r.Target.Key.names() &&
+		h.Near.names() != r.Source.Key.names() && !slices.ContainsFunc(h.Near, unique)
 }
 
 func (m *Model) nameOf(rel *schema.Relationship) string {
