@@ -109,6 +109,17 @@ func TestQuery(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		api := harbor(t, db)
 		api.RegisterAction("names", resource.Action{Handler: shipNames})
+		api.RegisterAction("reports:either", resource.Action{Handler: func(req *framework.Request) framework.Response {
+			var names []string
+			query, err := collection.Query[Ship](req)
+			if err == nil {
+				err = query.Where("name = ?", "ship-2").Or("name = ?", "ship-1").Pluck("name", &names).Error
+			}
+			if err != nil {
+				return framework.Error(err)
+			}
+			return framework.OK(names)
+		}})
 		api.Define(resource.Definition{Name: "reports"})
 		rights := newACL(api)
 		rights.Allow("*", acl.SignedIn)
@@ -119,6 +130,7 @@ func TestQuery(t *testing.T) {
 			step{as: bob, do: "GET reports:names", data: `["ship-2"]`},
 			step{as: bob, do: `GET reports:names?filter={"name":"ship-1"}`, data: `[]`},
 			step{as: bob, do: `GET reports:names?filter={"cargo":"gold"}`, status: 400},
+			step{as: bob, do: "GET reports:either", data: `["ship-2"]`},
 			step{as: bob, do: "GET ports/3/ships:names", data: `[]`},
 			step{as: bob, do: "GET ports/77/ships:names", status: 404},
 		)

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
@@ -21,7 +23,8 @@ import (
 // caller may read. Under an association that leads to Model, they are the
 // parent's rows. A caller who may not list is a 403.
 //
-// It limits rows, and not what you select of them. The result can be used more than once.
+// It limits rows, and not what you select of them. No condition that you add
+// widens it, not even by Or. The result can be used more than once.
 func Query[Model any](req *framework.Request) (*gorm.DB, error) {
 	running := extend.CallerOf(req)
 	if running == nil {
@@ -39,9 +42,28 @@ func Query[Model any](req *framework.Request) (*gorm.DB, error) {
 	db := database.DB(req.Context(), c.db).Model(new(Model))
 	c.model.Scan(db.Statement)
 	if where != nil {
-		db = db.Where(cond.Expression(where))
+		db = confine(db, cond.Expression(where))
 	}
 	return db.Session(&gorm.Session{}), nil
+}
+
+// confine is db.Where for a condition that a later Or cannot get round.
+func confine(db *gorm.DB, limit clause.Expression) *gorm.DB {
+	own := &struct{ clause.Expression }{limit}
+	db = db.Where(own)
+	c := db.Statement.Clauses["WHERE"]
+	c.Builder = func(c clause.Clause, b clause.Builder) {
+		_, _ = b.WriteString("WHERE ")
+		limit.Build(b)
+		where, _ := c.Expression.(clause.Where)
+		if rest := slices.DeleteFunc(slices.Clone(where.Exprs), func(e clause.Expression) bool { return e == own }); len(rest) > 0 {
+			_, _ = b.WriteString(" AND (")
+			clause.Where{Exprs: rest}.Build(b)
+			_ = b.WriteByte(')')
+		}
+	}
+	db.Statement.Clauses["WHERE"] = c
+	return db
 }
 
 // Where starts a query of your own on Model, narrowed by a filter in the filter
