@@ -169,6 +169,8 @@ func TestNestedRecords(t *testing.T) {
 			step{do: "GET bills?fields=code,items.id", data: `[{"code":"a","items":[{"id":1}]},{"code":"b","items":[]}]`},
 			step{do: "GET buyers", ids: []int{1, 2, 3}},
 			step{do: "POST bills?fields=items.amount form:code=f&items[0][amount]=7", status: 201, data: `{"items":[{"amount":7}]}`},
+			step{do: `PUT bills/1?fields=splits.code,splits.items.amount&updateAssociationValues[]=splits.items {"splits":[{"id":2,"code":"z","items":[{"id":1,"amount":5}]}]}`,
+				data: `{"splits":[{"code":"b","items":[{"amount":5}]}]}`},
 		)
 	})
 }

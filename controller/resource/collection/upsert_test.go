@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -162,5 +163,17 @@ func TestATagTellsNothingHiddenAndIsNeverStale(t *testing.T) {
 			change()
 			assert.Equal(t, http.StatusOK, admin.asking("If-None-Match", tag, "GET "+shown).Code)
 		}
+	})
+}
+
+func TestAnUpsertLooksForATimeAsItsColumnKeepsIt(t *testing.T) {
+	type Tally struct {
+		ID  int       `json:"id"`
+		Day time.Time `json:"day"`
+	}
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE tallies (id {id}, day date)")
+		const request = `POST tallies:firstOrCreate?filterKeys[]=day {"day":"2020-04-08T00:00:00+02:00"}`
+		serveOpenly(t, only[Tally](db, "tallies")).run(t, step{do: request, status: 201}, step{do: request})
 	})
 }

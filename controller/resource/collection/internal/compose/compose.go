@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -189,13 +191,23 @@ const recordsPerTimeout = 200
 func (r *run) together(work func(ctx context.Context) (framework.Response, error)) (resp framework.Response) {
 	ctx, cancel := context.WithTimeout(r.req.Context(), r.Timeout*time.Duration(1+r.reader.records/recordsPerTimeout))
 	defer cancel()
-	err := r.Database.Together(ctx, func(ctx context.Context) (err error) {
+	try := func(ctx context.Context) (err error) {
 		r.failure = nil
 		if resp, err = work(ctx); r.failure != nil { // even where a middleware further out has passed over it
 			return errPart
 		}
 		return err
+	}
+	// A part that fails ends the transaction, so it cannot start over by itself when the tables have changed.
+	var known model.Revision
+	described := r.Database.Describe(ctx, func(db *gorm.DB) (err error) {
+		known, err = r.Model.Know(db)
+		return err
 	})
+	err := r.Database.Together(ctx, try)
+	if err != nil && described == nil && r.changed(ctx, known) {
+		err = r.Database.Together(ctx, try)
+	}
 	switch {
 	case errors.Is(err, errPart):
 		return *r.failure
@@ -203,4 +215,12 @@ func (r *run) together(work func(ctx context.Context) (framework.Response, error
 		return action.Failure(ctx, r.req, err)
 	}
 	return resp
+}
+
+func (r *run) changed(ctx context.Context, known model.Revision) (changed bool) {
+	_ = r.Database.Describe(ctx, func(db *gorm.DB) error { // if it cannot be asked, the failure stands
+		changed = r.Model.Changed(db, known)
+		return nil
+	})
+	return changed
 }

@@ -139,8 +139,8 @@ func (r *run) owner(ctx context.Context, l link) ([]any, error) {
 		var stored map[string]any
 		_, err = r.write(ctx, extend.Single{Action: m.Name + ":create"}, item, &stored)
 		return keyIn(m, stored), err
-	case l.edits && item.hasData():
-		_, err = r.write(ctx, extend.Single{Action: m.Name + ":update", Key: spell(key)}, item, nil)
+	case l.edit(item) != nil:
+		_, err = r.write(ctx, extend.Single{Action: m.Name + ":update", Key: spell(key)}, l.edit(item), nil)
 	}
 	return key, err
 }
@@ -194,7 +194,7 @@ func (r *run) relate(ctx context.Context, l link, parent map[string]any, fresh b
 		s := under("update")
 		if s.Key = spell(keys[item]); slices.Contains(added, item) {
 			s = under("create")
-		} else if !l.edits || !item.hasData() {
+		} else if item = l.edit(item); item == nil {
 			continue
 		}
 		if _, err := r.write(ctx, s, item, nil); err != nil {
@@ -227,9 +227,6 @@ func among(place string, items []*record) locator {
 		index, rest, _ := strings.Cut(strings.TrimPrefix(field, "["), "]")
 		if i, err := strconv.Atoi(index); err == nil && i >= 0 && i < len(items) {
 			return items[i].place + rest
-		}
-		if len(items) == 1 && field == "" {
-			return items[0].place
 		}
 		return place
 	}

@@ -48,7 +48,8 @@ func located(resp framework.Response, locate locator) framework.Response {
 	moved := false
 	for _, fault := range problem.Errors {
 		if place := locate(fault.Field); place != fault.Field {
-			if rest, named := strings.CutPrefix(fault.Message, fault.Field+" "); named && fault.Field != "" {
+			same := strings.HasSuffix(place, "."+fault.Field) || strings.HasPrefix(fault.Field, "[")
+			if rest, named := strings.CutPrefix(fault.Message, fault.Field+" "); named && same {
 				fault.Message = place + " " + rest
 			} else {
 				fault.Message = place + ": " + fault.Message

@@ -39,7 +39,8 @@ type link struct {
 	nest
 	place string
 	items []*record
-	edits bool // items that hold a key are written too
+	// Of the items that hold a key, edits has the fields written too, and descends the associations.
+	edits, descends bool
 }
 
 // choice is what the parameters say of the records at one depth.
@@ -113,7 +114,7 @@ func (r *reader) record(c *Collection, place string, given any, ch choice) (*rec
 func (r *reader) link(n nest, place string, given any, outer choice) (link, error) {
 	l := link{nest: n, place: place, edits: slices.Contains(outer.edited, n.Name)}
 	ch := choice{outer.fields.Inside(n.Name), pick.Below(outer.edited, n.Name), outer.depth + 1}
-	l.edits = l.edits || ch.edited != nil
+	l.descends = ch.edited != nil
 	plain := model.Plain(given)
 	items, isList := plain.([]any)
 	switch {
@@ -164,6 +165,19 @@ func (rec *record) key(under *model.Relation, parent map[string]any) []any {
 
 func isBlank(c *model.Column, part any) bool {
 	return part == nil || part == model.Plain(reflect.Zero(c.Schema.FieldType).Interface())
+}
+
+// edit returns what is to be written of an item that is stored already, or nil.
+func (l link) edit(item *record) *record {
+	switch {
+	case l.edits && item.hasData():
+		return item
+	case l.descends && item.links != nil:
+		bare := *item
+		bare.values = map[string]any{}
+		return &bare
+	}
+	return nil
 }
 
 // hasData reports whether a record holds more than its key.

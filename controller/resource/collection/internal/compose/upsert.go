@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"gorm.io/gorm"
 
@@ -42,8 +43,29 @@ type upsert struct {
 	*run
 	updates bool
 	record  *record
-	filter  map[string]any
-	created bool // the last try found nothing
+	keys    map[string]sentKey
+	filter  map[string]any // by the keys; rivals makes it, once the table is described
+	created bool           // the last try found nothing
+}
+
+// sentKey is a field to find the record by, with its value in the body.
+type sentKey struct {
+	field *model.Field
+	value any
+}
+
+// condition says that the field equals the value, which is never taken for an operator.
+// A time is looked for as its column would keep it, or each request would make a new row.
+func (k sentKey) condition() map[string]any {
+	value, c := k.value, k.field.Column
+	if c.Type().Kind.IsTime() {
+		if decoded, err := k.field.Decode(value, true); err == nil {
+			if t, ok := c.Held(decoded).(time.Time); ok {
+				value = t.Format(time.RFC3339Nano)
+			}
+		}
+	}
+	return map[string]any{"$eq": value}
 }
 
 func (u *upsert) read() error {
@@ -61,9 +83,9 @@ func (u *upsert) read() error {
 	case u.asked.Keyed:
 		return refuse.Field(http.StatusBadRequest, "", "%s find the record, so the URL takes no key", keysParam)
 	}
-	u.filter = map[string]any{}
+	u.keys = map[string]sentKey{}
 	for _, name := range names {
-		if u.filter[name], err = u.condition(name); err != nil {
+		if u.keys[name], err = u.key(name); err != nil {
 			return err
 		}
 	}
@@ -73,8 +95,7 @@ func (u *upsert) read() error {
 	return nil
 }
 
-// condition says that a field equals its value in the body, which is never taken for an operator.
-func (u *upsert) condition(path string) (map[string]any, error) {
+func (u *upsert) key(path string) (sentKey, error) {
 	names := strings.Split(path, ".")
 	f := u.Model.Field(names[0])
 	value, sent := u.record.object[names[0]]
@@ -87,12 +108,12 @@ func (u *upsert) condition(path string) (map[string]any, error) {
 		value, sent = parts[names[i]]
 	}
 	if f == nil || f.Column == nil || u.finder("get", path) == nil && u.finder("list", path) == nil {
-		return nil, refuse.Unknown(keysParam, path)
+		return sentKey{}, refuse.Unknown(keysParam, path)
 	}
 	if !sent {
-		return nil, refuse.Field(http.StatusBadRequest, path, "%s names %s, which the body lacks", keysParam, path)
+		return sentKey{}, refuse.Field(http.StatusBadRequest, path, "%s names %s, which the body lacks", keysParam, path)
 	}
-	return map[string]any{"$eq": value}, nil
+	return sentKey{f, value}, nil
 }
 
 func (u *upsert) work(ctx context.Context) (framework.Response, error) {
@@ -130,6 +151,10 @@ func (u *upsert) rivals(ctx context.Context) (n int, err error) {
 	err = u.Database.Read(ctx, func(db *gorm.DB) error {
 		if _, err := u.Model.Know(db); err != nil {
 			return err
+		}
+		u.filter = map[string]any{}
+		for path, key := range u.keys {
+			u.filter[path] = key.condition()
 		}
 		where, err := filter.Parse(u.filter, filter.Whole(u.Model))
 		if err == nil {
