@@ -98,6 +98,8 @@ func TestAChangedTableIsDescribedAgain(t *testing.T) {
 		c.run(t, step{do: "GET cells?sort=v", ids: []int{1, 2}}, step{do: `POST cells {"v":"100"}`, status: 422})
 		remake("varchar(3)")
 		c.run(t, step{do: `POST cells {"v":"100"}`, status: 201})
+		remake("varchar(4)")
+		c.run(t, step{do: `POST cells [{"v":"1"},{"v":"1000"}]`, status: 201})
 		remake("numeric(4,1)") // which no statement fails on
 		assert.EventuallyWithT(t, func(t *assert.CollectT) {
 			assert.Equal(t, []int{2, 1}, c.do("GET cells?sort=v").ids(t))
@@ -132,5 +134,36 @@ func TestAChangeThatTheJSONHidesIsStillWritten(t *testing.T) {
 		var row cell[sealed]
 		require.NoError(t, db.First(&row).Error)
 		assert.Equal(t, "new", string(row.V))
+	})
+}
+
+func TestTheNoiseOfFloatsDoesNotReachDecimals(t *testing.T) {
+	type Sale struct {
+		ID     int     `json:"id"`
+		Price  float64 `json:"price"`
+		Triple string  `json:"triple"`
+	}
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE sales (id {id}, price numeric(10,2), triple numeric(12,2) GENERATED ALWAYS AS (price * 3) STORED)")
+		serveOpenly(t, only[Sale](db, "sales")).run(t,
+			step{do: `POST sales?fields=price [{"price":0.30000000000000004},{"price":9.8}]`, status: 201, data: `[{"price":0.3},{"price":9.8}]`},
+			step{do: `POST sales {"price":0.301}`, status: 422, fields: "price"},
+			step{do: `POST sales:query {"measures":[{"field":"triple","aggregation":"sum"}]}`, data: `[{"triple":"30.30"}]`},
+		)
+	})
+}
+
+func TestAStringOverANumberThatAViewComputes(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE parts (id integer, n integer)", "INSERT INTO parts VALUES (1, 100), (1, 166), (2, 8)",
+			"CREATE VIEW sums AS SELECT id, sum(n) AS total FROM parts GROUP BY id")
+		type Sum struct {
+			ID    int    `json:"id"`
+			Total string `json:"total"`
+		}
+		serveOpenly(t, only[Sum](db, "sums")).run(t,
+			step{do: `GET sums?filter={"total":["266","7"]}`, ids: []int{1}},
+			step{do: `GET sums?filter={"total":{"$lt":"10"}}`, ids: []int{2}},
+		)
 	})
 }

@@ -15,6 +15,9 @@ type Number string
 // maxDigits keeps a short text such as 1e999999999 from being spelled out.
 const maxDigits = 1000
 
+// floatDigits is how many a float64 is sure to keep.
+const floatDigits = 15
+
 // The errors of a value complete a sentence that starts with a field's name.
 var (
 	ErrRange  = errors.New("is out of range")

@@ -24,7 +24,8 @@ const pgVersion = `SELECT md5(concat(rels,
 const pgTables = `WITH ` + pgAsked + `
 	SELECT place, CAST(CAST(rel AS regclass) AS text), relkind IN ('v', 'm'), relkind NOT IN ('v', 'm') OR pg_relation_is_updatable(rel, true) <> 0,
 		EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND tgtype & 6 = 6),
-		relkind = 'r' AND NOT (relhasrules OR relhassubclass OR relrowsecurity OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND NOT tgisinternal))
+		relkind = 'r' AND NOT (relhasrules OR relhassubclass OR relrowsecurity OR
+			EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND (NOT tgisinternal OR tgdeferrable OR tgenabled <> 'O')))
 	FROM asked JOIN pg_class ON oid = rel`
 
 // pgColumns follows each column's domains down to their type.

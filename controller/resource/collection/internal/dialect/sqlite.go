@@ -96,6 +96,9 @@ func (d sqlite) operand(c *Column, x SQL, v any) SQL {
 	if c.numeric {
 		return Format("CAST(@0 AS NUMERIC)", Value(v))
 	}
+	if s, ok := v.(string); ok && c.untyped && IsNumeral(s) {
+		return Format("CASE typeof(@0) WHEN 'text' THEN @1 ELSE CAST(@1 AS NUMERIC) END", x, Value(s))
+	}
 	return Value(d.key(c, v))
 }
 
@@ -136,7 +139,7 @@ func (d sqlite) in(columns []*Column, xs []SQL, values []any, _ bool) SQL {
 // pack writes rows of values as JSON. Bound as one value, they make the same statement for any length,
 // and meet no limit on variables. A float is not packed, as SQLite may read its digits as another.
 func (d sqlite) pack(columns []*Column, values []any) (string, bool) {
-	if slices.ContainsFunc(columns, func(c *Column) bool { return c.Zone != nil }) {
+	if slices.ContainsFunc(columns, func(c *Column) bool { return c.Zone != nil || c.untyped && c.Kind == Text }) {
 		return "", false
 	}
 	n := len(columns)

@@ -55,18 +55,20 @@ func (d sqlite) Describe(db *gorm.DB, names []string) (map[string]*Table, error)
 func (d sqlite) table(db *gorm.DB, schema, name string, zone *time.Location) (*Table, error) {
 	t := &Table{Name: name, anyCase: true}
 	master := db.Statement.Quote(schema) + ".sqlite_master"
-	err := one(db, `SELECT name, type = 'view', EXISTS (SELECT 1 FROM `+master+` g WHERE g.type = 'trigger' AND g.tbl_name = m.name COLLATE NOCASE)
-		FROM `+master+` m WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`, []any{name}, &t.Name, &t.View, &t.Writable)
+	err := one(db, `SELECT name, type = 'view', EXISTS (SELECT 1 FROM `+master+` g WHERE g.type = 'trigger' AND g.tbl_name = m.name COLLATE NOCASE),
+		sql NOT LIKE '%deferred%' AND sql NOT LIKE 'CREATE VIRTUAL%'
+		FROM `+master+` m WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`, []any{name}, &t.Name, &t.View, &t.Writable, &t.Passive)
 	if err != nil {
 		return nil, err
 	}
-	t.Passive = !t.Writable && !t.View
+	t.Passive = t.Passive && !t.Writable && !t.View
 	t.Writable = t.Writable || !t.View
 	var c Column
 	var place int
 	key := map[int]string{}
 	err = each(db, `SELECT name, type, "notnull" OR pk > 0, upper(coalesce(dflt_value, 'null')) <> 'NULL', hidden > 1, pk FROM pragma_table_xinfo(?, ?) WHERE hidden <> 1`,
 		[]any{name, schema}, []any{&c.Name, &c.Declared, &c.NotNull, &c.HasDefault, &c.Generated, &place}, func() {
+			c.untyped = t.View && c.Declared == ""
 			if t.Columns = append(t.Columns, d.typed(c, zone)); place > 0 {
 				key[place] = c.Name
 			}

@@ -1,5 +1,7 @@
 package dialect
 
+import "strconv"
+
 func (d sqlite) Grouped(c *Column, x SQL) Typed {
 	t := c.grouped()
 	switch c.Kind {
@@ -12,6 +14,9 @@ func (d sqlite) Grouped(c *Column, x SQL) Typed {
 		fraction := Format("((@0) % 1000000 + 1000000) % 1000000", micros)
 		return Typed{Format("datetime(((@0) - @1) / 1000000, 'unixepoch') || printf('.%06d', @1)", micros, fraction), t}
 	case Decimal:
+		if !c.InText && c.Precision > 0 && c.Precision <= floatDigits { // SQLite's own arithmetic leaves noise, as in a generated column
+			x = Format("round(@0,"+strconv.Itoa(floatDigits-c.Precision+c.Scale)+")", x)
+		}
 		t.InText = true
 		return Typed{d.comparable(t, Format("(CASE WHEN instr(lower(@0),'e') THEN printf('%.18f',@0) ELSE CAST(@0 AS TEXT) END)", x)), t}
 	case UUID:

@@ -14,7 +14,8 @@ type Table struct {
 	Writable bool
 	// Triggered says that a trigger runs before an insert, and may fill any column.
 	Triggered bool
-	// Passive says that it is known to keep a row as it was written: it has no trigger, rule or policy.
+	// Passive says that it is known to keep a row as it was written, and to check it at
+	// once: it has no trigger, rule or policy, and no constraint that is deferred or turned off.
 	Passive bool
 
 	Columns []*Column
@@ -132,6 +133,7 @@ type Column struct {
 	domain             bool
 	charset, collation string
 	numeric            bool // SQLite: it is a text that is compared as a number
+	untyped            bool // SQLite: a view computes it, so no value is converted to meet it
 	zoned              bool // MySQL: its meaning depends on the session's zone
 }
 

@@ -86,7 +86,17 @@ func (c *Column) Convert(v any) (any, error) {
 }
 
 // Held is Convert for a value to store. A date is the one that v has in its own zone, and a time loses what is too fine.
+// So does a float that only its arithmetic keeps from fitting a decimal, as 0.1 + 0.2.
 func (c *Column) Held(v any) (any, error) {
+	if f, ok := v.(float64); ok && c.Kind == Decimal && c.Precision > 0 {
+		n, err := exact(f)
+		if err != nil || c.checkDecimal(n) == nil {
+			return n, err
+		}
+		if n, err := ParseNumber(strconv.FormatFloat(f, 'g', floatDigits, 64)); err == nil && c.checkDecimal(n) == nil {
+			return n, nil
+		}
+	}
 	if !c.Kind.IsTime() {
 		return c.Convert(v)
 	}
