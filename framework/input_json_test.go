@@ -235,3 +235,14 @@ func TestAMapKeyIsRefusedInItsOwnWords(t *testing.T) {
 		"private":              {body: `{"counts":{"secret":1}}`, status: 400, detail: "must have a key that is a valid value"},
 	}.run(t)
 }
+
+func TestAJSONNumberInAQueryIsANumber(t *testing.T) {
+	type in struct {
+		N json.Number `query:"n"`
+	}
+	inputCases[in]{
+		"every digit": {query: "n=12345678901234567890.10", want: in{"12345678901234567890.10"}},
+		"a word":      {query: "n=true", status: 400, errors: []string{"n: n must be a number"}},
+		"two numbers": {query: "n=1,2", status: 400, errors: []string{"n: n must be a number"}},
+	}.run(t)
+}

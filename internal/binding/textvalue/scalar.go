@@ -1,6 +1,7 @@
 package textvalue
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"reflect"
@@ -13,7 +14,7 @@ func scalar(t reflect.Type, opts Options) (Parser, bool) {
 	switch {
 	case opts.ReadsItself(t):
 		return ownParser(t, opts), true
-	case t.Kind() == reflect.String:
+	case t.Kind() == reflect.String && t != reflect.TypeFor[json.Number]():
 		return Parser{Parse: setString, Want: "a string", TakesEmpty: true}, true
 	case t.Kind() == reflect.Slice && t.Elem() == reflect.TypeFor[byte]() && opts.Collection == "":
 		return Parser{Parse: setBytes, Want: "a string"}, true
@@ -40,6 +41,8 @@ func literal(t reflect.Type, opts Options) (Parser, bool) {
 	case zero.CanUint():
 		limit := uint64(math.MaxUint64) >> (64 - t.Bits())
 		return Parser{Parse: setUint, Want: wholeNumber(t, fmt.Sprintf("from 0 to %d", limit), ", 0 or more")}, true
+	case t == reflect.TypeFor[json.Number]():
+		return Parser{Parse: setNumber, Want: "a number"}, true
 	case zero.CanFloat():
 		return Parser{Parse: setFloat, Want: "a number"}, true
 	}
@@ -112,6 +115,14 @@ func setFloat(v reflect.Value, text string) error {
 	n, err := strconv.ParseFloat(text, v.Type().Bits())
 	v.SetFloat(n)
 	return err
+}
+
+// setNumber keeps the digits as they were sent. Any other text would fail when the value is encoded.
+func setNumber(v reflect.Value, text string) error {
+	if strings.Trim(text, "0123456789+-.eE") != "" || !json.Valid([]byte(text)) {
+		return errInvalid
+	}
+	return setString(v, text)
 }
 
 func setDuration(v reflect.Value, text string) error {
