@@ -199,6 +199,7 @@ func TestOperationKeepsItsIDWhenItsControllerJoinsAGroup(t *testing.T) {
 	contract.Send(t, httptest.NewRequest("GET", "/ping", nil))
 }
 
+//gibsonvet:ignore the test needs each of these mistakes
 type wrongNews struct {
 	controller.Base `tag:" "`
 

@@ -17,6 +17,7 @@ import (
 
 type sharedFields struct{ Promoted *bytes.Buffer }
 
+//gibsonvet:ignore the test needs the tags to be missing
 type forgetful struct {
 	Controller
 	sharedFields
