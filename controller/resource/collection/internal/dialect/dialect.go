@@ -48,6 +48,8 @@ type Traits struct {
 	Lock string
 	// Mutex is a statement that takes the lock of a name until the transaction ends, or empty if there is none.
 	Mutex string
+	// TimeLimit, unless it is empty, is a format for the start of a SELECT that the server ends after so many seconds.
+	TimeLimit string
 	// CountsChanged says that an UPDATE may not count a row which it left as it was.
 	CountsChanged bool
 	// Returning says that an UPDATE can return its rows.

@@ -12,7 +12,11 @@ import (
 // mysql is MySQL and MariaDB.
 type mysql struct{}
 
-func (mysql) Traits() Traits { return Traits{Lock: "UPDATE", CountsChanged: true, Joins: true} }
+func (mysql) Traits() Traits {
+	// MariaDB and MySQL each take the other's words for a comment.
+	const limited = "/*M! SET STATEMENT max_statement_time=%[1]d FOR */ SELECT /*+ MAX_EXECUTION_TIME(%[1]d000) */ "
+	return Traits{Lock: "UPDATE", TimeLimit: limited, CountsChanged: true, Joins: true}
+}
 
 const utf8mb4 = "utf8mb4"
 
