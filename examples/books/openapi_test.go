@@ -127,6 +127,10 @@ func TestRequestsMadeFromTheSchemasGetAnswersThatFitThem(t *testing.T) {
 	d.newMember("reader")
 	r := rand.New(rand.NewPCG(1, 2))
 	for _, op := range contract.Operations() {
+		// A token may be optional, and the 401 of signIn is about the password.
+		if ways := *op.Security; (len(ways) == 0 || len(ways[len(ways)-1]) > 0) && op.OperationID != "apiAuthSignIn" {
+			assert.Equal(t, len(ways) > 0, contract.Send(t, op.Example("1")).Code == 401, "%s needs a token", op)
+		}
 		for range *rounds {
 			request := asAdmin(op.Random(r))
 			x := contract.Send(t, request)
@@ -162,13 +166,18 @@ func TestTheExamplesAreAccepted(t *testing.T) {
 	}
 }
 
+func TestRedoclyFindsNoErrorInTheDocument(t *testing.T) {
+	_, document := seededDocument(t)
+	openapitest.Lint(t, document)
+}
+
 func TestTypeScriptTypesOfTheDocumentCompile(t *testing.T) {
 	_, document := seededDocument(t)
 	openapitest.CompileTypeScript(t, document, `
 		import type { operations, paths } from "./api";
 		type Json<T> = T extends { content: { "application/json": infer Body } } ? Body : never;
 
-		export const draft: Json<operations["booksAdd"]["requestBody"]> = { title: "Emma", author: "Jane Austen", year: null };
+		export const draft: Json<operations["booksCreate"]["requestBody"]> = { title: "Emma", author: "Jane Austen", year: null };
 		// @ts-expect-error
 		export const untitled: typeof draft = { author: "Jane Austen" };
 

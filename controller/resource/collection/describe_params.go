@@ -62,7 +62,7 @@ func (d describer) parameters(verb string, form apidoc.Form) []apidoc.Parameter 
 func keyInPath(name string, m *model.Model) apidoc.Parameter {
 	p := apidoc.Parameter{In: "path", Name: name, Doc: "The key of a record of " + m.Name + keyParts(m)}
 	if !slices.ContainsFunc(m.Key, func(c *model.Column) bool { return c.Kind != model.Int }) {
-		p.Example = strings.Repeat(",1", len(m.Key))[1:]
+		p.Example = strings.Join(slices.Repeat([]string{"1"}, len(m.Key)), ",")
 	}
 	return p
 }

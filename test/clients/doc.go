@@ -1,0 +1,9 @@
+// Package clients tests the demo with a Go client that oapi-codegen generates from its OpenAPI document.
+// It is a module of its own, so that Gibson does not require the generator.
+package clients
+
+// The generated code imports these, and go mod tidy cannot see it.
+import (
+	_ "github.com/oapi-codegen/nullable"
+	_ "github.com/oapi-codegen/runtime"
+)
