@@ -23,7 +23,7 @@ func wellKnown(t reflect.Type, u use) *Schema {
 		return of(typeInteger)
 	case u.quoted:
 		return nil
-	case t == reflect.TypeFor[json.Number]() && !u.mode.has(text):
+	case t == reflect.TypeFor[json.Number]():
 		return of(typeNumber)
 	case t != reflect.TypeFor[time.Duration]():
 		return nil
