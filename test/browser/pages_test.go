@@ -220,3 +220,19 @@ func TestTracingARequestFromCurl(t *testing.T) {
 	assert.Contains(t, string(out), `it's $HOME`)
 	b.await("#verdict", "200 answered by browser_test.Notes.Echo")
 }
+
+func TestALongDocumentStartsAsItsHeadings(t *testing.T) {
+	b := open(t, demo(t), "/docs")
+	b.await(".opblock-tag", "books.tags")
+	assert.Empty(t, b.texts(".opblock"))
+	assert.Less(t, evaluate[int](b, `document.documentElement.scrollHeight`), 2000)
+	b.shoot("docs-folded")
+
+	b.execute("getApiBooks", "200")
+	b.await(".live-responses-table", `"title"`)
+	b.click(`[id$="-postApiBooks"] .opblock-summary-control`)
+	b.await(`[id$="-postApiBooks"] .opblock-description`, "A list creates all of its records or none")
+	assert.Contains(t, evaluate[string](b, `document.querySelector('[id$="-postApiBooks"] textarea').value`), `"title"`)
+	evaluate[bool](b, `document.querySelector('[id$="-postApiBooks"]').scrollIntoView() ?? true`)
+	b.shoot("docs-create")
+}
