@@ -3,6 +3,7 @@ package database
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"strconv"
 	"sync/atomic"
@@ -30,11 +31,21 @@ type level struct {
 // savepoints numbers them, as MySQL forgets one whose name is used again.
 var savepoints atomic.Uint64
 
-type levelKey struct{ pool any }
+// levelKey is the same for all sessions of one pool, and for its transactions.
+func levelKey(db *gorm.DB) any {
+	type (
+		standard struct{ pool *sql.DB }
+		own      struct{ pool gorm.ConnPool }
+	)
+	if pool, err := db.DB(); err == nil {
+		return standard{pool}
+	}
+	return own{unprepared(db.ConnPool)}
+}
 
 // levelOf returns the innermost open level on db's pool, if ctx holds one.
 func levelOf(ctx context.Context, db *gorm.DB) *level {
-	in, _ := ctx.Value(levelKey{identity(db)}).(*level)
+	in, _ := ctx.Value(levelKey(db)).(*level)
 	for in != nil && in.left.Load() {
 		in = in.outer
 	}
@@ -49,7 +60,7 @@ func levelOf(ctx context.Context, db *gorm.DB) *level {
 func (l *level) run(ctx context.Context, db *gorm.DB, work func(context.Context) error) outcome {
 	l.inner = newTurn()
 	defer l.left.Store(true)
-	out := outcome{returned: work(context.WithValue(ctx, levelKey{identity(db)}, l))}
+	out := outcome{returned: work(context.WithValue(ctx, levelKey(db), l))}
 	if failed := l.failed.Load(); failed != nil {
 		out.cause = *failed
 	}
@@ -117,10 +128,12 @@ func (l *level) enter(ctx context.Context, opts Options) (gorm.ConnPool, error) 
 	if err != nil {
 		return nil, err
 	}
-	if t := l.tx; opts.stock && opts.ForeignKeys && !t.opts.ForeignKeys && !t.borrowed && t.db.Name() == "sqlite" {
-		if enforced, err := enforcesForeignKeys(ctx, conn); !enforced {
-			return nil, cmp.Or(err, errNoForeignKeys)
-		}
+	if err := l.inner.take(ctx); err != nil {
+		return nil, err
 	}
-	return conn, l.inner.take(ctx)
+	if opts.stock && opts.ForeignKeys && !l.tx.borrowed && !l.tx.keepsForeignKeys() {
+		l.inner.release()
+		return nil, errNoForeignKeys
+	}
+	return conn, nil
 }

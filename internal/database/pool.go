@@ -18,10 +18,8 @@ import (
 )
 
 // DB returns the open transaction on db's pool that ctx holds, or else db, bound to ctx.
-func DB(ctx context.Context, db *gorm.DB) *gorm.DB { return bind(ctx, db.WithContext(ctx)) }
-
-// bind chooses the connection of a session that has a Statement of its own.
-func bind(ctx context.Context, db *gorm.DB) *gorm.DB {
+func DB(ctx context.Context, db *gorm.DB) *gorm.DB {
+	db = db.WithContext(ctx) // with a Statement of its own
 	conn := db.Statement.ConnPool
 	if in := levelOf(ctx, db); in != nil {
 		tx, err := in.tx.use(ctx)
@@ -40,14 +38,6 @@ func bind(ctx context.Context, db *gorm.DB) *gorm.DB {
 func isTransaction(conn gorm.ConnPool) bool {
 	_, ok := conn.(gorm.TxCommitter)
 	return ok
-}
-
-// identity is the same for all sessions of one pool, and for its transactions.
-func identity(db *gorm.DB) any {
-	if pool, err := db.DB(); err == nil {
-		return pool
-	}
-	return unprepared(db.ConnPool) // a pool of the user's own
 }
 
 // unprepared takes off a cache of statements. GORM's has no bound by default,

@@ -78,8 +78,11 @@ func (s *statements) prepare(ctx context.Context) {
 	}
 }
 
-// on returns conn with the statements in use.
+// on returns conn with the statements, which may be nil, in use.
 func (s *statements) on(conn gorm.ConnPool) gorm.ConnPool {
+	if s == nil {
+		return conn
+	}
 	switch c := conn.(type) {
 	case retrying:
 		return preparedPool{c, s}

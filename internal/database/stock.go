@@ -9,7 +9,8 @@ import (
 // Stock runs the work of stock actions, which may be repeated.
 type Stock struct {
 	db         *gorm.DB
-	statements *statements // nil where none are kept
+	statements *statements   // nil where none are kept
+	outside    gorm.ConnPool // for work that is in no transaction
 }
 
 // ForStock prepares db for the stock actions.
@@ -17,25 +18,30 @@ func ForStock(db *gorm.DB) *Stock {
 	db = db.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true, Context: context.Background()})
 	db.TranslateError = false // of this session only; a translated error no longer names its column
 	db.Statement.ConnPool = unprepared(db.Statement.ConnPool)
-	return &Stock{db, newStatements(db)}
+	s := &Stock{db: db, statements: newStatements(db)}
+	s.outside = s.statements.on(DB(context.Background(), db).Statement.ConnPool)
+	return s
 }
 
 // Describe runs work that asks about the schema, and so needs no savepoint.
 func (s *Stock) Describe(ctx context.Context, work func(db *gorm.DB) error) error {
-	if in := levelOf(ctx, s.db); in != nil {
-		if _, err := in.enter(ctx, Options{}); err != nil {
-			return err
-		}
-		defer in.inner.release()
+	in := levelOf(ctx, s.db)
+	if in == nil {
+		return work(s.session(ctx, unprepared(s.outside)))
 	}
-	return work(s.session(ctx))
+	conn, err := in.enter(ctx, Options{})
+	if err != nil {
+		return err
+	}
+	defer in.inner.release()
+	return work(s.session(ctx, unprepared(conn)))
 }
 
 // Read runs work that changes nothing, in the context's transaction if there is one.
 func (s *Stock) Read(ctx context.Context, work func(db *gorm.DB) error) error {
 	if levelOf(ctx, s.db) == nil {
 		defer s.prepare(ctx)
-		return work(s.prepared(ctx))
+		return work(s.session(ctx, s.outside))
 	}
 	// On PostgreSQL even a failed read would spoil the transaction, but for a savepoint.
 	return s.run(ctx, Options{reads: true}, work)
@@ -61,7 +67,13 @@ func (s *Stock) Together(ctx context.Context, work func(ctx context.Context) err
 func (s *Stock) run(ctx context.Context, opts Options, work func(*gorm.DB) error) error {
 	opts.Repeat, opts.stock = true, true
 	defer s.prepare(ctx)
-	return Run(ctx, s.db, opts, func(ctx context.Context) error { return work(s.prepared(ctx)) })
+	return Run(ctx, s.db, opts, func(ctx context.Context) error {
+		conn, err := levelOf(ctx, s.db).tx.use(ctx)
+		if err != nil {
+			return err
+		}
+		return work(s.session(ctx, s.statements.on(unprepared(conn))))
+	})
 }
 
 func (s *Stock) prepare(ctx context.Context) {
@@ -70,16 +82,13 @@ func (s *Stock) prepare(ctx context.Context) {
 	}
 }
 
-func (s *Stock) prepared(ctx context.Context) *gorm.DB {
-	db := s.session(ctx)
-	if s.statements != nil {
-		db.Statement.ConnPool = s.statements.on(db.Statement.ConnPool)
-	}
-	return db
-}
-
-func (s *Stock) session(ctx context.Context) *gorm.DB {
-	db := bind(ctx, s.db.Session(&gorm.Session{NewDB: true, Context: ctx}))
-	db.Statement.ConnPool = unprepared(db.Statement.ConnPool)
+// session is s.db.WithContext in a fraction of the time, as s.db has no conditions to copy.
+func (s *Stock) session(ctx context.Context, conn gorm.ConnPool) *gorm.DB {
+	both := &struct {
+		db   gorm.DB
+		stmt gorm.Statement
+	}{db: *s.db}
+	db, stmt := &both.db, &both.stmt
+	db.Statement, stmt.DB, stmt.Context, stmt.ConnPool, stmt.SkipHooks = stmt, db, ctx, conn, s.db.Statement.SkipHooks
 	return db
 }

@@ -19,6 +19,9 @@ type tx struct {
 	borrowed bool // the user began it with GORM, and ends it
 	ended    atomic.Bool
 
+	askKeys sync.Once
+	keys    bool
+
 	mu      sync.Mutex
 	conn    gorm.ConnPool
 	err     error    // why it did not begin, or why it is lost
@@ -108,6 +111,22 @@ func (t *tx) withForeignKeys(ctx context.Context, begun gorm.ConnPool, pool *sql
 func enforcesForeignKeys(ctx context.Context, conn gorm.ConnPool) (enforced bool, err error) {
 	err = unprepared(conn).QueryRowContext(ctx, "PRAGMA foreign_keys").Scan(&enforced)
 	return enforced, err
+}
+
+// keepsForeignKeys reports whether they hold in a transaction that has begun.
+func (t *tx) keepsForeignKeys() bool {
+	t.askKeys.Do(func() {
+		if t.keys = t.opts.ForeignKeys || t.db.Name() != "sqlite"; !t.keys {
+			t.keys, _ = enforcesForeignKeys(context.Background(), t.conn) // it waits for nothing, and a failure will show again
+		}
+	})
+	return t.keys
+}
+
+// KeepsForeignKeys reports whether db, the session of a write, is in a transaction in which they hold.
+func KeepsForeignKeys(db *gorm.DB) bool {
+	in := levelOf(db.Statement.Context, db)
+	return in != nil && in.tx.keepsForeignKeys()
 }
 
 // lose rolls the transaction back early. Some errors make SQLite and MySQL end

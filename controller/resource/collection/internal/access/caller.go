@@ -142,6 +142,9 @@ func (c *Caller) view(m *model.Model, r extend.Rights) *View {
 
 // rows reads the filter of a grant, within the scope.
 func (c *Caller) rows(m *model.Model, granted map[string]any) cond.Cond {
+	if granted == nil {
+		return c.scope(m)
+	}
 	rows, err := filter.ParseScope(granted, m)
 	if err != nil { // Build has checked the filter, so only a value of the user's can fail. Then no row is theirs.
 		rows = cond.False

@@ -98,9 +98,7 @@ func notFound(m *model.Model) error {
 	return refuse.Field(http.StatusNotFound, "", "there is no such record in %s", m.Name)
 }
 
-func outOfScope() error {
-	return refuse.Field(http.StatusForbidden, "", "the write would leave a record outside what you may change")
-}
+var errOutOfScope = refuse.Field(http.StatusForbidden, "", "the write would leave a record outside what you may change")
 
 func needs(m *model.Model, action string) error {
 	return refuse.Field(http.StatusForbidden, "", "this also needs the permission %s:%s", m.Name, action)

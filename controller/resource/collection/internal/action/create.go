@@ -44,17 +44,17 @@ func (c *call) create() (work, error) {
 		if err != nil {
 			return none, err
 		}
-		row, err := c.insert(b, source, outOfScope())
+		made, err := c.insert(b, source, errOutOfScope)
 		if err == nil && owner != nil {
-			err = c.relink(owner, source, []reflect.Value{row}, nil)
+			err = c.relink(owner, source, []reflect.Value{made.After}, nil)
 		}
 		if err == nil {
-			err = c.require(b.Grant.AfterCreate(), []reflect.Value{row}, outOfScope())
+			err = c.require(b.Grant.AfterCreate(), []reflect.Value{made.After}, errOutOfScope)
 		}
 		if err != nil {
 			return none, err
 		}
-		record, err := c.answer(b, row, form)
+		record, err := c.answer(b, made, form)
 		return framework.Created(record), err
 	}, err
 }
@@ -75,17 +75,17 @@ func (c *call) createAbsent(update *access.View, source reflect.Value) (framewor
 		if err != nil {
 			return none, err
 		}
-		row, err := c.insert(b, source, notFound(c.Model))
+		made, err := c.insert(b, source, notFound(c.Model))
 		if err == nil {
-			err = c.require(update.AfterCreate(), []reflect.Value{row}, notFound(c.Model))
+			err = c.require(update.AfterCreate(), []reflect.Value{made.After}, notFound(c.Model))
 		}
 		if err == nil {
-			err = c.require(grant.AfterCreate(), []reflect.Value{row}, outOfScope())
+			err = c.require(grant.AfterCreate(), []reflect.Value{made.After}, errOutOfScope)
 		}
 		if err != nil {
 			return none, err
 		}
-		record, err := c.answer(b, row, form)
+		record, err := c.answer(b, made, form)
 		return framework.OK(record), err
 	})
 }
@@ -95,43 +95,45 @@ func (c *call) keyInTarget() bool {
 }
 
 // insert stores the row that b describes. refusal is the answer if it cannot be the caller's.
-func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (row reflect.Value, err error) {
+func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (made store.Change, err error) {
 	if c.keyInTarget() {
 		if err := c.adoptNew(b, source, refusal); err != nil {
-			return row, err
+			return made, err
 		}
 	}
 	fresh, err := b.New(c.db.Statement.Context)
 	if err != nil {
-		return row, err
+		return made, err
 	}
-	row = fresh.Rows[0]
-	change := b.WithSpare(store.Change{After: row, Columns: fresh.Given})
+	row := fresh.Rows[0]
+	made = store.Change{After: row, Columns: fresh.Given}
+	change := b.WithSpare(made)
 	if err := b.Validate(c.req, reflect.Value{}, change.After); err != nil {
-		return row, err
+		return made, err
 	}
-	if err := c.checkReferences(b, []store.Change{change}); err != nil {
-		return row, err
+	left, err := c.checkReferences(b, []store.Change{change})
+	if err != nil {
+		return made, err
 	}
 	if c.toOne() && c.keyInTarget() {
 		if err := c.requireVacant(b.Grant, source, refusal); err != nil {
-			return row, err
+			return made, err
 		}
 	}
 	if err := store.Insert(c.db, c.Model, fresh); err != nil {
-		return row, explain(err, b, store.Change{After: row, Columns: change.Columns})
+		return made, c.explainWrite(err, b, store.Change{After: row, Columns: change.Columns}, left)
 	}
 	if slices.ContainsFunc(c.Model.Key, func(key *model.Column) bool { return key.Kind != model.Int && key.Blank(row) }) {
-		return row, fmt.Errorf(`%s: nothing gave the new row a key; set it in BeforeCreate, or tag it validate:"required" to take it from the body`, c.Model.Name)
+		return made, fmt.Errorf(`%s: nothing gave the new row a key; set it in BeforeCreate, or tag it validate:"required" to take it from the body`, c.Model.Name)
 	}
 	if !b.Computes() {
-		return row, nil
+		return made, nil
 	}
 	stored, err := store.Find(c.db, c.Model, store.Query{Where: store.These(c.Model, row), Limit: 1})
 	if err != nil || len(stored) == 0 {
-		return row, err
+		return made, err
 	}
-	return row, b.CheckComputed(stored[0])
+	return made, b.CheckComputed(stored[0])
 }
 
 // adoptNew points a new row at the source. That is to write its foreign key,

@@ -59,7 +59,7 @@ func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []r
 		if err := change(source, gained, lost); err != nil {
 			return err
 		}
-		return c.require(after, []reflect.Value{source}, outOfScope())
+		return c.require(after, []reflect.Value{source}, errOutOfScope)
 	})
 }
 
@@ -77,7 +77,7 @@ func (c *call) relinkSource(owner *access.View, source reflect.Value, gained []r
 func (c *call) release(source reflect.Value) error {
 	owner, err := c.sourceGrant(c.caller.Can(c.Relation.Source, "update"))
 	if err == nil {
-		err = c.require(owner, []reflect.Value{source}, outOfScope())
+		err = c.require(owner, []reflect.Value{source}, errOutOfScope)
 	}
 	if err != nil {
 		return err
@@ -94,7 +94,7 @@ func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value)
 	case !c.mayWriteLink(grant):
 		return c.linkFrozen(c.Model)
 	}
-	if err := c.require(grant, slices.Concat(gained, lost), outOfScope()); err != nil {
+	if err := c.require(grant, slices.Concat(gained, lost), errOutOfScope); err != nil {
 		return err
 	}
 	b := body.Empty(grant)
@@ -108,7 +108,7 @@ func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value)
 			return err
 		}
 		if n > 0 {
-			return outOfScope()
+			return errOutOfScope
 		}
 		if err := c.requireNoneDeleted(source); err != nil {
 			return err

@@ -16,13 +16,7 @@ import (
 func (c *call) run(name string, prepare action) framework.Response {
 	ctx, cancel := context.WithTimeout(c.req.Context(), c.Timeout)
 	defer cancel()
-	var known model.Revision
-	err := c.Database.Describe(ctx, func(db *gorm.DB) (err error) {
-		if known, err = c.Model.Know(db); err == nil && name == "destroy" && len(c.Model.Joins) > 0 && c.Model.Changed(db, known) {
-			known, err = c.Model.Know(db) // links are erased on the word of the description, so it must not be an old one
-		}
-		return err
-	})
+	known, err := c.know(ctx, name)
 	if err != nil {
 		_, mistake := prepare(c) // trying again shortly would not help with that
 		return framework.Error(cmp.Or(mistake, failure(ctx, c.req, err, false)))
@@ -38,6 +32,22 @@ func (c *call) run(name string, prepare action) framework.Response {
 		return resp.WithHeader("Allow", "GET, HEAD")
 	}
 	return resp
+}
+
+// know makes sure that the tables are described.
+func (c *call) know(ctx context.Context, name string) (known model.Revision, err error) {
+	erasesLinks := name == "destroy" && len(c.Model.Joins) > 0 // on the word of the description, so it must not be an old one
+	known, ok := c.Model.Known()
+	if ok && !erasesLinks {
+		return known, nil
+	}
+	err = c.Database.Describe(ctx, func(db *gorm.DB) (err error) {
+		if known, err = c.Model.Know(db); err == nil && erasesLinks && c.Model.Changed(db, known) {
+			known, err = c.Model.Know(db)
+		}
+		return err
+	})
+	return known, err
 }
 
 func (c *call) try(ctx context.Context, name string, prepare action) (resp framework.Response, err error) {

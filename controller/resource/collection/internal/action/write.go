@@ -49,10 +49,11 @@ func (c *call) update() (work, error) {
 		case len(rows) == 0 && s.one:
 			return none, notFound(c.Model)
 		}
-		if err := c.save(b, rows); err != nil || !s.one {
+		changes, err := c.change(b, rows)
+		if err != nil || !s.one {
 			return framework.OK(len(rows)), err
 		}
-		record, err := c.answer(b, rows[0], form)
+		record, err := c.answer(b, changes[0], form)
 		return framework.OK(record), err
 	}, err
 }
@@ -113,33 +114,40 @@ func (c *call) findAll(q store.Query) ([]reflect.Value, error) {
 
 // save applies a body to locked rows.
 func (c *call) save(b *body.Body, rows []reflect.Value) error {
+	_, err := c.change(b, rows)
+	return err
+}
+
+// change is save, and returns what it did to each row.
+func (c *call) change(b *body.Body, rows []reflect.Value) ([]store.Change, error) {
 	if len(rows) == 0 {
-		return nil
+		return nil, nil
 	}
 	seen, err := c.sendsBack(b, rows)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	changes := make([]store.Change, len(rows))
 	for i, before := range rows {
 		if changes[i], err = b.Change(before, seen); err != nil {
-			return err
+			return nil, err
 		}
 		if err := b.Validate(c.req, before, changes[i].After); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	if err := c.checkReferences(b, changes); err != nil {
-		return err
+	left, err := c.checkReferences(b, changes)
+	if err != nil {
+		return nil, err
 	}
 	after, err := c.afterWrite(b.Grant, rows)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if err := store.Update(c.db, b.Grant.Model(), changes, b.Null); err != nil {
-		return explain(err, b, changes[0])
+		return nil, c.explainWrite(err, b, changes[0], left)
 	}
-	return c.require(after, rows, outOfScope())
+	return changes, c.require(after, rows, errOutOfScope)
 }
 
 // sendsBack reports whether the caller can read, in all the rows, the values that it leaves
@@ -173,27 +181,15 @@ func (c *call) inView(v *access.View, rows []reflect.Value) (all bool, err error
 	return n >= int64(len(rows)), err
 }
 
-// checkReferences answers alike for a row that is missing, soft-deleted or hidden from the caller.
-func (c *call) checkReferences(b *body.Body, changes []store.Change) error {
-	for _, ref := range b.References(changes) {
-		n, err := store.Count(c.db, ref.Model, cond.And(cond.Linked(ref.To, ref.From, ref.Values...), c.caller.Referable(ref.Model, ref.Server)))
-		if err != nil {
-			return explain(err, b, changes[0])
-		}
-		if n < int64(len(ref.Values)) {
-			return dangling(b, ref.From)
-		}
-	}
-	return nil
-}
-
 // answer reads a written row back. If the caller may not read it, it gets the key and what it sent.
-func (c *call) answer(b *body.Body, row reflect.Value, form *shape.Shape) (shape.Record, error) {
-	if err := c.wrote(row); err != nil {
-		return nil, err
+func (c *call) answer(b *body.Body, written store.Change, form *shape.Shape) (shape.Record, error) {
+	row := written.After
+	err := c.wrote(row)
+	rows := []reflect.Value{row}
+	last := c.part().Then == nil && (c.Relation == nil || c.keyInTarget()) // no other write has followed
+	if err == nil && (!last || cond.Narrows(b.Reading.Rows()) || !store.AsStored(c.db, c.Model, written)) {
+		rows, err = store.Find(c.db, c.Model, store.Query{Where: cond.And(store.These(c.Model, row), b.Reading.Rows()), Limit: 1})
 	}
-	q := store.Query{Where: cond.And(store.These(c.Model, row), b.Reading.Rows()), Limit: 1}
-	rows, err := store.Find(c.db, c.Model, q)
 	if err != nil {
 		return nil, err
 	}
@@ -204,8 +200,7 @@ func (c *call) answer(b *body.Body, row reflect.Value, form *shape.Shape) (shape
 		}
 		return records[0], nil
 	}
-	q.Where = store.These(c.Model, row)
-	if rows, err = store.Find(c.db, c.Model, q); err != nil {
+	if rows, err = store.Find(c.db, c.Model, store.Query{Where: store.These(c.Model, row), Limit: 1}); err != nil {
 		return nil, err
 	}
 	if len(rows) == 1 {

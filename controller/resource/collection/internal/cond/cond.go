@@ -7,6 +7,7 @@ package cond
 
 import (
 	"strconv"
+	"strings"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -31,7 +32,15 @@ type writer struct {
 
 func newWriter(b clause.Builder) writer {
 	stmt := b.(*gorm.Statement)
-	return writer{stmt: stmt, dialect: dialect.Of(stmt.DB), table: stmt.Quote(stmt.Table)}
+	return writer{stmt: stmt, dialect: dialect.Of(stmt.DB), table: Table(stmt)}
+}
+
+// Table returns the quoted name of a statement's table, which a plug-in may have changed.
+func Table(stmt *gorm.Statement) string {
+	var quoted strings.Builder
+	quoted.Grow(len(stmt.Table) + len(`""`))
+	stmt.Dialector.QuoteTo(&quoted, stmt.Table)
+	return quoted.String()
 }
 
 func (w writer) sql(parts ...string) {

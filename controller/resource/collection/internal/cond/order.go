@@ -28,20 +28,23 @@ func Order(sorts []Sort, m *model.Model, where Cond) clause.Expression {
 
 // total extends an order until no two rows tie: by the key, or by every column of a model that has none.
 func total(sorts []Sort, m *model.Model) []Sort {
-	rest := slices.Clone(m.Key)
+	rest := m.Key
 	if len(m.Key) == 0 {
 		rest = slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !c.Ordered() || c.Missing() || !c.Schema.Readable })
 	}
-	var all []Sort
+	all := make([]Sort, 0, len(sorts)+len(rest))
+	open := func(c *model.Column) bool {
+		return !slices.ContainsFunc(all, func(s Sort) bool { return len(s.Through) == 0 && s.Column == c })
+	}
 	for _, s := range sorts {
-		all = append(all, s)
-		rest = slices.DeleteFunc(rest, func(c *model.Column) bool { return len(s.Through) == 0 && c == s.Column })
-		if len(rest) == 0 {
+		if all = append(all, s); !slices.ContainsFunc(rest, open) {
 			break
 		}
 	}
 	for _, c := range rest {
-		all = append(all, Sort{Column: c})
+		if open(c) {
+			all = append(all, Sort{Column: c})
+		}
 	}
 	return all
 }

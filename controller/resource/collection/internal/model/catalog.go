@@ -60,6 +60,15 @@ func (m *Model) Know(db *gorm.DB) (Revision, error) {
 	return read.revision, nil // what is wrong with the database will show in the statements that follow
 }
 
+// Known returns what [Model.Know] would, unless that would have to ask.
+func (m *Model) Known() (Revision, bool) {
+	read := m.catalog.read.Load()
+	if read == nil || m.Described() == nil || int64(time.Since(started)) >= m.catalog.due.Load() {
+		return 0, false
+	}
+	return read.revision, true
+}
+
 // Changed asks now whether the tables differ from what Know has described, and describes them again if so.
 func (m *Model) Changed(db *gorm.DB, known Revision) bool {
 	revision, err := m.catalog.Refresh(db)

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/internal/jsoncodec"
 )
@@ -67,6 +69,32 @@ func (f *Field) encodable(row, v reflect.Value) any {
 		return v.Addr().Interface()
 	}
 	return v.Interface()
+}
+
+// ReadBack makes c's value in a row what it would be once it was stored and read again, or reports that this is not known.
+func (c *Column) ReadBack(row reflect.Value) bool {
+	v, t, f := c.In(row), c.Type(), c.Schema
+	switch {
+	case !v.IsValid() || c.Kind == Opaque || c.Kind == Custom || c.Missing():
+		return false
+	case v.Kind() == reflect.Pointer && v.IsNil():
+		return true
+	case pointee(f.FieldType) != c.base: // as sql.Null
+		return v.IsZero() && (f.FieldType.PkgPath() == "database/sql" || f.FieldType.PkgPath() == "gorm.io/gorm")
+	case !f.Readable || !f.Creatable || t.Kind != c.holds:
+		return false
+	case c.base == timeType:
+		held, ok := c.Held(v).(time.Time)
+		if ok = ok && t.Zone == nil; ok {
+			within(v).Set(reflect.ValueOf(held))
+		}
+		return ok
+	case c.base.PkgPath() != "" && (isScanner(c.base) || isValuer(c.base) || reflect.PointerTo(c.base).Implements(reflect.TypeFor[gorm.Valuer]())):
+		return false
+	case c.Kind == Text: // SQLite may make a number of it in a column of any other type
+		return !t.Padded && (!t.Loose || dialect.KindNamed(t.Declared) == dialect.Text)
+	}
+	return c.Kind == Int || c.Kind == Bool
 }
 
 // Set stores a decoded value in a row.

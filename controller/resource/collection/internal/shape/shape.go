@@ -156,6 +156,7 @@ func (s *Shape) indexOf(r *model.Relation) int {
 // fill gives every field in view to each record for which none was named.
 func (s *Shape) fill() {
 	if s.narrow = s.chosen; !s.chosen {
+		s.fields = slices.Grow(s.fields, len(s.view.Model().Fields))
 		for _, f := range s.view.Model().Fields {
 			if s.view.Field(f.Name) != nil {
 				s.fields = append(s.fields, f)

@@ -1,9 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -49,6 +51,9 @@ func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
 			in.zeros = append(in.zeros, c)
 		}
 	}
+	if strings.Contains(m.Schema.Table, ".") { // SQLite's driver would drop the schema
+		in.stmt.AddClause(clause.Insert{Table: clause.Table{Name: m.Schema.Table}})
+	}
 	// A clause of its own, which writes nothing, comes after the hooks and ahead of VALUES.
 	const name = "GIBSON"
 	clauses := db.Callback().Create().Clauses
@@ -59,9 +64,15 @@ func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
 	if uncounted(m) {
 		return byTriggers(db, m, func() *gorm.DB { return db.Create(dest) })
 	}
+	outcome := gorm.WithResult()
+	outcome.ModifyStatement(in.stmt)
 	result := db.Create(dest)
 	if result.Error == nil && result.RowsAffected < int64(len(n.Rows)) { // MySQL counts a hook's upsert twice
 		return errFewer
+	}
+	if result.Error == nil && in.byRowID && outcome.Result != nil && m.Key[0].Blank(n.Rows[0]) { // GORM takes only a positive one
+		id, err := outcome.Result.LastInsertId()
+		return cmp.Or(err, m.Key[0].Schema.Set(in.stmt.Context, n.Rows[0], id))
 	}
 	return result.Error
 }
@@ -73,6 +84,8 @@ type insertion struct {
 	stmt   *gorm.Statement
 	zeros  []*model.Column // given as zero, which GORM would replace by the default in their tags
 	values clause.Values
+	// byRowID says that the key comes from the driver's last insert ID.
+	byRowID bool
 }
 
 func (in *insertion) amend() {
@@ -89,9 +102,21 @@ func (in *insertion) amend() {
 	}
 	values.Expression = in.values
 	in.stmt.Clauses["VALUES"] = values
-	if uncounted(in.m) { // SQLite would return the row as it was sent, even where no trigger takes it
+	// For a view, SQLite would return the row as it was sent, even where no trigger takes it.
+	if in.byRowID = in.returnsRowID(); in.byRowID || uncounted(in.m) {
 		delete(in.stmt.Clauses, "RETURNING")
 	}
+}
+
+// returnsRowID reports whether RETURNING would only give SQLite's own counter, at the cost of a temporary table.
+func (in *insertion) returnsRowID() bool {
+	returning, _ := in.stmt.Clauses["RETURNING"].Expression.(clause.Returning)
+	_, upsert := in.stmt.Clauses["ON CONFLICT"]
+	if upsert || len(in.Rows) > 1 || len(in.m.Key) != 1 || len(returning.Columns) != 1 || !in.m.Dialect().Traits().InProcess {
+		return false
+	}
+	key := in.m.Key[0]
+	return key.Type().Identity && key.Kind == model.Int && returning.Columns[0].Name == key.Schema.DBName
 }
 
 func (in *insertion) amendColumn(c *model.Column) error {

@@ -5,7 +5,6 @@ package store
 
 import (
 	"reflect"
-	"slices"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -28,10 +27,15 @@ type Query struct {
 
 // session returns db as m's hooks are to get it.
 func session(db *gorm.DB, m *model.Model) *gorm.DB {
-	if s := m.Schema; s.AfterFind || s.BeforeCreate || s.AfterCreate || s.BeforeDelete || s.AfterDelete || hasUpdateHooks(m) {
+	if hasHooks(m) {
 		return database.Unprepared(db)
 	}
 	return db
+}
+
+func hasHooks(m *model.Model) bool {
+	s := m.Schema
+	return s.AfterFind || s.BeforeCreate || s.AfterCreate || s.BeforeDelete || s.AfterDelete || hasUpdateHooks(m)
 }
 
 func hasUpdateHooks(m *model.Model) bool {
@@ -51,21 +55,26 @@ func narrowed(db *gorm.DB, where cond.Cond) *gorm.DB {
 	if where == nil {
 		return db
 	}
-	return db.Clauses(clause.Where{Exprs: []clause.Expression{cond.Expression(where)}})
+	db = db.Scopes() // for a Statement of its own
+	db.Statement.Clauses["WHERE"] = clause.Clause{Name: "WHERE", Expression: clause.Where{Exprs: []clause.Expression{cond.Expression(where)}}}
+	return db
 }
 
 // Find reads rows.
 func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
-	// With SELECT *, a column that is added would break each statement that a connection has prepared.
-	db = from(db.Session(&gorm.Session{NewDB: true, QueryFields: true}), m, q.Where)
-	db.Statement.AddClause(clause.OrderBy{Expression: cond.Order(q.Sort, m, q.Where)})
+	db = from(db, m, q.Where)
+	clauses := db.Statement.Clauses
+	clauses["SELECT"] = clause.Clause{Builder: func(c clause.Clause, b clause.Builder) { writeSelect(c, b.(*gorm.Statement), m, q.Columns) }}
+	clauses["ORDER BY"] = clause.Clause{Name: "ORDER BY", Expression: clause.OrderBy{Expression: cond.Order(q.Sort, m, q.Where)}}
 	db.Statement.AddClause(clause.Limit{Limit: &q.Limit, Offset: q.Offset})
 	if strength := m.Dialect().Traits().Lock; q.Lock && strength != "" && canLock(m) {
 		db.Statement.AddClause(clause.Locking{Strength: strength})
 	}
-	db.Statement.Selects = selected(m, q.Columns)
 	m.Scan(db.Statement)
 	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
+	if q.Limit <= likelyFull {
+		list.Elem().Grow(q.Limit)
+	}
 	if err := db.Find(list.Interface()).Error; err != nil {
 		return nil, err
 	}
@@ -76,22 +85,34 @@ func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
 	return rows, nil
 }
 
-// selected names the columns to read, or none for all of the model's.
-func selected(m *model.Model, needed []*model.Column) []string {
+// likelyFull is the largest limit for which room is made ahead.
+const likelyFull = 200
+
+// writeSelect names the needed columns, unless a plug-in has chosen others. With
+// SELECT *, a column that is added would break each statement that a connection has prepared.
+func writeSelect(c clause.Clause, stmt *gorm.Statement, m *model.Model, needed []*model.Column) {
+	if chosen, ok := c.Expression.(clause.Select); !ok || chosen.Distinct || len(chosen.Columns) > 0 {
+		c.Builder = nil
+		c.Build(stmt)
+		return
+	}
 	if len(needed) == 0 || m.Schema.AfterFind { // a hook may read any
-		if !slices.ContainsFunc(m.Columns, (*model.Column).Missing) {
-			return nil
-		}
 		needed = m.Columns
 	}
-	names := make([]string, 0, len(needed))
-	for _, c := range needed {
-		if !c.Missing() {
-			names = append(names, c.Schema.DBName)
+	stmt.SQL.Grow(statementBytes)
+	table, before := cond.Table(stmt), "SELECT "
+	for _, column := range needed {
+		if !column.Missing() {
+			for _, part := range [...]string{before, table, ".", column.SQL} {
+				stmt.SQL.WriteString(part)
+			}
+			before = ","
 		}
 	}
-	return names
 }
+
+// statementBytes is room for an everyday statement.
+const statementBytes = 256
 
 // canLock is false for a view whose rows need not be those of a table.
 func canLock(m *model.Model) bool {
@@ -108,6 +129,11 @@ func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
 
 // Values returns what a key holds in the rows, without NULLs and repeats.
 func Values(rows []reflect.Value, k model.Key) []any {
+	if len(rows) == 1 {
+		if v := k.Of(rows[0]); v != nil {
+			return []any{v}
+		}
+	}
 	values := make([]any, 0, len(rows))
 	seen := make(map[any]bool, len(rows))
 	for _, row := range rows {

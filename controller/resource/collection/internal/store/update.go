@@ -46,6 +46,11 @@ func Update(db *gorm.DB, m *model.Model, changes []Change, null model.Key) error
 		if err := (&update{Change: c, m: m, null: null}).run(db, c.After, befores(group)...); err != nil {
 			return err
 		}
+		for _, column := range m.Columns {
+			if column.Schema.AutoUpdateTime != 0 && column.In(c.After).IsValid() {
+				column.Set(group[0].After, column.In(c.After))
+			}
+		}
 	}
 	return nil
 }
@@ -172,5 +177,5 @@ func computed(stmt *gorm.Statement, added clause.Clause) clause.Set {
 }
 
 func differs(a, b reflect.Value) bool {
-	return a.IsValid() != b.IsValid() || a.IsValid() && !reflect.DeepEqual(a.Interface(), b.Interface())
+	return a.IsValid() != b.IsValid() || a.IsValid() && !reflect.DeepEqual(a.Addr().Interface(), b.Addr().Interface())
 }
