@@ -9,6 +9,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 // catalog holds an API's declarations by name, checked and with their
@@ -138,7 +139,7 @@ func (c *catalog) put(specs map[string]*actionSpec, name string, o *actionSpec) 
 func (c *catalog) specOf(d actionDecl) *actionSpec {
 	o := &actionSpec{Action: d.action, where: d.where, layers: c.resolve(d.uses, "action")}
 	var err error
-	o.Methods, err = checkMethods(o.Methods)
+	o.Methods, err = tags.CheckMethods(o.Methods)
 	c.b.Report(d.where, err)
 	if o.Handler != nil && o.Resolve != nil {
 		c.b.Report(d.where, errors.New("it has both Handler and Resolve; keep Resolve only if it calls next"))

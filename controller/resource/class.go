@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
-	"unicode"
 
 	"github.com/gibson/gibson/controller/internal/declare"
 	"github.com/gibson/gibson/framework"
@@ -45,7 +44,7 @@ func Register[T any](api *API, r *T) {
 		Base: reflect.TypeFor[Base](), BaseKeys: tags.ResourceKeys(),
 		Members: []reflect.Type{reflect.TypeFor[Do]()}, MemberKeys: tags.ActionKeys(),
 	})
-	d := resourceDecl{where: read.Name, name: lowerInitial(read.ShortName()), class: &class{read}}
+	d := resourceDecl{where: read.Name, name: tags.DefaultName(read.ShortName()), class: &class{read}}
 	for _, base := range read.Bases {
 		d.name = cmp.Or(strings.TrimSpace(base.Tag("name")), d.name)
 		if name := strings.TrimSpace(base.Tag("type")); name != "" {
@@ -60,18 +59,6 @@ func Register[T any](api *API, r *T) {
 	if len(read.Members) > 0 {
 		api.define("resource.Register", d)
 	}
-}
-
-// lowerInitial turns SignIn into signIn, and CSVExport into csvExport.
-func lowerInitial(name string) string {
-	runes := []rune(name)
-	for i, r := range runes {
-		if !unicode.IsUpper(r) || i > 0 && i+1 < len(runes) && unicode.IsLower(runes[i+1]) {
-			break
-		}
-		runes[i] = unicode.ToLower(r)
-	}
-	return string(runes)
 }
 
 // class is a struct that declares a resource.
@@ -93,7 +80,7 @@ func (cl *class) addTo(c *catalog, e *resourceSpec) {
 
 	for _, member := range cl.Members {
 		h, handlerErr := cl.Handler(c.b, member)
-		name := cmp.Or(strings.TrimSpace(member.Tag("name")), lowerInitial(h.Method))
+		name := cmp.Or(strings.TrimSpace(member.Tag("name")), tags.DefaultName(h.Method))
 		o := &actionSpec{where: fmt.Sprintf("%s: %s:%s", cl.Name, e.name, name), typed: &typedAction{name: cl.Name + "." + h.Method}}
 
 		layers, skipped, layersErr := member.Layers(c.b, e.layers, "action")
@@ -101,7 +88,7 @@ func (cl *class) addTo(c *catalog, e *resourceSpec) {
 		o.typed.inherited, o.layers, o.typed.skipped = layers[:kept], layers[kept:], skipped
 
 		var methodsErr error
-		o.Methods, methodsErr = checkMethods(strings.FieldsFunc(member.Tag("methods"), func(r rune) bool { return r == ',' || r == ' ' }))
+		o.Methods, methodsErr = tags.Methods(member.Tag("methods"))
 
 		readsKey, inputErr := checkKeyFields(h.Doc.Input, e.resource)
 		o.Handler, o.Doc, o.typed.readsKey = bindingParams(h.Serve), h.Doc, readsKey

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/apidoc"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 // The query parameters of each kind of action, for OpenAPI.
@@ -127,7 +128,7 @@ func (p *plan) forms(path string) (forms []framework.Form) {
 			forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name + keySegment})
 		}
 	}
-	for _, method := range verbs() {
+	for _, method := range tags.Verbs() {
 		if method == http.MethodHead || !p.takes(method, true) {
 			continue
 		}

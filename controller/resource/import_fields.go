@@ -83,7 +83,7 @@ func (f *importer) action(name string, at field) actionDecl {
 			a.action.Defaults = f.defaults(m)
 		case "methods":
 			var err error
-			a.action.Methods, err = checkMethods(f.names(m))
+			a.action.Methods, err = tags.CheckMethods(f.names(m))
 			f.check(m, err)
 		case "middleware":
 			a.uses = f.middleware(m)

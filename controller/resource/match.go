@@ -9,6 +9,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 // The names of the path parameters.
@@ -157,7 +158,7 @@ func (c *call) setKeys(at address) {
 
 // allowed lists the verbs that pick one of the resource's actions.
 func (r *resource) allowed(keyed bool) []string {
-	return slices.DeleteFunc(verbs(), func(method string) bool {
+	return slices.DeleteFunc(tags.Verbs(), func(method string) bool {
 		a := r.actions[r.typ.restActions(keyed).pick(method)]
 		return a == nil || !a.takes(method, true)
 	})

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 // plan is an action on its way to becoming an endpoint.
@@ -24,7 +25,7 @@ func (a *action) fullName() string { return a.resource.name + ":" + a.name }
 func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 	for _, name := range c.actionNames(e) {
 		specs := c.specs(e, name)
-		p := &plan{action: &action{resource: e.resource, name: name, changesData: changesData(name)}, runner: specs[len(specs)-1]}
+		p := &plan{action: &action{resource: e.resource, name: name, changesData: tags.ChangesData(name)}, runner: specs[len(specs)-1]}
 		p.path, p.specs = e.path(prefix)+":"+name, specs
 		if !p.runner.runs() {
 			// A general action with no function only adds to those that have one.
@@ -80,14 +81,10 @@ func (p *plan) inherit(specs []*actionSpec) {
 }
 
 func (c *catalog) checkVerbs(p *plan, where string) {
-	if !p.changesData || !slices.ContainsFunc(p.methods, isRead) {
-		return
-	}
-	const why = "an action named %q never takes GET or HEAD, so that a link cannot change data; %s"
-	if len(p.allowed()) == 0 {
-		c.b.Report(where, fmt.Errorf(why, p.name, "use POST, or rename it"))
+	if err := tags.UntakenMethods(p.name, p.methods); len(p.allowed()) == 0 {
+		c.b.Report(where, err)
 	} else {
-		c.b.Warn(where, fmt.Errorf(why, p.name, "remove them from its methods"))
+		c.b.Warn(where, err)
 	}
 }
 

@@ -1,18 +1,11 @@
 package resource
 
 import (
-	"errors"
-	"fmt"
 	"net/http"
 	"slices"
-	"strings"
-)
 
-// verbs are those that Methods may name. OPTIONS is not among them: a browser
-// sends it unasked, so it never runs an action.
-func verbs() []string {
-	return []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
-}
+	"github.com/gibson/gibson/internal/tags"
+)
 
 // countsAs returns the verb whose action a method picks.
 func countsAs(method string) string {
@@ -63,15 +56,6 @@ func (r restActions) pick(method string) string {
 	return ""
 }
 
-// changesData reports whether an action of that name must not be run by a link.
-func changesData(action string) bool {
-	switch action {
-	case "create", "update", "destroy", "add", "remove", "set", "toggle":
-		return true
-	}
-	return false
-}
-
 // takes reports whether the action runs for a method. byVerb says that the
 // method picked it, in which case PATCH passes for PUT.
 func (a *action) takes(method string, byVerb bool) bool {
@@ -84,21 +68,5 @@ func (a *action) takes(method string, byVerb bool) bool {
 
 // allowed lists the verbs that the action takes by name.
 func (a *action) allowed() []string {
-	return slices.DeleteFunc(verbs(), func(method string) bool { return !a.takes(method, false) })
-}
-
-// checkMethods returns methods in capitals, and nil if there are none.
-func checkMethods(methods []string) (checked []string, err error) {
-	for _, written := range methods {
-		method := strings.ToUpper(strings.TrimSpace(written))
-		switch {
-		case method == http.MethodOptions:
-			err = errors.Join(err, errors.New("an action cannot take OPTIONS, which browsers send unasked; remove it"))
-		case !slices.Contains(verbs(), method):
-			err = errors.Join(err, fmt.Errorf("unknown method %q%s", written, hint(method, verbs(), "use "+strings.Join(verbs(), ", "))))
-		case !slices.Contains(checked, method):
-			checked = append(checked, method)
-		}
-	}
-	return checked, err
+	return slices.DeleteFunc(tags.Verbs(), func(method string) bool { return !a.takes(method, false) })
 }
