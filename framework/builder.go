@@ -18,7 +18,8 @@ type Plugin interface {
 }
 
 // Builder is what a [Plugin] or [Preparer] can do in Build. Only Resolve,
-// Arrange, Chain, Container, Logger, Limits and Warn may be called afterwards.
+// Arrange, Chain, Container, Logger, Limits, Warn, OnStart and OnStop may be
+// called afterwards.
 type Builder struct {
 	build   *build
 	holders []holder

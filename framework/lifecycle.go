@@ -19,6 +19,7 @@ type serving struct {
 	upgraded        activity
 	onStart, onStop []func(context.Context) // guarded by App.mu
 	shuttingDown    atomic.Bool
+	starting        sync.Mutex // held for a Start, so that each is judged by its own warnings
 
 	running context.Context // guarded by App.mu
 	drain   context.CancelFunc
@@ -43,6 +44,7 @@ func WithShutdownDelay(d time.Duration) Option {
 
 // OnStart calls f in each [App.Start], once the components have started. It is
 // for checks that need what they set up, such as a migrated database, and may Warn.
+// If the app has started already, f waits for the next Start.
 func (b *Builder) OnStart(f func(ctx context.Context)) {
 	a := b.build.app
 	a.mu.Lock()
@@ -60,21 +62,28 @@ func (b *Builder) OnStop(f func(ctx context.Context)) {
 }
 
 // Start builds the app and starts its components in dependency order, for
-// those who serve the handler themselves. Run and Serve call it.
+// those who serve the handler themselves. Run and Serve call it. If a strict app
+// is refused for a warning, its components are stopped, and the next Start checks anew.
 func (a *App) Start(ctx context.Context) error {
 	if _, err := a.build(); err != nil {
 		return err
 	}
+	a.starting.Lock()
+	defer a.starting.Unlock()
+	defer a.warnings.beginStart()()
+
 	a.mu.Lock()
 	if a.running.Err() != nil {
 		a.running, a.drain = context.WithCancel(context.Background())
 	}
-	onStart := a.onStart
 	a.mu.Unlock()
 	a.shuttingDown.Store(false)
 	if err := a.container.Start(ctx); err != nil {
 		return err
 	}
+	a.mu.Lock()
+	onStart := a.onStart // read last, as a component's Start may have added to a Stack
+	a.mu.Unlock()
 	for _, check := range onStart {
 		check(ctx)
 	}

@@ -2,6 +2,7 @@ package framework
 
 import (
 	"errors"
+	"slices"
 	"sync"
 
 	"github.com/gibson/gibson/internal/errs"
@@ -11,15 +12,15 @@ import (
 // every new app: a warning is a declaration that will not do what it seems to.
 func WithStrict() Option { return func(a *App) { a.warnings.strict = true } }
 
-// Warnings returns what Build and Start have warned of. Each says where, what
-// will happen and how to fix it, and has been logged once.
+// Warnings returns what Build and the latest Start have warned of. Each says
+// where, what will happen and how to fix it, and has been logged once.
 func (a *App) Warnings() []string {
 	w := &a.warnings
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	var texts []string
-	for _, err := range w.list {
-		texts = append(texts, err.Error())
+	for _, known := range w.list {
+		texts = append(texts, known.Error())
 	}
 	return texts
 }
@@ -40,24 +41,44 @@ func (b *Builder) warn(where string, err error, logged ...any) {
 type warnings struct {
 	strict bool
 
-	mu   sync.Mutex
-	list []error
-	seen map[string]bool
+	mu       sync.Mutex
+	list     []warning
+	logged   map[string]bool
+	starting bool
 }
 
-// add reports whether the warning is new.
+type warning struct {
+	error
+	ofStart bool
+}
+
+// add reports whether the warning has yet to be logged.
 func (w *warnings) add(err error) bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	text := err.Error()
-	if w.seen[text] {
-		return false
+	if !slices.ContainsFunc(w.list, func(known warning) bool { return known.Error() == text }) {
+		w.list = append(w.list, warning{err, w.starting})
 	}
-	if w.seen == nil {
-		w.seen = map[string]bool{}
+	if w.logged == nil {
+		w.logged = map[string]bool{}
 	}
-	w.seen[text], w.list = true, append(w.list, err)
-	return true
+	isNew := !w.logged[text]
+	w.logged[text] = true
+	return isNew
+}
+
+// beginStart drops what the last Start found, as its cause may be gone and this Start will look again.
+func (w *warnings) beginStart() (end func()) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.list = slices.DeleteFunc(w.list, func(known warning) bool { return known.ofStart })
+	w.starting = true
+	return func() {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.starting = false
+	}
 }
 
 // refusal returns the warnings of a strict app as one error.
@@ -67,5 +88,9 @@ func (w *warnings) refusal() error {
 	if !w.strict {
 		return nil
 	}
-	return errors.Join(w.list...)
+	var all []error
+	for _, known := range w.list {
+		all = append(all, known.error)
+	}
+	return errors.Join(all...)
 }
