@@ -233,6 +233,6 @@ func TestALongDocumentStartsAsItsHeadings(t *testing.T) {
 	b.click(`[id$="-postApiBooks"] .opblock-summary-control`)
 	b.await(`[id$="-postApiBooks"] .opblock-description`, "A list creates all of its records or none")
 	assert.Contains(t, evaluate[string](b, `document.querySelector('[id$="-postApiBooks"] textarea').value`), `"title"`)
-	evaluate[bool](b, `document.querySelector('[id$="-postApiBooks"]').scrollIntoView() ?? true`)
+	evaluate[bool](b, `document.querySelector('[id$="-postApiBooks"]').scrollIntoView(), true`)
 	b.shoot("docs-create")
 }
