@@ -193,6 +193,24 @@ func TestNestedRecordsWhoseKeyHoldsTheParents(t *testing.T) {
 	})
 }
 
+func TestANestedKeyOfAnotherTypeThanItsForeignKey(t *testing.T) {
+	type (
+		Sort struct {
+			ID int `json:"id"`
+		}
+		Seed struct {
+			ID     int    `json:"id"`
+			SortID string `json:"sortId"`
+			Sort   *Sort  `json:"sort"`
+		}
+	)
+	db := openSQLite(t)
+	execute(t, db, "CREATE TABLE sorts (id {id})", "CREATE TABLE seeds (id {id}, sort_id text)")
+	api := only[Sort](db, "sorts")
+	collection.Define[Seed](api, db, "seeds", patient(), collection.WithNested("sort"))
+	serveOpenly(t, api).run(t, step{do: `POST seeds?fields=sortId [{"sort":{}},{"sort":1}]`, status: 201, data: `[{"sortId":"1"},{"sortId":"1"}]`})
+}
+
 func TestWhitelistAndBlacklist(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		api := defineBilling(t, db)

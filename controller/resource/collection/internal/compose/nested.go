@@ -93,6 +93,9 @@ func (r *run) owners(ctx context.Context, rec *record, verb string) (values any,
 			return nil, nil, nil, err
 		}
 		for i, column := range l.Hops[0].Near {
+			if key != nil {
+				key[i] = asValueOf(l.Source.Field(column.Path), key[i])
+			}
 			sent, has := own[column.Path]
 			switch blank := isBlank(column, model.Plain(sent)); {
 			case key == nil && (!blank || verb == "create" || !l.Own().Has(column)): // beside a key, null is an association that was not loaded
@@ -111,6 +114,16 @@ func (r *run) owners(ctx context.Context, rec *record, verb string) (values any,
 		}
 		return join(rec.place, field)
 	}, nil
+}
+
+// asValueOf returns a part of a key as the foreign key's field takes it, since the two may differ in type.
+func asValueOf(f *model.Field, part any) any {
+	if _, err := f.Decode(part, false); err != nil {
+		if converted, err := f.Fixed(part); err == nil {
+			return model.Plain(converted.Interface())
+		}
+	}
+	return part
 }
 
 // isForeignKey reports whether a link can be written as fields of the record itself.
