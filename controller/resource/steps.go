@@ -84,17 +84,18 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 			body = []any{}
 		}
 	}
-	return retagged(resp).WithBody(&envelope{body})
+	return enveloped(resp, body)
 }
 
-// retagged makes a record's ETag stand for the answer as middleware has left it.
-func retagged(resp framework.Response) framework.Response {
+// enveloped wraps a body, and makes a record's ETag stand for the answer as middleware has left it.
+func enveloped(resp framework.Response, body any) framework.Response {
+	wrapped := resp.WithBody(&envelope{body}) // which drops the tag of a body that was encoded
 	version, ok := etag.Version(resp.Header("Etag"))
 	if !ok {
-		return resp
+		return wrapped
 	}
 	_, data, _ := resp.Encode()
-	return resp.WithHeader("Etag", etag.Of(version, data))
+	return wrapped.WithHeader("Etag", etag.Of(version, data))
 }
 
 func (t *builtAPI) attach(req *framework.Request, next framework.Next) framework.Response {

@@ -90,7 +90,7 @@ func (c *call) linkKeys(v verb, view *access.View) ([]any, error) {
 		if err != nil {
 			return nil, err
 		}
-		keys = append(listed, slices.DeleteFunc(keys, func(key any) bool { return slices.Contains(listed, key) })...)
+		keys = append(slices.Clip(listed), slices.DeleteFunc(keys, func(key any) bool { return slices.Contains(listed, key) })...)
 	}
 	switch {
 	case keys == nil && (v != remove || !c.toOne()):

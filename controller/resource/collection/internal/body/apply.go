@@ -144,13 +144,18 @@ func (v value) readOnly() error {
 
 // Computes reports whether the body of a new row has a value for a column that the database computes.
 func (b *Body) Computes() bool {
-	return slices.ContainsFunc(b.values, func(v value) bool { return v.computed() && !v.value.IsZero() })
+	return slices.ContainsFunc(b.values, b.claims)
+}
+
+// claims reports whether v is for such a column, and is more than the zero that a Go client cannot leave out.
+func (b *Body) claims(v value) bool {
+	return v.computed() && !v.field.Holds(reflect.ValueOf(b.Grant.Model().New()).Elem(), v.value)
 }
 
 // CheckComputed refuses such a value unless it is what the stored row holds, as in a copy of another record.
 func (b *Body) CheckComputed(stored reflect.Value) error {
 	for _, v := range b.values {
-		if v.computed() && !v.value.IsZero() && (!b.Reading.Reads(v.member) || !v.field.Holds(stored, v.value)) {
+		if b.claims(v) && (!b.Reading.Reads(v.member) || !v.field.Holds(stored, v.value)) {
 			return v.readOnly()
 		}
 	}

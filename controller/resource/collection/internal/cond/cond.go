@@ -66,7 +66,11 @@ func Expression(c Cond) clause.Expression { return expression{c} }
 type expression struct{ c Cond }
 
 // Build writes the condition.
-func (e expression) Build(b clause.Builder) { e.c.write(newWriter(b).planning(e.c)) }
+func (e expression) Build(b clause.Builder) {
+	w := newWriter(b).planning(e.c)
+	w.limitTime(e.c)
+	e.c.write(w)
+}
 
 type constant bool
 

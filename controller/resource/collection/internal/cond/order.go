@@ -55,7 +55,11 @@ type order struct {
 }
 
 // Build writes the terms.
-func (o order) Build(b clause.Builder) { o.write(newWriter(b)) }
+func (o order) Build(b clause.Builder) {
+	w := newWriter(b)
+	w.sortFirst(o.where)
+	o.write(w)
+}
 
 func (o order) write(w writer) {
 	if len(o.sorts) == 0 {

@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"reflect"
 	"slices"
 	"strconv"
 	"time"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/framework"
 )
 
 // Decode reads a value for f from a body. With loose set, as for a form, a
@@ -110,11 +112,13 @@ func decodeJSON(out reflect.Value, v any, loose bool) error {
 	if err := CheckText(v); err != nil {
 		return err
 	}
+	var cause error
 	read := func(data []byte) bool {
 		out.SetZero()
 		decoder := json.NewDecoder(bytes.NewReader(data))
 		decoder.DisallowUnknownFields()
-		return decoder.Decode(out.Addr().Interface()) == nil
+		cause = decoder.Decode(out.Addr().Interface())
+		return cause == nil
 	}
 	data, err := json.Marshal(v)
 	if t := pointee(out.Type()); err == nil && read(data) {
@@ -125,6 +129,11 @@ func decodeJSON(out reflect.Value, v any, loose bool) error {
 	}
 	if s, ok := v.(string); ok && loose && (dialect.IsNumeral(s) || s == "true" || s == "false") && read([]byte(s)) {
 		return nil
+	}
+	if cause != nil {
+		if p, ok := framework.Error(cause).Body().(*framework.Problem); ok && p.Status < http.StatusInternalServerError { // it is meant for the client
+			return fmt.Errorf("is not valid: %s", p.Detail)
+		}
 	}
 	return errValue
 }

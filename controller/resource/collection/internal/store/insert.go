@@ -45,14 +45,14 @@ func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
 	if m.Key == nil {
 		db.Statement.Table = m.Schema.Table
 	}
+	if strings.Contains(m.Schema.Table, ".") { // SQLite's driver would leave out the schema
+		db.Statement.AddClause(clause.Insert{Table: clause.Table{Name: m.Schema.Table}})
+	}
 	in := insertion{NewRows: n, m: m, stmt: db.Statement}
 	for _, c := range n.Given {
 		if c.Schema.HasDefaultValue && !c.Schema.PrimaryKey && c.Blank(n.Rows[0]) {
 			in.zeros = append(in.zeros, c)
 		}
-	}
-	if strings.Contains(m.Schema.Table, ".") { // SQLite's driver would drop the schema
-		in.stmt.AddClause(clause.Insert{Table: clause.Table{Name: m.Schema.Table}})
 	}
 	// A clause of its own, which writes nothing, comes after the hooks and ahead of VALUES.
 	const name = "GIBSON"
