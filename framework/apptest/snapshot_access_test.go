@@ -70,6 +70,11 @@ role:member can /api/authors:list
   rows: (all)
   read: id, name
 
+role:member can /api/authors:query
+  rows: (all)
+  read: id, name
+  limit: each part as a request of its own
+
 role:member can /api/reviews/:associatedKey/author:get
   rows: (all)
   read: id, name
@@ -80,6 +85,11 @@ role:member can /api/reviews:create
   write: published
   limit: sets {"authorId":"acl.UserID"}
 
+role:member can /api/reviews:firstOrCreate
+  rows: {"published":true}
+  read: author, authorId, id, published
+  limit: each part as a request of its own
+
 role:member can /api/reviews:list
   rows: {"published":true}
   read: author, authorId, id, published
@@ -87,24 +97,45 @@ role:member can /api/reviews:list
 role:member can /api/reviews:list through author
   rows: (all)
   read: id, name
+
+role:member can /api/reviews:query
+  rows: {"published":true}
+  read: author, authorId, id, published
+  limit: each part as a request of its own
+
+role:member can /api/reviews:updateOrCreate
+  rows: {"published":true}
+  read: author, authorId, id, published
+  limit: each part as a request of its own
 `, text[strings.Index(text, "\nrole:")+1:])
 }
 
 func TestSnapshotTellsWhichGrantsOpenMore(t *testing.T) {
 	member := acl.Role("member")
+	listsAuthors := func(who string) []string { // the grant to list opens the totals too
+		return []string{
+			who + " can /api/authors:list: is new; rows: (all); read: id, name",
+			who + " can /api/authors:query: is new; rows: (all); read: id, name; limit: each part as a request of its own",
+		}
+	}
 	for name, c := range map[string]struct {
 		narrow, wide grants
 		opened       []string
 	}{
-		"rows": {grants{"reviews:list": published}, grants{"reviews:list": {}},
-			[]string{`role:member can /api/reviews:list: rows: (all), in place of {"published":true}`}},
-		"a field, through an association too": {grants{"reviews:list": {}, "authors:list": names}, grants{"reviews:list": {}, "authors:list": {}},
-			[]string{"role:member can /api/authors:list: read: gains email", "role:member can /api/reviews:list through author: read: gains email"}},
+		"rows": {grants{"reviews:list": published}, grants{"reviews:list": {}}, []string{
+			`role:member can /api/reviews:list: rows: (all), in place of {"published":true}`,
+			`role:member can /api/reviews:query: rows: (all), in place of {"published":true}`,
+		}},
+		"a field, through an association too": {grants{"reviews:list": {}, "authors:list": names}, grants{"reviews:list": {}, "authors:list": {}}, []string{
+			"role:member can /api/authors:list: read: gains email",
+			"role:member can /api/authors:query: read: gains email",
+			"role:member can /api/reviews:list through author: read: gains email",
+		}},
 		"a value that the server set": {grants{"reviews:create": {Set: own}}, grants{"reviews:create": {}}, []string{
 			"role:member can /api/reviews:create: write: gains authorId",
 			`role:member can /api/reviews:create: limit: loses sets {"authorId":"acl.UserID"}`,
 		}},
-		"an action": {grants{}, grants{"authors:list": names}, []string{"role:member can /api/authors:list: is new; rows: (all); read: id, name"}},
+		"an action": {grants{}, grants{"authors:list": names}, listsAuthors("role:member")},
 	} {
 		opened, _ := changes(t, reviews(t, member, c.narrow), reviews(t, member, c.wide))
 		assert.Equal(t, c.opened, opened, name)
@@ -115,8 +146,8 @@ func TestSnapshotTellsWhichGrantsOpenMore(t *testing.T) {
 
 	list := grants{"authors:list": names}
 	opened, _ := changes(t, reviews(t, member, list), reviews(t, acl.SignedIn, list))
-	assert.Equal(t, []string{"signedIn can /api/authors:list: is new; rows: (all); read: id, name"}, opened)
+	assert.Equal(t, listsAuthors("signedIn"), opened)
 	opened, other := changes(t, reviews(t, acl.SignedIn, list), reviews(t, member, list))
 	assert.Empty(t, opened, "the role had it as one who is signed in")
-	assert.Len(t, other, 2)
+	assert.Len(t, other, 4)
 }
