@@ -193,10 +193,11 @@ func TestNestedRecordsWhoseKeyHoldsTheParents(t *testing.T) {
 	})
 }
 
-func TestANestedKeyOfAnotherTypeThanItsForeignKey(t *testing.T) {
+func TestANestedKeyWithNoDefaultAndOfAnotherType(t *testing.T) {
 	type (
 		Sort struct {
-			ID int `json:"id"`
+			ID   int    `json:"id"`
+			Name string `json:"name"`
 		}
 		Seed struct {
 			ID     int    `json:"id"`
@@ -205,10 +206,10 @@ func TestANestedKeyOfAnotherTypeThanItsForeignKey(t *testing.T) {
 		}
 	)
 	db := openSQLite(t)
-	execute(t, db, "CREATE TABLE sorts (id {id})", "CREATE TABLE seeds (id {id}, sort_id text)")
+	execute(t, db, "CREATE TABLE sorts (id smallint PRIMARY KEY, name text)", "CREATE TABLE seeds (id {id}, sort_id text)")
 	api := only[Sort](db, "sorts")
 	collection.Define[Seed](api, db, "seeds", patient(), collection.WithNested("sort"))
-	serveOpenly(t, api).run(t, step{do: `POST seeds?fields=sortId [{"sort":{}},{"sort":1}]`, status: 201, data: `[{"sortId":"1"},{"sortId":"1"}]`})
+	serveOpenly(t, api).run(t, step{do: `POST seeds?fields=sortId [{"sort":{"id":1,"name":"oak"}},{"sort":1}]`, status: 201, data: `[{"sortId":"1"},{"sortId":"1"}]`})
 }
 
 func TestWhitelistAndBlacklist(t *testing.T) {

@@ -259,7 +259,7 @@ func (r *run) identify(ctx context.Context, l link, item *record, parent map[str
 		return nil, true, nil
 	}
 	view := r.caller.One(m)
-	if slices.ContainsFunc(m.Key, func(c *model.Column) bool { return !body.ChoosesKey(m, c) }) || !item.hasData() && m.Key.Named(item.object) != nil {
+	if slices.ContainsFunc(m.Key, func(c *model.Column) bool { return !clientGives(m, c) }) || !item.hasData() && m.Key.Named(item.object) != nil {
 		return key, false, nil
 	}
 	if view == nil {
@@ -278,4 +278,11 @@ func (r *run) identify(ctx context.Context, l link, item *record, parent map[str
 		return err
 	})
 	return key, isNew, err
+}
+
+// clientGives reports whether a new record takes a part of its key from the body: the
+// model says so, or neither a hook nor the table would give one.
+func clientGives(m *model.Model, c *model.Column) bool {
+	t := m.Described()
+	return body.ChoosesKey(m, c) || t != nil && !t.View && !m.Schema.BeforeCreate && c.Type().Required()
 }
