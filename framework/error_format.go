@@ -85,6 +85,9 @@ func (r Response) problem() *Problem {
 	if r.status < http.StatusBadRequest {
 		return nil
 	}
+	if p, byValue := r.Body().(Problem); byValue {
+		return new(p)
+	}
 	p, _ := r.Body().(*Problem)
 	return p
 }

@@ -76,6 +76,7 @@ func TestErrorBodyShapesEveryProblem(t *testing.T) {
 		{path: "/mapped", handler: answer(framework.Error(io.EOF)), status: 410},
 		{path: "/restated", handler: answer(framework.NotFound("x").WithStatus(409)), status: 409},
 		{path: "/by-hand", handler: answer(framework.JSON(418, &framework.Problem{})), status: 418},
+		{path: "/by-value", handler: answer(framework.JSON(418, framework.Problem{})), status: 418},
 		{path: "/panic", handler: func(*framework.Request) framework.Response { panic("no") }, status: 500},
 		{path: "/zero", handler: answer(framework.Response{}), status: 500},
 		{path: "/unencodable", handler: answer(framework.OK(make(chan int))), status: 500},
