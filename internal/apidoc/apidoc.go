@@ -55,6 +55,7 @@ type Value struct {
 
 	Struct   reflect.Type // has the Members that have no Value
 	Min, Max int          // of a number, and Max of a list's length; 0 for no limit
+	Quoted   bool         // Go travels as text, by the JSON option "string"
 	Null     bool         // it may also be null
 }
 

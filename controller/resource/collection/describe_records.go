@@ -61,12 +61,12 @@ func (d describer) pageOfAnswers() *apidoc.Value {
 // key is a record's key in a body.
 func (d describer) key() *apidoc.Value {
 	key := d.model.Key
-	if f := d.model.Field(key[0].Path); len(key) == 1 && (f == nil || !f.Quoted) {
-		return &apidoc.Value{Go: key[0].Schema.IndirectFieldType}
+	if f := d.model.Field(key[0].Path); len(key) == 1 {
+		return &apidoc.Value{Go: key[0].Schema.IndirectFieldType, Quoted: f != nil && f.Quoted}
 	}
 	parts := &apidoc.Value{Struct: d.record}
 	for _, c := range key {
-		if len(key) == 1 || d.model.Field(c.Path) == nil {
+		if d.model.Field(c.Path) == nil {
 			return apidoc.Of[string]()
 		}
 		parts.Members = append(parts.Members, apidoc.Member{Name: c.Path, Need: apidoc.Required})

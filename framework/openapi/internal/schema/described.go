@@ -18,7 +18,7 @@ func (s *Set) Given(v *apidoc.Value) *Schema { return s.described(v, 0) }
 func (s *Set) described(v *apidoc.Value, m mode) (schema *Schema) {
 	switch {
 	case v.Go != nil:
-		schema = s.present(v.Go, v.Go, use{mode: m})
+		schema = s.present(v.Go, v.Go, use{mode: m, quoted: v.Quoted})
 		schema.and(&Schema{Minimum: limit(v.Min), Maximum: limit(v.Max)})
 	case v.Component != nil:
 		c := v.Component
