@@ -169,13 +169,15 @@ var (
 func (r Response) defaultType() []string {
 	switch r.valueKind() {
 	case kindJSON:
-		if _, ok := r.Body().(*Problem); !ok {
-			return typeJSON
+		if r.status >= http.StatusBadRequest {
+			if req := r.formatter(); req != nil {
+				return req.app().errorFormat.contentType
+			}
 		}
-		if req := r.formatter(); req != nil {
-			return req.app().errorFormat.contentType
+		if _, ok := r.Body().(*Problem); ok {
+			return typeProblem
 		}
-		return typeProblem
+		return typeJSON
 	case kindText:
 		return typeText
 	}
