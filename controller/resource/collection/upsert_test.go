@@ -16,6 +16,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/middleware"
+	"github.com/gibson/gibson/middleware/transaction"
 )
 
 func TestUpserts(t *testing.T) {
@@ -99,7 +100,9 @@ func (c client) tagOf(t *testing.T, target string) string {
 
 func TestIfMatch(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
-		c := serveOpenly(t, defineBilling(t, db))
+		api := defineBilling(t, db)
+		api.RegisterActionMiddleware("bills:get", transaction.New(db)) // which encodes the answer
+		c := serveOpenly(t, api)
 		status := func(tag, request string) int { return c.asking("If-Match", tag, request).Code }
 
 		first := c.tagOf(t, "bills/1?fields=code&appends=items")
