@@ -19,7 +19,11 @@ func Exclude(db *gorm.DB, m *model.Model, where cond.Cond) (int, error) {
 		_, err := db.Statement.ConnPool.ExecContext(db.Statement.Context, traits.Mutex, "gibson "+m.Table)
 		return -1, err
 	}
-	const enough = 1000
-	rows, err := Find(db, m, Query{Where: where, Limit: enough, Columns: m.Key, Lock: true})
-	return len(rows), err
+	// Not through GORM's callbacks, which may need what middleware gives only to the parts of the request.
+	stmt := &gorm.Statement{DB: db, Context: db.Statement.Context, Table: m.Schema.Table}
+	stmt.SQL.WriteString("SELECT count(*) FROM " + m.Table + " WHERE ")
+	cond.Expression(where).Build(stmt)
+	var n int
+	err := db.Statement.ConnPool.QueryRowContext(stmt.Context, stmt.SQL.String()+" FOR UPDATE", stmt.Vars...).Scan(&n)
+	return n, err
 }
