@@ -1,6 +1,7 @@
 package collection_test
 
 import (
+	"context"
 	"errors"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/test/testdb"
 )
 
@@ -58,5 +60,24 @@ func TestCallbacksApplyToEveryTableOfAStatement(t *testing.T) {
 			}
 		}
 		c.run(t, step{do: `GET units?filter={"allies.id":2}`, status: 500})
+	})
+}
+
+func TestAnUpsertGivesCallbacksWhatMiddlewareProvides(t *testing.T) {
+	type tenantKey struct{}
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE units (id {id}, tenant integer, parent_id integer)")
+		require.NoError(t, db.Callback().Query().Before("gorm:query").Register("tenant", func(db *gorm.DB) {
+			if db.Statement.Context.Value(tenantKey{}) == nil {
+				_ = db.AddError(errors.New("no tenant"))
+			}
+		}))
+		api := only[Unit](db, "units")
+		api.RegisterResourceMiddleware("units", framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+			req.SetContext(context.WithValue(req.Context(), tenantKey{}, 1))
+			return next()
+		}))
+		const request = `POST units:firstOrCreate?filterKeys[]=tenant {"tenant":1}`
+		serveOpenly(t, api).run(t, step{do: request, status: 201}, step{do: request})
 	})
 }
