@@ -22,7 +22,7 @@ const defaultTimeout = 5 * time.Second
 // db is SQLite, PostgreSQL or MySQL. Define neither connects nor migrates.
 func Define[Model any](api *resource.API, db *gorm.DB, name string, opts ...Option) {
 	d := declaration{
-		name: name, db: db, timeout: defaultTimeout,
+		name: name, db: db, timeout: defaultTimeout, repeated: &repeated{},
 		record: reflect.TypeFor[Model](), page: reflect.TypeFor[resource.Page[Model]](),
 	}
 	for _, opt := range opts {
@@ -42,8 +42,13 @@ type declaration struct {
 	timeout      time.Duration
 	record, page reflect.Type
 	readOnly     bool
-	scopes       []access.Scope
-	nested       []string
+	*repeated
+}
+
+// repeated is the options that may be given more than once. Behind a pointer, they leave a declaration comparable.
+type repeated struct {
+	scopes []access.Scope
+	nested []string
 }
 
 // Option configures a collection in [Define].
