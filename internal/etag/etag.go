@@ -21,6 +21,9 @@ func Digest(data []byte) string {
 // Of returns the tag of an answer that shows a record at some version.
 func Of(version string, answer []byte) string { return prefix + version + "." + Digest(answer) + `"` }
 
+// Unbound returns the tag of a record whose answer is not yet known.
+func Unbound(version string) string { return prefix + version + `."` }
+
 // Version returns that of the record, if [Of] made the tag. Compression may have made it weak.
 func Version(tag string) (string, bool) {
 	rest, ours := strings.CutPrefix(strings.TrimPrefix(tag, "W/"), prefix)

@@ -7,30 +7,27 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
-	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/etag"
-	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // version is a digest of what a view shows of a stored row, so it tells nothing of the rest.
-func version(v *access.View, row reflect.Value) (string, error) {
-	fields := make([]*model.Field, 0, len(v.Model().Fields))
+func version(v *access.View, row reflect.Value) (_ string, err error) {
+	data := make([]byte, 0, 256)
 	for _, f := range v.Model().Fields {
-		if len(f.Columns) > 0 && v.Reads(f.Name) {
-			fields = append(fields, f)
+		if len(f.Columns) > 0 && v.Reads(f.Name) && err == nil {
+			data, err = f.AppendJSON(append(append(data, f.Name...), ':'), row)
 		}
 	}
-	data, err := jsoncodec.Append(make([]byte, 0, 256), model.Record(row, fields, 0))
 	return etag.Digest(data), err
 }
 
 // tagged gives an answer the ETag of the row that it shows.
 func tagged(resp framework.Response, v *access.View, row reflect.Value) (framework.Response, error) {
 	current, err := version(v, row)
-	return resp.WithHeader("Etag", etag.Of(current, nil)), err
+	return resp.WithHeader("Etag", etag.Unbound(current)), err
 }
 
 // ifMatch returns the value of that header, whose lines are one list.

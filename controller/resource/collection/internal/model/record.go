@@ -25,6 +25,15 @@ func Record(row reflect.Value, fields []*Field, spare int) map[string]any {
 	return record
 }
 
+// AppendJSON appends the JSON of f's value in a row, whether or not a record would leave it out.
+func (f *Field) AppendJSON(dst []byte, row reflect.Value) ([]byte, error) {
+	var value any
+	if v, err := row.FieldByIndexErr(f.Index); err == nil {
+		value = f.encodable(row, v)
+	}
+	return jsoncodec.Append(dst, value)
+}
+
 func (f *Field) omits(v reflect.Value) bool {
 	if f.OmitZero {
 		if v.IsZero() {

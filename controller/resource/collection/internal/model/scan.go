@@ -1,6 +1,7 @@
 package model
 
 import (
+	"sync"
 	"context"
 	"database/sql"
 	"fmt"
@@ -39,7 +40,7 @@ func (s *scanner) Build(b clause.Builder) {
 	}
 }
 
-// newScanner returns nil if GORM reads every column of m rightly by itself.
+// newScanner returns nil if no column of m has a reader.
 func (m *Model) newScanner() *scanner {
 	fields := map[string]*schema.Field{}
 	for _, c := range m.Columns {
@@ -67,8 +68,16 @@ type cell struct{ value any }
 
 type cells struct{}
 
-func (cells) Get() any { return new(cell) }
-func (cells) Put(any)  {}
+var spareCells = sync.Pool{New: func() any { return new(cell) }}
+
+func (cells) Get() any { return spareCells.Get() }
+
+func (cells) Put(v any) {
+	if c, ok := v.(*cell); ok {
+		c.value = nil
+		spareCells.Put(c)
+	}
+}
 
 // Scan implements sql.Scanner. Bytes are the driver's only until it returns.
 func (c *cell) Scan(value any) error {
@@ -104,7 +113,7 @@ func (c *Column) reading(read reader) *schema.Field {
 	return &f
 }
 
-// reader returns nil where GORM needs no help.
+// reader returns nil where the column is left to GORM.
 func (c *Column) reader(t *dialect.Column) reader {
 	switch {
 	case c.Schema.Serializer != nil && c.holds != dialect.JSON:
@@ -119,8 +128,39 @@ func (c *Column) reader(t *dialect.Column) reader {
 	case t.Kind == dialect.Decimal && c.Kind != Float, t.Kind == dialect.Float && (t.Bits == 32 || c.Kind != Float),
 		t.Kind == dialect.Bool && (t.Bits == 1 || c.Kind == Int):
 		return func(ctx context.Context, row reflect.Value, raw any) error { return c.readNumber(ctx, t, row, raw) }
+	case c.base.PkgPath() != "" || pointee(c.Schema.FieldType) != c.base:
+	case c.Kind == Text: // GORM reads these two rightly, in twice the time
+		return c.readText
+	case c.Kind == Int && c.base.Kind() <= reflect.Int64:
+		return c.readInt
 	}
 	return nil
+}
+
+func (c *Column) readText(_ context.Context, row reflect.Value, raw any) error {
+	text, err := converted[string](raw)
+	within(place(row, c.index)).SetString(text)
+	return err
+}
+
+func (c *Column) readInt(_ context.Context, row reflect.Value, raw any) error {
+	n, err := converted[int64](raw)
+	out := within(place(row, c.index))
+	if err == nil && out.OverflowInt(n) {
+		return fmt.Errorf("%d %w", n, dialect.ErrRange)
+	}
+	out.SetInt(n)
+	return err
+}
+
+// converted returns a value from the driver as database/sql would scan it into a T.
+func converted[T any](raw any) (T, error) {
+	if v, ok := raw.(T); ok {
+		return v, nil
+	}
+	var scanned sql.Null[T]
+	err := scanned.Scan(raw)
+	return scanned.V, err
 }
 
 func (c *Column) readTime(ctx context.Context, t *dialect.Column, row reflect.Value, raw any) error {
