@@ -51,9 +51,7 @@ func (api *API) Execute(ctx context.Context, resource, action string, p Params) 
 	var sent Params
 	sent.Merge(p)
 	return a.executed.Call(h, func(req *framework.Request) {
-		if c := a.enter(req, t, true, sent); a.hasParts {
-			c.remember(req)
-		}
+		a.enter(req, t, true, sent).prepareParts(req)
 	})
 }
 

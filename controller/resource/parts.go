@@ -44,6 +44,21 @@ func (c *call) pick(sent map[string]any) map[string]any {
 	return picked
 }
 
+// prepareParts readies a call that will be answered in parts.
+func (c *call) prepareParts(req *framework.Request) {
+	if !c.action.hasParts {
+		return
+	}
+	c.load(req)
+	values, stock := c.params.Values, c.action.resource.stock
+	if c.list != nil {
+		values = c.list
+	}
+	if stock.Split[c.action.name] == nil || stock.Splits(values, c.params.Extra) {
+		c.remember(req)
+	}
+}
+
 // remember keeps what the parts will start from, as middleware further in may change it.
 func (c *call) remember(req *framework.Request) {
 	filter := c.Filter(req)

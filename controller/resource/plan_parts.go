@@ -16,10 +16,10 @@ func (p *plan) splitter() []framework.Layer {
 	split := p.resource.stock.Split[p.name]
 	return []framework.Layer{{Name: "split", Origin: "action", Middleware: framework.MiddlewareFunc(
 		func(req *framework.Request, next framework.Next) framework.Response {
-			if callOf(req).asked == nil { // it is a part already
+			if callOf(req).asked == nil { // it is one record, or a part already
 				return next()
 			}
-			return split(req, next)
+			return split(req)
 		})}}
 }
 

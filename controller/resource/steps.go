@@ -100,9 +100,8 @@ func enveloped(resp framework.Response, body any) framework.Response {
 
 func (t *builtAPI) attach(req *framework.Request, next framework.Next) framework.Response {
 	if c := t.running(req); c != nil {
-		if c.action.resource.attach(req); c.action.hasParts {
-			c.remember(req)
-		}
+		c.action.resource.attach(req)
+		c.prepareParts(req)
 	}
 	return next()
 }

@@ -56,8 +56,8 @@ func (c *collection) nestable(name string) (*model.Relation, error) {
 func (all *served) addParts(s *extend.Stock[resource.Definition], c *collection, r *model.Relation) {
 	name, actions := s.Definition.Name, s.Definition.Actions
 	res := compose.Resource{Collection: all.composed[c.model], Name: name, Under: r}
-	s.Split = map[string]framework.MiddlewareFunc{"create": res.Split("create"), "update": res.Split("update")}
-	s.Picks = pick.Members
+	s.Split = map[string]framework.Handler{"create": res.Split("create"), "update": res.Split("update")}
+	s.Splits, s.Picks = res.Splits, pick.Members
 	if r != nil && !r.ToMany() {
 		return
 	}

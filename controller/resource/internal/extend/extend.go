@@ -50,8 +50,10 @@ type Stock[D any] struct {
 	// Refused are the names of actions that are a 405, unless the app gives this very resource one.
 	Refused []string
 
-	// Split holds the middleware by which an action answers in parts, with its [Composer].
-	Split map[string]framework.MiddlewareFunc
+	// Split holds the handlers by which actions answer in parts, with their [Composer].
+	Split map[string]framework.Handler
+	// Splits reports whether a call of such an action, with these values and extra parameters, needs that.
+	Splits func(values any, extra map[string]any) bool
 	// Picks reads from the extra parameters of such actions which members of the body are to be written.
 	Picks func(extra map[string]any) func(member string) bool
 	// Composed maps an action that is nothing but parts to each "resource:action" that it runs, the reads first.

@@ -77,21 +77,24 @@ func (res Resource) start(req *framework.Request) *run {
 	return r
 }
 
-// Split returns the layer at which create or update takes a list, nested records or a choice of fields.
-func (res Resource) Split(verb string) framework.MiddlewareFunc {
-	return func(req *framework.Request, next framework.Next) framework.Response {
-		asked := extend.CallerOf(req).Asked()
-		values := model.Plain(asked.Values)
-		object, _ := values.(map[string]any)
-		items, isList := values.([]any)
-		switch {
-		case isList && (res.Under == nil || res.Under.ToMany()):
-			return res.start(req).list(verb, items)
-		case isList:
-		case res.nestsIn(object), asked.Extra[pick.Whitelist] != nil, asked.Extra[pick.Blacklist] != nil, asked.Extra[editedParam] != nil:
-			return res.start(req).one(verb)
+// Splits reports whether a create or update holds a list, nested records or a choice of fields.
+func (res Resource) Splits(values any, extra map[string]any) bool {
+	values = model.Plain(values)
+	if _, isList := values.([]any); isList {
+		return res.Under == nil || res.Under.ToMany()
+	}
+	object, _ := values.(map[string]any)
+	return res.nestsIn(object) || extra[pick.Whitelist] != nil || extra[pick.Blacklist] != nil || extra[editedParam] != nil
+}
+
+// Split returns the handler of such a create or update.
+func (res Resource) Split(verb string) framework.Handler {
+	return func(req *framework.Request) framework.Response {
+		r := res.start(req)
+		if items, isList := model.Plain(r.asked.Values).([]any); isList {
+			return r.list(verb, items)
 		}
-		return next()
+		return r.one(verb)
 	}
 }
 

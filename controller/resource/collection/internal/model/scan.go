@@ -1,12 +1,12 @@
 package model
 
 import (
-	"sync"
 	"context"
 	"database/sql"
 	"fmt"
 	"maps"
 	"reflect"
+	"sync"
 	"time"
 
 	"gorm.io/gorm"
