@@ -4,6 +4,6 @@ package clients
 
 // The generated code imports these, and go mod tidy cannot see it.
 import (
-	_ "github.com/oapi-codegen/nullable"
-	_ "github.com/oapi-codegen/runtime"
+	_ "github.com/oapi-codegen/nullable" // for the generated client
+	_ "github.com/oapi-codegen/runtime"  // for the generated client
 )
