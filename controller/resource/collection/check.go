@@ -7,6 +7,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/extend"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/errs"
@@ -40,7 +41,7 @@ func check(ctx context.Context, all []*collection, report func(where string, err
 			read[c.catalog] = ok
 		}
 		if ok {
-			report(c.where(), c.model.Disagreements(c.readOnly))
+			report(c.where(), c.model.Disagreements(c.readOnly, store.Returns(c.db)))
 		}
 	}
 }

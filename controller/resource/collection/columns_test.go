@@ -40,6 +40,10 @@ func TestAColumnsOwnTypeOrdersIt(t *testing.T) {
 		if db.Name() == "sqlite" {
 			return
 		}
+		cells(t, db, over[*string](), "time", "'09:30:00'", "'10:15:00'", "NULL", "'23:00:00'").run(t,
+			step{do: `GET cells?filter={"v":["9:30","23:00:00.0"]}`, ids: []int{1, 4}},
+			step{do: `GET cells?filter={"v.$between":["9:31","23:00"]}&sort=-v`, ids: []int{4, 2}},
+		)
 		testdb.Exec(t, db, "postgres: CREATE TYPE level AS ENUM ('low', 'mid', 'high')", "postgres: CREATE DOMAIN rank AS level")
 		cells(t, db, over[*string](), of(db, "|rank|enum('low','mid','high')"), "'high'", "NULL", "'low'", "'mid'").run(t,
 			step{do: "GET cells?sort=v", ids: []int{3, 4, 1, 2}},
@@ -67,8 +71,9 @@ func TestAnHourThatOccursTwiceIsNotStoredAsTheOther(t *testing.T) {
 }
 
 func TestTextMeansTheSameInAnyCollation(t *testing.T) {
+	const mysql = "varchar(9);varchar(9) COLLATE utf8mb4_bin;varchar(9) CHARSET latin1;text COLLATE "
 	onEach(t, func(t *testing.T, db *gorm.DB) {
-		for column := range strings.SplitSeq(of(db, `text|varchar(9) COLLATE "und-x-icu"|varchar(9);varchar(9) COLLATE utf8mb4_bin;varchar(9) CHARSET latin1;text COLLATE utf8mb4_nopad_bin`), ";") {
+		for column := range strings.SplitSeq(of(db, `text|varchar(9) COLLATE "und-x-icu"|`+mysql+"utf8mb4_nopad_bin|"+mysql+"utf8mb4_0900_bin"), ";") {
 			cells(t, db, over[*string](), column, "'a'", "'A'", "'a '", "'é'", "'e'", "NULL", "'Z'", "' '").run(t,
 				step{do: `GET cells?filter={"v":"a"}`, ids: []int{1}},
 				step{do: `GET cells?filter={"v":["A","e","😀"]}`, ids: []int{2, 5}},

@@ -5,12 +5,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorm.io/driver/mysql"
 	"gorm.io/gorm"
 
+	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
+	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/internal/test/testdb"
 	"github.com/gibson/gibson/internal/test/testenv"
 )
@@ -146,6 +149,43 @@ func TestAKeyComesFromWhateverHasOne(t *testing.T) {
 			step{do: `POST coupons {}`, status: 422, fields: "code"},
 		)
 	})
+}
+
+type Pass[K any] struct {
+	ID   K      `json:"id"`
+	Text string `json:"text"`
+}
+
+func (Pass[K]) TableName() string { return "passes" }
+
+func TestMySQLTellsAKeyThatItsDefaultGave(t *testing.T) {
+	t.Parallel()
+	dsn := testenv.MySQLDSN(t, testenv.MySQL(t))
+	db := open(t, mysql.New(mysql.Config{DSN: dsn, DisableWithReturning: true}))
+	for column, define := range map[string]definer{
+		"char(36) DEFAULT (uuid())":                            collection.Define[Pass[string]],
+		`varchar(50) DEFAULT (concat('it''s\\', uuid()))`:      collection.Define[Pass[string]],
+		"varchar(9) DEFAULT 'é''?'":                            collection.Define[Pass[string]],
+		"binary(16) DEFAULT (unhex(replace(uuid(), '-', '')))": collection.Define[Pass[uuid.UUID]],
+		"bigint unsigned DEFAULT (uuid_short())":               collection.Define[Pass[uint64]],
+		"integer DEFAULT 7":                                    collection.Define[Pass[int]],
+		"datetime(3) DEFAULT CURRENT_TIMESTAMP(3)":             collection.Define[Pass[time.Time]],
+	} {
+		execute(t, db, "DROP TABLE IF EXISTS passes", "CREATE TABLE passes (id "+column+" PRIMARY KEY, text text)")
+		api := resource.New(resource.Options{})
+		define(api, db, "passes", patient())
+		c := serveOpenly(t, api)
+		require.NoError(t, collection.Check(t.Context(), api), column)
+		made := c.do(`POST passes {"text":"a"}`)
+		require.Equal(t, 201, made.status, "%s: %s", column, made.text)
+		c.run(t, step{do: "GET passes", data: "[" + string(made.parsed(t).Data) + "]"})
+		assert.NotRegexp(t, `"id":(0,|""|"0000000|"0001)`, made.text, column)
+	}
+
+	execute(t, db, "DROP TABLE passes", "CREATE TABLE passes (text varchar(9), id varchar(9) DEFAULT (upper(text)) PRIMARY KEY)")
+	api := only[Pass[string]](db, "passes")
+	serveOpenly(t, api)
+	assert.ErrorContains(t, collection.Check(t.Context(), api), "the table computes the key id")
 }
 
 type Label struct {

@@ -126,7 +126,7 @@ func TestKeysMatchAsTheDatabaseMatchesThem(t *testing.T) {
 		link[int, float64](t, db, "integer;double precision", "7,8", "7,7,8")
 		link[decimal.Decimal, string](t, db, "numeric(9,2);numeric(9,4)", "7.5,8", "7.5,7.5,8")
 		link[string, string](t, db, "char(5);varchar(5)", "'ab','cd'", "'ab','ab','cd'")
-		link[uuid.UUID, string](t, db, "uuid;varchar(36)", one+","+two, one+","+one+","+two)
+		link[uuid.UUID, string](t, db, "uuid;varchar(36)|uuid;varchar(36)|uuid;varchar(36)|char(36);varchar(36)", one+","+two, one+","+one+","+two)
 		link[time.Time, string](t, db, "date;date", "'2020-04-08','2020-04-09'", "'2020-04-08','2020-04-08','2020-04-09'")
 		link[string, string](t, db, "text COLLATE NOCASE;text|text COLLATE any_case;text|varchar(9);varchar(9)", "'ab','cd'", "'AB','ab','Cd'")
 		link[string, string](t, db, "||varchar(9) CHARSET latin1;varchar(9) COLLATE utf8mb4_unicode_ci", "'ab','cd'", "'AB','ab','Cd'")
@@ -156,6 +156,6 @@ func TestMySQLFindsATextKeyByItsIndex(t *testing.T) {
 	query, err := collection.Where[cell[string]](db, object{"v": "b"})
 	require.NoError(t, err)
 	var plan struct{ Type, Key string }
-	require.NoError(t, db.Raw("EXPLAIN ?", query).Scan(&plan).Error)
+	require.NoError(t, db.Raw("EXPLAIN FORMAT=TRADITIONAL ?", query).Scan(&plan).Error)
 	require.Equal(t, struct{ Type, Key string }{"const", "v"}, plan)
 }

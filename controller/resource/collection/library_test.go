@@ -20,7 +20,7 @@ type Book struct {
 	ID       int64    `json:"id"`
 	Title    string   `json:"title" gorm:"not null" validate:"required"`
 	Year     *int     `json:"year" gorm:"check:year < 3000"`
-	ISBN     *string  `json:"isbn" gorm:"uniqueIndex"`
+	ISBN     *string  `json:"isbn" gorm:"size:20;uniqueIndex"`
 	AuthorID *int64   `json:"authorId" gorm:"index"`
 	Author   *Author  `json:"author"`
 	Reviews  []Review `json:"reviews"`

@@ -69,7 +69,7 @@ func TestADestroyKeepsToTheRulesOfAJoinTable(t *testing.T) {
 			{"goals integer DEFAULT 3, " + key + "NO ACTION", 409, "1 2"},
 			{"goals integer DEFAULT 3", 409, "1 2"},
 			{"goals integer", 200, "2"},
-			{"id {id}, since {time} DEFAULT CURRENT_TIMESTAMP", 200, "2"},
+			{"id {id}, since timestamp DEFAULT CURRENT_TIMESTAMP", 200, "2"},
 		} {
 			client := serveOpenly(t, squads(t, db, c.places))
 			execute(t, db, "INSERT INTO places (squad_id, athlete_id) VALUES (1, 1), (1, 2)")

@@ -18,6 +18,7 @@ import (
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gorm.io/driver/mysql"
 	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
 
@@ -141,14 +142,16 @@ func columnCases() []columnCase {
 	money := []string{`"abc"`, `"1e400"`, `"1e999999999"`, `"123456789012"`, `"1.005"`}
 	texts := oneOf(`"a"`, `"A"`, `"a "`, `"é"`, `"e"`, `"😀"`, `""`, `"007"`)
 	ids := same(func(r *rand.Rand) any { return fmt.Sprintf("%08x-9dad-41d1-80b4-%012x", r.Uint32(), r.Uint32()) })
-	documents := oneOf(`{"n":1147386954405658704}`, `{"a":[0.12345678901234567890123,{"b":1.5}]}`, `{"s":"<é>"}`, `null`)
+	short := []string{`{"n":1147386954405658704}`, `{"a":[18446744073709551615,{"b":1.5}]}`, `{"s":"<é>"}`, `null`}
+	long := []string{`{"a":[0.12345678901234567890123,{"b":1.5}]}`, `{"n":18446744073709551617}`}
+	documents := oneOf(append(long, short...)...)
 	return []columnCase{
 		{"time in timestamp", timestamp, over[time.Time](), instants(time.Microsecond), times, []string{`"noon"`}},
 		{"string in timestamp", timestamp, over[string](), instants(time.Microsecond), times, []string{`"noon"`}},
 		{"time with a zone", "timestamptz|timestamptz|timestamp(6) NULL", over[*time.Time](), instants(time.Microsecond), times[:1], nil},
 		{"time to the second", "|timestamp(0)|datetime", over[*time.Time](), instants(time.Second), times[:1], nil},
 		{"time in text", "text||", over[*time.Time](), instants(time.Microsecond), times[:4], nil},
-		{"string in inet", "|inet|inet6", over[*string](), oneOf(`"2001:db8::1"`, `"::1"`), nil, nil},
+		{"string in inet", "|inet|inet6|", over[*string](), oneOf(`"2001:db8::1"`, `"::1"`), nil, nil},
 		{"time in date", "date", over[time.Time](), days("T00:00:00Z"), dates, []string{`"2023-02-30"`}},
 		{"string in date", "date", over[*string](), days(""), dates, []string{`"2023-02-30"`, `""`}},
 		{"own type in date", "date", over[*civilDate](), days(""), dates, nil},
@@ -171,14 +174,18 @@ func columnCases() []columnCase {
 		{"integer in a float", "double precision", over[*int](), oneOf("1000000000", "-3"), []string{"7"}, nil},
 		{"text", "varchar(3)", over[*string](), texts, []string{"'ab'", "sqlite: 'longer'"}, []string{`"four"`}},
 		{"fixed text", "char(3)", over[string](), oneOf(`"abc"`, `"ABC"`), []string{"'a'"}, []string{`"four"`}},
-		{"string in uuid", "uuid", over[string](), ids, []string{"'" + strings.ToUpper(cityID) + "'"}, []string{`"porto"`}},
+		{"string in uuid", "uuid|uuid|uuid|", over[string](), ids, []string{"'" + strings.ToUpper(cityID) + "'"}, []string{`"porto"`}},
 		{"uuid in text", "char(36)", over[uuid.UUID](), ids, []string{"'" + strings.ToUpper(cityID) + "'"}, nil},
 		{"uuid in bytes", "||binary(16)", over[uuid.UUID](), ids, nil, nil},
 		{"enum", "|mood|enum('sad','it''s ok','glad')", over[string](), oneOf(`"sad"`, `"it's ok"`), []string{"'glad'"}, []string{`"SAD"`}},
 		{"time of day", "|time|time", over[*string](), oneOf(`"09:30:00"`, `"10:15" reads "10:15:00"`), nil, []string{`"noon"`}},
-		{"map in JSON", "json|jsonb|json", collection.Define[serializedCell[map[string]any]], documents, []string{`'{"b": 1.0,  "a": 12345678901234567890}'`}, nil},
+		{"map in JSON", "json|jsonb|json|", collection.Define[serializedCell[map[string]any]], documents, []string{`'{"b": 1.0,  "a": 12345678901234567890}'`}, nil},
 		{"own map in text", "text", over[attributes](), documents, []string{"'null'"}, nil},
-		{"raw JSON", "json|json|json", over[json.RawMessage](), documents, []string{`'{"b": 1.0,  "a": 2}'`}, nil},
+		{"raw JSON", "json|json|json|", over[json.RawMessage](), documents, []string{`'{"b": 1.0,  "a": 2}'`}, nil},
+		{"map in MySQL's JSON", "|||json", collection.Define[serializedCell[map[string]any]], oneOf(short...), []string{`'{"b": 1.0}'`}, long},
+		{"own map in MySQL's JSON", "|||json", over[attributes](), oneOf(short...), nil, long},
+		{"raw JSON in MySQL's", "|||json", over[json.RawMessage](), oneOf(short...), []string{`'{"b": 1.0}'`}, long},
+		{"string in MySQL's JSON", "|||json", over[*string](), oneOf(`"[1]"`), nil, []string{encode(long[0])}},
 	}
 }
 
@@ -212,8 +219,12 @@ func sessions(t *testing.T, kind string) map[string]gorm.Dialector {
 }
 
 // of returns the one for db of three alternatives with bars between, or the text if it has no bars.
+// A fourth is for Oracle's MySQL, and leaves the third to MariaDB.
 func of(db *gorm.DB, alternatives string) string {
 	all := strings.Split(alternatives, "|")
+	if d, ok := db.Dialector.(*mysql.Dialector); ok && len(all) == 4 && !strings.Contains(d.ServerVersion, "MariaDB") {
+		return all[3]
+	}
 	return all[map[string]int{"postgres": 1, "mysql": 2}[db.Name()]%len(all)]
 }
 

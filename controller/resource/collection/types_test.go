@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -141,11 +142,18 @@ const cityID = "6ba7b810-9dad-41d1-80b4-00c04fd430c8"
 
 func TestKeysThatAreNoNumbers(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
-		require.NoError(t, db.AutoMigrate(&Country{}, &City{}))
+		id := of(db, "uuid|uuid|uuid|char(36)")
+		execute(t, db, "CREATE TABLE countries (code varchar(20) PRIMARY KEY)",
+			"CREATE TABLE cities (id "+id+" PRIMARY KEY, name text, country_code varchar(20), FOREIGN KEY (country_code) REFERENCES countries (code))",
+			"CREATE TABLE twins (city_id "+id+", twin_id "+id+", PRIMARY KEY (city_id, twin_id))")
 		insert(t, db, &City{ID: cityID, Name: "Porto"})
 		api := resource.New(resource.Options{})
 		collection.Define[Country](api, db, "countries", patient())
 		collection.Define[City](api, db, "cities", patient())
+		porto, noKey := strings.ToUpper(cityID), http.StatusBadRequest
+		if id != "uuid" { // a text is just that
+			porto, noKey = cityID, http.StatusOK
+		}
 		serveOpenly(t, api).run(t,
 			step{do: `POST countries {"code":"a/b:c \"d"}`, status: 201},
 			step{do: `POST countries {"code":"PT"}`, status: 201, data: `{"code":"PT"}`},
@@ -153,7 +161,7 @@ func TestKeysThatAreNoNumbers(t *testing.T) {
 			step{do: `POST countries {}`, status: 422, fields: "code"},
 			step{do: `PUT countries/PT {"code":"ES"}`, data: `{"code":"PT"}`},
 			step{do: `POST countries/a%2Fb%3Ac%20%22d/cities {"name":"Bristol","id":"` + cityID + `"}`, status: 201, lacks: cityID},
-			step{do: `POST countries/PT/cities:add ["` + strings.ToUpper(cityID) + `"]`, data: `1`},
+			step{do: `POST countries/PT/cities:add ["` + porto + `"]`, data: `1`},
 			step{do: "GET countries?fields=code,cities.name", data: `[{"code":"PT","cities":[{"name":"Porto"}]},{"code":"a/b:c \"d","cities":[{"name":"Bristol"}]}]`},
 			step{do: `POST cities/` + cityID + `/twins:create {"name":"Jena"}`, status: 201},
 			step{do: "GET cities?sort=name&fields=name,twins.name",
@@ -161,7 +169,7 @@ func TestKeysThatAreNoNumbers(t *testing.T) {
 			step{do: `GET cities?filter={"twins.name":"Jena"}&fields=name`, data: `[{"name":"Porto"}]`},
 			step{do: `DELETE cities?filter={"name":"Jena"}`, data: `1`},
 			step{do: "GET cities/porto", status: 404},
-			step{do: `GET cities?filter={"id":"porto"}`, status: 400},
+			step{do: `GET cities?filter={"id":"porto"}`, status: noKey},
 			step{do: "GET countries/%00", status: 404},
 		)
 	})

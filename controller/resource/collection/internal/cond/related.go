@@ -85,7 +85,8 @@ func (e *exists) write(w writer) {
 		w.sql(")")
 		return
 	}
-	dialect.Format("((@0) IN (SELECT @1", dialect.Join(near, ","), dialect.Join(in.paired(e.hop.Far, e.hop.Near), ",")).Write(w.stmt)
+	far := in.paired(e.hop.Far, e.hop.Near)
+	dialect.Format("((@0) IN (SELECT "+w.dialect.Traits().Once+"@1", dialect.Join(near, ","), dialect.Join(far, ",")).Write(w.stmt)
 	in.from(e.hop, e.where, nil)
 	w.sql("))")
 	if w.dialect.Traits().Joins {

@@ -52,14 +52,14 @@ type Traits struct {
 	TimeLimit string
 	// CountsChanged says that an UPDATE may not count a row which it left as it was.
 	CountsChanged bool
-	// Returning says that an UPDATE can return its rows.
-	Returning bool
 	// TotalChanges, unless it is empty, asks how many rows the connection has changed. Unlike the count of a write, that includes triggers.
 	TotalChanges string
 	// NullsLast says that ORDER BY knows those words. Otherwise NULL is the least value.
 	NullsLast bool
 	// Joins says that EXISTS is planned as a join.
 	Joins bool
+	// Once follows the SELECT of a subquery that is to run once, where IS TRUE after it does not see to that.
+	Once string
 	// InProcess says that a statement costs no round trip.
 	InProcess bool
 }

@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"encoding/json"
+	"errors"
 	"strconv"
 	"strings"
 )
@@ -38,6 +39,7 @@ const (
 )
 
 // searchItems is [Dialect.Items] by a subquery on a table with a row for each item.
+// It counts them, as MySQL turns an EXISTS into a join that loses the tie to the outer row.
 func searchItems(d Dialect, table, item SQL, test ListTest, values []any) SQL {
 	byKind := map[Kind][]any{}
 	for _, v := range values {
@@ -60,10 +62,36 @@ func searchItems(d Dialect, table, item SQL, test ListTest, values []any) SQL {
 	found := Join(among, " OR ")
 	switch test {
 	case HasOnly:
-		return Format("NOT EXISTS (SELECT 1 FROM @0 WHERE (@1) IS NOT TRUE)", table, found)
+		return Format("(SELECT count(*) FROM @0 WHERE (@1) IS NOT TRUE) = 0", table, found)
 	case HasEach:
 		return Format("(SELECT @2 FROM @0 WHERE @1) = @3", table, found, Join(counts, " + "), Value(int64(len(values))))
 	default:
-		return Format("EXISTS (SELECT 1 FROM @0 WHERE @1)", table, found)
+		return Format("(SELECT count(*) FROM @0 WHERE @1) > 0", table, found)
 	}
+}
+
+// checkNumbers refuses JSON with a number that is neither an integer of 64 bits nor spelled as a float64 is.
+func checkNumbers(document string) error {
+	tokens := json.NewDecoder(strings.NewReader(document))
+	tokens.UseNumber()
+	for token, err := tokens.Token(); err == nil; token, err = tokens.Token() {
+		if n, ok := token.(json.Number); ok && !fitsWord(string(n)) {
+			return errors.New("holds a number with more digits than the database keeps, which is about 15; send it as a string")
+		}
+	}
+	return nil
+}
+
+func fitsWord(numeral string) bool {
+	_, signed := strconv.ParseInt(numeral, 10, 64)
+	_, unsigned := strconv.ParseUint(numeral, 10, 64)
+	if signed == nil || unsigned == nil {
+		return true
+	}
+	n, err := ParseNumber(numeral)
+	if err != nil {
+		return false
+	}
+	_, side := Number(spell(n)).Float()
+	return side == 0
 }

@@ -15,7 +15,7 @@ type mysql struct{}
 func (mysql) Traits() Traits {
 	// MariaDB and MySQL each take the other's words for a comment.
 	const limited = "/*M! SET STATEMENT max_statement_time=%[1]d FOR */ SELECT /*+ MAX_EXECUTION_TIME(%[1]d000) */ "
-	return Traits{Lock: "UPDATE", TimeLimit: limited, CountsChanged: true, Joins: true}
+	return Traits{Lock: "UPDATE", TimeLimit: limited, CountsChanged: true, Joins: true, Once: "/*+ SUBQUERY(MATERIALIZATION) */ "}
 }
 
 const utf8mb4 = "utf8mb4"
@@ -92,14 +92,17 @@ func (mysql) spelled(c *Column, v any) any {
 // maxBound is the length of a list from which its values are written as digits, since a statement has at most 65,535 variables.
 const maxBound = 2000
 
+// literal spells a text in a way that no sql_mode reads otherwise.
+func literal(text string) string { return "_utf8mb4 X'" + hex.EncodeToString([]byte(text)) + "'" }
+
 func (d mysql) operand(c *Column, v any, bound bool) SQL {
 	number, isNumber := v.(Number)
 	v = d.spelled(c, v)
 	x := Value(v)
-	if !bound {
+	if !bound || c.Kind == Clock { // MySQL finds no time of day in a list of variables
 		switch v.(type) {
 		case string:
-			x = Raw("_utf8mb4 X'" + hex.EncodeToString([]byte(spell(v))) + "'")
+			x = Raw(literal(spell(v)))
 		case Blob:
 			x = Raw("X'" + hex.EncodeToString([]byte(spell(v))) + "'")
 		default:
@@ -135,7 +138,7 @@ func (d mysql) in(columns []*Column, xs []SQL, values []any, exact bool) SQL {
 				c := columns[i]
 				x := d.operand(c, values[r*n+i], len(values) <= maxBound)
 				if !byBytes && c.Kind == Text && c.charset != "" && c.charset != utf8mb4 { // a letter that it lacks would be an error
-					return c.collated(x)
+					return c.collated(Format("CONVERT(@0 USING utf8mb4)", x))
 				}
 				return x
 			})

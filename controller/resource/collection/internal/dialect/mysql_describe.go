@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"gorm.io/gorm"
 )
@@ -29,7 +30,7 @@ func (mysql) Version(db *gorm.DB, names []string) (string, error) {
 		var sums []string
 		var args []any
 		for _, part := range [...]struct{ table, schema, columns string }{
-			{"columns", "table_schema", "column_name, column_type, is_nullable, column_default IS NULL, extra, collation_name"},
+			{"columns", "table_schema", "column_name, column_type, is_nullable, column_default IS NULL, column_default, extra, collation_name"},
 			{"tables", "table_schema", "engine"},
 			{"statistics", "table_schema", "index_name, column_name, non_unique"},
 			{"referential_constraints", "constraint_schema", "constraint_name, referenced_table_name, delete_rule, update_rule"},
@@ -54,6 +55,24 @@ type mysqlSession struct {
 
 func (s *mysqlSession) read(db *gorm.DB) error {
 	return one(db, "SELECT CAST('2000-01-01' AS DATETIME), @@lower_case_table_names <> 0, VERSION() LIKE '%MariaDB%'", nil, &s.time, &s.folds, &s.maria)
+}
+
+var expressionEscapes = strings.NewReplacer(`\'`, "'", `\\`, `\`)
+
+// spellDefault returns a column's default as SQL, or "" for one that reads other columns or cannot be told.
+func (s *mysqlSession) spellDefault(given sql.NullString, kind, extra string) string {
+	text, computed := given.String, strings.Contains(extra, "default_generated")
+	switch {
+	case !given.Valid, s.maria && text == "NULL", (s.maria || computed) && strings.Contains(text, "`"):
+		return ""
+	case computed && len(text) != utf8.RuneCountInString(text): // MySQL garbles what is not ASCII
+		return ""
+	case computed:
+		return expressionEscapes.Replace(text)
+	case s.maria, kind == "bit", strings.HasSuffix(kind, "binary") && strings.HasPrefix(text, "0x"):
+		return text
+	}
+	return literal(text)
 }
 
 func (d mysql) Describe(db *gorm.DB, names []string) (map[string]*Table, error) {
@@ -95,6 +114,7 @@ func (d mysql) tables(db *gorm.DB, session mysqlSession, schema string, names []
 			c.Identity = strings.Contains(extra, "auto_increment")
 			c.Generated = strings.Contains(extra, " generated")
 			c.HasDefault = c.Identity || fallback.Valid && (!session.maria || fallback.String != "NULL")
+			c.Default, c.Rounds = session.spellDefault(fallback, kind, extra), kind == "json"
 			c.zoned = kind == "timestamp" || strings.Contains(strings.ToLower(fallback.String+extra), "current_timestamp")
 			tables[table].Columns = append(tables[table].Columns, d.typed(c, kind, zoneOf(session.time, time.UTC)))
 		})

@@ -15,7 +15,7 @@ import (
 type postgres struct{}
 
 func (postgres) Traits() Traits {
-	return Traits{Mutex: "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", Lock: "NO KEY UPDATE", Returning: true, NullsLast: true, Joins: true}
+	return Traits{Mutex: "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", Lock: "NO KEY UPDATE", NullsLast: true, Joins: true}
 }
 
 // comparable returns x in the form to test for equality.

@@ -12,7 +12,7 @@ import (
 type sqlite struct{}
 
 func (sqlite) Traits() Traits {
-	return Traits{Returning: true, NullsLast: true, InProcess: true, TotalChanges: "SELECT total_changes()"}
+	return Traits{NullsLast: true, InProcess: true, TotalChanges: "SELECT total_changes()"}
 }
 
 // SQLite keeps a time in the form and zone of whoever wrote it, so it is compared as microseconds since 1970.

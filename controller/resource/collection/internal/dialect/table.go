@@ -111,6 +111,8 @@ type Column struct {
 	HasDefault bool // the database gives it a value where an insert does not
 	Identity   bool // that value comes from a counter
 	Generated  bool // no statement may write it
+	// Default is SQL for that value, on MySQL, where it can be computed ahead of an insert.
+	Default string
 
 	Length int // in characters or bytes; 0 for any
 	// Precision is 0 for a decimal of any size. Scale is its digits after the point, or those of a time's seconds.
@@ -124,6 +126,7 @@ type Column struct {
 	Padded  bool // spaces at the end of a text do not count
 	Inexact bool // the database's own equality holds for texts that differ
 	Loose   bool // the type is a hint, and the column takes any value
+	Rounds  bool // a number in its JSON is stored as a float64, unless it is an integer of 64 bits
 
 	// The model sets these two, for what its field keeps in the column.
 	InText bool // the decimal, UUID or JSON is in a column of text or bytes

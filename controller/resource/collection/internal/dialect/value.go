@@ -118,6 +118,10 @@ func (c *Column) Check(v any) error {
 		return c.checkInt(v)
 	case Decimal:
 		return c.checkDecimal(v)
+	case JSON:
+		if c.Rounds {
+			return checkNumbers(spell(v))
+		}
 	case Date, Time:
 		t, _ := v.(time.Time)
 		if t.Year() < 1 {

@@ -13,7 +13,8 @@ import (
 )
 
 // Disagreements returns those between m and the description of its table, each with its fix.
-func (m *Model) Disagreements(readOnly bool) error {
+// returns says that an insert can return the row that it made.
+func (m *Model) Disagreements(readOnly, returns bool) error {
 	t := m.Described()
 	if t == nil {
 		return fmt.Errorf("there is no table %s, so every request will fail; migrate before Start, or give the model a TableName method", m.Table)
@@ -34,6 +35,13 @@ func (m *Model) Disagreements(readOnly bool) error {
 		if !readOnly && !t.View && !t.Triggered && c.Required() && m.holder(c.Name) == nil {
 			found = append(found, fmt.Errorf("the column %s needs a value and no field gives one, so every create will fail; "+
 				"add a field for it, give it a default, or define the collection with collection.ReadOnly()", c.Name))
+		}
+	}
+	for _, c := range m.Key {
+		typed := c.Type()
+		if !readOnly && !returns && !t.View && !m.Schema.BeforeCreate && !typed.Identity && (typed.Generated || typed.HasDefault && typed.Default == "") {
+			found = append(found, fmt.Errorf("the table computes the key %s in a way that this server cannot tell after an insert, so a create will fail or answer without it; "+
+				"set it in BeforeCreate, or give it a default that reads no other column", typed.Name))
 		}
 	}
 	for _, r := range m.Relations {

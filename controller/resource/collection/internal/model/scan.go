@@ -113,6 +113,14 @@ func (c *Column) reading(read reader) *schema.Field {
 	return &f
 }
 
+// Read stores a value from the driver, which is not NULL, in a row.
+func (c *Column) Read(ctx context.Context, row reflect.Value, raw any) error {
+	if read := c.reader(c.Type()); read != nil {
+		return read(ctx, row, raw)
+	}
+	return c.assign(ctx, row, raw)
+}
+
 // reader returns nil where the column is left to GORM.
 func (c *Column) reader(t *dialect.Column) reader {
 	switch {

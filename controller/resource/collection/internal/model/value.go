@@ -3,6 +3,7 @@ package model
 import (
 	"database/sql"
 	"database/sql/driver"
+	"encoding/json"
 	"reflect"
 	"strconv"
 	"time"
@@ -81,6 +82,13 @@ func bound(v reflect.Value) any {
 // to be written: one that SQLite already holds may well not fit, and can still be sent back.
 func (c *Column) Fits(v reflect.Value) error {
 	t, value := c.Type(), bound(v)
+	if t.Rounds && c.Schema.Serializer != nil && v.IsValid() {
+		document, _ := encoded(v).(json.RawMessage)
+		return t.Check(string(document))
+	}
+	if t.Rounds && value != nil && !c.isString() {
+		return t.Check(value)
+	}
 	if value == nil || c.Kind == Opaque || t.Kind == dialect.JSON && !c.isString() || c.spellsNull(value) {
 		return nil
 	}

@@ -131,6 +131,10 @@ func (in *insertion) amendColumn(c *model.Column) error {
 	case given || slices.ContainsFunc(in.Rows, func(row reflect.Value) bool { return !c.Blank(row) }):
 	case in.Spare[c].IsValid():
 		in.put(c, in.Spare[c])
+	case in.m.Key.Has(c) && c.Type().Default != "" && len(in.Rows) == 1 && !Returns(in.stmt.DB):
+		if err := in.putDefault(c); err != nil {
+			_ = in.stmt.AddError(err) // and no refusal of the client's
+		}
 	case c.Type().HasDefault || c.Missing():
 		in.leaveOut(c)
 	case in.lacksValue(c, first):
@@ -178,6 +182,24 @@ func (in *insertion) put(c *model.Column, v reflect.Value) {
 	}
 	in.values.Columns = append(in.values.Columns, clause.Column{Name: c.Schema.DBName})
 	in.values.Values[0] = append(in.values.Values[0], value)
+}
+
+// Returns reports whether an insert can tell what the table chose for a key that is no counter.
+func Returns(db *gorm.DB) bool { return slices.Contains(db.Callback().Create().Clauses, "RETURNING") }
+
+// putDefault asks for c's default ahead of the insert, after which the row could not be found.
+func (in *insertion) putDefault(c *model.Column) error {
+	var raw any
+	err := in.stmt.ConnPool.QueryRowContext(in.stmt.Context, "SELECT "+c.Type().Default).Scan(&raw)
+	if err != nil || raw == nil {
+		return err
+	}
+	row := reflect.ValueOf(in.m.New()).Elem()
+	if err := c.Read(in.stmt.Context, row, raw); err != nil {
+		return err
+	}
+	in.put(c, c.In(row))
+	return nil
 }
 
 // leaveOut lets the database fill c, and asks what it chose for a part of the key.
