@@ -11,12 +11,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/gibson/gibson/internal/test/testenv"
+	"github.com/gibson/gibson/internal/test/testdb"
 )
 
 const adminToken = "the-admin-token-of-the-tests"
@@ -41,12 +42,17 @@ func command(t *testing.T, args ...string) *exec.Cmd {
 
 // onEachServer runs test on a new, empty database of each kind that replicas can share.
 func onEachServer(t *testing.T, test func(t *testing.T, database string)) {
-	t.Run("postgres", func(t *testing.T) { test(t, testenv.Postgres(t)) })
-	t.Run("mysql", func(t *testing.T) { test(t, testenv.MySQL(t)) })
+	for _, kind := range testdb.Kinds() {
+		if kind != "sqlite" {
+			t.Run(kind, func(t *testing.T) { test(t, testdb.Address(t, kind)) })
+		}
+	}
 }
 
 func onEachDatabase(t *testing.T, test func(t *testing.T, database string)) {
-	t.Run("sqlite", func(t *testing.T) { test(t, filepath.Join(t.TempDir(), "my books?#%.db")) })
+	if slices.Contains(testdb.Kinds(), "sqlite") {
+		t.Run("sqlite", func(t *testing.T) { test(t, filepath.Join(t.TempDir(), "my books?#%.db")) })
+	}
 	onEachServer(t, test)
 }
 

@@ -1,7 +1,7 @@
 // Package transaction runs a request, or a function, in one transaction of a
 // GORM database. The context carries it, so a handler, the stores that it calls
 // and the stock actions of collections all work in it, and none takes it as an
-// argument. It is tested on SQLite, PostgreSQL and MariaDB.
+// argument. It is tested on SQLite, PostgreSQL, MySQL and MariaDB.
 package transaction
 
 import (

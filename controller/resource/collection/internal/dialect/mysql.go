@@ -125,33 +125,41 @@ func (d mysql) compare(c *Column, x SQL, op Operator, v any) SQL {
 
 // in first asks by the collation, which an index can answer, and then by the bytes.
 func (d mysql) in(columns []*Column, xs []SQL, values []any, exact bool) SQL {
-	n := len(columns)
-	test := func(byBytes bool) SQL {
-		left := row(n, func(i int) SQL {
-			if byBytes && columns[i].Kind == Text {
-				return inBytes(xs[i])
-			}
-			return d.comparable(columns[i], xs[i])
-		})
-		right := list(len(values)/n, func(r int) SQL {
-			return row(n, func(i int) SQL {
-				c := columns[i]
-				x := d.operand(c, values[r*n+i], len(values) <= maxBound)
-				if !byBytes && c.Kind == Text && c.charset != "" && c.charset != utf8mb4 { // a letter that it lacks would be an error
-					return c.collated(Format("CONVERT(@0 USING utf8mb4)", x))
-				}
-				return x
-			})
-		})
-		if len(values) == n {
-			return Format("@0 = @1", left, right)
-		}
-		return Format("@0 IN (@1)", left, right)
+	test := d.among(columns, xs, values, len(columns), false)
+	if len(columns) > 1 && len(values)/len(columns) > maxRanges { // an index is left the first column, and IS TRUE keeps it from the rest
+		test = Format("(@0 AND (@1) IS TRUE)", d.among(columns, xs, values, 1, false), test)
 	}
 	if exact && slices.ContainsFunc(columns, func(c *Column) bool { return c.Kind == Text && c.Inexact }) {
-		return Format("(@0 AND @1)", test(false), test(true))
+		return Format("(@0 AND @1)", test, d.among(columns, xs, values, len(columns), true))
 	}
-	return test(false)
+	return test
+}
+
+// maxRanges is how many keys of several columns are looked up whole. MySQL 8.0 plans them in quadratic time: seconds for 2,000.
+const maxRanges = 200
+
+// among holds where the first n of the xs are those of a row of values.
+func (d mysql) among(columns []*Column, xs []SQL, values []any, n int, byBytes bool) SQL {
+	left := row(n, func(i int) SQL {
+		if byBytes && columns[i].Kind == Text {
+			return inBytes(xs[i])
+		}
+		return d.comparable(columns[i], xs[i])
+	})
+	right := list(len(values)/len(columns), func(r int) SQL {
+		return row(n, func(i int) SQL {
+			c := columns[i]
+			x := d.operand(c, values[r*len(columns)+i], len(values) <= maxBound)
+			if !byBytes && c.Kind == Text && c.charset != "" && c.charset != utf8mb4 { // a letter that it lacks would be an error
+				return c.collated(Format("CONVERT(@0 USING utf8mb4)", x))
+			}
+			return x
+		})
+	})
+	if len(values) == len(columns) {
+		return Format("@0 = @1", left, right)
+	}
+	return Format("@0 IN (@1)", left, right)
 }
 
 // Match folds case in a regular expression, since the server's own tables of letters differ from Go's.
