@@ -3,6 +3,7 @@ package collection_test
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"sync/atomic"
 	"testing"
 
@@ -129,6 +130,42 @@ func countQueries(t *testing.T, db *gorm.DB) *atomic.Int64 {
 	require.NoError(t, db.Callback().Query().Register("count", func(*gorm.DB) { n.Add(1) }))
 	require.NoError(t, db.Callback().Row().Register("count", func(*gorm.DB) { n.Add(1) }))
 	return &n
+}
+
+// generatedBooks returns rows of title, author and year.
+func generatedBooks(n int) [][]string {
+	rows := make([][]string, n)
+	for i := range rows {
+		rows[i] = []string{fmt.Sprintf("The Story of Number %d", i), fmt.Sprintf("Author %d", i*7%(n*2/5)), strconv.Itoa(1900 + i*13%118)}
+	}
+	return rows
+}
+
+// loadBooks stores books with their authors, and gives each three of fifty tags.
+func loadBooks(t testing.TB, db *gorm.DB, rows [][]string) {
+	t.Helper()
+	migrateLibrary(t, db)
+	var authors []Author
+	authorIDs := map[string]int64{}
+	books := make([]Book, len(rows))
+	for i, row := range rows {
+		if authorIDs[row[1]] == 0 {
+			authors = append(authors, Author{Name: row[1]})
+			authorIDs[row[1]] = int64(len(authors))
+		}
+		books[i] = Book{Title: row[0], AuthorID: new(authorIDs[row[1]]), ISBN: new(strconv.Itoa(100_000_000 + i))}
+		if year, err := strconv.Atoi(row[2]); err == nil {
+			books[i].Year = &year
+		}
+	}
+	tags := make([]Tag, 50)
+	for i := range tags {
+		tags[i].Name = fmt.Sprintf("tag %d", i)
+	}
+	insert(t, db, authors, tags, books)
+	require.NoError(t, db.Exec(`INSERT INTO book_tags (book_id, tag_id)
+		SELECT books.id, 1 + (books.id + 17 * tags.id) % 50 FROM books, tags WHERE tags.id <= 3`).Error)
+	require.NoError(t, db.Exec(of(db, "ANALYZE|ANALYZE|ANALYZE TABLE books, book_tags")).Error)
 }
 
 func TestQueriesDoNotGrowWithRows(t *testing.T) {
