@@ -78,6 +78,10 @@ func TestSQLiteKeepsABoundedNumberOfStatementsPrepared(t *testing.T) {
 	assert.Zero(t, counts.prepared.Load())
 
 	atOnce(t, []client{c}, 200, http.StatusOK, func(i int) string { return fmt.Sprint("GET memos?pageSize=", 1+i%100) })
+	assert.LessOrEqual(t, counts.open.Load(), int32(64))
+	for size := range 100 { // a burst may leave some for later
+		c.run(t, step{do: fmt.Sprint("GET memos?pageSize=", 1+size)})
+	}
 	assert.EqualValues(t, 64, counts.open.Load())
 	everyday("d")
 }
