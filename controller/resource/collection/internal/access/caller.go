@@ -29,7 +29,7 @@ type Caller struct {
 	grants extend.Grants
 	scopes Scopes
 
-	views  map[grant]*View
+	views  []viewed // too few for a map
 	scoped map[*model.Model]scoped
 	err    error
 }
@@ -37,6 +37,11 @@ type Caller struct {
 type grant struct {
 	resource, action string
 	byKey            bool
+}
+
+type viewed struct {
+	grant
+	view *View
 }
 
 type scoped struct {
@@ -66,17 +71,14 @@ func (c *Caller) CanUnder(r *model.Relation, action string) *View {
 }
 
 func (c *Caller) granted(m *model.Model, g grant) *View {
-	v, known := c.views[g]
-	if known {
-		return v
+	if i := slices.IndexFunc(c.views, func(known viewed) bool { return known.grant == g }); i >= 0 {
+		return c.views[i].view
 	}
+	var v *View
 	if rights, ok := c.grants.Can(g.resource+":"+g.action, g.byKey); ok {
 		v = c.view(m, rights)
 	}
-	if c.views == nil {
-		c.views = map[grant]*View{}
-	}
-	c.views[g] = v
+	c.views = append(c.views, viewed{g, v})
 	return v
 }
 

@@ -67,12 +67,18 @@ func isPassive(db *gorm.DB, m *model.Model) bool {
 // stockCallbacks holds the lists of callbacks that are known to be GORM's own. GORM makes a new list at each change.
 var stockCallbacks sync.Map
 
-// onlyGORMs reports whether a processor runs no callback of the app's or of a plug-in. GORM does not export them.
+// GORM exports neither the type of its processors nor their callbacks, and a search by name is slow.
+var (
+	processorType                = reflect.TypeOf((&gorm.DB{Config: &gorm.Config{}}).Callback().Query).Out(0).Elem()
+	callbacksField, hasCallbacks = processorType.FieldByName("fns")
+)
+
+// onlyGORMs reports whether a processor runs no callback of the app's or of a plug-in.
 func onlyGORMs(processor any) bool {
-	callbacks := reflect.ValueOf(processor).Elem().FieldByName("fns")
-	if callbacks.Kind() != reflect.Slice {
+	if !hasCallbacks || callbacksField.Type.Kind() != reflect.Slice {
 		return false
 	}
+	callbacks := reflect.ValueOf(processor).Elem().FieldByIndex(callbacksField.Index)
 	if _, known := stockCallbacks.Load(callbacks.UnsafePointer()); known {
 		return true
 	}
