@@ -92,6 +92,7 @@ func (b *tab) execute(operation, status string) {
 	b.await(".opblock-tag", "")
 	evaluate[any](b, `document.querySelectorAll('.opblock-tag[data-is-open="false"]').forEach((heading) => heading.click()) ?? true`)
 	b.click(block + " .opblock-summary-control")
+	b.await(block+" .responses-wrapper", "Responses") // until then Execute is shown, but is idle and about to move
 	b.click(block + " .execute")
 	b.await(block+" .live-responses-table tbody .response-col_status", status)
 }
