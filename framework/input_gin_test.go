@@ -278,6 +278,11 @@ func TestTagsThatCanHaveNoEffectAreWarnedOf(t *testing.T) {
 		{decimal.Decimal{}, `json:"v,string,omitzero"`, ``},
 
 		{"", `header:"V" form:"v"`, `a form never fills it`},
+		{"", `header:"X-Tenant:"`, `no header can have this name`},
+		{"", `cookie:"session id"`, `no cookie can have this name`},
+		{"", `json:"v" binding:"-" validate:"required"`, `turns off the rules in the other`},
+		{"", `json:"v" binding:"required" validate:"-"`, `turns off the rules in the other`},
+		{"", `json:"v" binding:"-" validate:"-"`, ``},
 		{"", `query:"v" form:"v" json:"v"`, ``},
 		{"", `json:"v" body:"v"`, `the whole body has no name`},
 		{address{}, `form:"v"`, `add json:"street_name"`},

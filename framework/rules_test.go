@@ -3,10 +3,12 @@ package framework_test
 import (
 	"database/sql"
 	"errors"
+	"log/slog"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/go-playground/validator/v10"
 	"github.com/google/uuid"
@@ -103,6 +105,19 @@ func TestMessagesSpeakOfValuesAsAClientSendsThem(t *testing.T) {
 			"price: price must be greater than 0", "id: id must not be 00000000-0000-0000-0000-000000000000",
 		}},
 		"German": {body: `{"stage":"live"}`, header: []string{"Accept-Language", "de"}, status: 422, detail: "[draft review]"},
+	}.run(t, framework.WithStrict())
+}
+
+func TestAMapsKeyIsNamedAsAClientSendsIt(t *testing.T) {
+	type in struct {
+		Levels map[slog.Level]int   `json:"levels" validate:"dive,gt=0"`
+		Days   map[time.Weekday]int `json:"days"   validate:"dive,gt=0"`
+		Stages map[ruleStage]int    `json:"stages" validate:"dive,gt=0"`
+	}
+	inputCases[in]{
+		"broken": {body: `{"levels":{"WARN":0},"days":{"1":0},"stages":{"live":0}}`, status: 422, errors: []string{
+			"levels[WARN]: levels[WARN] must be greater than 0", "days[1]: days[1] must be greater than 0", "stages[live]: stages[live] must be greater than 0",
+		}},
 	}.run(t, framework.WithStrict())
 }
 

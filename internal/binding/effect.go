@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/net/http/httpguts"
+
 	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/binding/optional"
 	"github.com/gibson/gibson/internal/binding/sourcetag"
@@ -210,6 +212,9 @@ func sourceProblems(sf reflect.StructField, f Field) (problems []string) {
 			problems = append(problems, fmt.Sprintf("%s: the field is read from the %s alone, so a form never fills it; "+
 				"remove the tag, or declare a field for each", source, f.In))
 		}
+	}
+	if (f.In == InHeader || f.In == InCookie) && !httpguts.ValidHeaderFieldName(f.Name) {
+		problems = append(problems, fmt.Sprintf("%s:%q: no %[1]s can have this name, so the field is never filled; leave out spaces, colons and the like", f.In, f.Name))
 	}
 	if name := sf.Tag.Get("body"); name != "" && name != "-" {
 		problems = append(problems, fmt.Sprintf(`body:%q: the whole body has no name, so the tag is ignored; remove it, or write body:"" alone`, name))

@@ -239,8 +239,8 @@ func (n *node) isPlain() bool {
 func (c *compiler) field(at *site) *node {
 	f := at.field
 	if !checked(f) {
-		if ignored(f) {
-			c.doubt(at, "the field is not exported, so its rules are never checked; export it, or remove the tag")
+		if reason := ignored(f); reason != "" {
+			c.doubt(at, reason)
 		}
 		return nil
 	}

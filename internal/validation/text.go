@@ -85,10 +85,13 @@ func asText(v reflect.Value) reflect.Value {
 
 // keyText is a map's key as JSON has it.
 func keyText(key reflect.Value) string {
-	if key.Kind() != reflect.String && !pointerImplements[encoding.TextMarshaler](key.Type()) {
-		return bare(key)
+	t := key.Type()
+	if t.Kind() != reflect.String && (pointerImplements[encoding.TextMarshaler](t) || pointerImplements[encoding.TextUnmarshaler](t)) {
+		if text, ok := textOf(key); ok {
+			return text
+		}
 	}
-	return asText(key).String()
+	return bare(key)
 }
 
 // bare writes a scalar without its own methods.
@@ -98,8 +101,10 @@ func bare(v reflect.Value) string {
 		return strconv.FormatInt(v.Int(), 10)
 	case v.CanUint():
 		return strconv.FormatUint(v.Uint(), 10)
+	case v.Kind() == reflect.String:
+		return v.String()
 	}
-	return v.String()
+	return fmt.Sprint(v)
 }
 
 // isNamed reports whether t is an integer or a string that a client sends under a name, as with an enum.

@@ -22,7 +22,17 @@ func checked(f reflect.StructField) bool {
 	return tag != "" || f.Anonymous || f.Tag.Get("json") != "-" || sourcetag.Of(f) != nil
 }
 
-func ignored(f reflect.StructField) bool { return Tag(f.Tag) != "" && Tag(f.Tag) != "-" && !checked(f) }
+// ignored says why the rules of a field are never checked, and is empty if they are or it has none.
+func ignored(f reflect.StructField) string {
+	binding, validate := f.Tag.Get("binding"), f.Tag.Get("validate")
+	switch tag := Tag(f.Tag); {
+	case tag == "-" && binding != "" && validate != "" && binding != validate:
+		return `"-" in one of validate and binding turns off the rules in the other too; remove one of the tags`
+	case tag != "" && tag != "-" && !checked(f):
+		return "the field is not exported, so its rules are never checked; export it, or remove the tag"
+	}
+	return ""
+}
 
 // holdsRules reports whether any field inside t may have a rule.
 func holdsRules(t reflect.Type, seen map[reflect.Type]bool) bool {
@@ -38,7 +48,7 @@ func holdsRules(t reflect.Type, seen map[reflect.Type]bool) bool {
 		return t.Elem().Kind() != reflect.Interface && holdsRules(t.Elem(), seen)
 	case kind == reflect.Struct:
 		for f := range t.Fields() {
-			if ignored(f) || checked(f) && (Tag(f.Tag) != "" || holdsRules(f.Type, seen)) {
+			if ignored(f) != "" || checked(f) && (Tag(f.Tag) != "" || holdsRules(f.Type, seen)) {
 				return true
 			}
 		}

@@ -143,7 +143,7 @@ func (w *walk) entries(n *node, v, parent reflect.Value) {
 			w.trail.leave()
 		}
 		if len(w.failures) > from {
-			w.prefix(from, KeyPath(fmt.Sprint(keys[i])), false)
+			w.prefix(from, KeyPath(keyText(keys[i])), false)
 		}
 	}
 }
