@@ -43,6 +43,27 @@ func TestAWriteThatAHookKeptFromARowIs409(t *testing.T) {
 	})
 }
 
+// Signup has a hook that lets the database pass over a repeated name.
+type Signup struct {
+	ID   int    `json:"id"`
+	Name string `json:"name"`
+}
+
+func (*Signup) BeforeCreate(tx *gorm.DB) error {
+	tx.Statement.AddClause(clause.OnConflict{DoNothing: true})
+	return nil
+}
+
+func TestACreateThatAHookLetsTheDatabaseSkipIs409(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE signups (id {id}, name varchar(9) UNIQUE)")
+		serveOpenly(t, only[Signup](db, "signups")).run(t,
+			step{do: `POST signups {"name":"a"}`, status: 201},
+			step{do: `POST signups {"name":"a"}`, status: 409},
+		)
+	})
+}
+
 func TestAModelWithPartOfAKeyChangesNoOtherRow(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		type OrderLine struct {

@@ -35,11 +35,44 @@ func TestUpserts(t *testing.T) {
 			step{do: `POST bills:updateOrCreate?filterKeys=code {"code":{"$ne":""},"status":"x"}`, status: 400},
 			step{do: `POST bills:updateOrCreate {"code":"a"}`, status: 400, fields: "filterKeys"},
 			step{do: `POST bills:updateOrCreate?filterKeys=status {"code":"a"}`, status: 400, fields: "status"},
+			step{do: `POST bills:updateOrCreate?filterKeys=status {}`, status: 400, has: "which the body lacks"},
+			step{do: `POST bills:updateOrCreate?filterKeys=status 7`, status: 400, has: "must be an object"},
 			step{do: `POST bills:updateOrCreate?filterKeys=cdoe {"code":"a"}`, status: 400, has: "unknown field"},
 			step{do: `POST bills/99/items:firstOrCreate?filterKeys=amount {"amount":10}`, status: 404},
 			step{do: `GET bills:firstOrCreate?filterKeys=code`, status: 405},
 			step{do: "GET bills?fields=code,status", data: `[{"code":"a","status":"open"},{"code":"c","status":"y"}]`},
 		)
+	})
+}
+
+// Coupon gets its key from a hook, whatever the body says.
+type Coupon struct {
+	ID string `json:"id"`
+}
+
+func (v *Coupon) BeforeCreate(*gorm.DB) error {
+	v.ID = "made"
+	return nil
+}
+
+func TestAnUpsertByKeyMakesNoRecordWithAnother(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		type Country struct {
+			ID string `json:"id"`
+		}
+		execute(t, db, "CREATE TABLE memos (id {id}, text varchar(9))",
+			"CREATE TABLE coupons (id varchar(9) PRIMARY KEY)", "CREATE TABLE countries (id varchar(9) PRIMARY KEY)")
+		serveOpenly(t, only[Memo](db, "memos")).run(t,
+			step{do: `POST memos:updateOrCreate?filterKeys=id {"id":500,"text":"a"}`, status: 422, fields: "id"},
+			step{do: `POST memos:firstOrCreate?filterKeys=id {"id":0,"text":"new"}`, status: 201},
+		)
+		serveOpenly(t, only[Coupon](db, "coupons")).run(t, step{do: `POST coupons:firstOrCreate?filterKeys=id {"id":"x"}`, status: 422, fields: "id"})
+		serveOpenly(t, only[Country](db, "countries")).run(t,
+			step{do: `POST countries:firstOrCreate?filterKeys=id {"id":"NO"}`, status: 201},
+			step{do: `POST countries:firstOrCreate?filterKeys=id {"id":"NO"}`},
+		)
+		assert.Equal(t, "new", stored(t, db, "SELECT text FROM memos"))
+		assert.Empty(t, stored(t, db, "SELECT id FROM coupons"))
 	})
 }
 

@@ -78,7 +78,7 @@ func (u *upsert) read() error {
 		return err
 	case names == nil:
 		return refuse.Field(http.StatusBadRequest, keysParam, "%s is required; name the fields to find the record by, as in %[1]s[]=isbn", keysParam)
-	case u.record.object == nil && len(u.asked.Unpicked) == 0:
+	case u.record.object == nil && u.asked.Values != nil:
 		return refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
 	case u.asked.Keyed:
 		return refuse.Field(http.StatusBadRequest, "", "%s find the record, so the URL takes no key", keysParam)
@@ -136,12 +136,32 @@ func (u *upsert) work(ctx context.Context) (framework.Response, error) {
 		return resp, action.ErrNoMatch
 	}
 	u.created = true
-	if resp, err = u.write(ctx, u.own("create"), u.record, nil); err != nil || before < 0 {
+	if resp, err = u.create(ctx); err != nil || before < 0 {
 		return resp, err
 	}
 	after, err := u.rivals(ctx)
 	if err == nil && after > before+1 {
 		err = database.ErrRaced
+	}
+	return resp, err
+}
+
+// create refuses a record that was looked for by one key and got another, as each such request would make one more.
+func (u *upsert) create(ctx context.Context) (framework.Response, error) {
+	s := u.own("create")
+	sought := slices.DeleteFunc(slices.Clone(u.Model.Key), func(c *model.Column) bool { return isBlank(c, model.Plain(u.keys[c.Path].value)) })
+	if len(sought) == 0 || !u.parts.IsStock(s.Action) {
+		return u.write(ctx, s, u.record, nil)
+	}
+	var stored map[string]any
+	resp, err := u.write(ctx, s, u.record, &stored)
+	for i := 0; err == nil && i < len(sought); i++ {
+		c := sought[i]
+		sent, _ := c.Operand(model.Plain(u.keys[c.Path].value)) // the filter has taken it
+		if got, unread := c.Operand(model.Plain(stored[c.Path])); unread == nil && got != sent && !c.Type().Kind.IsTime() {
+			err = refuse.Field(http.StatusUnprocessableEntity, c.Path,
+				"no record has this %s, and a new one would get another, as the server chooses it; find the record by other fields, or use create", c.Path)
+		}
 	}
 	return resp, err
 }

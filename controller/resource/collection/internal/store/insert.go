@@ -102,6 +102,10 @@ func (in *insertion) amend() {
 	}
 	values.Expression = in.values
 	in.stmt.Clauses["VALUES"] = values
+	// MySQL spells this as an update, which it may count or return as if it were the new row. A 409 is the truth.
+	if conflict, _ := in.stmt.Clauses["ON CONFLICT"].Expression.(clause.OnConflict); conflict.DoNothing && in.m.Dialect().Traits().CountsChanged {
+		delete(in.stmt.Clauses, "ON CONFLICT")
+	}
 	// For a view, SQLite would return the row as it was sent, even where no trigger takes it.
 	if in.byRowID = in.returnsRowID(); in.byRowID || uncounted(in.m) {
 		delete(in.stmt.Clauses, "RETURNING")
