@@ -24,7 +24,10 @@ func (r Response) Encode() (resp Response, data []byte, ok bool) {
 	if r.kind() == kindSent {
 		return r, nil, false
 	}
-	data, err := r.encode(nil)
+	if r.kind() == kindJSON {
+		data = make([]byte, 0, 256) // room for an everyday record
+	}
+	data, err := r.encode(data)
 	if err != nil {
 		return r.failed(err).Encode()
 	}

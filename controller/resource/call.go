@@ -1,7 +1,6 @@
 package resource
 
 import (
-	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -134,7 +133,7 @@ func keysOf(values any) []string {
 	if !ok {
 		return nil
 	}
-	return slices.Sorted(maps.Keys(object))
+	return tree.Keys(object)
 }
 
 // showKeys makes the keys path parameters, for Request.Path and for typed input.

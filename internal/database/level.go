@@ -40,7 +40,7 @@ func levelKey(db *gorm.DB) any {
 	if pool, err := db.DB(); err == nil {
 		return standard{pool}
 	}
-	return own{unprepared(db.ConnPool)}
+	return own{Unprepared(db.ConnPool)}
 }
 
 // levelOf returns the innermost open level on db's pool, if ctx holds one.
@@ -50,7 +50,7 @@ func levelOf(ctx context.Context, db *gorm.DB) *level {
 		in = in.outer
 	}
 	if own := db.Statement.ConnPool; in != nil && isTransaction(own) {
-		if conn, _ := in.tx.use(ctx); unprepared(conn) != unprepared(own) {
+		if conn, _ := in.tx.use(ctx); Unprepared(conn) != Unprepared(own) {
 			return nil // db is another transaction
 		}
 	}
@@ -78,7 +78,7 @@ func (l *level) nest(ctx context.Context, db *gorm.DB, opts Options, work func(c
 	savepoint := "SAVEPOINT gibson_" + strconv.FormatUint(savepoints.Add(1), 10)
 	exec := func(statement string) error {
 		// Only the end of the whole transaction may cut these short.
-		_, err := unprepared(conn).ExecContext(l.tx.ctx, statement)
+		_, err := Unprepared(conn).ExecContext(l.tx.ctx, statement)
 		return err
 	}
 	if err := exec(savepoint); err != nil {

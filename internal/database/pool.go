@@ -27,7 +27,7 @@ func DB(ctx context.Context, db *gorm.DB) *gorm.DB {
 			db.Statement.ConnPool = tx
 		}
 		db.Error = cmp.Or(dberr.Translate(err), db.Error)
-	} else if _, wrapped := unprepared(conn).(retrying); !wrapped && !isTransaction(conn) {
+	} else if _, wrapped := Unprepared(conn).(retrying); !wrapped && !isTransaction(conn) {
 		if pool, err := db.DB(); err == nil {
 			db.Statement.ConnPool = retrying{conn, pool}
 		}
@@ -40,9 +40,9 @@ func isTransaction(conn gorm.ConnPool) bool {
 	return ok
 }
 
-// unprepared takes off a cache of statements. GORM's has no bound by default,
+// Unprepared takes off a cache of statements. GORM's has no bound by default,
 // and keeps a statement that a change of its table has broken.
-func unprepared(conn gorm.ConnPool) gorm.ConnPool {
+func Unprepared(conn gorm.ConnPool) gorm.ConnPool {
 	switch c := conn.(type) {
 	case *gorm.PreparedStmtDB:
 		return c.ConnPool
@@ -53,7 +53,7 @@ func unprepared(conn gorm.ConnPool) gorm.ConnPool {
 	case preparedPool:
 		return c.retrying
 	case retrying:
-		return retrying{unprepared(c.ConnPool), c.pool}
+		return retrying{Unprepared(c.ConnPool), c.pool}
 	}
 	return conn
 }
@@ -93,7 +93,7 @@ func retry[T any](ctx context.Context, r retrying, repeatable bool, f func(gorm.
 	for tries := r.pool.Stats().OpenConnections + 1; tries > 0 && ctx.Err() == nil; tries-- {
 		switch kind := dberr.Of(err).Kind; {
 		case kind.MayBeStale():
-			result, err = f(unprepared(r.ConnPool))
+			result, err = f(Unprepared(r.ConnPool))
 		case kind == dberr.Dropped && repeatable:
 			result, err = f(r.ConnPool)
 		default:
@@ -116,7 +116,7 @@ func (r retrying) QueryContext(ctx context.Context, query string, args ...any) (
 
 func (r retrying) QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row {
 	row, _ := retry(ctx, r, isRead(query), func(c gorm.ConnPool) (*sql.Row, error) {
-		row := unprepared(c).QueryRowContext(ctx, query, args...) // GORM's cache would lose the error
+		row := Unprepared(c).QueryRowContext(ctx, query, args...) // GORM's cache would lose the error
 		return row, row.Err()
 	})
 	return row

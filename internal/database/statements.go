@@ -78,8 +78,8 @@ func (s *statements) prepare(ctx context.Context) {
 	}
 }
 
-// on returns conn with the statements, which may be nil, in use.
-func (s *statements) on(conn gorm.ConnPool) gorm.ConnPool {
+// on returns conn with the statements, which may be nil, in use. of is conn's transaction, if it is one.
+func (s *statements) on(conn gorm.ConnPool, of *tx) gorm.ConnPool {
 	if s == nil {
 		return conn
 	}
@@ -87,7 +87,7 @@ func (s *statements) on(conn gorm.ConnPool) gorm.ConnPool {
 	case retrying:
 		return preparedPool{c, s}
 	case *sql.Tx:
-		return preparedTx{c, s}
+		return preparedTx{c, s, of}
 	}
 	return conn
 }
@@ -111,6 +111,7 @@ func (p preparedPool) QueryContext(ctx context.Context, query string, args ...an
 type preparedTx struct {
 	*sql.Tx
 	statements *statements
+	of         *tx
 }
 
 func (t preparedTx) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
@@ -120,20 +121,17 @@ func (t preparedTx) QueryContext(ctx context.Context, query string, args ...any)
 	return t.Tx.QueryContext(ctx, query, args...)
 }
 
-func (t preparedTx) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
+func (t preparedTx) ExecContext(ctx context.Context, query string, args ...any) (result sql.Result, err error) {
 	if s := t.statements.find(query); s != nil {
-		return t.StmtContext(ctx, s.Stmt).ExecContext(ctx, args...)
+		result, err = t.StmtContext(ctx, s.Stmt).ExecContext(ctx, args...)
+	} else {
+		result, err = t.Tx.ExecContext(ctx, query, args...)
 	}
-	return t.Tx.ExecContext(ctx, query, args...)
+	if err == nil {
+		t.of.wrote.Store(true)
+	}
+	return result, err
 }
 
 // GetDBConn is for GORM's DB method.
 func (t preparedTx) GetDBConn() (*sql.DB, error) { return t.statements.pool, nil }
-
-// Unprepared returns a session of a stock action without its prepared statements, for the
-// app's hooks: one of those may run a query again while it is still reading its rows.
-func Unprepared(db *gorm.DB) *gorm.DB {
-	db = db.WithContext(db.Statement.Context)
-	db.Statement.ConnPool = unprepared(db.Statement.ConnPool)
-	return db
-}

@@ -17,9 +17,9 @@ type Stock struct {
 func ForStock(db *gorm.DB) *Stock {
 	db = db.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true, Context: context.Background()})
 	db.TranslateError = false // of this session only; a translated error no longer names its column
-	db.Statement.ConnPool = unprepared(db.Statement.ConnPool)
+	db.Statement.ConnPool = Unprepared(db.Statement.ConnPool)
 	s := &Stock{db: db, statements: newStatements(db)}
-	s.outside = s.statements.on(DB(context.Background(), db).Statement.ConnPool)
+	s.outside = s.statements.on(DB(context.Background(), db).Statement.ConnPool, nil)
 	return s
 }
 
@@ -27,14 +27,14 @@ func ForStock(db *gorm.DB) *Stock {
 func (s *Stock) Describe(ctx context.Context, work func(db *gorm.DB) error) error {
 	in := levelOf(ctx, s.db)
 	if in == nil {
-		return work(s.session(ctx, unprepared(s.outside)))
+		return work(s.session(ctx, s.outside))
 	}
 	conn, err := in.enter(ctx, Options{})
 	if err != nil {
 		return err
 	}
 	defer in.inner.release()
-	return work(s.session(ctx, unprepared(conn)))
+	return work(s.session(ctx, Unprepared(conn)))
 }
 
 // Read runs work that changes nothing, in the context's transaction if there is one.
@@ -68,11 +68,12 @@ func (s *Stock) run(ctx context.Context, opts Options, work func(*gorm.DB) error
 	opts.Repeat, opts.stock = true, true
 	defer s.prepare(ctx)
 	return Run(ctx, s.db, opts, func(ctx context.Context) error {
-		conn, err := levelOf(ctx, s.db).tx.use(ctx)
+		t := levelOf(ctx, s.db).tx
+		conn, err := t.use(ctx)
 		if err != nil {
 			return err
 		}
-		return work(s.session(ctx, s.statements.on(unprepared(conn))))
+		return work(s.session(ctx, s.statements.on(Unprepared(conn), t)))
 	})
 }
 

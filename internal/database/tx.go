@@ -18,6 +18,7 @@ type tx struct {
 	opts     Options
 	borrowed bool // the user began it with GORM, and ends it
 	ended    atomic.Bool
+	wrote    atomic.Bool // on SQLite, so that it has the lock
 
 	askKeys sync.Once
 	keys    bool
@@ -109,7 +110,7 @@ func (t *tx) withForeignKeys(ctx context.Context, begun gorm.ConnPool, pool *sql
 }
 
 func enforcesForeignKeys(ctx context.Context, conn gorm.ConnPool) (enforced bool, err error) {
-	err = unprepared(conn).QueryRowContext(ctx, "PRAGMA foreign_keys").Scan(&enforced)
+	err = Unprepared(conn).QueryRowContext(ctx, "PRAGMA foreign_keys").Scan(&enforced)
 	return enforced, err
 }
 

@@ -82,7 +82,7 @@ func TestSQLiteKeepsABoundedNumberOfStatementsPrepared(t *testing.T) {
 	for size := range 100 { // a burst may leave some for later
 		c.run(t, step{do: fmt.Sprint("GET memos?pageSize=", 1+size)})
 	}
-	assert.EqualValues(t, 64, counts.open.Load())
+	assert.InDelta(t, 64, counts.open.Load(), 1) // one may be the question whether the tables have changed
 	everyday("d")
 }
 
@@ -123,4 +123,22 @@ func TestAHookOnSQLiteMayRunAQueryInsideItself(t *testing.T) {
 	for _, depth := range []int{0, 1, 3, 7} {
 		c.run(t, step{do: "POST branches?fields=depth {}", status: 201, data: fmt.Sprintf(`{"depth":%d}`, depth)})
 	}
+}
+
+func TestAStatementThatACallbackKeepsIsNotUsedAgain(t *testing.T) {
+	t.Parallel()
+	db := openSQLite(t)
+	execute(t, db, "CREATE TABLE memos (id {id}, text text)", "INSERT INTO memos VALUES (1, 'a'), (2, 'b')")
+	c := serveOpenly(t, only[Memo](db, "memos"))
+	c.run(t, step{do: "GET memos/1"})
+	var kept []*gorm.Statement
+	require.NoError(t, db.Callback().Query().After("gorm:query").Register("keep", func(tx *gorm.DB) {
+		_, limited := tx.Statement.Context.Deadline()
+		assert.True(t, limited)
+		kept = append(kept, tx.Statement)
+	}))
+	c.run(t, step{do: "GET memos/1"}, step{do: "GET memos/2"})
+	require.Len(t, kept, 2)
+	assert.Equal(t, &[]Memo{{1, "a"}}, kept[0].Dest)
+	assert.Equal(t, &[]Memo{{2, "b"}}, kept[1].Dest)
 }

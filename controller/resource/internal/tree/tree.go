@@ -1,7 +1,10 @@
 // Package tree copies loosely typed values, as JSON gives them or a program writes them.
 package tree
 
-import "reflect"
+import (
+	"reflect"
+	"slices"
+)
 
 // Clone copies the maps and slices in v, at any depth. What a pointer or a
 // struct holds stays shared.
@@ -25,6 +28,16 @@ func Clone(v any) any {
 		return cloneValue(rv).Interface()
 	}
 	return v
+}
+
+// Keys returns those of an object in order, and nil if it has none.
+func Keys(m map[string]any) []string {
+	keys := slices.Grow([]string(nil), len(m))
+	for key := range m {
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	return keys
 }
 
 // CloneMap is Clone for an object. It keeps nil apart from empty.

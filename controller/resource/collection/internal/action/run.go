@@ -9,6 +9,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
 )
 
 // run prepares an action and does its work, within the timeout. If that fails
@@ -42,6 +43,9 @@ func (c *call) know(ctx context.Context, name string) (known model.Revision, err
 		return known, nil
 	}
 	err = c.Database.Describe(ctx, func(db *gorm.DB) (err error) {
+		if t := c.Model.Described(); t != nil && t.Concurrent {
+			database.Brief(db, database.Reads)
+		}
 		if known, err = c.Model.Know(db); err == nil && erasesLinks && c.Model.Changed(db, known) {
 			known, err = c.Model.Know(db)
 		}

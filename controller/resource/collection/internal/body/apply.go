@@ -17,7 +17,7 @@ import (
 func (b *Body) New(ctx context.Context) (store.NewRows, error) {
 	m := b.Grant.Model()
 	row := reflect.ValueOf(m.New()).Elem()
-	n := store.NewRows{Rows: []reflect.Value{row}}
+	n := store.NewRows{Rows: []reflect.Value{row}, Given: make([]*model.Column, 0, len(b.values))}
 	for _, c := range m.Columns { // ahead of GORM, so that the rules see them
 		if c.Schema.DefaultValueInterface != nil {
 			if err := c.Schema.Set(ctx, row, c.Schema.DefaultValueInterface); err != nil {

@@ -4,7 +4,6 @@ package body
 
 import (
 	"fmt"
-	"maps"
 	"net/http"
 	"reflect"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -61,7 +61,8 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 	isStruct := reflect.Indirect(reflect.ValueOf(from.Values)).Kind() == reflect.Struct
 	hasKey := slices.ContainsFunc(grant.Model().Key, func(c *model.Column) bool { _, ok := object[c.Path]; return ok })
 	r := reader{Body: b, loose: from.Form}
-	for _, name := range slices.Sorted(maps.Keys(object)) {
+	b.values = make([]value, 0, min(len(object), len(grant.Model().Fields)))
+	for _, name := range tree.Keys(object) {
 		if len(r.faults) == validation.MaxFailures {
 			break
 		}
@@ -146,7 +147,7 @@ func (r *reader) field(f *model.Field, v any, out value) {
 		}
 	}
 	if object, ok := model.Plain(v).(map[string]any); ok && f.Parts != nil {
-		for _, name := range slices.Sorted(maps.Keys(object)) {
+		for _, name := range tree.Keys(object) {
 			if part := f.Part(name); part != nil {
 				r.field(part, object[name], out)
 			} else if len(r.faults) < validation.MaxFailures {
@@ -172,7 +173,7 @@ func (b *Body) Knows(name string) bool { return b.Reading.Field(name) != nil || 
 
 // addFixed adds the values that the grant gives to a new row.
 func (b *Body) addFixed() error {
-	for _, name := range slices.Sorted(maps.Keys(b.Grant.Set)) {
+	for _, name := range tree.Keys(b.Grant.Set) {
 		f := b.Grant.Model().Field(name)
 		if f == nil {
 			return fmt.Errorf("a grant sets the unknown field %q", name)

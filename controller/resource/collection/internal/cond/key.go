@@ -1,6 +1,7 @@
 package cond
 
 import (
+	"slices"
 	"strconv"
 
 	"gorm.io/gorm/clause"
@@ -37,6 +38,17 @@ func keyed(k, near model.Key, values []any) Cond {
 		return False
 	}
 	return &keys{k, parts, near}
+}
+
+// Pins reports whether c names one value of the key, and asks nothing of other rows.
+func Pins(c Cond, key model.Key) bool {
+	switch c := c.(type) {
+	case *keys:
+		return len(c.parts) == len(key) && c.near == nil && slices.Equal(c.key, key)
+	case *junction:
+		return c.word == and && subqueries(c) == 0 && slices.ContainsFunc(c.members, func(m Cond) bool { return Pins(m, key) })
+	}
+	return false
 }
 
 func (k *keys) write(w writer) {

@@ -31,6 +31,10 @@ func (d sqlite) Describe(db *gorm.DB, names []string) (map[string]*Table, error)
 	zone := zoneOf(read, time.UTC)
 	tables := map[string]*Table{}
 	for _, schema := range schemas(names, "main") {
+		var journal string
+		if err := one(db, "PRAGMA "+db.Statement.Quote(schema)+".journal_mode", nil, &journal); err != nil {
+			return nil, err
+		}
 		own := map[string]*Table{}
 		for _, name := range names {
 			if in, table := qualified(name); cmp.Or(in, "main") == schema {
@@ -39,7 +43,7 @@ func (d sqlite) Describe(db *gorm.DB, names []string) (map[string]*Table, error)
 					return nil, err
 				}
 				if t != nil {
-					tables[name], own[name] = t, t
+					tables[name], own[name], t.Concurrent = t, t, journal == "wal"
 				}
 			}
 		}

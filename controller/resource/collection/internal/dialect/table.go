@@ -17,6 +17,8 @@ type Table struct {
 	// Passive says that it is known to keep a row as it was written, and to check it at
 	// once: it has no trigger, rule or policy, and no constraint that is deferred or turned off.
 	Passive bool
+	// Concurrent says that it is in a SQLite file in WAL mode, whose readers wait for no writer.
+	Concurrent bool
 
 	Columns []*Column
 	Key     []string

@@ -144,6 +144,9 @@ func (c *Catalog) Settings(db *gorm.DB) ([]string, error) {
 // Described returns the description of m's table, or nil while that is missing or not yet read.
 func (m *Model) Described() *dialect.Table { return m.described.Load() }
 
+// HasUniqueKey reports whether m's table is known to let no two rows agree in m's key.
+func (m *Model) HasUniqueKey() bool { return m.uniqueKey.Load() }
+
 func (m *Model) describe(t *dialect.Table) {
 	for _, c := range m.Columns {
 		var found *dialect.Column
@@ -154,5 +157,6 @@ func (m *Model) describe(t *dialect.Table) {
 		c.typed.Store(c.reconcile(found))
 	}
 	m.scanner.Store(m.newScanner())
+	m.uniqueKey.Store(t != nil && t.IsUnique(m.Key.Names()...))
 	m.described.Store(t)
 }

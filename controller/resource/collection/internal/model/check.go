@@ -29,7 +29,7 @@ func (m *Model) Disagreements(readOnly, returns bool) error {
 			fix = fmt.Sprintf(`tag the fields of its own key (%s) gorm:"primaryKey"`, strings.Join(t.Key, ", "))
 		}
 		found = append(found, fmt.Errorf("the key (%s) is not unique in %s, so one key may name several rows, and a write to them is refused; %s",
-			strings.Join(m.Key.stored(), ", "), m.Table, fix))
+			strings.Join(m.Key.Names(), ", "), m.Table, fix))
 	}
 	for _, c := range t.Columns {
 		if !readOnly && !t.View && !t.Triggered && c.Required() && m.holder(c.Name) == nil {
@@ -105,16 +105,7 @@ func (m *Model) holder(name string) *Column {
 	return nil
 }
 
-// stored returns the names of k's columns, as the table spells them.
-func (k Key) stored() []string {
-	names := make([]string, len(k))
-	for i, c := range k {
-		names[i] = c.Type().Name
-	}
-	return names
-}
-
-func (k Key) unique(t *dialect.Table) bool { return t.IsUnique(k.stored()...) }
+func (k Key) unique(t *dialect.Table) bool { return t.IsUnique(k.Names()...) }
 
 // end is one side of a link.
 type end struct {
@@ -123,7 +114,7 @@ type end struct {
 }
 
 func (e end) String() string {
-	return fmt.Sprintf("%s(%s)", e.model.Schema.Table, strings.Join(e.key.stored(), ", "))
+	return fmt.Sprintf("%s(%s)", e.model.Schema.Table, strings.Join(e.key.Names(), ", "))
 }
 
 func (r *Relation) check() error {
@@ -171,11 +162,11 @@ func (r *Relation) checkLink(from, to end) error {
 	}
 	ownKey := from.key.names() == from.model.Key.names()
 	for _, k := range slices.Concat(holder.References, owner.References) {
-		own := k.Table == holder.Name && sameNames(k.Columns, from.key.stored())
+		own := k.Table == holder.Name && sameNames(k.Columns, from.key.Names())
 		between := k.Table == holder.Name && k.To == owner.Name || k.Table == owner.Name && k.To == holder.Name
 		// A key to a third table does no harm where the other end leads there too.
 		shared := slices.ContainsFunc(owner.References, func(other dialect.ForeignKey) bool {
-			return other.To == k.To && sameNames(other.Columns, to.key.stored())
+			return other.To == k.To && sameNames(other.Columns, to.key.Names())
 		})
 		if own && !shared || between && ownKey {
 			return wrong(fmt.Sprintf("the table's foreign key is from %s(%s) to %s(%s)", k.Table, strings.Join(k.Columns, ", "), k.To, strings.Join(k.ToColumns, ", ")), r.fix(k))
@@ -209,7 +200,7 @@ func joins(k dialect.ForeignKey, from, to end) bool {
 		}
 		return all
 	}
-	return k.To == to.model.Described().Name && sameNames(pairs(k.Columns, k.ToColumns), pairs(from.key.stored(), to.key.stored()))
+	return k.To == to.model.Described().Name && sameNames(pairs(k.Columns, k.ToColumns), pairs(from.key.Names(), to.key.Names()))
 }
 
 func sameNames(a, b []string) bool {

@@ -37,6 +37,8 @@ type Column struct {
 	dialect dialect.Dialect
 	typed   atomic.Pointer[dialect.Column]
 	missing atomic.Bool
+
+	softDelete bool
 }
 
 func newColumn(f *schema.Field, quoted string, d dialect.Dialect) *Column {
@@ -46,6 +48,7 @@ func newColumn(f *schema.Field, quoted string, d dialect.Dialect) *Column {
 	}
 	c.Kind = kindOf(f, c.base)
 	c.holds = c.held()
+	_, c.softDelete = reflect.New(f.IndirectFieldType).Interface().(schema.DeleteClausesInterface)
 	c.typed.Store(c.reconcile(nil))
 	return c
 }
@@ -89,8 +92,7 @@ func (c *Column) Member() string {
 
 // IsTimestamp reports whether GORM keeps c by itself.
 func (c *Column) IsTimestamp() bool {
-	_, softDelete := reflect.New(c.Schema.IndirectFieldType).Interface().(schema.DeleteClausesInterface)
-	return softDelete || c.Schema.AutoCreateTime != 0 || c.Schema.AutoUpdateTime != 0
+	return c.softDelete || c.Schema.AutoCreateTime != 0 || c.Schema.AutoUpdateTime != 0
 }
 
 // In returns c's field in a row. It is invalid behind a nil embedded pointer.

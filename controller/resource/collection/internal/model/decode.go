@@ -84,6 +84,10 @@ func setScalar(out reflect.Value, value any) error {
 		if out.CanInt() && out.OverflowInt(v) || out.CanUint() && (v < 0 || out.OverflowUint(uint64(v))) {
 			return dialect.ErrRange
 		}
+		if out.CanInt() {
+			out.SetInt(v)
+			return nil
+		}
 	case dialect.Number:
 		n, _ := strconv.ParseUint(string(v), 10, 64)
 		if value = n; !out.CanUint() || out.OverflowUint(n) {

@@ -90,6 +90,15 @@ func (k Key) Read(parts []any) any {
 // Has reports whether c is one of the key's columns.
 func (k Key) Has(c *Column) bool { return slices.Contains(k, c) }
 
+// Names returns those of the key's columns, as its table's description has them.
+func (k Key) Names() []string {
+	names := make([]string, len(k))
+	for i, c := range k {
+		names[i] = c.Type().Name
+	}
+	return names
+}
+
 // Members returns the names under which a record holds the key's columns. One with no JSON name is left out.
 func (k Key) Members() []string {
 	var names []string

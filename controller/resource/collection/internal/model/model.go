@@ -44,6 +44,7 @@ type Model struct {
 	described  atomic.Pointer[dialect.Table]
 	references atomic.Pointer[[]Reference]
 	scanner    atomic.Pointer[scanner]
+	uniqueKey  atomic.Bool
 }
 
 // Field is a member of a record. It is a column, a struct that GORM spreads
@@ -56,6 +57,7 @@ type Field struct {
 	Parts           []*Field  // of an embedded struct that has a name of its own
 
 	byAddress bool // only a pointer to it has the method that encodes it
+	simple    bool // see isSimple
 }
 
 // Parse describes the struct type t as the collection of that name.
@@ -112,6 +114,7 @@ func (m *Model) members(t reflect.Type, outer *Field) []*Field {
 		}
 		f.byAddress = f.Type.Kind() != reflect.Pointer && !isEncoder(f.Type) && (encodesItself(f.Type) || f.Type.Kind() == reflect.Struct)
 		m.store(f)
+		f.simple = f.isSimple()
 		fields = append(fields, f)
 	}
 	return fields

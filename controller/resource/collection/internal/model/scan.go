@@ -226,7 +226,7 @@ func within(v reflect.Value) reflect.Value {
 		case v.Kind() == reflect.Pointer:
 			v.Set(reflect.New(v.Type().Elem()))
 			v = v.Elem()
-		case v.Type() != timeType && isNullWrapper(v.Type()):
+		case v.Kind() == reflect.Struct && v.Type() != timeType && isNullWrapper(v.Type()):
 			if v.NumField() == 2 {
 				v.Field(1).SetBool(true)
 			}

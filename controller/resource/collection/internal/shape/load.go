@@ -9,6 +9,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
@@ -141,6 +142,9 @@ func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*mo
 	case len(rows) > l.room:
 		return nil, nil, tooMany()
 	}
+	if isInteger(h.Near) && isInteger(h.Far) { // which has one spelling
+		return rows, near, nil
+	}
 	far := make(owners, len(near))
 	if h.Inexact() {
 		for some := range slices.Chunk(keys, maxSpellings) {
@@ -164,6 +168,10 @@ func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*mo
 		}
 	}
 	return rows, far, nil
+}
+
+func isInteger(k model.Key) bool {
+	return len(k) == 1 && k[0].Kind == model.Int && k[0].Type().Kind == dialect.Int
 }
 
 // maxSpellings is how many keys the database is asked about at once. It tries each row against them in turn.

@@ -20,7 +20,7 @@ func Delete(db *gorm.DB, m *model.Model, rows []reflect.Value) (err error) {
 		return nil
 	}
 	// Of several rows, a cascade or a trigger may remove some before their turn, and the count then leaves them out.
-	doubtful := len(rows) > 1 || !IsUnique(m, m.Key...)
+	doubtful := len(rows) > 1 || !m.HasUniqueKey()
 	if doubtful {
 		if err := requireOnly(db, m, rows); err != nil {
 			return err
@@ -54,7 +54,7 @@ func Delete(db *gorm.DB, m *model.Model, rows []reflect.Value) (err error) {
 func deleteRows(db *gorm.DB, m *model.Model, rows []reflect.Value) *gorm.DB {
 	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
 	list.Elem().Set(reflect.Append(list.Elem(), rows...))
-	db = narrowed(session(db, m), These(m, rows...))
+	db = &start(db, m, These(m, rows...)).DB
 	where := db.Statement.Clauses["WHERE"]
 	where.Builder = func(c clause.Clause, b clause.Builder) {
 		c.Builder, c.Expression = nil, withoutKeyList(c.Expression, db.Statement)
@@ -137,7 +137,7 @@ func eachParent(db *gorm.DB, m *model.Model, rows []reflect.Value, key dialect.F
 		place[m.Key.Convert(m.Key.Of(row))] = i
 	}
 	var columns []clause.Column
-	for _, name := range slices.Concat(namesOf(m.Key), key.Columns, key.ToColumns) {
+	for _, name := range slices.Concat(m.Key.Names(), key.Columns, key.ToColumns) {
 		columns = append(columns, clause.Column{Table: clause.CurrentTable, Name: name})
 	}
 	found, err := from(db, m, These(m, rows...)).Clauses(clause.Select{Columns: columns}).Rows()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/internal/database"
 )
 
 // Refusal says that a column cannot take what a write would give it.
@@ -41,9 +42,10 @@ func Insert(db *gorm.DB, m *model.Model, n NewRows) error {
 
 // insert stores dest, which is n's row or a list of its rows.
 func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
-	db = session(db, m).Omit(clause.Associations)
-	if m.Key == nil {
-		db.Statement.Table = m.Schema.Table
+	s := start(db, m, nil)
+	defer s.end()
+	if db = s.Omit(clause.Associations); len(n.Rows) == 1 {
+		s.brief(database.Adds)
 	}
 	if strings.Contains(m.Schema.Table, ".") { // SQLite's driver would leave out the schema
 		db.Statement.AddClause(clause.Insert{Table: clause.Table{Name: m.Schema.Table}})

@@ -86,7 +86,7 @@ func between(r *model.Relation, source reflect.Value, targets []reflect.Value) c
 // to go, unless the table has a rule of its own for that.
 func dropLinks(db *gorm.DB, join model.Hop, rows []reflect.Value) error {
 	for _, key := range ForeignKeys(join.To, join.Far...) {
-		if key.OnDelete != dialect.NoAction && !slices.ContainsFunc(key.Columns, func(name string) bool { return !slices.Contains(namesOf(join.Far), name) }) {
+		if key.OnDelete != dialect.NoAction && !slices.ContainsFunc(key.Columns, func(name string) bool { return !slices.Contains(join.Far.Names(), name) }) {
 			return nil
 		}
 	}
@@ -111,7 +111,7 @@ func undeclaredData(join *model.Model) []clause.Expression {
 		return nil
 	}
 	var filled []clause.Expression
-	declared := namesOf(join.Columns)
+	declared := model.Key(join.Columns).Names()
 	for _, c := range t.Columns {
 		if !slices.Contains(declared, c.Name) && !c.Identity && !c.Generated && (c.Kind != dialect.Time || !c.HasDefault) {
 			filled = append(filled, clause.Neq{Column: clause.Column{Table: clause.CurrentTable, Name: c.Name}})

@@ -25,44 +25,13 @@ type Query struct {
 	Lock bool
 }
 
-// session returns db as m's hooks are to get it.
-func session(db *gorm.DB, m *model.Model) *gorm.DB {
-	if hasHooks(m) {
-		return database.Unprepared(db)
-	}
-	return db
-}
-
-func hasHooks(m *model.Model) bool {
-	s := m.Schema
-	return s.AfterFind || s.BeforeCreate || s.AfterCreate || s.BeforeDelete || s.AfterDelete || hasUpdateHooks(m)
-}
-
-func hasUpdateHooks(m *model.Model) bool {
-	s := m.Schema
-	return s.BeforeSave || s.BeforeUpdate || s.AfterUpdate || s.AfterSave
-}
-
-func from(db *gorm.DB, m *model.Model, where cond.Cond) *gorm.DB {
-	db = session(db, m).Model(m.New())
-	if m.Key == nil { // the type of a join table has no name to go by
-		db.Statement.Table = m.Schema.Table
-	}
-	return narrowed(db, where)
-}
-
-func narrowed(db *gorm.DB, where cond.Cond) *gorm.DB {
-	if where == nil {
-		return db
-	}
-	db = db.Scopes() // for a Statement of its own
-	db.Statement.Clauses["WHERE"] = clause.Clause{Name: "WHERE", Expression: clause.Where{Exprs: []clause.Expression{cond.Expression(where)}}}
-	return db
-}
-
 // Find reads rows.
 func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
-	db = from(db, m, q.Where)
+	s := start(db, m, q.Where)
+	defer s.end()
+	if db = s.Model(m.New()); len(q.Sort) == 0 && pinsOne(m, q.Where) {
+		s.brief(database.Reads)
+	}
 	clauses := db.Statement.Clauses
 	clauses["SELECT"] = clause.Clause{Builder: func(c clause.Clause, b clause.Builder) { writeSelect(c, b.(*gorm.Statement), m, q.Columns) }}
 	clauses["ORDER BY"] = clause.Clause{Name: "ORDER BY", Expression: clause.OrderBy{Expression: cond.Order(q.Sort, m, q.Where)}}
@@ -122,8 +91,13 @@ func canLock(m *model.Model) bool {
 
 // Count counts rows.
 func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
+	s := start(db, m, where)
+	defer s.end()
+	if pinsOne(m, where) {
+		s.brief(database.Reads)
+	}
 	var n int64
-	err := from(db, m, where).Count(&n).Error
+	err := s.Model(m.New()).Count(&n).Error
 	return n, err
 }
 

@@ -58,8 +58,14 @@ func Enforces(db *gorm.DB, m *model.Model, ref model.Reference) bool {
 
 // isPassive reports whether m's rows are written and read with no say for the app's code or the database.
 func isPassive(db *gorm.DB, m *model.Model) bool {
-	t, s, callbacks := m.Described(), m.Schema, db.Callback()
-	return t != nil && t.Passive && !hasHooks(m) && len(s.CreateClauses) == 0 &&
+	t := m.Described()
+	return t != nil && t.Passive && isUnhooked(db, m)
+}
+
+// isUnhooked reports whether the app's code has no say in a query, an insert or an update of m.
+func isUnhooked(db *gorm.DB, m *model.Model) bool {
+	s, callbacks := m.Schema, db.Callback()
+	return !hasHooks(m) && len(s.CreateClauses) == 0 &&
 		len(s.QueryClauses) == len(s.DeleteClauses) && len(s.UpdateClauses) == len(s.DeleteClauses) && // a soft delete has one of each
 		onlyGORMs(callbacks.Query()) && onlyGORMs(callbacks.Create()) && onlyGORMs(callbacks.Update())
 }

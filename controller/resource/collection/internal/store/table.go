@@ -10,7 +10,7 @@ import (
 // IsUnique reports whether m's table is known to let no two rows agree in the columns.
 func IsUnique(m *model.Model, columns ...*model.Column) bool {
 	t := m.Described()
-	return t != nil && t.IsUnique(namesOf(columns)...)
+	return t != nil && t.IsUnique(model.Key(columns).Names()...)
 }
 
 // ForeignKeys returns those of m's table that any of the columns is part of.
@@ -27,12 +27,4 @@ func ForeignKeys(m *model.Model, columns ...*model.Column) []dialect.ForeignKey 
 // Named returns the columns of m among those that its table's description names.
 func Named(m *model.Model, names []string) []*model.Column {
 	return slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !slices.Contains(names, c.Type().Name) })
-}
-
-func namesOf(columns []*model.Column) []string {
-	names := make([]string, len(columns))
-	for i, c := range columns {
-		names[i] = c.Type().Name
-	}
-	return names
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"errors"
-	"maps"
 	"reflect"
 	"slices"
 
@@ -10,7 +9,10 @@ import (
 	"gorm.io/gorm/callbacks"
 	"gorm.io/gorm/clause"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/internal/tree"
+	"github.com/gibson/gibson/internal/database"
 )
 
 // Change is the update of one locked row.
@@ -24,7 +26,7 @@ type Change struct {
 // null are the columns to set to NULL, whatever their Go types. It goes row by
 // row for a model with hooks, and otherwise takes one statement for each set of columns.
 func Update(db *gorm.DB, m *model.Model, changes []Change, null model.Key) error {
-	if !IsUnique(m, m.Key...) {
+	if !m.HasUniqueKey() {
 		if err := requireOnly(db, m, befores(changes)); err != nil {
 			return err
 		}
@@ -91,7 +93,13 @@ type update struct {
 // columns are chosen only then, so that a hook may assign to any field.
 func (u *update) run(db *gorm.DB, dest reflect.Value, rows ...reflect.Value) error {
 	u.unhooked = model.Clone(u.After)
-	query := narrowed(session(db, u.m), These(u.m, rows...)).Model(u.After.Addr().Interface()).Select("*").Omit(clause.Associations)
+	where := These(u.m, rows...)
+	s := start(db, u.m, where)
+	defer s.end()
+	if pinsOne(u.m, where) && !slices.ContainsFunc(u.Columns, u.isReferredTo) {
+		s.brief(database.Changes)
+	}
+	query := s.Model(u.After.Addr().Interface()).Select("*").Omit(clause.Associations)
 	stmt := query.Statement
 	stmt.Clauses["SET"] = clause.Clause{Builder: func(added clause.Clause, b clause.Builder) {
 		clause.Clause{Name: "SET", Expression: u.assignments(stmt, added)}.Build(b)
@@ -107,6 +115,11 @@ func (u *update) run(db *gorm.DB, dest reflect.Value, rows ...reflect.Value) err
 		return nil
 	}
 	return err
+}
+
+// isReferredTo reports whether the database has to look through other rows when c changes.
+func (u *update) isReferredTo(c *model.Column) bool {
+	return slices.ContainsFunc(u.m.Described().Referrers, func(key dialect.ForeignKey) bool { return slices.Contains(key.ToColumns, c.Type().Name) })
 }
 
 func (u *update) assignments(stmt *gorm.Statement, added clause.Clause) clause.Set {
@@ -165,7 +178,7 @@ func (u *update) check(c *model.Column) error {
 func computed(stmt *gorm.Statement, added clause.Clause) clause.Set {
 	set, _ := added.Expression.(clause.Set)
 	values, _ := stmt.Dest.(map[string]any)
-	for _, name := range slices.Sorted(maps.Keys(values)) {
+	for _, name := range tree.Keys(values) {
 		if expr, ok := values[name].(clause.Expr); ok {
 			if f := stmt.Schema.LookUpField(name); f != nil {
 				name = f.DBName
