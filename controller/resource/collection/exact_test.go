@@ -215,6 +215,24 @@ func TestMySQLCutsNothingOutsideStrictMode(t *testing.T) {
 	assert.Equal(t, "1,ab,label-ab", stored(t, db, "SELECT * FROM labels"))
 }
 
+func TestMySQLAddsNoCenturyToAYear(t *testing.T) {
+	t.Parallel()
+	type Vintage struct {
+		ID   int `json:"id"`
+		Year int `json:"year"`
+	}
+	db := testdb.New(t, "mysql")
+	execute(t, db, "CREATE TABLE vintages (id {id}, year year)", "INSERT INTO vintages VALUES (1, 2006)")
+	serveOpenly(t, only[Vintage](db, "vintages")).run(t,
+		step{do: `POST vintages {"year":69}`, status: 422, fields: "year"},
+		step{do: `POST vintages {"year":1969}`, status: 201, data: `{"id":2,"year":1969}`},
+		step{do: `GET vintages?filter={"year":6}`, ids: []int{}},
+		step{do: `GET vintages?filter={"year":{"$in":[6,1969]}}`, ids: []int{2}},
+		step{do: `GET vintages?filter={"year":{"$gt":50}}&sort=year`, ids: []int{2, 1}},
+		step{do: `POST vintages:query {"measures":[{"field":"year","aggregation":"max"}],"having":{"year":2006}}`, data: `[{"year":2006}]`},
+	)
+}
+
 func TestMySQLNeedsNoReturningAndMayCountMatchedRows(t *testing.T) {
 	t.Parallel()
 	dsn := testenv.MySQLDSN(t, testenv.MySQL(t)+"?clientFoundRows=true")

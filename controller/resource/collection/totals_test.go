@@ -156,6 +156,16 @@ type Position struct {
 	Seen   time.Time       `json:"seen"`
 }
 
+func TestATotalThatPostgreSQLLacksIsRefused(t *testing.T) {
+	t.Parallel()
+	db := openPostgres(t)
+	execute(t, db, "CREATE TABLE memos (id {id}, text int4range)", "INSERT INTO memos VALUES (1, '[1,5)')")
+	serveOpenly(t, only[Memo](db, "memos")).run(t,
+		step{do: `POST memos:query {"measures":[{"field":"text","aggregation":"max"}]}`, status: 400, has: "a field of this type"},
+		step{do: `POST memos:query {"dimensions":[{"field":"text"}]}`, data: `[{"text":"[1,5)"}]`},
+	)
+}
+
 func TestTotalsOnOtherPeoplesTypes(t *testing.T) {
 	t.Parallel()
 	for _, kind := range testdb.Kinds() {

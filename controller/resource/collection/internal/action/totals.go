@@ -1,11 +1,14 @@
 package action
 
 import (
+	"net/http"
+
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/totals"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/dberr"
 )
 
 // totals is the work of list for a query. It reaches the rows and fields that a page would show.
@@ -24,6 +27,9 @@ func (c *call) totals(body map[string]any) (work, error) {
 			return framework.Response{}, err
 		}
 		rows, err := q.Rows(c.db, cond.And(c.under(source), s.where))
+		if dberr.Of(err).Kind == dberr.Mistyped { // only the database knows what a type such as a range can do
+			err = dberr.Because(err, http.StatusBadRequest, framework.FieldError{Message: "the database cannot total, group or compare a field of this type"})
+		}
 		return framework.OK(resource.Page[shape.Record]{Data: rows}), err
 	}, err
 }

@@ -96,6 +96,9 @@ const maxBound = 2000
 func literal(text string) string { return "_utf8mb4 X'" + hex.EncodeToString([]byte(text)) + "'" }
 
 func (d mysql) operand(c *Column, v any, bound bool) SQL {
+	if n, ok := v.(int64); ok && c.year && n > 0 && n < 100 {
+		v = int64(1900) // which is below every year too, and gets no century added
+	}
 	number, isNumber := v.(Number)
 	v = d.spelled(c, v)
 	x := Value(v)

@@ -186,6 +186,7 @@ func (mysql) typed(c Column, kind string, zone *time.Location) *Column {
 		c.Inexact = c.collation != "utf8mb4_nopad_bin" && c.collation != "utf8mb4_0900_bin"
 	case "tinyint", "smallint", "mediumint", "int", "bigint", "year":
 		c.Kind, c.Bits = Int, map[string]int{"tinyint": 8, "smallint": 16, "year": 16, "mediumint": 24, "int": 32, "bigint": 64}[kind]
+		c.year = kind == "year"
 	case "float":
 		c.Kind, c.Bits = Float, 32
 	case "double":

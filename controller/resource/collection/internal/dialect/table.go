@@ -140,6 +140,7 @@ type Column struct {
 	numeric            bool // SQLite: it is a text that is compared as a number
 	untyped            bool // SQLite: a view computes it, so no value is converted to meet it
 	zoned              bool // MySQL: its meaning depends on the session's zone
+	year               bool // MySQL: it takes 69 for 2069
 }
 
 // Required reports whether an insert has to give the column a value.

@@ -136,14 +136,14 @@ func (c *Column) Check(v any) error {
 }
 
 func (c *Column) checkInt(v any) error {
-	_, err := strconv.ParseInt(spell(v), 10, c.Bits)
+	n, err := strconv.ParseInt(spell(v), 10, c.Bits)
 	if c.Unsigned {
 		_, err = strconv.ParseUint(spell(v), 10, c.Bits)
 	}
 	if _, places := digits(v); places > 0 {
 		return errors.New("must be an integer")
 	}
-	if err != nil {
+	if err != nil || c.year && n != 0 && (n < 1901 || n > 2155) {
 		return ErrRange
 	}
 	return nil
