@@ -95,6 +95,9 @@ func (r Response) problem() *Problem {
 // formatter returns the request whose app shapes r's Problem, or nil if r is sent as it is.
 func (r Response) formatter() *Request {
 	req, _ := r.find(attachedFormat).(*Request)
+	if req == nil {
+		return nil
+	}
 	if _, failed := r.cause().(shapeError); failed || r.problem() == nil { //nolint:errorlint // it is never wrapped
 		return nil
 	}

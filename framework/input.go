@@ -138,7 +138,7 @@ func (r *Request) problemOf(err error) error {
 		}
 		return 0, ""
 	})
-	p := &Problem{Status: failed.Status, Detail: failed.Detail, Errors: make([]FieldError, len(failed.Fields))}
+	p := &Problem{Title: title(failed.Status), Status: failed.Status, Detail: failed.Detail, Errors: make([]FieldError, len(failed.Fields))}
 	for i, f := range failed.Fields {
 		p.Errors[i] = FieldError{Field: f.Field, Message: f.Message, Rule: f.Rule, Param: f.Param}
 	}

@@ -47,19 +47,21 @@ func (r *Request) connection() *connection {
 	}
 }
 
-// runConnected runs the chain with w at hand, if there is anything to ask of it.
+// connect puts w at hand for the chain, if there is anything to ask of it.
 // Over HTTP/2 every request has a Body.
-func (r *Request) runConnected(w gin.ResponseWriter) Response {
+func (r *Request) connect(w gin.ResponseWriter) {
 	if hasBody(r.base) || len(w.Header()) > 0 {
 		r.connection().writer = w
 	}
-	resp := r.run()
+}
+
+// disconnect takes w away when the chain has returned.
+func (r *Request) disconnect(w gin.ResponseWriter) {
 	if c := findConnection(r.values.Load()); c != nil {
 		if deadline := c.setWriter(nil); deadline != nil {
 			_ = control(w).SetWriteDeadline(*deadline) // a recorder has none
 		}
 	}
-	return resp
 }
 
 // setWriter returns the write deadline that has been waiting for a writer.

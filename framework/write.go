@@ -26,7 +26,9 @@ type sender interface {
 
 // serve runs the request's chain and sends the answer.
 func (r *Request) serve(w gin.ResponseWriter) {
-	resp := r.runConnected(w)
+	r.connect(w)
+	resp := r.run()
+	r.disconnect(w)
 	out, cut := r.write(w, resp)
 	if out.Status >= http.StatusInternalServerError || r.values.Load() != nil {
 		r.finish(resp, out)

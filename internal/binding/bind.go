@@ -16,7 +16,8 @@ func (p *Plan) Bind(src Source, dst any) error {
 	if !v.IsValid() || v.Type() != p.pointer || v.IsNil() {
 		return fmt.Errorf("cannot bind into %T; pass a %s that is not nil", dst, p.pointer)
 	}
-	f := filler{plan: p, src: src, values: src.Values(), dst: v.Elem()}
+	var f filler // a literal would be built apart and copied, which shows in a small request
+	f.plan, f.src, f.values, f.dst = p, src, src.Values(), v.Elem()
 	if err := f.params(); err != nil {
 		return err
 	}
@@ -30,7 +31,7 @@ func (p *Plan) Bind(src Source, dst any) error {
 			return err
 		}
 	}
-	if failures := p.rules.CheckSent(f.dst, f.sent); failures != nil {
+	if failures := p.rules.CheckSent(f.dst, &f.sent); failures != nil {
 		return p.binder.invalid(src, failures)
 	}
 	return nil

@@ -9,8 +9,9 @@ import (
 type object []member
 
 type member struct {
-	key    string // with the comma before it, and after it the colon and an inline string's quote
-	first  int    // the first step of the field's index
+	key    string   // with the comma before it, and after it the colon and an inline string's quote
+	short  [16]byte // the start of key
+	first  int      // the first step of the field's index
 	rest   []int
 	omit   func(reflect.Value) bool // nil if the field is always there
 	inline reflect.Kind             // String or Int if the call of encode can be saved
@@ -35,6 +36,7 @@ func newObject(pl *planner[encoder], t reflect.Type) object {
 		case isInt(f.Type.Kind()):
 			m.inline = reflect.Int
 		}
+		copy(m.short[:], m.key)
 		o = append(o, m)
 	}
 	return o
@@ -53,7 +55,12 @@ func (o object) encode(dst []byte, v reflect.Value, depth int) (_ []byte, err er
 		if m.omit != nil && m.omit(field) {
 			continue
 		}
-		dst = append(dst, m.key...)
+		if n, size := len(dst), len(m.short); len(m.key) <= size && n+size <= cap(dst) { // a copy of a fixed size needs no call
+			*(*[len(m.short)]byte)(dst[n : n+size]) = m.short
+			dst = dst[:n+len(m.key)]
+		} else {
+			dst = append(dst, m.key...)
+		}
 		switch m.inline {
 		case reflect.String:
 			dst = append(appendUnquoted(dst, field.String()), '"')

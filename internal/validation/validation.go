@@ -92,11 +92,11 @@ func (p *Plan) Check(v reflect.Value, form bool) []Failure {
 }
 
 // CheckSent is Check for a value that was just filled from a request.
-func (p *Plan) CheckSent(v reflect.Value, sent Sent) []Failure {
+func (p *Plan) CheckSent(v reflect.Value, sent *Sent) []Failure {
 	if !p.asksSent {
 		return p.check(v, sent.Form, nil)
 	}
-	return p.check(v, sent.Form, &trail{sent: sent, turns: make([]turn, 1, 4)})
+	return p.check(v, sent.Form, &trail{sent: *sent, turns: make([]turn, 1, 4)})
 }
 
 func (p *Plan) check(v reflect.Value, form bool, t *trail) []Failure {
