@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/errs"
 )
@@ -25,7 +25,7 @@ type Options struct {
 // Build of the app that it is mounted on puts them together, and reports every
 // mistake. Its methods are safe for concurrent use.
 type API struct {
-	handle //nolint:unused // extend.Of reaches it through a promoted method
+	handle //nolint:unused // engine.Of reaches it through a promoted method
 
 	opts     Options
 	declared declarations // guarded by the host
@@ -33,8 +33,8 @@ type API struct {
 	executor executor
 }
 
-// handle lets the packages acl and collection in, through [extend.Of].
-type handle = extend.Handle[Definition] //nolint:unused // as above
+// handle lets the packages acl and collection in, through [engine.Of].
+type handle = engine.Handle[Definition] //nolint:unused // as above
 
 // declarations only ever grow, so a copy is a snapshot.
 type declarations struct {
@@ -52,7 +52,7 @@ func New(opts Options) *API {
 	return &API{opts: opts}
 }
 
-func (api *API) shared() *extend.Host[Definition] { return extend.Of(api) }
+func (api *API) shared() *engine.Host[Definition] { return engine.Of(api) }
 
 func (api *API) change(caller, defines string, change func(*declarations)) {
 	api.shared().Change(caller, defines, func() { change(&api.declared) })

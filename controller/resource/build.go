@@ -7,7 +7,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/errs"
 )
@@ -38,19 +38,19 @@ func (m *mount) Install(b *framework.Builder) {
 // build puts the declarations together. Unless served, it is for Execute alone.
 func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	var d declarations
-	var extended extend.Declared[Definition]
-	api.shared().Read(func(e extend.Declared[Definition]) { d, extended = api.declared, e })
+	var extended engine.Declared[Definition]
+	api.shared().Read(func(e engine.Declared[Definition]) { d, extended = api.declared, e })
 	for _, err := range errs.Split(errors.Join(slices.Concat(d.mistakes, extended.Mistakes)...)) {
 		b.Report("resource", err)
 	}
 
 	c := newCatalog(b)
 	t := &builtAPI{
-		limits: b.Limits(), plain: extend.Call{Guarded: extended.Guard != nil},
+		limits: b.Limits(), plain: engine.Call{Guarded: extended.Guard != nil},
 		extended: len(extended.Extensions) > 0, kept: map[any]any{}, resources: map[resourceID]*resource{},
 	}
 	for _, x := range extended.Extensions {
-		x.Extend(&extend.Build[Definition]{
+		x.Extend(&engine.Build[Definition]{
 			Builder: b, Unguarded: served && extended.Guard == nil,
 			Stock: c.addStock, Keep: func(key, value any) { t.kept[key] = value },
 		})
@@ -75,7 +75,7 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	for _, p := range plans {
 		c.carryOver(p)
 	}
-	var steps extend.Steps
+	var steps engine.Steps
 	if served && extended.Guard != nil {
 		steps = extended.Guard(b, c.guarded(plans))
 	}
@@ -96,10 +96,10 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 }
 
 // guarded describes the actions to an ACL.
-func (c *catalog) guarded(plans []*plan) []extend.Action {
-	actions := make([]extend.Action, len(plans))
+func (c *catalog) guarded(plans []*plan) []engine.Action {
+	actions := make([]engine.Action, len(plans))
 	for i, p := range plans {
-		a, model := extend.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p), Reads: c.reads(p), Writes: c.writes(p)}, p.resource.stock
+		a, model := engine.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p), Reads: c.reads(p), Writes: c.writes(p)}, p.resource.stock
 		if model != nil && model.StandIn[p.name] != "" {
 			a.StandIn, a.Link, model = model.StandIn[p.name], model.Links[p.name], nil
 			if resource, _, _ := strings.Cut(a.StandIn, ":"); c.byName[resource] != nil {
@@ -116,20 +116,20 @@ func (c *catalog) guarded(plans []*plan) []extend.Action {
 
 // commonLayers is what runs inside restApi ahead of every resource's own middleware.
 type commonLayers struct {
-	steps   extend.Steps
+	steps   engine.Steps
 	layers  []framework.Layer // with a slot for each permission step
 	trusted []framework.Layer // without them
 }
 
-func arrangeCommon(b *framework.Builder, uses framework.Sequence, steps extend.Steps) commonLayers {
-	for _, tag := range []string{extend.ParseTokenTag, extend.CheckRoleTag, extend.CheckTag} {
-		uses.Pin(tag, extend.Slot(tag))
+func arrangeCommon(b *framework.Builder, uses framework.Sequence, steps engine.Steps) commonLayers {
+	for _, tag := range []string{engine.ParseTokenTag, engine.CheckRoleTag, engine.CheckTag} {
+		uses.Pin(tag, engine.Slot(tag))
 	}
 	layers, err := b.Arrange(&uses)
 	b.Report("API.Use", err)
 	f := commonLayers{steps: steps, layers: layers}
 	for i, l := range layers {
-		if _, ok := l.Middleware.(extend.Slot); !ok {
+		if _, ok := l.Middleware.(engine.Slot); !ok {
 			layers[i].Origin = "api"
 			f.trusted = append(f.trusted, layers[i])
 		}
@@ -143,17 +143,17 @@ func (f *commonLayers) served(name string) (admitting, layers []framework.Layer)
 		return nil, f.trusted
 	}
 	for _, l := range f.layers {
-		slot, _ := l.Middleware.(extend.Slot)
+		slot, _ := l.Middleware.(engine.Slot)
 		switch slot {
-		case extend.ParseTokenTag:
+		case engine.ParseTokenTag:
 			l.Origin, l.Middleware = "acl", f.steps.ParseToken
-		case extend.CheckRoleTag:
+		case engine.CheckRoleTag:
 			l.Origin, l.Middleware = "acl", f.steps.CheckRole
-		case extend.CheckTag:
+		case engine.CheckTag:
 			l.Origin, l.Middleware = "acl", f.steps.Check(name)
 		}
 		layers = append(layers, f.steps.Ahead[string(slot)]...)
-		if layers = append(layers, l); slot == extend.CheckTag {
+		if layers = append(layers, l); slot == engine.CheckTag {
 			admitting, layers = layers, nil
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 )
@@ -22,7 +22,7 @@ type call struct {
 	fault   error // what is wrong with the URL
 	body    bodyKind
 	exposed atomic.Bool  // the params have been handed out, and so may have changed
-	public  *extend.Call // nil if the request names no action
+	public  *engine.Call // nil if the request names no action
 
 	sentFilter map[string]any // the client's own, which middleware may have edited since
 	searches   bool           // the client has sent a filter or a sort
@@ -35,18 +35,18 @@ type call struct {
 }
 
 func callOf(req *framework.Request) *call {
-	caller, _ := extend.CallerKey.Get(req)
+	caller, _ := engine.CallerKey.Get(req)
 	c, _ := caller.(*call)
 	return c
 }
 
-// Call implements [extend.Caller].
-func (c *call) Call() *extend.Call { return c.public }
+// Call implements [engine.Caller].
+func (c *call) Call() *engine.Call { return c.public }
 
-// Kept implements [extend.Caller].
+// Kept implements [engine.Caller].
 func (c *call) Kept(key any) any { return c.api.kept[key] }
 
-// Selects implements [extend.Caller].
+// Selects implements [engine.Caller].
 func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
 	c.load(req)
 	_, byParts := c.params.Extra[keyParam].(map[string]any)
@@ -55,10 +55,10 @@ func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
 
 // enter makes req a call of a, with params that nobody else holds.
 func (a *action) enter(req *framework.Request, api *builtAPI, trusted bool, sent Params) *call {
-	c := &call{api: api, action: a, public: &extend.Call{Trusted: trusted, Guarded: api.plain.Guarded}}
+	c := &call{api: api, action: a, public: &engine.Call{Trusted: trusted, Guarded: api.plain.Guarded}}
 	c.once.Do(func() { c.begin(sent) })
 	c.exposed.Store(true)
-	extend.CallerKey.Set(req, c)
+	engine.CallerKey.Set(req, c)
 	c.showKeys(req)
 	a.resource.attach(req)
 	return c
@@ -92,7 +92,7 @@ func (c *call) begin(sent Params) {
 	c.sentFilter = sent.Filter
 	c.searches = len(sent.Filter) > 0 || len(sent.Sort) > 0
 	if c.api.extended {
-		c.public.Sent = extend.Sent{
+		c.public.Sent = engine.Sent{
 			Filter: tree.CloneMap(sent.Filter), Fields: slices.Clone(sent.Fields), Appends: slices.Clone(sent.Appends),
 			Except: slices.Clone(sent.Except), Sort: slices.Clone(sent.Sort), ValueKeys: keysOf(sent.Values),
 		}

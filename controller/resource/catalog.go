@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/tags"
 )
@@ -75,7 +75,7 @@ func (c *catalog) define(d *resourceDecl) *resourceSpec {
 	return e
 }
 
-func (c *catalog) addStock(s extend.Stock[Definition]) {
+func (c *catalog) addStock(s engine.Stock[Definition]) {
 	d := declareResource(fmt.Sprintf("collection %q", s.Definition.Name), s.Definition)
 	e := c.define(&d)
 	if e == nil {

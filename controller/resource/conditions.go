@@ -3,7 +3,7 @@ package resource
 import (
 	"reflect"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 )
@@ -11,18 +11,18 @@ import (
 // conditions is a call's filter with the client's part and the server's kept
 // apart, as only the server's may name hidden fields. Params.Filter shows the
 // two as one map.
-type conditions struct{ extend.Filter }
+type conditions struct{ engine.Filter }
 
 func newConditions(client, defaults map[string]any) conditions {
-	f := conditions{extend.Filter{Client: client}}
+	f := conditions{engine.Filter{Client: client}}
 	if defaults != nil {
-		f.Server = []extend.Condition{{Filter: defaults}}
+		f.Server = []engine.Condition{{Filter: defaults}}
 	}
 	return f
 }
 
-// Filter implements [extend.Caller].
-func (c *call) Filter(req *framework.Request) extend.Filter {
+// Filter implements [engine.Caller].
+func (c *call) Filter(req *framework.Request) engine.Filter {
 	if c.load(req); c.exposed.Load() {
 		c.conditions.follow(c.params.Filter)
 	}
@@ -34,7 +34,7 @@ func (c *call) Filter(req *framework.Request) extend.Filter {
 // may be anywhere in it, so all of it counts as the client's.
 func (f *conditions) follow(shown map[string]any) {
 	if f.Client == nil && !f.Rewritten {
-		f.Server = []extend.Condition{{Filter: shown}}
+		f.Server = []engine.Condition{{Filter: shown}}
 		return
 	}
 	var intact bool
@@ -44,7 +44,7 @@ func (f *conditions) follow(shown map[string]any) {
 }
 
 // around returns the conditions that [And] and [Or] have joined to core to make filter.
-func around(filter, core map[string]any) (joined []extend.Condition, found bool) {
+func around(filter, core map[string]any) (joined []engine.Condition, found bool) {
 	if len(core) == 0 {
 		return nil, false
 	}
@@ -62,7 +62,7 @@ func around(filter, core map[string]any) (joined []extend.Condition, found bool)
 		inner, _ := pair[i].(map[string]any)
 		other, isObject := pair[1-i].(map[string]any)
 		if joined, found = around(inner, core); found && isObject {
-			return append(joined, extend.Condition{Filter: other, Or: or}), true
+			return append(joined, engine.Condition{Filter: other, Or: or}), true
 		}
 	}
 	return nil, false

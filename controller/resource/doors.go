@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/reach"
@@ -89,7 +89,7 @@ func identical(a, b framework.Middleware) bool {
 
 // implied is an action whose work another does, as linking does that of an update.
 type implied struct {
-	extend.Implied
+	engine.Implied
 	action *action
 	target *framework.Target
 }
@@ -111,7 +111,7 @@ func (c *catalog) addImplied(p *plan, common []framework.Layer) {
 			p.implied = map[string]implied{}
 		}
 		p.implied[name] = implied{
-			Implied: extend.Implied{Guarded: len(layers) > 0 || other.defaults != nil, Replaced: !other.runner.stock},
+			Implied: engine.Implied{Guarded: len(layers) > 0 || other.defaults != nil, Replaced: !other.runner.stock},
 			action:  other.action,
 			target: c.b.Add(framework.Endpoint{
 				Method: framework.AnyMethod, Path: other.path, Name: name, Action: other.name, Where: other.runner.where,
@@ -147,11 +147,11 @@ func (c *catalog) replacedBehind(p *plan) string {
 	return ""
 }
 
-// Implied implements [extend.Caller].
-func (c *call) Implied(action string) extend.Implied { return c.action.implied[action].Implied }
+// Implied implements [engine.Caller].
+func (c *call) Implied(action string) engine.Implied { return c.action.implied[action].Implied }
 
-// Imply implements [extend.Caller].
-func (c *call) Imply(ctx context.Context, outer *framework.Request, part extend.Part, do framework.Handler) framework.Response {
+// Imply implements [engine.Caller].
+func (c *call) Imply(ctx context.Context, outer *framework.Request, part engine.Part, do framework.Handler) framework.Response {
 	sent := Params{AssociatedKey: part.AssociatedKey, Values: tree.Clone(part.Values)}
 	if len(part.Keys) == 1 {
 		sent.ResourceKey = part.Keys[0]
@@ -162,12 +162,12 @@ func (c *call) Imply(ctx context.Context, outer *framework.Request, part extend.
 	return other.target.CallWithin(ctx, outer, func(req *framework.Request) {
 		inner := other.action.enter(req, c.api, c.public.Trusted, sent).public
 		inner.Sent.ValueKeys, inner.Form = part.ValueKeys, c.public.Form
-		extend.GrantsKey.Set(req, extend.GrantsOf(outer).As(part.Action))
+		engine.GrantsKey.Set(req, engine.GrantsOf(outer).As(part.Action))
 		impliedWork.Set(req, do)
 	})
 }
 
-// DefaultFilter implements [extend.Caller].
+// DefaultFilter implements [engine.Caller].
 func (c *call) DefaultFilter(action string) map[string]any {
 	if a := c.api.action(action); a != nil {
 		return a.defaultFilter()

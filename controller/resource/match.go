@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/tags"
 )
@@ -21,7 +21,7 @@ const (
 // builtAPI is an API as one Build has put it together. It is never changed afterwards.
 type builtAPI struct {
 	limits      framework.Limits
-	plain       extend.Call // shared by all requests, unless the API is extended
+	plain       engine.Call // shared by all requests, unless the API is extended
 	extended    bool
 	kept        map[any]any // for the extensions
 	resources   map[resourceID]*resource
@@ -42,7 +42,7 @@ type resource struct {
 	resourceID
 	name    string
 	typ     Type
-	stock   *extend.Stock[Definition] // nil unless an extension defined it
+	stock   *engine.Stock[Definition] // nil unless an extension defined it
 	actions map[string]*action
 }
 
@@ -78,7 +78,7 @@ func (r *resource) refuses(action string) bool {
 type address struct {
 	resourceID
 	associatedKey, action, key string
-	escaped                    extend.Escaped
+	escaped                    engine.Escaped
 }
 
 // parseAddress splits first and decodes afterwards, so that a key may hold any character.
@@ -98,7 +98,7 @@ func parseAddress(rest string) (a address, ok bool) {
 	var named bool
 	a.own, a.action, named = strings.Cut(parts[0], ":")
 	a.key = parts[1]
-	a.escaped = extend.Escaped{ResourceKey: a.key, AssociatedKey: a.associatedKey}
+	a.escaped = engine.Escaped{ResourceKey: a.key, AssociatedKey: a.associatedKey}
 	if named && a.action == "" {
 		return a, false
 	}
@@ -115,7 +115,7 @@ func parseAddress(rest string) (a address, ok bool) {
 // match is the API's [framework.Matcher].
 func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target {
 	c := &call{api: t}
-	extend.CallerKey.Set(req, c) // also for a miss, whose answer dataWrapping wraps
+	engine.CallerKey.Set(req, c) // also for a miss, whose answer dataWrapping wraps
 	at, ok := parseAddress(rest)
 	r := t.resources[at.resourceID]
 	if !ok || r == nil || r.typ == HasOne && at.key != "" {
@@ -133,7 +133,7 @@ func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target 
 	case a != nil && a.takes(method, byVerb):
 		c.action, c.public = a, &t.plain
 		if t.extended {
-			c.public = &extend.Call{Guarded: t.plain.Guarded, Escaped: at.escaped}
+			c.public = &engine.Call{Guarded: t.plain.Guarded, Escaped: at.escaped}
 		}
 		c.setKeys(at)
 		return a.served

@@ -1,6 +1,6 @@
 package resource
 
-import "github.com/gibson/gibson/controller/resource/internal/extend"
+import "github.com/gibson/gibson/controller/resource/internal/engine"
 
 // Page is one page of a list. As an action's body it is sent as it is, and not
 // wrapped in "data" again.
@@ -33,7 +33,7 @@ type pager interface {
 	// blank returns what to send in place of body if its rows would be null.
 	blank(body any) (any, bool)
 	// shortened returns what to send for a page that was not counted.
-	shortened(extend.Paging) any
+	shortened(engine.Paging) any
 }
 
 type shortPage[T any] struct {
@@ -47,12 +47,12 @@ type shortMeta struct {
 	HasNext  bool `json:"hasNext"`
 }
 
-func (p Page[T]) shortened(paging extend.Paging) any {
+func (p Page[T]) shortened(paging engine.Paging) any {
 	short := shortPage[T]{Data: p.Data}
 	if p.Data == nil {
 		short.Data = []T{}
 	}
-	if paging == extend.Uncounted {
+	if paging == engine.Uncounted {
 		short.Meta = &shortMeta{p.Meta.Page, p.Meta.PageSize, p.Meta.HasNext}
 	}
 	return short

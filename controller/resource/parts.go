@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -24,7 +24,7 @@ import (
 type asked struct {
 	params Params         // with the client's filter and values alone
 	server Params         // the filter and values that defaults and outer middleware have added
-	sent   extend.Sent    // before them
+	sent   engine.Sent    // before them
 	header [2]http.Header // for parts without If-Match, and with it
 }
 
@@ -80,15 +80,15 @@ func (c *call) remember(req *framework.Request) {
 	c.asked = a
 }
 
-// Asked implements [extend.Composer].
-func (c *call) Asked() extend.Asked {
+// Asked implements [engine.Composer].
+func (c *call) Asked() engine.Asked {
 	p := &c.asked.params
 	_, byParts := p.Extra[keyParam].(map[string]any)
 	one := p.ResourceKey != "" || byParts
-	return extend.Asked{Values: p.Values, Unpicked: c.unpicked, Extra: p.Extra, One: one, Keyed: one || p.Extra[keyParam] != nil}
+	return engine.Asked{Values: p.Values, Unpicked: c.unpicked, Extra: p.Extra, One: one, Keyed: one || p.Extra[keyParam] != nil}
 }
 
-// IsStock implements [extend.Composer].
+// IsStock implements [engine.Composer].
 func (c *call) IsStock(action string) bool {
 	a := c.api.action(action)
 	return a != nil && a.stock
@@ -102,8 +102,8 @@ func (t *builtAPI) action(fullName string) *action {
 	return nil
 }
 
-// Run implements [extend.Composer].
-func (c *call) Run(ctx context.Context, outer *framework.Request, s extend.Single, prepare func(*framework.Request)) framework.Response {
+// Run implements [engine.Composer].
+func (c *call) Run(ctx context.Context, outer *framework.Request, s engine.Single, prepare func(*framework.Request)) framework.Response {
 	a := c.api.action(s.Action)
 	if a == nil {
 		return framework.Error(framework.Errorf(http.StatusMethodNotAllowed, "%s would change what is read-only", s.Action))
@@ -125,12 +125,12 @@ func (c *call) Run(ctx context.Context, outer *framework.Request, s extend.Singl
 		if s.Own && a.changesData {
 			part.params.Merge(Params{Values: c.asked.server.Values})
 		}
-		extend.GrantsKey.Set(req, extend.GrantsOf(outer).As(""))
+		engine.GrantsKey.Set(req, engine.GrantsOf(outer).As(""))
 		prepare(req)
 	})
 }
 
-func (c *call) paramsOf(s extend.Single) (p Params, escaped extend.Escaped) {
+func (c *call) paramsOf(s engine.Single) (p Params, escaped engine.Escaped) {
 	if s.Own {
 		p = c.asked.params
 		p.Values = nil
@@ -156,7 +156,7 @@ func spellKey(parts []string) (key, escaped string) {
 }
 
 // requestOf makes the part's own request of a copy of the whole's, for a guard that reads the path or the body.
-func (c *call) requestOf(h *http.Request, a *action, s extend.Single, keys extend.Escaped) *http.Request {
+func (c *call) requestOf(h *http.Request, a *action, s engine.Single, keys engine.Escaped) *http.Request {
 	if c.asked.header[0] == nil {
 		conditional := h.Header.Clone()
 		conditional.Del("Content-Length")

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"reflect"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/etag"
 	"github.com/gibson/gibson/internal/reach"
@@ -71,7 +71,7 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 	body := resp.Body()
 	v := reflect.ValueOf(body)
 	if page, ok := body.(pager); ok && (v.Kind() != reflect.Pointer || !v.IsNil()) {
-		if c.public != nil && c.public.Paging != extend.Counted {
+		if c.public != nil && c.public.Paging != engine.Counted {
 			return resp.WithBody(page.shortened(c.public.Paging))
 		}
 		if blank, needed := page.blank(body); needed {

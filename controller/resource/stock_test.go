@@ -9,28 +9,28 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
 var shelfKey = framework.NewKey[string]("shelf")
 
 // shelf is an extension in the manner of package collection, with no database.
-type shelf struct{ checked []extend.Limits }
+type shelf struct{ checked []engine.Limits }
 
-func (sh *shelf) Extend(b *extend.Build[resource.Definition]) {
+func (sh *shelf) Extend(b *engine.Build[resource.Definition]) {
 	if b.Unguarded {
 		b.Report("shelf", errors.New("no ACL"))
 	}
 	stock := resource.Action{Handler: func(req *framework.Request) framework.Response {
 		attached, _ := shelfKey.Get(req)
-		return framework.OK(object{"on": attached, "sent": extend.CallOf(req).Sent, "scope": acl.ScopeOf(req).Filter})
+		return framework.OK(object{"on": attached, "sent": engine.CallOf(req).Sent, "scope": acl.ScopeOf(req).Filter})
 	}}
 	all := actions{"list": stock, "get": stock, "update": stock, "destroy": stock}
-	b.Stock(extend.Stock[resource.Definition]{
+	b.Stock(engine.Stock[resource.Definition]{
 		Definition: resource.Definition{Name: "reviews", Actions: all},
 		Attach:     func(req *framework.Request) { shelfKey.Set(req, "reviews") },
-		Check: func(l extend.Limits) error {
+		Check: func(l engine.Limits) error {
 			sh.checked = append(sh.checked, l)
 			if l.Filter["nope"] != nil {
 				return errors.New(`unknown field "nope"`)
@@ -38,7 +38,7 @@ func (sh *shelf) Extend(b *extend.Build[resource.Definition]) {
 			return nil
 		},
 	})
-	b.Stock(extend.Stock[resource.Definition]{
+	b.Stock(engine.Stock[resource.Definition]{
 		Definition: resource.Definition{Name: "books.reviews", Type: resource.HasMany, Actions: all},
 		StandIn:    map[string]string{"list": "reviews:list", "get": "reviews:get", "update": "reviews:update", "destroy": "reviews:destroy"},
 	})
@@ -46,7 +46,7 @@ func (sh *shelf) Extend(b *extend.Build[resource.Definition]) {
 
 func stocked(t *testing.T) (*site, *shelf) {
 	s, sh := newSite(t), &shelf{}
-	extend.Of(s.api).Extension(shelfKey, func() extend.Extension[resource.Definition] { return sh })
+	engine.Of(s.api).Extension(shelfKey, func() engine.Extension[resource.Definition] { return sh })
 	return s, sh
 }
 
@@ -90,7 +90,7 @@ func TestAnAssociationFollowsItsStandIn(t *testing.T) {
 	assert.Contains(t, s.send("PUT /api/books/1/reviews/2", "", "Authorization", "Bearer t").Body.String(), `"scope":{"userId":"7"}`)
 	assert.Equal(t, http.StatusOK, s.send("GET /api/books/1/reviews", "").Code)
 	assert.Equal(t, http.StatusUnauthorized, s.send("GET /api/reviews", "").Code)
-	assert.Contains(t, sh.checked, extend.Limits{Filter: object{"userId": extend.Variable("")}})
+	assert.Contains(t, sh.checked, engine.Limits{Filter: object{"userId": engine.Variable("")}})
 }
 
 func TestGrantsAreCheckedAgainstTheModel(t *testing.T) {

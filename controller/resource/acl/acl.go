@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 )
@@ -14,7 +14,7 @@ import (
 // ACL decides who may run the actions of an API. The app's Build reports the
 // mistakes in its grants.
 type ACL struct {
-	host           *extend.Host[resource.Definition]
+	host           *engine.Host[resource.Definition]
 	authenticators []Authenticator
 
 	// These are guarded by the host.
@@ -40,7 +40,7 @@ func WithAuthenticator(authenticators ...Authenticator) Option {
 // New adds the steps parseToken, checkRole and acl to api. From then on every
 // action is denied unless it is granted.
 func New(api *resource.API, opts ...Option) *ACL {
-	a := &ACL{host: extend.Of(api)}
+	a := &ACL{host: engine.Of(api)}
 	for _, opt := range opts {
 		opt(a)
 	}
@@ -75,12 +75,12 @@ func (a *ACL) grant(method, action string, who Audience, l Limits) {
 }
 
 // build runs once the API is sealed, so it reads the declarations unlocked.
-func (a *ACL) build(b *framework.Builder, actions []extend.Action) extend.Steps {
+func (a *ACL) build(b *framework.Builder, actions []engine.Action) engine.Steps {
 	credentials := prepareAuthenticators(b, a.authenticators)
 	ahead, err := arrange(b, a.uses)
 	b.Report("ACL.Use", err)
 	p := newPolicy(b, a.grants, actions)
-	return extend.Steps{
+	return engine.Steps{
 		ParseToken: &parseToken{a.authenticators},
 		CheckRole:  &checkRole{p},
 		Ahead:      ahead,
@@ -91,18 +91,18 @@ func (a *ACL) build(b *framework.Builder, actions []extend.Action) extend.Steps 
 // arrange returns what Use has added, by the tag of the step that it runs ahead of.
 func arrange(b *framework.Builder, uses []use) (map[string][]framework.Layer, error) {
 	var all framework.Sequence
-	all.Pin(extend.ParseTokenTag, extend.Slot(extend.ParseTokenTag))
-	all.Pin(extend.CheckRoleTag, extend.Slot(extend.CheckRoleTag))
+	all.Pin(engine.ParseTokenTag, engine.Slot(engine.ParseTokenTag))
+	all.Pin(engine.CheckRoleTag, engine.Slot(engine.CheckRoleTag))
 	for _, u := range uses {
 		all.Use(u.middleware, u.at...)
 	}
-	all.Use(extend.Slot(extend.CheckTag), framework.Tag(extend.CheckTag), framework.After(extend.CheckRoleTag))
+	all.Use(engine.Slot(engine.CheckTag), framework.Tag(engine.CheckTag), framework.After(engine.CheckRoleTag))
 	layers, err := b.Arrange(&all)
 
 	ahead := map[string][]framework.Layer{}
 	var waiting []framework.Layer
 	for _, l := range layers {
-		if slot, ok := l.Middleware.(extend.Slot); ok {
+		if slot, ok := l.Middleware.(engine.Slot); ok {
 			ahead[string(slot)], waiting = waiting, nil
 		} else {
 			l.Origin = "acl"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 )
 
@@ -89,12 +89,12 @@ func (l *Limits) whole() bool {
 }
 
 // forModel gives the limits in the form that a model checks.
-func (l *Limits) forModel() extend.Limits {
-	mark := func(v Variable) (any, bool) { return extend.Variable(v), true }
+func (l *Limits) forModel() engine.Limits {
+	mark := func(v Variable) (any, bool) { return engine.Variable(v), true }
 	filter, _ := tree.Substitute(l.Filter, mark)
 	after, _ := tree.Substitute(l.AfterWrite, mark)
 	set, _ := tree.Substitute(l.Set, mark)
-	return extend.Limits{Filter: filter, AfterWrite: after, Read: l.Read, Write: l.Write, Set: set}
+	return engine.Limits{Filter: filter, AfterWrite: after, Read: l.Read, Write: l.Write, Set: set}
 }
 
 func (g *grant) mistakes() (err error) {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/suggest"
 )
@@ -21,7 +21,7 @@ type policy struct {
 
 // permission holds the rule of each kind of caller for one action. A nil rule denies.
 type permission struct {
-	extend.Action
+	engine.Action
 	public, signedIn *rule
 	roles            map[string]*rule
 
@@ -61,7 +61,7 @@ func (p *permission) withheld(s *session) bool {
 	return slices.ContainsFunc(p.closed, func(who Audience) bool { return who == Public || who == SignedIn || who == Role(s.role) })
 }
 
-func newPolicy(b *framework.Builder, grants []*grant, actions []extend.Action) *policy {
+func newPolicy(b *framework.Builder, grants []*grant, actions []engine.Action) *policy {
 	p := &policy{grants: map[string][]*grant{}, actions: make(map[string]*permission, len(actions))}
 	known := map[string]bool{"*": true}
 	for _, a := range actions {
@@ -110,7 +110,7 @@ func checkPattern(pattern string, known map[string]bool) error {
 }
 
 // patternsOf lists what a grant may name to reach a, the most specific first.
-func patternsOf(a extend.Action) (patterns []string) {
+func patternsOf(a engine.Action) (patterns []string) {
 	for _, name := range []string{a.Name, a.StandIn} {
 		if resource, _, ok := strings.Cut(name, ":"); ok {
 			patterns = append(patterns, name, resource+":*")
@@ -124,7 +124,7 @@ func (p *policy) of(action string) *permission {
 	if known := p.actions[action]; known != nil {
 		return known
 	}
-	return p.settle(extend.Action{Name: action}, func(string, error) {})
+	return p.settle(engine.Action{Name: action}, func(string, error) {})
 }
 
 // names reports whether g is for the action's own resource, and not for the one that it follows or for all.
@@ -153,7 +153,7 @@ func (p *policy) choose(perm *permission) {
 	}
 }
 
-func (p *policy) settle(a extend.Action, report func(where string, err error)) *permission {
+func (p *policy) settle(a engine.Action, report func(where string, err error)) *permission {
 	perm := &permission{Action: a}
 	if a.Reads != nil {
 		return perm

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/internal/reach"
 )
@@ -90,7 +90,7 @@ func (p *policy) readers(collection string, who Audience, single bool) []*rule {
 }
 
 // describe gives two entries where a call by key has more than any other. model may be nil.
-func (r *rule) describe(who Audience, model *extend.Outline, on aspects) []reach.Access {
+func (r *rule) describe(who Audience, model *engine.Outline, on aspects) []reach.Access {
 	if r == nil {
 		return nil
 	}
@@ -124,7 +124,7 @@ func (r *rule) describe(who Audience, model *extend.Outline, on aspects) []reach
 	return append(r.unkeyed.describe(who, model, on), a)
 }
 
-func spellFields(list []string, model *extend.Outline) []string {
+func spellFields(list []string, model *engine.Outline) []string {
 	switch {
 	case list != nil:
 		return slices.Sorted(slices.Values(list))
@@ -143,7 +143,7 @@ func spellFields(list []string, model *extend.Outline) []string {
 func spell(filters []map[string]any) (texts []string) {
 	for _, filter := range filters {
 		named, _ := tree.Substitute(filter, func(v Variable) (any, bool) {
-			return strings.ReplaceAll(extend.Variable(v).String(), `"`, ""), true
+			return strings.ReplaceAll(engine.Variable(v).String(), `"`, ""), true
 		})
 		data, err := json.Marshal(named)
 		if err != nil {

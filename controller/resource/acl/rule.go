@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 )
 
@@ -161,20 +161,20 @@ func (r *rule) admits(u *User) bool {
 }
 
 // rights fills in the user's values.
-func (r *rule) rights(u *User) (extend.Rights, bool) {
+func (r *rule) rights(u *User) (engine.Rights, bool) {
 	if r == nil {
-		return extend.NoRights(), false
+		return engine.NoRights(), false
 	}
 	set, ok := tree.Substitute(r.set, u.value)
 	if !ok {
-		return extend.NoRights(), false
+		return engine.NoRights(), false
 	}
-	rights := extend.Rights{Read: slices.Clone(r.read), Write: slices.Clone(r.write), Set: set, KeyOnly: r.unkeyed != r}
+	rights := engine.Rights{Read: slices.Clone(r.read), Write: slices.Clone(r.write), Set: set, KeyOnly: r.unkeyed != r}
 	rights.Filter, ok = anyOf(r.filters, u)
 	for _, c := range r.changes {
 		before, _ := anyOf(c.before, u)
 		if after, possible := anyOf(c.after, u); possible && (before != nil || c.before == nil) {
-			rights.Changes = append(rights.Changes, extend.Change{Before: before, After: after})
+			rights.Changes = append(rights.Changes, engine.Change{Before: before, After: after})
 		}
 	}
 	rights.None = !ok || r.changes != nil && rights.Changes == nil

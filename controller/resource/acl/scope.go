@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -35,7 +35,7 @@ func (s Scope) CanWrite(field string) bool {
 	return !set && (s.Write == nil || slices.Contains(s.Write, field))
 }
 
-func scopeOf(r extend.Rights) Scope {
+func scopeOf(r engine.Rights) Scope {
 	s := Scope{None: r.None, Filter: r.Filter, Read: r.Read, Write: r.Write, Set: r.Set, KeyOnly: r.KeyOnly}
 	for _, c := range r.Changes {
 		s.AfterWrite, _ = resource.Or(s.AfterWrite, c.After).(map[string]any)
@@ -46,12 +46,12 @@ func scopeOf(r extend.Rights) Scope {
 // ScopeOf returns the caller's scope in the running action. It has no limits
 // under Execute and on an API with no ACL. Ahead of the permission check, and
 // outside an action's request, it holds nothing.
-func ScopeOf(req *framework.Request) Scope { return scopeOf(extend.GrantsOf(req).Running()) }
+func ScopeOf(req *framework.Request) Scope { return scopeOf(engine.GrantsOf(req).Running()) }
 
 // Can reports whether the caller may run any action of the API, such as
 // "posts:update", and with what scope. Ask it from the step checkRole inwards.
 // Under Execute and on an API with no ACL, all is granted.
 func Can(req *framework.Request, action string) (Scope, bool) {
-	rights, ok := extend.GrantsOf(req).Can(action, true)
+	rights, ok := engine.GrantsOf(req).Can(action, true)
 	return scopeOf(rights), ok
 }

@@ -1,12 +1,12 @@
 package acl
 
 import (
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
 // session is what the steps have found out about a request so far. It
-// implements [extend.Grants].
+// implements [engine.Grants].
 type session struct {
 	user     *User
 	rejected error // why its credential was refused
@@ -16,7 +16,7 @@ type session struct {
 }
 
 func existingSession(req *framework.Request) *session {
-	grants, _ := extend.GrantsKey.Get(req)
+	grants, _ := engine.GrantsKey.Get(req)
 	s, _ := grants.(*session)
 	return s
 }
@@ -25,17 +25,17 @@ func sessionOf(req *framework.Request) *session {
 	s := existingSession(req)
 	if s == nil {
 		s = &session{}
-		extend.GrantsKey.Set(req, s)
+		engine.GrantsKey.Set(req, s)
 	}
 	return s
 }
 
-func (s *session) Running() extend.Rights {
+func (s *session) Running() engine.Rights {
 	rights, _ := s.admitted.rights(s.user)
 	return rights
 }
 
-func (s *session) Can(action string, byKey bool) (extend.Rights, bool) {
+func (s *session) Can(action string, byKey bool) (engine.Rights, bool) {
 	r := s.ruleIn(action)
 	if r != nil && !byKey {
 		r = r.unkeyed
@@ -43,9 +43,9 @@ func (s *session) Can(action string, byKey bool) (extend.Rights, bool) {
 	return r.rights(s.user)
 }
 
-func (s *session) Value(v extend.Variable) (any, bool) { return s.user.value(Variable(v)) }
+func (s *session) Value(v engine.Variable) (any, bool) { return s.user.value(Variable(v)) }
 
-func (s *session) As(action string) extend.Grants {
+func (s *session) As(action string) engine.Grants {
 	other := *s
 	if other.admitted = nil; action != "" {
 		other.admitted = s.ruleIn(action)

@@ -14,7 +14,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/database"
 )
 
@@ -35,7 +35,7 @@ type collection struct {
 }
 
 // Extend defines the resources.
-func (r *registry) Extend(b *extend.Build[resource.Definition]) {
+func (r *registry) Extend(b *engine.Build[resource.Definition]) {
 	var models []*model.Model
 	catalogs := catalogs{}
 	var all []*collection

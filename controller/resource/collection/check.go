@@ -8,7 +8,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/errs"
 )
@@ -20,7 +20,7 @@ import (
 //
 // Call it after Build, once the tables are migrated. The app's Start warns of the same.
 func Check(ctx context.Context, api *resource.API) error {
-	r := extend.Of(api).Extension(registryKey{}, func() extend.Extension[resource.Definition] { return &registry{} }).(*registry)
+	r := engine.Of(api).Extension(registryKey{}, func() engine.Extension[resource.Definition] { return &registry{} }).(*registry)
 	built := r.built.Load()
 	if built == nil && len(r.declared) > 0 {
 		return errors.New("collection.Check: the API is not built; call the app's Build first")

@@ -8,7 +8,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 )
@@ -30,8 +30,8 @@ func Define[Model any](api *resource.API, db *gorm.DB, name string, opts ...Opti
 			opt(&d)
 		}
 	}
-	host := extend.Of(api)
-	r := host.Extension(registryKey{}, func() extend.Extension[resource.Definition] { return &registry{} }).(*registry)
+	host := engine.Of(api)
+	r := host.Extension(registryKey{}, func() engine.Extension[resource.Definition] { return &registry{} }).(*registry)
 	host.Change("collection.Define", name, func() { r.declared = append(r.declared, d) })
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/apidoc"
 )
@@ -70,7 +70,7 @@ func (all *served) doc(c *collection, r *model.Relation, verb string) framework.
 }
 
 // noteGranted keeps the fields that a grant sets, which its callers need not send.
-func (all *served) noteGranted(c *collection, l extend.Limits) {
+func (all *served) noteGranted(c *collection, l engine.Limits) {
 	all.granted[c.model] = slices.AppendSeq(all.granted[c.model], maps.Keys(l.Set))
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/suggest"
 )
@@ -53,7 +53,7 @@ func (c *collection) nestable(name string) (*model.Relation, error) {
 }
 
 // addParts gives s the actions and forms that are made of those which it has.
-func (all *served) addParts(s *extend.Stock[resource.Definition], c *collection, r *model.Relation) {
+func (all *served) addParts(s *engine.Stock[resource.Definition], c *collection, r *model.Relation) {
 	name, actions := s.Definition.Name, s.Definition.Actions
 	res := compose.Resource{Collection: all.composed[c.model], Name: name, Under: r}
 	s.Split = map[string]framework.Handler{"create": res.Split("create"), "update": res.Split("update")}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/dberr"
@@ -26,7 +26,7 @@ import (
 // It limits rows, and not what you select of them. No condition that you add
 // widens it, not even by Or. The result can be used more than once.
 func Query[Model any](req *framework.Request) (*gorm.DB, error) {
-	running := extend.CallerOf(req)
+	running := engine.CallerOf(req)
 	if running == nil {
 		return nil, errors.New("collection.Query: the request is for no action of a resource API; call it from one, or use collection.Where")
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 )
 
 // served is the collections of one build of an API, taken together.
@@ -21,15 +21,15 @@ type served struct {
 	scopes      access.Scopes
 	near        map[*model.Model][]*model.Model // as in action.Resource
 	composed    map[*model.Model]*compose.Collection
-	outlines    map[*model.Model]*extend.Outline
+	outlines    map[*model.Model]*engine.Outline
 	granted     map[*model.Model][]string // the fields that some grant sets
 }
 
 // serve defines the resources of collections whose models are linked.
-func serve(b *extend.Build[resource.Definition], collections []*collection) {
+func serve(b *engine.Build[resource.Definition], collections []*collection) {
 	all := &served{
 		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{},
-		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*extend.Outline{},
+		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*engine.Outline{},
 		composed: map[*model.Model]*compose.Collection{}, granted: map[*model.Model][]string{},
 	}
 	for _, c := range collections {
@@ -37,7 +37,7 @@ func serve(b *extend.Build[resource.Definition], collections []*collection) {
 			b.Report(c.where(), errors.New("the function of WithScope is nil; pass one that returns a filter"))
 		}
 		all.byModel[c.model], all.scopes[c.model] = c, c.scopes
-		all.outlines[c.model] = &extend.Outline{Name: c.name, Key: c.model.Key.Members(), Scoped: c.scopes != nil}
+		all.outlines[c.model] = &engine.Outline{Name: c.name, Key: c.model.Key.Members(), Scoped: c.scopes != nil}
 	}
 	for _, c := range collections {
 		all.relate(c.model)
@@ -64,7 +64,7 @@ func (all *served) relate(m *model.Model) {
 		outline.Fields = append(outline.Fields, f.Name)
 	}
 	for _, r := range m.Relations {
-		outline.Associations = append(outline.Associations, extend.Association{Name: r.Name, Target: all.outlines[r.Target], ToMany: r.ToMany()})
+		outline.Associations = append(outline.Associations, engine.Association{Name: r.Name, Target: all.outlines[r.Target], ToMany: r.ToMany()})
 		if all.scopes[r.Target] != nil {
 			all.near[m] = append(all.near[m], r.Target)
 		}

@@ -11,13 +11,13 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/suggest"
 )
 
 // stock returns the resource of a collection itself.
-func (all *served) stock(c *collection) extend.Stock[resource.Definition] {
+func (all *served) stock(c *collection) engine.Stock[resource.Definition] {
 	s := all.blank(c, c.name)
 	all.add(&s, c, nil, "list", true)
 	if len(c.model.Key) > 0 {
@@ -32,7 +32,7 @@ func (all *served) stock(c *collection) extend.Stock[resource.Definition] {
 
 // association returns the resource of a relation. Its writes are refused where a
 // collection that they change, or need the grant to update, is read-only.
-func (all *served) association(r *model.Relation) extend.Stock[resource.Definition] {
+func (all *served) association(r *model.Relation) engine.Stock[resource.Definition] {
 	source, target := all.byModel[r.Source], all.byModel[r.Target]
 	s := all.blank(target, r.Source.Name+"."+r.Name)
 	s.Definition.Type, s.Target = typeOf(r), target.name
@@ -81,17 +81,17 @@ func (all *served) association(r *model.Relation) extend.Stock[resource.Definiti
 }
 
 // blank returns a resource for the records of c, with no actions yet.
-func (all *served) blank(c *collection, name string) extend.Stock[resource.Definition] {
-	return extend.Stock[resource.Definition]{
+func (all *served) blank(c *collection, name string) engine.Stock[resource.Definition] {
+	return engine.Stock[resource.Definition]{
 		Definition: resource.Definition{Name: name, Actions: map[string]resource.Action{}},
 		Attach:     func(req *framework.Request) { dbKey.Set(req, c.db) },
-		Check:      func(l extend.Limits) error { all.noteGranted(c, l); return c.checkLimits(l) },
+		Check:      func(l engine.Limits) error { all.noteGranted(c, l); return c.checkLimits(l) },
 		Outline:    all.outlines[c.model],
 	}
 }
 
 // add gives s a stock action, or else refuses it.
-func (all *served) add(s *extend.Stock[resource.Definition], c *collection, r *model.Relation, name string, allowed bool) {
+func (all *served) add(s *engine.Stock[resource.Definition], c *collection, r *model.Relation, name string, allowed bool) {
 	if !allowed {
 		s.Refused = append(s.Refused, name)
 		return
@@ -113,8 +113,8 @@ func typeOf(r *model.Relation) resource.Type {
 }
 
 // checkLimits reports what a grant names that the model lacks.
-func (c *collection) checkLimits(l extend.Limits) error {
-	isVariable := func(v any) bool { _, ok := v.(extend.Variable); return ok }
+func (c *collection) checkLimits(l engine.Limits) error {
+	isVariable := func(v any) bool { _, ok := v.(engine.Variable); return ok }
 	mistakes := []error{filter.CheckScope(l.Filter, c.model, isVariable)}
 	if err := filter.CheckScope(l.AfterWrite, c.model, isVariable); err != nil {
 		mistakes = append(mistakes, fmt.Errorf("AfterWrite: %w", err))

@@ -12,7 +12,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 )
@@ -26,7 +26,7 @@ type Scopes map[*model.Model][]Scope
 // Caller is whoever made a request. It is not safe for concurrent use.
 type Caller struct {
 	req    *framework.Request
-	grants extend.Grants
+	grants engine.Grants
 	scopes Scopes
 
 	views  []viewed // too few for a map
@@ -51,7 +51,7 @@ type scoped struct {
 
 // Of returns the caller of a request.
 func Of(req *framework.Request, scopes Scopes) *Caller {
-	return &Caller{req: req, grants: extend.GrantsOf(req), scopes: scopes}
+	return &Caller{req: req, grants: engine.GrantsOf(req), scopes: scopes}
 }
 
 // Err returns the failure of a scope that a view has needed. Such a view holds no rows.
@@ -117,7 +117,7 @@ func (c *Caller) single(m *model.Model, byKey bool) *View {
 
 // Server returns the view of what defaults and middleware ask for, which only the scopes limit.
 func (c *Caller) Server(m *model.Model) *View {
-	v := c.view(m, extend.Rights{})
+	v := c.view(m, engine.Rights{})
 	v.server = true
 	return v
 }
@@ -133,7 +133,7 @@ func (c *Caller) Referable(m *model.Model, server bool) cond.Cond {
 	return c.scope(m)
 }
 
-func (c *Caller) view(m *model.Model, r extend.Rights) *View {
+func (c *Caller) view(m *model.Model, r engine.Rights) *View {
 	v := &View{caller: c, model: m, rows: cond.False, changes: r.Changes}
 	v.Scope = acl.Scope{None: r.None, Filter: r.Filter, Read: r.Read, Write: r.Write, Set: r.Set}
 	if !r.None {
@@ -189,7 +189,7 @@ func (c *Caller) ask(m *model.Model, f Scope) (rows cond.Cond, err error) {
 	if err != nil || len(given) == 0 {
 		return nil, err
 	}
-	filled, ok := tree.Substitute(given, func(v acl.Variable) (any, bool) { return c.grants.Value(extend.Variable(v)) })
+	filled, ok := tree.Substitute(given, func(v acl.Variable) (any, bool) { return c.grants.Value(engine.Variable(v)) })
 	switch {
 	case !ok:
 		return cond.False, nil

@@ -10,7 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 )
 
 // View is a collection as a caller's grants show it. It never changes.
@@ -20,7 +20,7 @@ type View struct {
 	caller  *Caller
 	model   *model.Model
 	rows    cond.Cond
-	changes []extend.Change
+	changes []engine.Change
 	server  bool // so are the views that it leads to
 	blind   bool // the caller has no grant to read
 	// parts are the two views that this one unites, if they differ in their fields.

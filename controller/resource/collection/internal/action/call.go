@@ -16,7 +16,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 )
@@ -36,17 +36,17 @@ type Resource struct {
 type call struct {
 	*Resource
 	req        *framework.Request
-	running    extend.Caller
+	running    engine.Caller
 	params     *resource.Params
-	conditions extend.Filter
-	sent       extend.Sent
-	escaped    extend.Escaped
+	conditions engine.Filter
+	sent       engine.Sent
+	escaped    engine.Escaped
 	caller     *access.Caller
 	db         *gorm.DB // set while work runs
 }
 
 func (r *Resource) newCall(req *framework.Request, caller *access.Caller) *call {
-	running := extend.CallerOf(req)
+	running := engine.CallerOf(req)
 	c := &call{Resource: r, req: req, running: running, conditions: running.Filter(req), caller: caller}
 	c.params, c.sent, c.escaped = resource.ParamsOf(req), running.Call().Sent, running.Call().Escaped
 	return c

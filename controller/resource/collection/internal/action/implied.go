@@ -13,7 +13,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
 	"github.com/gibson/gibson/internal/jsoncodec"
@@ -29,7 +29,7 @@ type answered struct{ resp *framework.Response }
 func (answered) Error() string { return "a middleware answered in place of the action" }
 
 // imply runs do as a call of its own on r, in the transaction of this one.
-func (c *call) imply(r *Resource, part extend.Part, do func(*call) (framework.Response, error)) (framework.Response, error) {
+func (c *call) imply(r *Resource, part engine.Part, do func(*call) (framework.Response, error)) (framework.Response, error) {
 	var failed error
 	done := false
 	resp := c.running.Imply(c.db.Statement.Context, c.req, part, func(req *framework.Request) framework.Response {
@@ -59,7 +59,7 @@ func (c *call) asCreate(create func(*call, *access.View) (framework.Response, er
 	case !implied.Guarded:
 		return create(c, grant)
 	}
-	part := extend.Part{Action: name, AssociatedKey: c.params.AssociatedKey, Values: c.params.Values, ValueKeys: c.sent.ValueKeys}
+	part := engine.Part{Action: name, AssociatedKey: c.params.AssociatedKey, Values: c.params.Values, ValueKeys: c.sent.ValueKeys}
 	return c.imply(c.Resource, part, func(inner *call) (framework.Response, error) { return create(inner, grant) })
 }
 
@@ -84,7 +84,7 @@ func (c *call) updating(m *model.Model, rows []reflect.Value, foreign model.Key,
 		return write()
 	}
 	values := linkValues(foreign, value)
-	part := extend.Part{Action: name, Values: values}
+	part := engine.Part{Action: name, Values: values}
 	for _, row := range rows {
 		part.Keys = append(part.Keys, fmt.Sprint(m.Key.Of(row)))
 	}

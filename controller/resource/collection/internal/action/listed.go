@@ -7,7 +7,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -25,7 +25,7 @@ func (r *Resource) Listed(req *framework.Request) (where cond.Cond, err error) {
 			return nil, c.noAssociation()
 		}
 		if fullName(c.params) != name { // or its params have that filter already
-			c.conditions.Server = append(slices.Clip(c.conditions.Server), extend.Condition{Filter: c.running.DefaultFilter(name)})
+			c.conditions.Server = append(slices.Clip(c.conditions.Server), engine.Condition{Filter: c.running.DefaultFilter(name)})
 		}
 		parent, refusal := c.parent()
 		filtered, _, err := c.filter(view)

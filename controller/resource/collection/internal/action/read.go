@@ -13,7 +13,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -73,7 +73,7 @@ func (c *call) list() (work, error) {
 		return nil, err
 	}
 	page, size := 1, MaxUnpaged
-	if paging != extend.Unpaged {
+	if paging != engine.Unpaged {
 		if page, size, err = c.page(); err != nil {
 			return nil, err
 		}
@@ -81,7 +81,7 @@ func (c *call) list() (work, error) {
 	r, err := c.reading()
 	return func() (none framework.Response, err error) {
 		limit := size
-		if paging != extend.Counted {
+		if paging != engine.Counted {
 			limit++ // one more tells whether any follow
 		}
 		rows, where, err := c.fetch(r, limit, min(page-1, math.MaxInt/size-1)*size)
@@ -89,11 +89,11 @@ func (c *call) list() (work, error) {
 			return none, err
 		}
 		meta := resource.Meta{Page: page, PageSize: size, HasNext: len(rows) > size}
-		if meta.HasNext && paging == extend.Unpaged {
+		if meta.HasNext && paging == engine.Unpaged {
 			return none, refuse.Field(http.StatusBadRequest, "paginate", "paginate=false gives at most %d records; narrow the filter, or ask for pages", MaxUnpaged)
 		}
 		records, err := r.shape.Records(c.db, rows[:min(size, len(rows))])
-		if err == nil && paging == extend.Counted {
+		if err == nil && paging == engine.Counted {
 			var count int64
 			count, err = store.Count(c.db, c.Model, where)
 			meta = resource.NewMeta(count, page, size)
@@ -104,16 +104,16 @@ func (c *call) list() (work, error) {
 }
 
 // paging reads the parameters paginate and count.
-func (c *call) paging() (extend.Paging, error) {
+func (c *call) paging() (engine.Paging, error) {
 	paginate, err := c.flag("paginate")
 	count, countErr := c.flag("count")
 	switch err = cmp.Or(err, countErr); {
 	case !paginate:
-		return extend.Unpaged, err
+		return engine.Unpaged, err
 	case !count:
-		return extend.Uncounted, err
+		return engine.Uncounted, err
 	}
-	return extend.Counted, err
+	return engine.Counted, err
 }
 
 // flag reads a parameter that is true unless it is given.

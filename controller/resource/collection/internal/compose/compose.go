@@ -16,7 +16,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -62,15 +62,15 @@ type Resource struct {
 type run struct {
 	Resource
 	req     *framework.Request
-	parts   extend.Composer
-	asked   extend.Asked
+	parts   engine.Composer
+	asked   engine.Asked
 	caller  *access.Caller
 	reader  reader
 	failure *framework.Response // of the first part that failed
 }
 
 func (res Resource) start(req *framework.Request) *run {
-	parts := extend.CallerOf(req)
+	parts := engine.CallerOf(req)
 	// The scopes are left to the parts, as they may need what middleware further in provides.
 	r := &run{Resource: res, req: req, parts: parts, asked: parts.Asked(), caller: access.Of(req, nil)}
 	r.reader.hidden = func(m *model.Model, name string) bool { return !r.caller.Knows(m, name) }
@@ -183,8 +183,8 @@ func (r *run) readList(verb string, items []any) (records []*record, keys [][]st
 }
 
 // own returns a part on the request's own resource.
-func (r *run) own(verb string) extend.Single {
-	return extend.Single{Action: r.Name + ":" + verb, Own: true, Without: []string{pick.Whitelist, pick.Blacklist, editedParam, keysParam}}
+func (r *run) own(verb string) engine.Single {
+	return engine.Single{Action: r.Name + ":" + verb, Own: true, Without: []string{pick.Whitelist, pick.Blacklist, editedParam, keysParam}}
 }
 
 // recordsPerTimeout is how many records get the time of one action.

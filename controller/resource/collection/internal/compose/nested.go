@@ -18,7 +18,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -37,7 +37,7 @@ func (r *run) nests(c *Collection, path string) bool {
 
 // write runs s, a create or an update, with a record and all that is nested in it.
 // stored, unless it is nil, is given the record as it was written.
-func (r *run) write(ctx context.Context, s extend.Single, rec *record, stored *map[string]any) (framework.Response, error) {
+func (r *run) write(ctx context.Context, s engine.Single, rec *record, stored *map[string]any) (framework.Response, error) {
 	_, verb, _ := strings.Cut(s.Action, ":")
 	values, later, locate, err := r.owners(ctx, rec, verb)
 	if err != nil {
@@ -150,10 +150,10 @@ func (r *run) owner(ctx context.Context, l link) ([]any, error) {
 		return nil, err
 	case isNew:
 		var stored map[string]any
-		_, err = r.write(ctx, extend.Single{Action: m.Name + ":create"}, item, &stored)
+		_, err = r.write(ctx, engine.Single{Action: m.Name + ":create"}, item, &stored)
 		return keyIn(m, stored), err
 	case l.edit(item) != nil:
-		_, err = r.write(ctx, extend.Single{Action: m.Name + ":update", Key: spell(key)}, l.edit(item), nil)
+		_, err = r.write(ctx, engine.Single{Action: m.Name + ":update", Key: spell(key)}, l.edit(item), nil)
 	}
 	return key, err
 }
@@ -176,8 +176,8 @@ func named(m *model.Model, key []any) map[string]any {
 
 // relate makes an association of the parent hold just the link's items.
 func (r *run) relate(ctx context.Context, l link, parent map[string]any, fresh bool) error {
-	under := func(verb string) extend.Single {
-		return extend.Single{Action: l.Source.Name + "." + l.Name + ":" + verb, AssociatedKey: spell(keyIn(l.Source, parent))}
+	under := func(verb string) engine.Single {
+		return engine.Single{Action: l.Source.Name + "." + l.Name + ":" + verb, AssociatedKey: spell(keyIn(l.Source, parent))}
 	}
 	var kept, added []*record
 	keys := map[*record][]any{}

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -19,12 +19,12 @@ type locator func(field string) string
 func at(place string) locator { return func(field string) string { return join(place, field) } }
 
 // single runs one part, which has to succeed.
-func (r *run) single(ctx context.Context, s extend.Single, part action.Part, locate locator) (framework.Response, error) {
+func (r *run) single(ctx context.Context, s engine.Single, part action.Part, locate locator) (framework.Response, error) {
 	resp := r.try(ctx, s, part)
 	return resp, r.check(resp, locate)
 }
 
-func (r *run) try(ctx context.Context, s extend.Single, part action.Part) framework.Response {
+func (r *run) try(ctx context.Context, s engine.Single, part action.Part) framework.Response {
 	return r.parts.Run(ctx, r.req, s, func(req *framework.Request) { action.PartKey.Set(req, &part) })
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 )
 
 // MaxDepth is how many associations one name may lead through.
@@ -30,7 +30,7 @@ type Shape struct {
 
 // Parse reads what p asks of the records in view. A name that is out of view is
 // refused if the client sent it, and passed over if it is the server's own.
-func Parse(v *access.View, p *resource.Params, sent extend.Sent) (*Shape, error) {
+func Parse(v *access.View, p *resource.Params, sent engine.Sent) (*Shape, error) {
 	s := &Shape{view: v, chosen: p.Fields != nil}
 	for _, name := range sent.Fields { // a merge may have dropped it
 		if _, err := resolve(v, "fields", name); err != nil {

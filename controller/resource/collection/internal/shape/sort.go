@@ -10,7 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
-	"github.com/gibson/gibson/controller/resource/internal/extend"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 )
 
 // MaxSort is how many fields a list may be sorted by.
@@ -74,7 +74,7 @@ func Listed(v *access.View, p resource.Params, param, name string) (Column, erro
 	if p.Appends = nil; len(through) > 0 {
 		p.Appends = []string{strings.Join(through, ".")}
 	}
-	s, err := Parse(v, &p, extend.Sent{})
+	s, err := Parse(v, &p, engine.Sent{})
 	for i := 0; err == nil && i < len(through); i++ {
 		at := s.indexOf(s.view.Model().Relation(through[i]))
 		if at < 0 {

@@ -1,7 +1,7 @@
-// Package extend is how the packages acl and collection reach into an API
+// Package engine is how the packages acl and collection reach into an API
 // without the API exporting the means. D is always resource.Definition, which
 // cannot be named here because resource imports this package.
-package extend
+package engine
 
 import (
 	"fmt"
