@@ -48,7 +48,7 @@ func Collections(db *gorm.DB) (http.Handler, error) {
 	collection.Define[Book](api, db, "books")
 	collection.Define[Author](api, db, "authors")
 	acl.New(api).Allow("*", acl.Public)
-	app := framework.New(framework.WithStrict())
+	app := framework.New()
 	api.Mount(app)
 	return app.Build()
 }

@@ -47,7 +47,6 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 		return nil, err
 	}
 	app := framework.New(
-		framework.WithStrict(),
 		framework.WithLogger(config.Logger),
 		framework.WithTrustedProxies(config.TrustedProxies...),
 		framework.WithShutdownDelay(config.ShutdownDelay),

@@ -20,7 +20,7 @@ type Auth struct {
 
 	_ resource.Do `name:"signUp"  handler:"SignUp"   methods:"POST" summary:"Become a member" errors:"409"`
 	_ resource.Do `name:"signIn"  handler:"SignIn"   methods:"POST" summary:"Get a token"     errors:"401" middleware:"sign-in-limit"`
-	_ resource.Do `name:"check"   handler:"Identify"                summary:"Show who the token stands for"`
+	_ resource.Do `name:"check"   handler:"Check"                   summary:"Show who the token stands for"`
 	_ resource.Do `name:"signOut" handler:"SignOut"  methods:"POST" summary:"End the token"   errors:"400"`
 
 	db        *database.DB
@@ -97,8 +97,8 @@ type Caller struct {
 	User *acl.User `provided:"user"`
 }
 
-// Identify tells the caller who it is, whichever authenticator found it.
-func (*Auth) Identify(req *framework.Request, in *Caller) (*Account, error) {
+// Check tells the caller who it is, whichever authenticator found it.
+func (*Auth) Check(req *framework.Request, in *Caller) (*Account, error) {
 	id, _ := in.User.Attrs["memberId"].(int64)
 	name, _ := in.User.Attrs["username"].(string)
 	return &Account{id, cmp.Or(name, in.User.ID), acl.RoleOf(req)}, nil

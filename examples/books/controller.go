@@ -16,7 +16,7 @@ type Books struct {
 
 	_ controller.Get    `route:"/"    handler:"List"    summary:"List or search the books" skip:"admin-only"`
 	_ controller.Get    `route:"/:id" handler:"Show"    summary:"Show a book"    errors:"404" skip:"admin-only"`
-	_ controller.Post   `route:"/"    handler:"Add"     summary:"Add a book"     status:"201"`
+	_ controller.Post   `route:"/"    handler:"Create"  summary:"Add a book"     status:"201"`
 	_ controller.Put    `route:"/:id" handler:"Replace" summary:"Replace a book" errors:"404"`
 	_ controller.Patch  `route:"/:id" handler:"Change"  summary:"Change a book"  errors:"404"`
 	_ controller.Delete `route:"/:id" handler:"Remove"  summary:"Remove a book"  errors:"404"`
@@ -63,8 +63,8 @@ type Draft struct {
 	ISBN   string `json:"isbn"   validate:"max=300,no_nul" doc:"Free text, as real ones have lost their leading zeros"`
 }
 
-// Add adds a book, and says where it is.
-func (b *Books) Add(req *framework.Request, in *Draft) (framework.Reply[*Entry], error) {
+// Create adds a book, and says where it is.
+func (b *Books) Create(req *framework.Request, in *Draft) (framework.Reply[*Entry], error) {
 	entry, err := b.Store.create(req.Context(), in)
 	return framework.Reply[*Entry]{Body: entry, Header: http.Header{"Location": {fmt.Sprint("/books/", entry.ID)}}}, err
 }

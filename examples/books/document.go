@@ -8,10 +8,4 @@ var document = openapi.Options{
 	Description: "Anyone may read the books. To write, paste a token into **Authorize**:\n\n" +
 		"- For a member's, send `POST /api/auth:signUp`, then `POST /api/auth:signIn`, and copy `data.token`.\n" +
 		"- The admin's is `BOOKS_ADMIN_TOKEN`, or else the one that the demo printed as it started.",
-
-	// An operation is named after its handler, but generated clients call this one by its released name.
-	Edit: func(document map[string]any) {
-		books := document["paths"].(map[string]any)["/books"].(map[string]any)
-		books["post"].(map[string]any)["operationId"] = "booksCreate"
-	},
 }

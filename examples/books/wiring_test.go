@@ -1,7 +1,6 @@
 package books
 
 import (
-	"net/http/httptest"
 	"path/filepath"
 	"testing"
 	"time"
@@ -51,19 +50,4 @@ func TestTheUserOfAnotherAuthenticatorIsNotCalledTheAdmin(t *testing.T) {
 
 	assert.JSONEq(t, `{"data":{"username":"importer","role":"service"}}`, c.Do("GET", "/api/auth:check", nil, key).Body)
 	assert.Contains(t, c.Do("POST", "/api/auth:signOut", nil, key).Body, "only a token from auth:signIn")
-}
-
-func TestDeprecatedHandlersStillWork(t *testing.T) {
-	db, err := database.Open(t.Context(), filepath.Join(t.TempDir(), "books.db"), false)
-	require.NoError(t, err)
-	defer db.Close()
-	req := apptest.Request(t, httptest.NewRequest("POST", "/", nil))
-	entry, err := (&Books{Store: &store{Database: db}}).Create(req, &Draft{Title: "Emma", Author: "Jane Austen"})
-	require.NoError(t, err)
-	assert.Equal(t, &Entry{ID: 1, Title: "Emma", Author: "Jane Austen"}, entry)
-
-	acl.SetUser(req, &acl.User{ID: admin, Roles: []string{admin}})
-	account, err := new(Auth).Check(req)
-	require.NoError(t, err)
-	assert.Equal(t, admin, account.Username)
 }

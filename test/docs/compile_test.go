@@ -7,7 +7,6 @@ import (
 	"go/parser"
 	"go/token"
 	"os"
-	"os/exec"
 	"path"
 	"path/filepath"
 	"strings"
@@ -81,14 +80,7 @@ func (o overlay) flag(t *testing.T) string {
 	return "-overlay=" + file
 }
 
-func goCommand(t *testing.T, args ...string) string {
-	var complaints strings.Builder
-	cmd := exec.Command("go", args...)
-	cmd.Dir, cmd.Stderr = testenv.Root(), &complaints
-	out, err := cmd.Output()
-	require.NoError(t, err, complaints.String())
-	return string(out)
-}
+func goCommand(t *testing.T, args ...string) string { return run(t, "go", args...) }
 
 func parse(source string) (*ast.File, error) {
 	return parser.ParseFile(token.NewFileSet(), "", source, 0)

@@ -3,7 +3,9 @@
 package docs_test
 
 import (
+	"flag"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -15,7 +17,13 @@ import (
 	"github.com/gibson/gibson/internal/test/testenv"
 )
 
+var release = flag.String("release", "", "check the pages of this commit against the code as it is now")
+
+// pages returns the text of each page by its path.
 func pages(t *testing.T) map[string]string {
+	if *release != "" {
+		return pagesOf(t, *release)
+	}
 	names, err := filepath.Glob(testenv.Root("docs", "*.md"))
 	require.NoError(t, err)
 	texts := map[string]string{}
@@ -25,6 +33,27 @@ func pages(t *testing.T) map[string]string {
 		texts[name] = string(text)
 	}
 	return texts
+}
+
+func pagesOf(t *testing.T, commit string) map[string]string {
+	texts := map[string]string{}
+	for _, name := range strings.Fields(run(t, "git", "ls-tree", "--name-only", commit, "README.md", "docs/")) {
+		if filepath.Ext(name) == ".md" {
+			texts[testenv.Root(name)] = run(t, "git", "show", commit+":"+name)
+		}
+	}
+	require.NotEmpty(t, texts)
+	return texts
+}
+
+// run returns what a program prints in the root of the repository.
+func run(t *testing.T, program string, args ...string) string {
+	var complaints strings.Builder
+	cmd := exec.Command(program, args...)
+	cmd.Dir, cmd.Stderr = testenv.Root(), &complaints
+	out, err := cmd.Output()
+	require.NoError(t, err, complaints.String())
+	return string(out)
 }
 
 var (

@@ -39,10 +39,7 @@ func TestProgramsAnswerAsShown(t *testing.T) {
 		t.Run(pageName(name), func(t *testing.T) {
 			port, dir := freePort(t), t.TempDir()
 			text := strings.ReplaceAll(text, ":8080", ":"+port)
-			code := program(text)
-			assert.True(t, slices.ContainsFunc(code, func(b block) bool { return strings.Contains(b.code, "framework.WithStrict()") }),
-				"a program in the docs is strict")
-			build(t, dir, name, code, imports)
+			build(t, dir, name, program(text), imports)
 			createDatabases(t, dir, text)
 
 			steps := session(text)
