@@ -2,6 +2,7 @@
 //
 //	go run .                               every framework on five kinds of request, in process
 //	go run . -apps gibson -rows post,list  a subset; Gin is always there
+//	go run . wide                          every feature, beside the same work by hand on Gin and GORM
 //	go run . load                          requests a second and p99 over loopback, with wrk
 //	go run . build                         Build with 1,000 and 10,000 routes
 //	go run . resource                      a resource action beside a controller route
@@ -40,7 +41,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	commands := map[string]command{
 		"compare": compareCommand, "load": loadCommand, "serve": serveCommand,
 		"build": buildCommand, "resource": resourceCommand, "profile": profileCommand,
-		"collections": collectionsCommand, "lists": listsCommand,
+		"collections": collectionsCommand, "lists": listsCommand, "wide": wideCommand,
 	}
 	name := "compare"
 	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {

@@ -70,12 +70,28 @@ func (p Plan) calibrate(s Subject) int {
 }
 
 func (p Plan) timed(s Subject, n int) time.Duration {
-	began, start := time.Now(), clock()
-	s(n)
+	untimed = span{}
+	took := spanOf(func() { s(n) })
 	if p.Wall {
-		return time.Since(began)
+		return took.wall - untimed.wall
 	}
-	return clock() - start
+	return took.own - untimed.own
+}
+
+type span struct{ wall, own time.Duration }
+
+func spanOf(f func()) span {
+	began, start := time.Now(), clock()
+	f()
+	return span{time.Since(began), clock() - start}
+}
+
+var untimed span
+
+// Untimed runs a part of a subject's work that does not count, such as putting back the rows that it deleted.
+func Untimed(f func()) {
+	took := spanOf(f)
+	untimed = span{untimed.wall + took.wall, untimed.own + took.own}
 }
 
 func allocs(s Subject, n int) float64 {

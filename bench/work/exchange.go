@@ -31,12 +31,12 @@ func NewExchange(h http.Handler, row Row) *Exchange {
 		ctx, e.cancel = context.WithCancel(ctx)
 	}
 	e.template = httptest.NewRequestWithContext(ctx, row.Method, row.Target, http.NoBody)
-	for name, value := range row.Header {
-		e.template.Header.Set(name, value)
-	}
 	if row.Body != "" {
 		e.template.Header.Set("Content-Type", "application/json")
 		e.template.Body, e.template.ContentLength = &e.body, int64(len(row.Body))
+	}
+	for name, value := range row.Header {
+		e.template.Header.Set(name, value)
 	}
 	return e
 }
@@ -51,6 +51,9 @@ func (e *Exchange) Run(n int) {
 			e.sent = e.row.OtherBody
 		}
 		e.body.Reset(e.sent)
+		if e.row.Before != nil {
+			e.row.Before(&e.request)
+		}
 		clear(e.answer.header)
 		e.answer.status, e.answer.body = 0, e.answer.body[:0]
 		e.handler.ServeHTTP(&e.answer, &e.request)
@@ -60,7 +63,7 @@ func (e *Exchange) Run(n int) {
 // Check compares the last answer with what the row expects.
 func (e *Exchange) Check() error {
 	if want := e.row.unmet(e.sent, &e.answer); want != "" {
-		return fmt.Errorf("%s: want %s, got %d %v %s", e.row.Name, want, e.answer.status, e.answer.header, e.answer.body)
+		return fmt.Errorf("%s: want %s, got %d %v %.500s", e.row.Name, want, e.answer.status, e.answer.header, e.answer.body)
 	}
 	return nil
 }

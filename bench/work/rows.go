@@ -13,6 +13,8 @@ type Row struct {
 	Cancellable          bool   // its context is, as a server's
 	Header               map[string]string
 	Variant              bool // of another row, so it does not count in the mean
+	// Before readies each request, or the state that it meets.
+	Before func(*http.Request)
 
 	Status     int
 	WantJSON   any               // the whole body
