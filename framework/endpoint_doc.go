@@ -9,12 +9,14 @@ import (
 
 // Doc describes an [Endpoint] to OpenAPI and the inspector. Every field is optional.
 type Doc struct {
-	Summary    string
-	Group      string // the controller or resource that it belongs to
-	Tag        string // the heading that OpenAPI lists it under, if that is not Group
-	Prefix     string // of the [Group] of routes that it is in
-	Hidden     bool   // leave it out of the OpenAPI document
-	Deprecated bool
+	Summary     string
+	Description string // in Markdown
+	ID          string // the operation's ID in OpenAPI, in place of the one that is made from its handler
+	Group       string // the controller or resource that it belongs to
+	Tag         string // the heading that OpenAPI lists it under, if that is not Group
+	Prefix      string // of the [Group] of routes that it is in
+	Hidden      bool   // leave it out of the OpenAPI document
+	Deprecated  bool
 
 	// Forms are the ways to reach a Delegated endpoint, if Method and Path are not all.
 	Forms []Form
@@ -30,6 +32,10 @@ type Doc struct {
 	Body reflect.Type
 	// Output is the body of a success, or nil when it is not known.
 	Output reflect.Type
+	// Produces are the media types of a success that is not JSON alone, such as text/csv.
+	Produces []string
+	// Empty says that a success has no body, whatever its status.
+	Empty bool
 	// Alternative is a second body that a success may have in place of Output.
 	Alternative reflect.Type
 	// Envelope is the key that a middleware wraps Output in, such as "data".

@@ -73,3 +73,11 @@ func catalogKey(tag string) (string, bool) {
 	_, ok := catalogs[base]
 	return base, ok || base == english
 }
+
+// Tag names the language as Content-Language does.
+func (l *Language) Tag() string {
+	if l == nil {
+		return english
+	}
+	return strings.Replace(strings.Replace(l.catalog.locale().Locale(), "_Hant", "", 1), "_", "-", 1)
+}
