@@ -1,0 +1,72 @@
+// Package credential has the rules that every guard keeps to, in the packages
+// middleware and acl alike, whatever credential it asks for.
+package credential
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/framework"
+)
+
+// Truster is a middleware that names the origins whose pages may write as the user.
+type Truster interface {
+	Trusts(origin string) bool
+}
+
+var writeKey = framework.NewKey[bool]("counts as a write")
+
+// MarkWrite says that req may change data, though its method is a safe one.
+func MarkWrite(req *framework.Request) { writeKey.Set(req, true) }
+
+// sameOrigin trusts no other origin, and is never changed.
+var sameOrigin http.CrossOriginProtection
+
+// IsForeignWrite reports whether req is a write that a page of another origin has made a browser send.
+func IsForeignWrite(req *framework.Request) bool {
+	if req.Header("Sec-Fetch-Site") == "" && req.Header("Origin") == "" {
+		return false // and saves the copy that HTTP may make
+	}
+	h := req.HTTP()
+	if marked, _ := writeKey.Get(req); marked {
+		h = &http.Request{Method: http.MethodPost, Host: h.Host, URL: h.URL, Header: h.Header}
+	}
+	return sameOrigin.Check(h) != nil
+}
+
+var errForeignWrite = framework.Errorf(http.StatusForbidden,
+	"this request comes from a page of another origin, which is not trusted to write with the browser's credentials")
+
+// CheckOrigin is for a request whose credential the browser has sent by itself. It refuses
+// a write from another origin, unless a [Truster] anywhere in the chain names that origin.
+func CheckOrigin(req *framework.Request) error {
+	if !IsForeignWrite(req) {
+		return nil
+	}
+	origin := req.Header("Origin")
+	for layer := range req.Layers() {
+		if t, ok := layer.Middleware.(Truster); ok && origin != "" && t.Trusts(origin) {
+			return nil
+		}
+	}
+	return errForeignWrite
+}
+
+// IsBrowserScheme reports whether a browser fills in an Authorization header of that scheme by itself.
+func IsBrowserScheme(scheme string) bool {
+	return slices.Contains([]string{"basic", "digest", "negotiate", "ntlm"}, strings.ToLower(scheme))
+}
+
+// MayBeFromBrowser is for a guard that does not say which credential it has read. It reports whether req
+// has one that a browser sends by itself, and no Authorization header that only a script could have set.
+func MayBeFromBrowser(req *framework.Request) bool {
+	if scheme, _, _ := strings.Cut(req.Header("Authorization"), " "); scheme != "" {
+		return IsBrowserScheme(scheme)
+	}
+	if req.Header("Cookie") != "" {
+		return true
+	}
+	tls := req.HTTP().TLS
+	return tls != nil && len(tls.PeerCertificates) > 0
+}
