@@ -85,7 +85,7 @@ func (r Response) Err() error {
 	if err := r.cause(); err != nil {
 		return err
 	}
-	if p, ok := r.Body().(*Problem); ok && p != nil {
+	if p, ok := r.held().(*Problem); ok && p != nil {
 		return p
 	}
 	return nil

@@ -85,10 +85,10 @@ func (r Response) problem() *Problem {
 	if r.status < http.StatusBadRequest {
 		return nil
 	}
-	if p, byValue := r.Body().(Problem); byValue {
+	if p, byValue := r.held().(Problem); byValue {
 		return new(p)
 	}
-	p, _ := r.Body().(*Problem)
+	p, _ := r.held().(*Problem)
 	return p
 }
 

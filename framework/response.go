@@ -112,6 +112,15 @@ func (r Response) Status() int { return int(r.status) }
 // Body returns the Go value that will be encoded: a [*Problem] for an error, a
 // string for Text, a []byte for Bytes and HTML, and nil for a file or stream.
 func (r Response) Body() any {
+	body := r.held()
+	if lazy, ok := body.(*lazyBody); ok {
+		return lazy.open()
+	}
+	return body
+}
+
+// held is Body, but leaves a lazy one as it is.
+func (r Response) held() any {
 	switch r.kind() {
 	case kindEncoded:
 		return r.body.(*encoded).value
@@ -142,7 +151,7 @@ func (r Response) WithStatus(status int) Response {
 		return changed
 	}
 	changed.attachments = r.attachments
-	if p, ok := r.Body().(*Problem); ok && p != nil && status >= http.StatusBadRequest {
+	if p, ok := r.held().(*Problem); ok && p != nil && status >= http.StatusBadRequest {
 		return changed.WithBody(p.withStatus(status))
 	}
 	return changed
@@ -163,7 +172,7 @@ func (r Response) WithBody(body any) Response {
 			kind = kindBytes
 		}
 	}
-	if p, ok := r.Body().(*Problem); ok && r.cause() == nil {
+	if p, ok := r.held().(*Problem); ok && r.cause() == nil {
 		r = r.with(attachedError, p)
 	}
 	if r.attachments != nil && was != kindNone {

@@ -42,7 +42,7 @@ func (r Response) WithEncoded(data []byte) Response {
 	if kind == kindSent {
 		kind = kindBytes
 	}
-	r.body = &encoded{kind: kind, value: r.Body(), data: data}
+	r.body = &encoded{kind: kind, value: r.held(), data: data}
 	r.flags = r.flags&^kindMask | kindEncoded
 	return r
 }
@@ -60,7 +60,7 @@ func (r Response) encode(buf []byte) ([]byte, error) {
 	case kindBytes:
 		return r.body.([]byte), nil
 	case kindEncoded:
-		return r.body.(*encoded).data, nil
+		return r.body.(*encoded).bytes(buf)
 	}
 	return nil, nil
 }

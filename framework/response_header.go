@@ -174,7 +174,7 @@ func (r Response) defaultType() []string {
 				return req.app().errorFormat.contentType
 			}
 		}
-		if _, ok := r.Body().(*Problem); ok {
+		if _, ok := r.held().(*Problem); ok {
 			return typeProblem
 		}
 		return typeJSON

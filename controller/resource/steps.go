@@ -68,6 +68,12 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 	if status := resp.Status(); status >= http.StatusMultipleChoices || status == http.StatusNoContent || !resp.IsJSON() {
 		return resp
 	}
+	if answer, ok := resp.LazyBody().(*engine.Answer); ok {
+		if answer.Page {
+			return resp
+		}
+		return retagged(resp, resp.WithLazyBody(answer.Wrapped(func(record any) any { return &envelope{record} })))
+	}
 	body := resp.Body()
 	v := reflect.ValueOf(body)
 	if page, ok := body.(pager); ok && (v.Kind() != reflect.Pointer || !v.IsNil()) {
@@ -84,12 +90,11 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 			body = []any{}
 		}
 	}
-	return enveloped(resp, body)
+	return retagged(resp, resp.WithBody(&envelope{body}))
 }
 
-// enveloped wraps a body, and makes a record's ETag stand for the answer as middleware has left it.
-func enveloped(resp framework.Response, body any) framework.Response {
-	wrapped := resp.WithBody(&envelope{body}) // which drops the tag of a body that was encoded
+// retagged gives a wrapped record an ETag that stands for the answer as middleware has left it.
+func retagged(resp, wrapped framework.Response) framework.Response {
 	version, ok := etag.Version(resp.Header("Etag"))
 	if !ok {
 		return wrapped
