@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
-	"reflect"
 	"time"
 
 	"gorm.io/gorm"
@@ -129,22 +128,22 @@ func (c *call) parent() (cond.Cond, error) {
 }
 
 // source reads the source row of an association URL. Writes lock it, and so take turns.
-func (c *call) source(where cond.Cond, lock bool) (reflect.Value, error) {
+func (c *call) source(where cond.Cond, lock bool) (model.Row, error) {
 	if c.Relation == nil {
-		return reflect.Value{}, nil
+		return model.Row{}, nil
 	}
 	rows, err := store.Find(c.db, c.Relation.Source, store.Query{Where: where, Limit: 1, Lock: lock})
 	if err != nil {
-		return reflect.Value{}, err
+		return model.Row{}, err
 	}
 	if len(rows) == 0 {
-		return reflect.Value{}, notFound(c.Relation.Source)
+		return model.Row{}, notFound(c.Relation.Source)
 	}
 	return rows[0], nil
 }
 
 // under selects the rows that belong to the source row, if there is one.
-func (c *call) under(source reflect.Value) cond.Cond {
+func (c *call) under(source model.Row) cond.Cond {
 	if c.Relation == nil {
 		return nil
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"gorm.io/gorm/schema"
@@ -46,10 +45,10 @@ func (c *call) create() (work, error) {
 		}
 		made, err := c.insert(b, source, errOutOfScope)
 		if err == nil && owner != nil {
-			err = c.relink(owner, source, []reflect.Value{made.After}, nil)
+			err = c.relink(owner, source, []model.Row{made.After}, nil)
 		}
 		if err == nil {
-			err = c.require(b.Grant.AfterCreate(), []reflect.Value{made.After}, errOutOfScope)
+			err = c.require(b.Grant.AfterCreate(), []model.Row{made.After}, errOutOfScope)
 		}
 		if err != nil {
 			return none, err
@@ -61,7 +60,7 @@ func (c *call) create() (work, error) {
 
 // createAbsent is update on a has-one that is not there, which takes the grant to create as well.
 // Whether somebody else's is there or not, it is the 404 of any row that the grant to update leaves out.
-func (c *call) createAbsent(update *access.View, source reflect.Value) (framework.Response, error) {
+func (c *call) createAbsent(update *access.View, source model.Row) (framework.Response, error) {
 	// A row that is there was kept from the update by its grant, or by a filter of the server's.
 	if n, err := store.Count(c.db, c.Model, c.under(source)); err != nil || n > 0 {
 		return framework.Response{}, cmp.Or(err, notFound(c.Model))
@@ -77,10 +76,10 @@ func (c *call) createAbsent(update *access.View, source reflect.Value) (framewor
 		}
 		made, err := c.insert(b, source, notFound(c.Model))
 		if err == nil {
-			err = c.require(update.AfterCreate(), []reflect.Value{made.After}, notFound(c.Model))
+			err = c.require(update.AfterCreate(), []model.Row{made.After}, notFound(c.Model))
 		}
 		if err == nil {
-			err = c.require(grant.AfterCreate(), []reflect.Value{made.After}, errOutOfScope)
+			err = c.require(grant.AfterCreate(), []model.Row{made.After}, errOutOfScope)
 		}
 		if err != nil {
 			return none, err
@@ -95,7 +94,7 @@ func (c *call) keyInTarget() bool {
 }
 
 // insert stores the row that b describes. refusal is the answer if it cannot be the caller's.
-func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (made store.Change, err error) {
+func (c *call) insert(b *body.Body, source model.Row, refusal error) (made store.Change, err error) {
 	if c.keyInTarget() {
 		if err := c.adoptNew(b, source, refusal); err != nil {
 			return made, err
@@ -108,7 +107,7 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (made s
 	row := fresh.Rows[0]
 	made = store.Change{After: row, Columns: fresh.Given}
 	change := b.WithSpare(made)
-	if err := b.Validate(c.req, reflect.Value{}, change.After); err != nil {
+	if err := b.Validate(c.req, model.Row{}, change.After); err != nil {
 		return made, err
 	}
 	left, err := c.checkReferences(b, []store.Change{change})
@@ -138,7 +137,7 @@ func (c *call) insert(b *body.Body, source reflect.Value, refusal error) (made s
 
 // adoptNew points a new row at the source. That is to write its foreign key,
 // which takes the right to, or a grant that pins the key down anyway.
-func (c *call) adoptNew(b *body.Body, source reflect.Value, refusal error) error {
+func (c *call) adoptNew(b *body.Body, source model.Row, refusal error) error {
 	free := slices.ContainsFunc(c.Relation.Own(), func(key *model.Column) bool {
 		_, fixed := b.Grant.Set[key.Member()]
 		_, scoped := b.Grant.Filter[key.Member()]
@@ -155,7 +154,7 @@ func (c *call) adoptNew(b *body.Body, source reflect.Value, refusal error) error
 }
 
 // pointAt makes b set the target's foreign key to the source.
-func (c *call) pointAt(b *body.Body, source reflect.Value) (agrees bool, err error) {
+func (c *call) pointAt(b *body.Body, source model.Row) (agrees bool, err error) {
 	h := c.Relation.Hops[0]
 	if agrees, err = point(b, h.Far, c.Relation.Source, h.Near, source); err != nil {
 		return false, err
@@ -168,10 +167,10 @@ func (c *call) pointAt(b *body.Body, source reflect.Value) (agrees bool, err err
 }
 
 // point makes b set the foreign key from to what the key to holds in a row of m.
-func point(b *body.Body, from model.Key, m *model.Model, to model.Key, row reflect.Value) (agrees bool, err error) {
+func point(b *body.Body, from model.Key, m *model.Model, to model.Key, row model.Row) (agrees bool, err error) {
 	agrees = true
 	for i, column := range from {
-		part, err := column.Holding(to[i], row)
+		part, err := column.ValueFrom(to[i], row)
 		if err != nil || model.Stored(part) == nil {
 			return false, unlinkable(m)
 		}
@@ -194,7 +193,7 @@ func (c *call) mayWriteLink(grant *access.View) bool {
 	return len(names) == 0 || slices.ContainsFunc(names, grant.CanWrite)
 }
 
-func (c *call) requireVacant(grant *access.View, source reflect.Value, refusal error) error {
+func (c *call) requireVacant(grant *access.View, source model.Row, refusal error) error {
 	held, err := store.Find(c.db, c.Model, store.Query{Where: c.under(source), Limit: 1})
 	if err != nil {
 		return err
@@ -209,7 +208,7 @@ func (c *call) requireVacant(grant *access.View, source reflect.Value, refusal e
 }
 
 // requireNoneDeleted names the cause where a soft-deleted row still holds the source's place under a unique key.
-func (c *call) requireNoneDeleted(source reflect.Value) error {
+func (c *call) requireNoneDeleted(source model.Row) error {
 	h := c.Relation.Hops[0]
 	columns := slices.Clone(h.Far)
 	if h.Tag != nil {

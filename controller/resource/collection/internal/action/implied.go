@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"reflect"
 
 	"gorm.io/gorm/schema"
 
@@ -64,21 +63,21 @@ func (c *call) asCreate(create func(*call, *access.View) (framework.Response, er
 }
 
 // asUpdate runs a change of links as an update of the rows that hold them. Those of a many-to-many count as the source's.
-func (c *call) asUpdate(source reflect.Value, gained, lost []reflect.Value, write func() error) error {
+func (c *call) asUpdate(source model.Row, gained, lost []model.Row, write func() error) error {
 	h := c.Relation.Hops[0]
 	switch {
 	case c.keyInTarget():
 		return c.updating(c.Model, lost, h.Far, nil, func() error { return c.updating(c.Model, gained, h.Far, h.Near.Of(source), write) })
 	case c.Relation.Type == schema.Many2Many:
-		return c.updating(c.Relation.Source, []reflect.Value{source}, nil, nil, write)
+		return c.updating(c.Relation.Source, []model.Row{source}, nil, nil, write)
 	case len(gained) == 0:
-		return c.updating(c.Relation.Source, []reflect.Value{source}, h.Near, nil, write)
+		return c.updating(c.Relation.Source, []model.Row{source}, h.Near, nil, write)
 	}
-	return c.updating(c.Relation.Source, []reflect.Value{source}, h.Near, h.Far.Of(gained[0]), write)
+	return c.updating(c.Relation.Source, []model.Row{source}, h.Near, h.Far.Of(gained[0]), write)
 }
 
 // updating runs write, which sets the foreign key of some rows of m to a value or to nil.
-func (c *call) updating(m *model.Model, rows []reflect.Value, foreign model.Key, value any, write func() error) error {
+func (c *call) updating(m *model.Model, rows []model.Row, foreign model.Key, value any, write func() error) error {
 	name := m.Name + ":update"
 	if len(rows) == 0 || !c.running.Implied(name).Guarded {
 		return write()
@@ -118,7 +117,7 @@ func linkValues(foreign model.Key, value any) map[string]any {
 }
 
 // requireSelected refuses rows that the call's filter leaves out.
-func (c *call) requireSelected(rows []reflect.Value) error {
+func (c *call) requireSelected(rows []model.Row) error {
 	where, _, err := c.filter(c.caller.Server(c.Model))
 	if err != nil || where == nil {
 		return err
@@ -131,7 +130,7 @@ func (c *call) requireSelected(rows []reflect.Value) error {
 }
 
 // afterWrite returns the view that rows have to be in once they are updated under a grant. Call it before they are.
-func (c *call) afterWrite(grant *access.View, rows []reflect.Value) (*access.View, error) {
+func (c *call) afterWrite(grant *access.View, rows []model.Row) (*access.View, error) {
 	return grant.AfterWrite(func(before cond.Cond) (cond.Cond, error) {
 		m := grant.Model()
 		those, err := store.Find(c.db, m, store.Query{Where: cond.And(store.These(m, rows...), before), Limit: len(rows), Columns: m.Key})

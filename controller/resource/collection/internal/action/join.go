@@ -4,7 +4,6 @@ import (
 	"errors"
 	"maps"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"gorm.io/gorm/schema"
@@ -20,7 +19,7 @@ import (
 )
 
 // relinkJoin changes the rows of a many-to-many's join table.
-func (c *call) relinkJoin(source reflect.Value, gained, lost []reflect.Value) error {
+func (c *call) relinkJoin(source model.Row, gained, lost []model.Row) error {
 	if err := store.Unlink(c.db, c.Relation, source, lost); err != nil {
 		return err
 	}
@@ -76,7 +75,7 @@ func (c *call) checkLinkRecord(view *access.View, record map[string]any) error {
 }
 
 // validateLinks holds new links to the rules of their join model, once its hooks have had their say.
-func (c *call) validateLinks(links []reflect.Value) error {
+func (c *call) validateLinks(links []model.Row) error {
 	fields := c.linkFields()
 	for i := 0; i < len(links) && fields != nil; i++ {
 		problem, ok := errors.AsType[*framework.Problem](c.req.Validate(links[i].Addr().Interface()))

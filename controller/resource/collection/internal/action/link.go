@@ -3,7 +3,6 @@ package action
 import (
 	"fmt"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
@@ -102,7 +101,7 @@ func (c *call) linkKeys(v verb, view *access.View) ([]any, error) {
 }
 
 // difference returns the rows to link and those to unlink, among the visible ones.
-func (c *call) difference(v verb, source reflect.Value, keys []any, visible cond.Cond) (gained, lost []reflect.Value, err error) {
+func (c *call) difference(v verb, source model.Row, keys []any, visible cond.Cond) (gained, lost []model.Row, err error) {
 	named := cond.Keyed(c.Model.Key, keys...)
 	q := store.Query{Where: cond.And(c.under(source), visible), Lock: c.keyInTarget()}
 	if v != set && !c.toOne() || v == remove && keys != nil {
@@ -127,16 +126,16 @@ func (c *call) difference(v verb, source reflect.Value, keys []any, visible cond
 	return gained, c.without(linked, wanted), nil
 }
 
-func (c *call) without(rows, others []reflect.Value) []reflect.Value {
+func (c *call) without(rows, others []model.Row) []model.Row {
 	drop := make(map[any]bool, len(others))
 	for _, row := range others {
 		drop[c.Model.Key.Of(row)] = true
 	}
-	return slices.DeleteFunc(slices.Clone(rows), func(row reflect.Value) bool { return drop[c.Model.Key.Of(row)] })
+	return slices.DeleteFunc(slices.Clone(rows), func(row model.Row) bool { return drop[c.Model.Key.Of(row)] })
 }
 
 // missing names the first key that has no row, or none that the caller may see.
-func (c *call) missing(keys []any, found []reflect.Value) error {
+func (c *call) missing(keys []any, found []model.Row) error {
 	have := store.Values(found, c.Model.Key)
 	i, place := max(0, slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })), ""
 	if listed, _ := model.Plain(c.params.Values).([]any); len(listed) == len(keys) {

@@ -3,7 +3,6 @@ package action
 import (
 	"context"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -35,7 +34,7 @@ func (c *call) part() Part {
 }
 
 // wrote tells of the one row that the action has written.
-func (c *call) wrote(row reflect.Value) error {
+func (c *call) wrote(row model.Row) error {
 	if then := c.part().Then; then != nil {
 		return then(c.db.Statement.Context, model.Record(row, c.Model.Fields, 0))
 	}
@@ -43,7 +42,7 @@ func (c *call) wrote(row reflect.Value) error {
 }
 
 // found tells of the rows that a read has found.
-func (c *call) found(rows []reflect.Value) {
+func (c *call) found(rows []model.Row) {
 	if tell := c.part().Found; tell != nil {
 		records := make([]map[string]any, min(len(rows), 2))
 		for i := range records {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"net/http"
-	"reflect"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
@@ -51,7 +50,7 @@ func (c *call) reading() (r reading, err error) {
 }
 
 // fetch returns some of the rows, and the condition that selects them all.
-func (c *call) fetch(r reading, limit, offset int) ([]reflect.Value, cond.Cond, error) {
+func (c *call) fetch(r reading, limit, offset int) ([]model.Row, cond.Cond, error) {
 	source, err := c.source(r.parent, false)
 	if err != nil {
 		return nil, nil, err

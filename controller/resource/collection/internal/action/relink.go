@@ -2,7 +2,6 @@ package action
 
 import (
 	"net/http"
-	"reflect"
 	"slices"
 
 	"gorm.io/gorm/schema"
@@ -39,7 +38,7 @@ func unlinkable(m *model.Model) error {
 }
 
 // relink changes which rows belong to the locked source. owner is the grant to change the source.
-func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []reflect.Value) error {
+func (c *call) relink(owner *access.View, source model.Row, gained, lost []model.Row) error {
 	if len(gained)+len(lost) == 0 {
 		return nil
 	}
@@ -48,7 +47,7 @@ func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []r
 			return c.relinkSource(owner, source, gained)
 		}
 		// The source's row stays as it is, but its grant's filter may look at the association.
-		after, err := c.afterWrite(owner, []reflect.Value{source})
+		after, err := c.afterWrite(owner, []model.Row{source})
 		if err != nil {
 			return err
 		}
@@ -59,25 +58,25 @@ func (c *call) relink(owner *access.View, source reflect.Value, gained, lost []r
 		if err := change(source, gained, lost); err != nil {
 			return err
 		}
-		return c.require(after, []reflect.Value{source}, errOutOfScope)
+		return c.require(after, []model.Row{source}, errOutOfScope)
 	})
 }
 
-func (c *call) relinkSource(owner *access.View, source reflect.Value, gained []reflect.Value) error {
+func (c *call) relinkSource(owner *access.View, source model.Row, gained []model.Row) error {
 	h, b := c.Relation.Hops[0], body.Empty(owner)
 	if len(gained) == 0 {
 		b.Unlink(c.Relation.Own())
 	} else if _, err := point(b, h.Near, c.Model, h.Far, gained[0]); err != nil {
 		return err
 	}
-	return c.save(b, []reflect.Value{source})
+	return c.save(b, []model.Row{source})
 }
 
 // release unlinks the source from the row that it belongs to, as an update of the source.
-func (c *call) release(source reflect.Value) error {
+func (c *call) release(source model.Row) error {
 	owner, err := c.sourceGrant(c.caller.Can(c.Relation.Source, "update"))
 	if err == nil {
-		err = c.require(owner, []reflect.Value{source}, errOutOfScope)
+		err = c.require(owner, []model.Row{source}, errOutOfScope)
 	}
 	if err != nil {
 		return err
@@ -86,7 +85,7 @@ func (c *call) release(source reflect.Value) error {
 }
 
 // relinkTargets writes the targets' foreign key, as an update of those rows.
-func (c *call) relinkTargets(source reflect.Value, gained, lost []reflect.Value) error {
+func (c *call) relinkTargets(source model.Row, gained, lost []model.Row) error {
 	grant := c.caller.Can(c.Model, "update")
 	switch {
 	case grant == nil:

@@ -2,11 +2,11 @@ package action
 
 import (
 	"net/http"
-	"reflect"
 	"strings"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
@@ -14,7 +14,7 @@ import (
 )
 
 // version is a digest of what a view shows of a stored row, so it tells nothing of the rest.
-func version(v *access.View, row reflect.Value) (_ string, err error) {
+func version(v *access.View, row model.Row) (_ string, err error) {
 	data := make([]byte, 0, 256)
 	for _, f := range v.Model().Fields {
 		if len(f.Columns) > 0 && v.Reads(f.Name) && err == nil {
@@ -25,7 +25,7 @@ func version(v *access.View, row reflect.Value) (_ string, err error) {
 }
 
 // tagged gives an answer the ETag of the row that it shows.
-func tagged(resp framework.Response, v *access.View, row reflect.Value) (framework.Response, error) {
+func tagged(resp framework.Response, v *access.View, row model.Row) (framework.Response, error) {
 	current, err := version(v, row)
 	return resp.WithHeader("Etag", etag.Unbound(current)), err
 }
@@ -78,7 +78,7 @@ func conditional(write action) action {
 }
 
 // requireVersion holds the locked row of a write against If-Match.
-func (c *call) requireVersion(header string, rows []reflect.Value) error {
+func (c *call) requireVersion(header string, rows []model.Row) error {
 	switch {
 	case len(rows) == 0 && c.toOne() && c.keyInTarget() && c.params.ActionName == "update": // it would be created
 		return ErrNoMatch

@@ -2,7 +2,6 @@ package action
 
 import (
 	"net/http"
-	"reflect"
 	"slices"
 
 	"gorm.io/gorm/schema"
@@ -90,7 +89,7 @@ func (c *call) targets(action string, grant *access.View) (selection, error) {
 }
 
 // lock reads the selected rows, which nobody else can change from then on.
-func (c *call) lock(s selection) (source reflect.Value, rows []reflect.Value, err error) {
+func (c *call) lock(s selection) (source model.Row, rows []model.Row, err error) {
 	if source, err = c.source(s.parent, true); err != nil {
 		return source, nil, err
 	}
@@ -103,7 +102,7 @@ func (c *call) lock(s selection) (source reflect.Value, rows []reflect.Value, er
 	return source, rows, err
 }
 
-func (c *call) findAll(q store.Query) ([]reflect.Value, error) {
+func (c *call) findAll(q store.Query) ([]model.Row, error) {
 	q.Limit = MaxRows + 1
 	rows, err := store.Find(c.db, c.Model, q)
 	if len(rows) > MaxRows {
@@ -113,13 +112,13 @@ func (c *call) findAll(q store.Query) ([]reflect.Value, error) {
 }
 
 // save applies a body to locked rows.
-func (c *call) save(b *body.Body, rows []reflect.Value) error {
+func (c *call) save(b *body.Body, rows []model.Row) error {
 	_, err := c.change(b, rows)
 	return err
 }
 
 // change is save, and returns what it did to each row.
-func (c *call) change(b *body.Body, rows []reflect.Value) ([]store.Change, error) {
+func (c *call) change(b *body.Body, rows []model.Row) ([]store.Change, error) {
 	if len(rows) == 0 {
 		return nil, nil
 	}
@@ -152,7 +151,7 @@ func (c *call) change(b *body.Body, rows []reflect.Value) ([]store.Change, error
 
 // sendsBack reports whether the caller can read, in all the rows, the values that it leaves
 // as they are. Only those can it be sending back: to let more through would confirm a guess.
-func (c *call) sendsBack(b *body.Body, rows []reflect.Value) (bool, error) {
+func (c *call) sendsBack(b *body.Body, rows []model.Row) (bool, error) {
 	if names, refusal := b.Frozen(); refusal != nil {
 		if err := c.require(b.Reading.Showing(names...), rows, refusal); err != nil {
 			return false, err
@@ -166,14 +165,14 @@ func (c *call) sendsBack(b *body.Body, rows []reflect.Value) (bool, error) {
 }
 
 // require returns refusal unless all the rows are in view as they are now stored.
-func (c *call) require(v *access.View, rows []reflect.Value, refusal error) error {
+func (c *call) require(v *access.View, rows []model.Row, refusal error) error {
 	if all, err := c.inView(v, rows); all || err != nil {
 		return err
 	}
 	return refusal
 }
 
-func (c *call) inView(v *access.View, rows []reflect.Value) (all bool, err error) {
+func (c *call) inView(v *access.View, rows []model.Row) (all bool, err error) {
 	if !cond.Narrows(v.Rows()) || len(rows) == 0 {
 		return true, nil
 	}
@@ -185,7 +184,7 @@ func (c *call) inView(v *access.View, rows []reflect.Value) (all bool, err error
 func (c *call) answer(b *body.Body, written store.Change, form *shape.Shape) (shape.Record, error) {
 	row := written.After
 	err := c.wrote(row)
-	rows := []reflect.Value{row}
+	rows := []model.Row{row}
 	last := c.part().Then == nil && (c.Relation == nil || c.keyInTarget()) // no other write has followed
 	if err == nil && (!last || cond.Narrows(b.Reading.Rows()) || !store.AsStored(c.db, c.Model, written)) {
 		rows, err = store.Find(c.db, c.Model, store.Query{Where: cond.And(store.These(c.Model, row), b.Reading.Rows()), Limit: 1})

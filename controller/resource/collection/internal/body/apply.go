@@ -16,11 +16,11 @@ import (
 // New returns the row that the body describes.
 func (b *Body) New(ctx context.Context) (store.NewRows, error) {
 	m := b.Grant.Model()
-	row := reflect.ValueOf(m.New()).Elem()
-	n := store.NewRows{Rows: []reflect.Value{row}, Given: make([]*model.Column, 0, len(b.values))}
+	row := m.NewRow()
+	n := store.NewRows{Rows: []model.Row{row}, Given: make([]*model.Column, 0, len(b.values))}
 	for _, c := range m.Columns { // ahead of GORM, so that the rules see them
 		if c.Schema.DefaultValueInterface != nil {
-			if err := c.Schema.Set(ctx, row, c.Schema.DefaultValueInterface); err != nil {
+			if err := c.Schema.Set(ctx, row.Value, c.Schema.DefaultValueInterface); err != nil {
 				return n, err
 			}
 		}
@@ -57,7 +57,7 @@ func (b *Body) New(ctx context.Context) (store.NewRows, error) {
 // are, so that the result confirms no guess. seen says that it can read this row.
 //
 // A value that may not be written is let through where it changes nothing, as clients send records back whole.
-func (b *Body) Change(before reflect.Value, seen bool) (store.Change, error) {
+func (b *Body) Change(before model.Row, seen bool) (store.Change, error) {
 	c := store.Change{Before: before, After: model.Clone(before)}
 	key := b.Grant.Model().Key
 	for _, v := range b.values {
@@ -81,7 +81,7 @@ func (b *Body) Change(before reflect.Value, seen bool) (store.Change, error) {
 	return c, b.fit(c.After, slices.DeleteFunc(slices.Clone(c.Columns), b.Null.Has))
 }
 
-func (v value) setIn(row reflect.Value) {
+func (v value) setIn(row model.Row) {
 	if v.field == nil {
 		v.columns[0].Set(row, v.value)
 	} else {
@@ -95,7 +95,7 @@ func (v value) computed() bool {
 }
 
 // fit refuses the values that their columns would refuse or alter.
-func (b *Body) fit(row reflect.Value, columns []*model.Column) error {
+func (b *Body) fit(row model.Row, columns []*model.Column) error {
 	var faults []framework.FieldError
 	for _, c := range columns {
 		if err := c.Fits(c.In(row)); err != nil {
@@ -117,11 +117,11 @@ func (b *Body) Fault(c *model.Column, reason string) framework.FieldError {
 }
 
 // Unchanged returns the names of the client's fields that it may read and write, and that any of the rows holds already.
-func (b *Body) Unchanged(rows []reflect.Value) []string {
+func (b *Body) Unchanged(rows []model.Row) []string {
 	var names []string
 	for _, v := range b.values {
 		if v.frozen == 0 && !v.server && b.Reading.Reads(v.member) &&
-			slices.ContainsFunc(rows, func(row reflect.Value) bool { return v.field.Holds(row, v.value) }) {
+			slices.ContainsFunc(rows, func(row model.Row) bool { return v.field.Holds(row, v.value) }) {
 			names = append(names, v.member)
 		}
 	}
@@ -149,11 +149,11 @@ func (b *Body) Computes() bool {
 
 // claims reports whether v is for such a column, and is more than the zero that a Go client cannot leave out.
 func (b *Body) claims(v value) bool {
-	return v.computed() && !v.field.Holds(reflect.ValueOf(b.Grant.Model().New()).Elem(), v.value)
+	return v.computed() && !v.field.Holds(b.Grant.Model().NewRow(), v.value)
 }
 
 // CheckComputed refuses such a value unless it is what the stored row holds, as in a copy of another record.
-func (b *Body) CheckComputed(stored reflect.Value) error {
+func (b *Body) CheckComputed(stored model.Row) error {
 	for _, v := range b.values {
 		if b.claims(v) && (!b.Reading.Reads(v.member) || !v.field.Holds(stored, v.value)) {
 			return v.readOnly()
@@ -163,7 +163,7 @@ func (b *Body) CheckComputed(stored reflect.Value) error {
 }
 
 // Echo returns the fields of a stored row that tell the caller nothing new: the key, and what it sent.
-func (b *Body) Echo(row reflect.Value) []*model.Field {
+func (b *Body) Echo(row model.Row) []*model.Field {
 	m := b.Grant.Model()
 	return slices.DeleteFunc(slices.Clone(m.Fields), func(f *model.Field) bool {
 		return !m.Key.Has(f.Column) && !slices.ContainsFunc(b.values, func(v value) bool {

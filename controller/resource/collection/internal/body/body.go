@@ -194,7 +194,7 @@ func (b *Body) Link(c *model.Column, v reflect.Value) bool {
 	b.values = slices.DeleteFunc(b.values, func(held value) bool {
 		same := held.field != nil && held.field.Column == c
 		if _, fixed := b.Grant.Set[held.member]; same && fixed {
-			agrees = c.Held(held.value) == c.Held(v)
+			agrees = c.Normal(held.value) == c.Normal(v)
 		}
 		return same
 	})

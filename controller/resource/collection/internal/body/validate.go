@@ -3,7 +3,6 @@ package body
 import (
 	"errors"
 	"net/http"
-	"reflect"
 	"slices"
 	"strings"
 	"unicode"
@@ -16,7 +15,7 @@ import (
 // Validate checks the row that a write would leave. before is the row that it
 // found, and invalid for a new one. A rule that was broken before, in a field
 // that is not written, does not stand in the way.
-func (b *Body) Validate(req *framework.Request, before, after reflect.Value) error {
+func (b *Body) Validate(req *framework.Request, before, after model.Row) error {
 	faults, err := check(req, after)
 	if len(faults) == 0 {
 		return err
@@ -51,7 +50,7 @@ func (b *Body) Validate(req *framework.Request, before, after reflect.Value) err
 	return &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: shown}
 }
 
-func check(req *framework.Request, row reflect.Value) ([]framework.FieldError, error) {
+func check(req *framework.Request, row model.Row) ([]framework.FieldError, error) {
 	err := req.Validate(row.Addr().Interface())
 	if p, ok := errors.AsType[*framework.Problem](err); ok && p.Status == http.StatusUnprocessableEntity {
 		return p.Errors, nil

@@ -60,7 +60,7 @@ func (k sentKey) condition() map[string]any {
 	value, c := k.value, k.field.Column
 	if c.Type().Kind.IsTime() {
 		if decoded, err := k.field.Decode(value, true); err == nil {
-			if t, ok := c.Held(decoded).(time.Time); ok {
+			if t, ok := c.Normal(decoded).(time.Time); ok {
 				value = t.Format(time.RFC3339Nano)
 			}
 		}

@@ -23,7 +23,7 @@ type Dialect interface {
 	Paired(c, other *Column, x SQL) SQL
 	// Match holds where the whole of x, as text, fits the pattern.
 	Match(x SQL, p Pattern) SQL
-	// Bind returns what the driver gets to store a value from [Column.Held].
+	// Bind returns what the driver gets to store a value from [Column.ToStore].
 	Bind(c *Column, v any) any
 
 	// Document returns x as JSON. That is what the next four take.

@@ -85,9 +85,9 @@ func (c *Column) Convert(v any) (any, error) {
 	return spell(v), nil
 }
 
-// Held is Convert for a value to store. A date is the one that v has in its own zone, and a time loses what is too fine.
+// ToStore is Convert for a value to store. A date is the one that v has in its own zone, and a time loses what is too fine.
 // So does a float that only its arithmetic keeps from fitting a decimal, as 0.1 + 0.2.
-func (c *Column) Held(v any) (any, error) {
+func (c *Column) ToStore(v any) (any, error) {
 	if f, ok := v.(float64); ok && c.Kind == Decimal && c.Precision > 0 {
 		n, err := exact(f)
 		if err != nil || c.checkDecimal(n) == nil {
@@ -107,7 +107,7 @@ func (c *Column) Held(v any) (any, error) {
 	return t.UTC().Truncate(time.Second / time.Duration(math.Pow10(c.Scale))), err
 }
 
-// Check reports why the column would refuse or alter a value from Held.
+// Check reports why the column would refuse or alter a value from ToStore.
 func (c *Column) Check(v any) error {
 	switch c.Kind {
 	case Text:

@@ -30,10 +30,13 @@ type Column struct {
 	SQL    string // quoted
 	Path   string // on the wire; empty if it has no JSON name
 	Kind   Kind
+	// Computed is the SQL of a column that the table lacks. {table} in it is the row's table.
+	Computed string
 
+	place   int // among its model's columns
 	index   []int
 	base    reflect.Type // without pointers and sql.Null
-	holds   dialect.Kind // what the values of the Go type are
+	own     dialect.Kind // what the values of the Go type are
 	dialect dialect.Dialect
 	typed   atomic.Pointer[dialect.Column]
 	missing atomic.Bool
@@ -47,7 +50,7 @@ func newColumn(f *schema.Field, quoted string, d dialect.Dialect) *Column {
 		c.base = c.base.Field(0).Type
 	}
 	c.Kind = kindOf(f, c.base)
-	c.holds = c.held()
+	c.own = c.probe()
 	_, c.softDelete = reflect.New(f.IndirectFieldType).Interface().(schema.DeleteClausesInterface)
 	c.typed.Store(c.reconcile(nil))
 	return c
@@ -96,19 +99,22 @@ func (c *Column) IsTimestamp() bool {
 }
 
 // In returns c's field in a row. It is invalid behind a nil embedded pointer.
-func (c *Column) In(row reflect.Value) reflect.Value {
+func (c *Column) In(row Row) reflect.Value {
 	v, _ := row.FieldByIndexErr(c.index)
 	return v
 }
 
 // Blank reports whether c holds its zero value in a row.
-func (c *Column) Blank(row reflect.Value) bool {
+func (c *Column) Blank(row Row) bool {
 	v := c.In(row)
 	return !v.IsValid() || v.IsZero()
 }
 
 // Set stores a value of c's own type in a row.
-func (c *Column) Set(row, v reflect.Value) { place(row, c.index).Set(v) }
+func (c *Column) Set(row Row, v reflect.Value) {
+	place(row.Value, c.index).Set(v)
+	row.mark(c, nil)
+}
 
 // place returns a field to write to, and makes the embedded structs on the way.
 // It is invalid behind a nil pointer that is not exported.

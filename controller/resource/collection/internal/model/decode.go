@@ -103,7 +103,7 @@ func setScalar(out reflect.Value, value any) error {
 }
 
 func (c *Column) decodeCustom(out reflect.Value, v any, loose bool) error {
-	if c.holds == dialect.Decimal { // which would spell out every digit of 1e999999999
+	if c.own == dialect.Decimal { // which would spell out every digit of 1e999999999
 		if _, err := dialect.ParseNumber(fmt.Sprint(v)); errors.Is(err, dialect.ErrRange) {
 			return err
 		}
@@ -142,8 +142,8 @@ func decodeJSON(out reflect.Value, v any, loose bool) error {
 	return errValue
 }
 
-// Holding returns the value for c's field that equals from's in a row, though their Go types may differ.
-func (c *Column) Holding(from *Column, row reflect.Value) (reflect.Value, error) {
+// ValueFrom returns the value for c's field that equals from's in a row, though their Go types may differ.
+func (c *Column) ValueFrom(from *Column, row Row) (reflect.Value, error) {
 	source := reflect.Indirect(from.In(row))
 	out := reflect.New(c.Schema.FieldType).Elem()
 	inner := out

@@ -21,12 +21,12 @@ type Derived struct {
 
 // Derive describes the column with that name and type in the result of a query on m. like is a field of m, or nil.
 func (m *Model) Derive(name, path string, t *dialect.Column, like *Field) Derived {
-	c := &Column{Schema: &schema.Field{Readable: true}, SQL: name, Path: path, Kind: Text, base: reflect.TypeFor[string](), holds: dialect.Text, dialect: m.Dialect()}
+	c := &Column{Schema: &schema.Field{Readable: true}, SQL: name, Path: path, Kind: Text, base: reflect.TypeFor[string](), own: dialect.Text, dialect: m.Dialect()}
 	if like != nil {
-		own := like.Column
-		c.Schema, c.Kind, c.index, c.base, c.holds = own.Schema, own.Kind, own.index, own.base, own.holds
+		of := like.Column
+		c.Schema, c.Kind, c.index, c.base, c.own = of.Schema, of.Kind, of.index, of.base, of.own
 	} else if t.Kind.IsNumber() {
-		c.Kind, c.base, c.holds = Float, reflect.TypeFor[float64](), dialect.Float
+		c.Kind, c.base, c.own = Float, reflect.TypeFor[float64](), dialect.Float
 	}
 	c.typed.Store(t)
 	return Derived{&Field{Path: path, Column: c}, m, like}
@@ -44,7 +44,7 @@ func (d Derived) Show(ctx context.Context, raw any) (any, error) {
 	if d.like == nil {
 		return value, nil
 	}
-	c, t, row := d.Column, d.Column.Type(), reflect.ValueOf(d.model.New()).Elem()
+	c, t, row := d.Column, d.Column.Type(), d.model.NewRow()
 	switch blob, isBlob := value.(dialect.Blob); {
 	case c.Kind == Bool && t.Kind.IsNumber():
 		err = c.assign(ctx, row, value != int64(0))

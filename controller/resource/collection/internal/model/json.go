@@ -76,17 +76,17 @@ func keepDigits(out reflect.Value, data []byte) {
 	}
 }
 
-func (c *Column) readJSON(ctx context.Context, row reflect.Value, raw any) error {
+func (c *Column) readJSON(ctx context.Context, row Row, raw any) error {
 	data, _ := raw.([]byte)
 	if text, ok := raw.(string); ok {
 		data = []byte(text)
 	}
 	switch {
 	case lossy(data) && (c.Schema.Serializer != nil || c.base.Kind() != reflect.Struct):
-		keepDigits(place(row, c.index), data)
+		keepDigits(place(row.Value, c.index), data)
 		return nil
 	case c.Schema.Serializer != nil:
-		return c.Schema.Serializer.Scan(ctx, c.Schema, row, raw)
+		return c.Schema.Serializer.Scan(ctx, c.Schema, row.Value, raw)
 	}
 	return c.assign(ctx, row, raw)
 }

@@ -39,7 +39,7 @@ func Parts(key any) []any {
 }
 
 // Of returns the key's value in a row, and nil if a part of it is NULL.
-func (k Key) Of(row reflect.Value) any {
+func (k Key) Of(row Row) any {
 	if len(k) == 1 {
 		return k[0].Of(row)
 	}

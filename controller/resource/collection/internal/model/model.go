@@ -30,6 +30,7 @@ type Model struct {
 
 	Key       Key // empty if the model has none
 	Columns   []*Column
+	Computed  []*Column   // read with the Columns, and never written
 	Fields    []*Field    // the members of the JSON object, less the relations
 	Relations []*Relation // those with a JSON name and a target that is defined
 	// Joins lead to the rows of join tables that go when a row of this model does.
@@ -91,7 +92,9 @@ func (c *Catalog) table(db *gorm.DB, s *schema.Schema) *Model {
 	m.template.Set(reflect.ValueOf(s).Elem())
 	c.models = append(c.models, m)
 	for _, name := range s.DBNames {
-		m.Columns = append(m.Columns, newColumn(s.FieldsByDBName[name], stmt.Quote(name), c.dialect))
+		column := newColumn(s.FieldsByDBName[name], stmt.Quote(name), c.dialect)
+		column.place = len(m.Columns)
+		m.Columns = append(m.Columns, column)
 	}
 	for _, live := range s.QueryClauses {
 		stmt.AddClause(live)

@@ -89,7 +89,7 @@ func (c *cell) Scan(value any) error {
 }
 
 // reader stores a value from the driver, which is not NULL, in a row.
-type reader func(ctx context.Context, row reflect.Value, raw any) error
+type reader func(ctx context.Context, row Row, raw any) error
 
 func (c *Column) reading(read reader) *schema.Field {
 	f := *c.Schema
@@ -100,12 +100,12 @@ func (c *Column) reading(read reader) *schema.Field {
 			return c.Schema.Set(ctx, row, v)
 		}
 		if row = reflect.Indirect(row); scanned.value == nil {
-			if held := c.In(row); held.IsValid() {
+			if held := c.In(Row{Value: row}); held.IsValid() {
 				held.SetZero()
 			}
 			return nil
 		}
-		if err := read(ctx, row, scanned.value); err != nil {
+		if err := read(ctx, Row{Value: row}, scanned.value); err != nil {
 			return fmt.Errorf("reading the column %s into %s: %w", f.DBName, f.FieldType, err)
 		}
 		return nil
@@ -114,7 +114,7 @@ func (c *Column) reading(read reader) *schema.Field {
 }
 
 // Read stores a value from the driver, which is not NULL, in a row.
-func (c *Column) Read(ctx context.Context, row reflect.Value, raw any) error {
+func (c *Column) Read(ctx context.Context, row Row, raw any) error {
 	if read := c.reader(c.Type()); read != nil {
 		return read(ctx, row, raw)
 	}
@@ -124,18 +124,18 @@ func (c *Column) Read(ctx context.Context, row reflect.Value, raw any) error {
 // reader returns nil where the column is left to GORM.
 func (c *Column) reader(t *dialect.Column) reader {
 	switch {
-	case c.Schema.Serializer != nil && c.holds != dialect.JSON:
+	case c.Schema.Serializer != nil && c.own != dialect.JSON:
 	case t.Kind == dialect.JSON && holdsAny(c.base, 0):
 		return c.readJSON
 	case isBytes(c.base) && c.base.Name() != "" && c.Schema.Serializer == nil: // which database/sql fills from bytes, and not from text
 		return c.assign
 	case c.Kind == Opaque:
 	case t.Kind.IsTime():
-		return func(ctx context.Context, row reflect.Value, raw any) error { return c.readTime(ctx, t, row, raw) }
+		return func(ctx context.Context, row Row, raw any) error { return c.readTime(ctx, t, row, raw) }
 	case isScanner(c.base), c.Kind == Custom:
 	case t.Kind == dialect.Decimal && c.Kind != Float, t.Kind == dialect.Float && (t.Bits == 32 || c.Kind != Float),
 		t.Kind == dialect.Bool && (t.Bits == 1 || c.Kind == Int):
-		return func(ctx context.Context, row reflect.Value, raw any) error { return c.readNumber(ctx, t, row, raw) }
+		return func(ctx context.Context, row Row, raw any) error { return c.readNumber(ctx, t, row, raw) }
 	case c.base.PkgPath() != "" || pointee(c.Schema.FieldType) != c.base:
 	case c.Kind == Text: // GORM reads these two rightly, in twice the time
 		return c.readText
@@ -145,15 +145,15 @@ func (c *Column) reader(t *dialect.Column) reader {
 	return nil
 }
 
-func (c *Column) readText(_ context.Context, row reflect.Value, raw any) error {
+func (c *Column) readText(_ context.Context, row Row, raw any) error {
 	text, err := converted[string](raw)
-	within(place(row, c.index)).SetString(text)
+	within(place(row.Value, c.index)).SetString(text)
 	return err
 }
 
-func (c *Column) readInt(_ context.Context, row reflect.Value, raw any) error {
+func (c *Column) readInt(_ context.Context, row Row, raw any) error {
 	n, err := converted[int64](raw)
-	out := within(place(row, c.index))
+	out := within(place(row.Value, c.index))
 	if err == nil && out.OverflowInt(n) {
 		return fmt.Errorf("%d %w", n, dialect.ErrRange)
 	}
@@ -171,7 +171,7 @@ func converted[T any](raw any) (T, error) {
 	return scanned.V, err
 }
 
-func (c *Column) readTime(ctx context.Context, t *dialect.Column, row reflect.Value, raw any) error {
+func (c *Column) readTime(ctx context.Context, t *dialect.Column, row Row, raw any) error {
 	read, ok := t.ReadTime(raw)
 	_, wasTime := raw.(time.Time)
 	switch {
@@ -187,7 +187,7 @@ func (c *Column) readTime(ctx context.Context, t *dialect.Column, row reflect.Va
 	return c.assign(ctx, row, read)
 }
 
-func (c *Column) readNumber(ctx context.Context, t *dialect.Column, row reflect.Value, raw any) error {
+func (c *Column) readNumber(ctx context.Context, t *dialect.Column, row Row, raw any) error {
 	value, err := t.Convert(bound(reflect.ValueOf(raw)))
 	if err == nil && c.Kind == Int {
 		value, err = decimal.Convert(value)
@@ -204,8 +204,8 @@ func (c *Column) readNumber(ctx context.Context, t *dialect.Column, row reflect.
 }
 
 // assign stores a value in c's field, behind its pointers and sql.Null.
-func (c *Column) assign(ctx context.Context, row reflect.Value, value any) error {
-	out := within(place(row, c.index))
+func (c *Column) assign(ctx context.Context, row Row, value any) error {
+	out := within(place(row.Value, c.index))
 	if s, ok := reflect.TypeAssert[sql.Scanner](out.Addr()); ok {
 		return s.Scan(value)
 	}
@@ -216,7 +216,7 @@ func (c *Column) assign(ctx context.Context, row reflect.Value, value any) error
 	if data, ok := value.([]byte); ok {
 		value = string(data)
 	}
-	return c.Schema.Set(ctx, row, value)
+	return c.Schema.Set(ctx, row.Value, value)
 }
 
 // within returns the place for the value that v points to or wraps, and makes the way there.

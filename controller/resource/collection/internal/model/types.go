@@ -62,10 +62,10 @@ func (c *Column) reconcile(column *dialect.Column) *dialect.Column {
 	}
 	switch {
 	case t.Loose && c.overrules(t.Kind):
-		t.Kind, t.Precision, t.Zone = c.holds, 0, nil
-	case t.Kind == dialect.Text && (c.holds == dialect.Decimal || c.holds == dialect.UUID || c.holds == dialect.JSON),
-		t.Kind == dialect.Bytes && c.holds == dialect.JSON:
-		t.Kind, t.InText = c.holds, true
+		t.Kind, t.Precision, t.Zone = c.own, 0, nil
+	case t.Kind == dialect.Text && (c.own == dialect.Decimal || c.own == dialect.UUID || c.own == dialect.JSON),
+		t.Kind == dialect.Bytes && c.own == dialect.JSON:
+		t.Kind, t.InText = c.own, true
 	}
 	if t.Kind == dialect.Time && (column == nil || column.Kind != dialect.Time) {
 		t.Scale = dialect.Microseconds
@@ -80,7 +80,7 @@ func (c *Column) reconcile(column *dialect.Column) *dialect.Column {
 // overrules reports whether the field says more than a type that is only a hint:
 // SQLite keeps booleans in numbers, and times in texts and numbers.
 func (c *Column) overrules(declared dialect.Kind) bool {
-	switch c.holds {
+	switch c.own {
 	case dialect.Bool:
 		return true
 	case dialect.Time:
@@ -103,11 +103,11 @@ func (c *Column) suggested() dialect.Kind {
 	case named == dialect.JSON, named != dialect.Other && c.Kind == Text:
 		return named
 	}
-	return c.holds
+	return c.own
 }
 
-// held finds out what the values of c's Go type are. A type with methods of its own is tried.
-func (c *Column) held() (kind dialect.Kind) {
+// probe finds out what the values of c's Go type are. A type with methods of its own is tried.
+func (c *Column) probe() (kind dialect.Kind) {
 	if c.Schema.Serializer != nil {
 		if _, ok := c.Schema.Serializer.(schema.JSONSerializer); ok {
 			return dialect.JSON

@@ -14,16 +14,16 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 )
 
-// Of returns what c holds in a row, as [Column.Held] does.
-func (c *Column) Of(row reflect.Value) any { return c.Held(c.In(row)) }
+// Of returns what c holds in a row, as [Column.Normal] does.
+func (c *Column) Of(row Row) any { return c.Normal(c.In(row)) }
 
-// Held returns a value of c's field as its column would hold it, and nil for NULL. The result can be a map key.
-func (c *Column) Held(v reflect.Value) any {
+// Normal returns a value of c's field as its column would hold it, and nil for NULL. The result can be a map key.
+func (c *Column) Normal(v reflect.Value) any {
 	value := bound(v)
 	if value == nil || c.plain(c.Type()) {
 		return value
 	}
-	if held, err := c.Type().Held(value); err == nil {
+	if held, err := c.Type().ToStore(value); err == nil {
 		return held
 	}
 	return value
@@ -31,7 +31,7 @@ func (c *Column) Held(v reflect.Value) any {
 
 // plain reports whether the field's values are the column's as they are.
 func (c *Column) plain(t *dialect.Column) bool {
-	return c.Kind == Opaque || c.Kind != Time && c.Kind != Custom && t.Kind == c.holds && !t.Padded && t.Kind != dialect.Float
+	return c.Kind == Opaque || c.Kind != Time && c.Kind != Custom && t.Kind == c.own && !t.Padded && t.Kind != dialect.Float
 }
 
 // Stored returns v as the database gets it, and nil for NULL. The result can be a map key.
@@ -92,7 +92,7 @@ func (c *Column) Fits(v reflect.Value) error {
 	if value == nil || c.Kind == Opaque || t.Kind == dialect.JSON && !c.isString() || c.spellsNull(value) {
 		return nil
 	}
-	held, err := t.Held(value)
+	held, err := t.ToStore(value)
 	if err != nil {
 		return err
 	}
@@ -115,7 +115,7 @@ func (c *Column) Bind(v any) any {
 	case nil, clause.Expression, clause.Column, gorm.Valuer, *gorm.DB:
 		return v
 	}
-	if t.Kind == dialect.Other || t.Kind == dialect.Array || t.Kind == c.holds && (t.Kind == dialect.Text || t.Kind == dialect.Int || t.Kind == dialect.Float) {
+	if t.Kind == dialect.Other || t.Kind == dialect.Array || t.Kind == c.own && (t.Kind == dialect.Text || t.Kind == dialect.Int || t.Kind == dialect.Float) {
 		return v
 	}
 	value := bound(reflect.ValueOf(v))
@@ -129,7 +129,7 @@ func (c *Column) Bind(v any) any {
 	case c.Kind == Opaque && !t.Kind.IsTime():
 		return v
 	}
-	held, err := t.Held(value)
+	held, err := t.ToStore(value)
 	if err != nil {
 		return v // for the database to judge
 	}

@@ -1,18 +1,17 @@
 package shape
 
 import (
-	"reflect"
-
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 )
 
 // conceal takes from each record what may be read in other rows only, as where
 // a caller lists everybody's name and gets all of its own record.
-func (s *Shape) conceal(db *gorm.DB, rows []reflect.Value, records []Record) error {
+func (s *Shape) conceal(db *gorm.DB, rows []model.Row, records []Record) error {
 	parts := s.view.Parts()
 	if len(parts) == 1 || len(rows) == 0 {
 		return nil

@@ -3,7 +3,6 @@ package shape
 import (
 	"maps"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"gorm.io/gorm"
@@ -23,7 +22,7 @@ const MaxAppended = 100_000
 type Record = map[string]any
 
 // Records gives rows their shape, with one query for each association and two for a many-to-many.
-func (s *Shape) Records(db *gorm.DB, rows []reflect.Value) ([]Record, error) {
+func (s *Shape) Records(db *gorm.DB, rows []model.Row) ([]Record, error) {
 	l := loader{db: db, room: MaxAppended}
 	return l.records(s, rows, slices.Repeat([]int{1}, len(rows)))
 }
@@ -39,7 +38,7 @@ func tooMany() error {
 }
 
 // records makes each record once. times says how often each will stand in the answer.
-func (l *loader) records(s *Shape, rows []reflect.Value, times []int) ([]Record, error) {
+func (l *loader) records(s *Shape, rows []model.Row, times []int) ([]Record, error) {
 	records := make([]Record, len(rows))
 	for i, row := range rows {
 		records[i] = model.Record(row, s.fields, len(s.appended))
@@ -52,7 +51,7 @@ func (l *loader) records(s *Shape, rows []reflect.Value, times []int) ([]Record,
 	return records, s.conceal(l.db, rows, records)
 }
 
-func (l *loader) append(s *Shape, parents []reflect.Value, times []int, into []Record) error {
+func (l *loader) append(s *Shape, parents []model.Row, times []int, into []Record) error {
 	r := s.relation
 	rows, owned, err := l.related(s, parents)
 	if err != nil {
@@ -101,7 +100,7 @@ func (o owners) keys() []any { return slices.AppendSeq(make([]any, 0, len(o)), m
 
 // related returns the rows in view that belong to any of the parents, and
 // which parents those are by the value of the rows' far columns.
-func (l *loader) related(s *Shape, parents []reflect.Value) ([]reflect.Value, owners, error) {
+func (l *loader) related(s *Shape, parents []model.Row) ([]model.Row, owners, error) {
 	r := s.relation
 	near := make(owners, len(parents))
 	for p, parent := range parents {
@@ -130,7 +129,7 @@ func (l *loader) related(s *Shape, parents []reflect.Value) ([]reflect.Value, ow
 }
 
 // follow returns the rows that h leads to from the near values and for which a condition holds, and the owners of the far values.
-func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*model.Column) ([]reflect.Value, owners, error) {
+func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*model.Column) ([]model.Row, owners, error) {
 	if len(near) == 0 {
 		return nil, nil, nil
 	}

@@ -3,7 +3,6 @@ package store
 import (
 	"cmp"
 	"net/http"
-	"reflect"
 
 	"gorm.io/gorm"
 
@@ -31,7 +30,7 @@ func compare(changed int64, meant int) error {
 }
 
 // requireOnly makes sure that the keys of the rows select them all, and no others.
-func requireOnly(db *gorm.DB, m *model.Model, rows []reflect.Value) error {
+func requireOnly(db *gorm.DB, m *model.Model, rows []model.Row) error {
 	n, err := Count(db, m, These(m, rows...))
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 )
 
 // Delete removes locked rows, with their links in join tables unless the delete is soft.
-func Delete(db *gorm.DB, m *model.Model, rows []reflect.Value) (err error) {
+func Delete(db *gorm.DB, m *model.Model, rows []model.Row) (err error) {
 	if len(rows) == 0 {
 		return nil
 	}
@@ -26,7 +26,7 @@ func Delete(db *gorm.DB, m *model.Model, rows []reflect.Value) (err error) {
 			return err
 		}
 	}
-	turns := [][]reflect.Value{rows}
+	turns := [][]model.Row{rows}
 	if len(m.Schema.DeleteClauses) == 0 {
 		for _, join := range m.Joins {
 			if err := dropLinks(db, join, rows); err != nil {
@@ -51,9 +51,11 @@ func Delete(db *gorm.DB, m *model.Model, rows []reflect.Value) (err error) {
 	return compare(deleted, len(rows))
 }
 
-func deleteRows(db *gorm.DB, m *model.Model, rows []reflect.Value) *gorm.DB {
+func deleteRows(db *gorm.DB, m *model.Model, rows []model.Row) *gorm.DB {
 	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
-	list.Elem().Set(reflect.Append(list.Elem(), rows...))
+	for _, row := range rows {
+		list.Elem().Set(reflect.Append(list.Elem(), row.Value))
+	}
 	db = &start(db, m, These(m, rows...)).DB
 	where := db.Statement.Clauses["WHERE"]
 	where.Builder = func(c clause.Clause, b clause.Builder) {
@@ -81,7 +83,7 @@ func withoutKeyList(e clause.Expression, stmt *gorm.Statement) clause.Expression
 
 // childrenFirst sorts rows into turns, so that none goes while another of them still
 // refers to it. Some databases check a foreign key at each row, and the others at each statement.
-func childrenFirst(db *gorm.DB, m *model.Model, rows []reflect.Value) ([][]reflect.Value, error) {
+func childrenFirst(db *gorm.DB, m *model.Model, rows []model.Row) ([][]model.Row, error) {
 	parents, children := make([][]int, len(rows)), make([]int, len(rows))
 	if t := m.Described(); t != nil && len(rows) > 1 {
 		for _, key := range t.References {
@@ -97,7 +99,7 @@ func childrenFirst(db *gorm.DB, m *model.Model, rows []reflect.Value) ([][]refle
 			}
 		}
 	}
-	var turns [][]reflect.Value
+	var turns [][]model.Row
 	var free []int
 	for i := range rows {
 		if children[i] == 0 {
@@ -105,7 +107,7 @@ func childrenFirst(db *gorm.DB, m *model.Model, rows []reflect.Value) ([][]refle
 		}
 	}
 	for len(free) > 0 {
-		var turn []reflect.Value
+		var turn []model.Row
 		var next []int
 		for _, i := range free {
 			turn = append(turn, rows[i])
@@ -117,7 +119,7 @@ func childrenFirst(db *gorm.DB, m *model.Model, rows []reflect.Value) ([][]refle
 		}
 		turns, free = append(turns, turn), next
 	}
-	var circles []reflect.Value // which can only go together
+	var circles []model.Row // which can only go together
 	for i, row := range rows {
 		if children[i] > 0 {
 			circles = append(circles, row)
@@ -131,7 +133,7 @@ func childrenFirst(db *gorm.DB, m *model.Model, rows []reflect.Value) ([][]refle
 
 // eachParent calls visit with the places of each two rows of which one refers to
 // the other by a foreign key. It reads that, since the model need not have its columns.
-func eachParent(db *gorm.DB, m *model.Model, rows []reflect.Value, key dialect.ForeignKey, visit func(child, parent int)) error {
+func eachParent(db *gorm.DB, m *model.Model, rows []model.Row, key dialect.ForeignKey, visit func(child, parent int)) error {
 	place := make(map[any]int, len(rows))
 	for i, row := range rows {
 		place[m.Key.Convert(m.Key.Of(row))] = i

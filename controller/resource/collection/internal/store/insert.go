@@ -27,7 +27,7 @@ var errRequired = errors.New("is required")
 
 // NewRows are rows to insert.
 type NewRows struct {
-	Rows []reflect.Value
+	Rows []model.Row
 	// Given are the columns that keep their values even if those are zero. Where
 	// any other is zero after the hooks, the table's default takes its place.
 	Given []*model.Column
@@ -74,7 +74,7 @@ func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
 	}
 	if result.Error == nil && in.byRowID && outcome.Result != nil && m.Key[0].Blank(n.Rows[0]) { // GORM takes only a positive one
 		id, err := outcome.Result.LastInsertId()
-		return cmp.Or(err, m.Key[0].Schema.Set(in.stmt.Context, n.Rows[0], id))
+		return cmp.Or(err, m.Key[0].Schema.Set(in.stmt.Context, n.Rows[0].Value, id))
 	}
 	return result.Error
 }
@@ -134,7 +134,7 @@ func (in *insertion) amendColumn(c *model.Column) error {
 		if i < 0 || reflect.DeepEqual(in.values.Values[0][i], c.Schema.DefaultValueInterface) { // or a hook has filled it
 			in.put(c, reflect.Zero(c.Schema.FieldType))
 		}
-	case given || slices.ContainsFunc(in.Rows, func(row reflect.Value) bool { return !c.Blank(row) }):
+	case given || slices.ContainsFunc(in.Rows, func(row model.Row) bool { return !c.Blank(row) }):
 	case in.Spare[c].IsValid():
 		in.put(c, in.Spare[c])
 	case in.m.Key.Has(c) && c.Type().Default != "" && len(in.Rows) == 1 && !Returns(in.stmt.DB):
@@ -160,7 +160,7 @@ func (in *insertion) amendColumn(c *model.Column) error {
 }
 
 // lacksValue reports whether the zero value of a field that nobody has set is nothing to store.
-func (in *insertion) lacksValue(c *model.Column, row reflect.Value) bool {
+func (in *insertion) lacksValue(c *model.Column, row model.Row) bool {
 	switch {
 	case in.m.Key.Has(c):
 		return len(in.m.Key) == 1 || c.Kind != model.Int || in.index(c) < 0
@@ -181,7 +181,7 @@ func (in *insertion) index(c *model.Column) int {
 // put gives c a value in the only row.
 func (in *insertion) put(c *model.Column, v reflect.Value) {
 	c.Set(in.Rows[0], v)
-	value, _ := c.Schema.ValueOf(in.stmt.Context, in.Rows[0])
+	value, _ := c.Schema.ValueOf(in.stmt.Context, in.Rows[0].Value)
 	if i := in.index(c); i >= 0 {
 		in.values.Values[0][i] = value
 		return
@@ -200,7 +200,7 @@ func (in *insertion) putDefault(c *model.Column) error {
 	if err != nil || raw == nil {
 		return err
 	}
-	row := reflect.ValueOf(in.m.New()).Elem()
+	row := in.m.NewRow()
 	if err := c.Read(in.stmt.Context, row, raw); err != nil {
 		return err
 	}
@@ -222,7 +222,7 @@ func (in *insertion) leaveOut(c *model.Column) {
 }
 
 // checkCut refuses a value, a hook's too, that MySQL would cut to size outside its strict mode.
-func checkCut(c *model.Column, row reflect.Value) error {
+func checkCut(c *model.Column, row model.Row) error {
 	if t := c.Type(); t.Loose || t.Kind != dialect.Text && t.Kind != dialect.Int && t.Kind != dialect.Enum || c.Blank(row) {
 		return nil
 	}

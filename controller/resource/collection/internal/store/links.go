@@ -20,16 +20,16 @@ import (
 const batch = 500
 
 // Link adds rows to r's join table, and returns them as the hooks left them.
-func Link(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) ([]reflect.Value, error) {
+func Link(db *gorm.DB, r *model.Relation, source model.Row, targets []model.Row) ([]model.Row, error) {
 	in, out := r.Hops[0], r.Hops[1]
 	join, ends := in.To, slices.Concat(in.Far, out.Near)
-	var all []reflect.Value
+	var all []model.Row
 	for some := range slices.Chunk(targets, batch) {
 		list := reflect.New(reflect.SliceOf(join.Schema.ModelType))
 		list.Elem().Set(reflect.MakeSlice(list.Type().Elem(), len(some), len(some)))
-		links := make([]reflect.Value, len(some))
+		links := make([]model.Row, len(some))
 		for i, target := range some {
-			links[i] = list.Elem().Index(i)
+			links[i] = model.RowOf(list.Elem().Index(i))
 			if err := errors.Join(copyKey(links[i], in.Far, source, in.Near), copyKey(links[i], out.Near, target, out.Far)); err != nil {
 				return nil, err
 			}
@@ -51,9 +51,9 @@ func purgeDeleted(db *gorm.DB, join *model.Model, where cond.Cond) error {
 	return from(db.Unscoped(), join, where).Not(clause.And(join.Live...)).Delete(join.New()).Error
 }
 
-func copyKey(row reflect.Value, to model.Key, source reflect.Value, from model.Key) error {
+func copyKey(row model.Row, to model.Key, source model.Row, from model.Key) error {
 	for i, c := range to {
-		v, err := c.Holding(from[i], source)
+		v, err := c.ValueFrom(from[i], source)
 		if err != nil {
 			return err
 		}
@@ -63,7 +63,7 @@ func copyKey(row reflect.Value, to model.Key, source reflect.Value, from model.K
 }
 
 // Unlink removes rows from r's join table. It is [database.ErrRaced] if one has gone meanwhile.
-func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []reflect.Value) error {
+func Unlink(db *gorm.DB, r *model.Relation, source model.Row, targets []model.Row) error {
 	if len(targets) == 0 {
 		return nil
 	}
@@ -77,14 +77,14 @@ func Unlink(db *gorm.DB, r *model.Relation, source reflect.Value, targets []refl
 	return database.ErrRaced
 }
 
-func between(r *model.Relation, source reflect.Value, targets []reflect.Value) cond.Cond {
+func between(r *model.Relation, source model.Row, targets []model.Row) cond.Cond {
 	in, out := r.Hops[0], r.Hops[1]
 	return cond.And(cond.Linked(in.Far, in.Near, in.Near.Of(source)), cond.Linked(out.Near, out.Far, Values(targets, out.Far)...))
 }
 
 // dropLinks removes the rows of a join table that lead to rows which are about
 // to go, unless the table has a rule of its own for that.
-func dropLinks(db *gorm.DB, join model.Hop, rows []reflect.Value) error {
+func dropLinks(db *gorm.DB, join model.Hop, rows []model.Row) error {
 	for _, key := range ForeignKeys(join.To, join.Far...) {
 		if key.OnDelete != dialect.NoAction && !slices.ContainsFunc(key.Columns, func(name string) bool { return !slices.Contains(join.Far.Names(), name) }) {
 			return nil

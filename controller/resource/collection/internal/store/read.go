@@ -1,6 +1,6 @@
 // Package store runs the statements of the stock actions through GORM, so that
 // a model's hooks, soft deletes and timestamps work as they do anywhere else.
-// A row is an addressable reflect.Value of the model's struct.
+// A row is an addressable model.Row of the model's struct.
 package store
 
 import (
@@ -26,7 +26,7 @@ type Query struct {
 }
 
 // Find reads rows.
-func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
+func Find(db *gorm.DB, m *model.Model, q Query) ([]model.Row, error) {
 	s := start(db, m, q.Where)
 	defer s.end()
 	if db = s.Model(m.New()); len(q.Sort) == 0 && pinsOne(m, q.Where) {
@@ -47,9 +47,9 @@ func Find(db *gorm.DB, m *model.Model, q Query) ([]reflect.Value, error) {
 	if err := db.Find(list.Interface()).Error; err != nil {
 		return nil, err
 	}
-	rows := make([]reflect.Value, list.Elem().Len())
+	rows := make([]model.Row, list.Elem().Len())
 	for i := range rows {
-		rows[i] = list.Elem().Index(i)
+		rows[i] = model.RowOf(list.Elem().Index(i))
 	}
 	return rows, nil
 }
@@ -102,7 +102,7 @@ func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
 }
 
 // Values returns what a key holds in the rows, without NULLs and repeats.
-func Values(rows []reflect.Value, k model.Key) []any {
+func Values(rows []model.Row, k model.Key) []any {
 	if len(rows) == 1 {
 		if v := k.Of(rows[0]); v != nil {
 			return []any{v}
@@ -120,6 +120,6 @@ func Values(rows []reflect.Value, k model.Key) []any {
 }
 
 // These selects the given rows by their keys.
-func These(m *model.Model, rows ...reflect.Value) cond.Cond {
+func These(m *model.Model, rows ...model.Row) cond.Cond {
 	return cond.Keyed(m.Key, Values(rows, m.Key)...)
 }

@@ -17,7 +17,7 @@ import (
 
 // Change is the update of one locked row.
 type Change struct {
-	Before, After reflect.Value
+	Before, After model.Row
 	// Columns are written, and with them whatever a hook changes.
 	Columns []*model.Column
 }
@@ -57,8 +57,8 @@ func Update(db *gorm.DB, m *model.Model, changes []Change, null model.Key) error
 	return nil
 }
 
-func befores(changes []Change) []reflect.Value {
-	rows := make([]reflect.Value, len(changes))
+func befores(changes []Change) []model.Row {
+	rows := make([]model.Row, len(changes))
 	for i, c := range changes {
 		rows[i] = c.Before
 	}
@@ -84,14 +84,14 @@ type update struct {
 	Change
 	m        *model.Model
 	null     model.Key
-	unhooked reflect.Value // After as the hooks found it
-	idle     bool          // there turned out to be nothing to write
+	unhooked model.Row // After as the hooks found it
+	idle     bool      // there turned out to be nothing to write
 }
 
 // run runs the hooks on the new row. The old one is the statement's Dest until
 // they are done, so that Statement.Changed has two rows to compare, and the
 // columns are chosen only then, so that a hook may assign to any field.
-func (u *update) run(db *gorm.DB, dest reflect.Value, rows ...reflect.Value) error {
+func (u *update) run(db *gorm.DB, dest model.Row, rows ...model.Row) error {
 	u.unhooked = model.Clone(u.After)
 	where := These(u.m, rows...)
 	s := start(db, u.m, where)
