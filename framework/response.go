@@ -177,7 +177,7 @@ func (r Response) WithBody(body any) Response {
 	}
 	if r.attachments != nil && was != kindNone {
 		r = r.without("Content-Length", "Content-Encoding", "Content-Digest", "Repr-Digest")
-		if kind != was || r.kind() == kindEncoded {
+		if kind != was || r.isEncoded() {
 			r = r.without("Etag")
 		}
 		if kind != was {

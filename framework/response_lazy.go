@@ -60,3 +60,13 @@ func (e *encoded) bytes(buf []byte) ([]byte, error) {
 	}
 	return lazy.source.JSON(), nil
 }
+
+// isEncoded reports whether a middleware has asked for the bytes, or given them.
+func (r Response) isEncoded() bool {
+	e, ok := r.body.(*encoded)
+	if !ok {
+		return false
+	}
+	_, lazy := e.value.(*lazyBody)
+	return !lazy || e.data != nil
+}

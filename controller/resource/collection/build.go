@@ -54,6 +54,9 @@ func (r *registry) Extend(b *engine.Build[resource.Definition]) {
 	for _, c := range all {
 		b.Report(c.where(), c.model.Link(models))
 	}
+	for _, c := range all {
+		b.Report(c.where(), c.apply(c.model))
+	}
 	serve(b, all)
 	r.built.Store(&all)
 	b.OnStart(func(ctx context.Context) { check(ctx, all, b.Warn) })

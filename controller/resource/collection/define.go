@@ -43,6 +43,7 @@ type declaration struct {
 	record, page reflect.Type
 	readOnly     bool
 	*repeated
+	reading
 }
 
 // repeated is the options that may be given more than once. Behind a pointer, they leave a declaration comparable.

@@ -93,6 +93,9 @@ func (w *world) holds(table string, row, filter object) verdict {
 			for _, member := range value.([]any) {
 				members = append(members, w.holds(table, row, member.(object)))
 			}
+			if key == "$or" && members == nil {
+				members = []verdict{no}
+			}
 			if key == "$or" && slices.Contains(members, yes) {
 				members = []verdict{yes}
 			}

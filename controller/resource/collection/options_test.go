@@ -54,7 +54,7 @@ func TestAScopeThatFailsOpensNothing(t *testing.T) {
 			case "misspelt":
 				return object{"tennant": 1}, nil
 			case "empty":
-				return object{"$or": []any{}}, nil
+				return object{"$and": []any{}}, nil
 			}
 			return nil, nil
 		}))

@@ -1,19 +1,23 @@
 package tree
 
-// HasEmptyCondition reports whether a filter holds an empty object, or an empty
-// list under $and or $or. Either would match every row.
-func HasEmptyCondition(v any) bool {
+// HasEmptyCondition reports whether a filter holds an empty object, or an empty list under $and or $or.
+func HasEmptyCondition(v any) bool { return hasEmpty(v, true) }
+
+// MatchesAll reports whether a filter holds an empty condition that every row meets. That is any but an empty $or.
+func MatchesAll(v any) bool { return hasEmpty(v, false) }
+
+func hasEmpty(v any, orCounts bool) bool {
 	object, ok := Object(v)
 	for key, member := range object {
 		conditions, isList := List(member)
 		if !isList || key != "$and" && key != "$or" {
 			conditions = []any{member}
 		}
-		if len(conditions) == 0 {
+		if len(conditions) == 0 && (orCounts || key != "$or") {
 			return true
 		}
 		for _, condition := range conditions {
-			if HasEmptyCondition(condition) {
+			if hasEmpty(condition, orCounts || key == "$not") {
 				return true
 			}
 		}

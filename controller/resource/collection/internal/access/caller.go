@@ -193,7 +193,7 @@ func (c *Caller) ask(m *model.Model, f Scope) (rows cond.Cond, err error) {
 	switch {
 	case !ok:
 		return cond.False, nil
-	case tree.HasEmptyCondition(filled):
+	case tree.MatchesAll(filled):
 		err = errEmptyCondition
 	default:
 		rows, err = filter.ParseScope(filled, m)

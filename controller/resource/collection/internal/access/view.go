@@ -92,6 +92,9 @@ func (v *View) Server() *View { return v.caller.Server(v.model) }
 
 // Reads reports whether a field or association may be read, in some rows at least. The key always may.
 func (v *View) Reads(name string) bool {
+	if !v.server && v.model.IsSecret(name) {
+		return false
+	}
 	if v.CanRead(name) {
 		return true
 	}

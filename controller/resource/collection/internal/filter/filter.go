@@ -230,6 +230,12 @@ func (p *parser) logic(at *place, e entry, out *part) error {
 	if err != nil {
 		return err
 	}
+	if len(objects) == 0 {
+		if e.key == "$or" { // none of no conditions holds
+			out.row = append(out.row, cond.False)
+		}
+		return p.spend(1)
+	}
 	inner := *at
 	inner.depth++
 	var parts []part
@@ -269,16 +275,19 @@ func (p *parser) either(at *place, parts []part, out *part) {
 	out.row = append(out.row, cond.Or(members...))
 }
 
-// membersOf returns the objects of $and, $or or $not: at least one, which may be empty.
+// membersOf returns the objects of $and, $or or $not.
 func membersOf(e entry) ([]map[string]any, error) {
 	switch v := model.Plain(e.value).(type) {
 	case map[string]any:
-		if e.key == "$not" || len(v) == 0 {
+		if e.key == "$not" {
 			return []map[string]any{v}, nil
+		}
+		if len(v) == 0 { // as some languages spell an empty list
+			return nil, nil
 		}
 	case []any:
 		if len(v) == 0 {
-			return []map[string]any{nil}, nil
+			return nil, nil
 		}
 		var objects []map[string]any
 		for _, item := range v {

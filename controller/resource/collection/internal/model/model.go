@@ -37,6 +37,7 @@ type Model struct {
 	Joins []Hop
 	// References are its foreign keys to collections, as associations declare them.
 	References []Reference
+	reads
 
 	db         *gorm.DB
 	catalog    *Catalog
@@ -57,8 +58,7 @@ type Field struct {
 	Columns         []*Column // all that it is stored in
 	Parts           []*Field  // of an embedded struct that has a name of its own
 
-	byAddress bool // only a pointer to it has the method that encodes it
-	simple    bool // see isSimple
+	sent
 }
 
 // Parse describes the struct type t as the collection of that name.
@@ -115,9 +115,8 @@ func (m *Model) members(t reflect.Type, outer *Field) []*Field {
 		if slices.ContainsFunc(m.relationships(), func(r *schema.Relationship) bool { return slices.Equal(indexOf(r.Field), f.Index) }) {
 			continue
 		}
-		f.byAddress = f.Type.Kind() != reflect.Pointer && !isEncoder(f.Type) && (encodesItself(f.Type) || f.Type.Kind() == reflect.Struct)
 		m.store(f)
-		f.simple = f.isSimple()
+		f.prepare(m)
 		fields = append(fields, f)
 	}
 	return fields

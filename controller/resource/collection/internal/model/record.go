@@ -12,6 +12,9 @@ import (
 func Record(row Row, fields []*Field, spare int) map[string]any {
 	record := make(map[string]any, len(fields)+spare)
 	for _, f := range fields {
+		if f.Secret {
+			continue
+		}
 		if f.simple {
 			record[f.Name] = simpleValue(row.Field(f.Index[0]))
 		} else if v, err := row.FieldByIndexErr(f.Index); err == nil && f.Always {

@@ -51,6 +51,9 @@ func (f *Field) Set(row Row, v reflect.Value) {
 
 // Holds reports whether a client would see no change if v were stored in a row.
 func (f *Field) Holds(row Row, v reflect.Value) bool {
+	if f.Secret { // or a write that changes nothing would confirm a guess
+		return false
+	}
 	held, err := row.FieldByIndexErr(f.Index)
 	if err != nil {
 		return v.IsZero()
