@@ -109,3 +109,6 @@ func (b *Binder) CheckRules(t reflect.Type) (warnings, mistakes error) {
 	}
 	return rules.Warnings(), nil
 }
+
+// Rules returns the app's validation engine.
+func (b *Binder) Rules() *validation.Engine { return b.rules }
