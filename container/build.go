@@ -91,7 +91,11 @@ func (c *Container) assemble(e *entry) []error {
 	case e.constructor.IsValid():
 		errs = c.construct(e)
 	}
-	return append(errs, c.fill(e.typ, e.value)...)
+	errs = append(errs, c.fill(e.typ, e.value)...)
+	if _, ours := componentField(e.typ); ours && !e.constructor.IsValid() && !e.replaced {
+		errs = append(errs, c.forgotten(e.value)...)
+	}
+	return errs
 }
 
 func (c *Container) construct(e *entry) []error {

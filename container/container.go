@@ -24,6 +24,7 @@ type Container struct {
 	types   typeIndex
 	path    []*entry // the components being built, outermost first
 	order   []*entry // dependencies first
+	managed []*entry // see Manage
 	errs    []error
 	hints   map[string]string
 	written map[any]bool // see Container.set

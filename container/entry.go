@@ -23,6 +23,7 @@ type entry struct {
 	constructor reflect.Value
 	fault       error // a mistake in the registration itself
 	replaced    bool
+	managed     bool   // it came from Manage, and is no component
 	cleanup     func() // from the constructor; nil once it has run
 
 	state        state
@@ -92,7 +93,7 @@ func (e *entry) hold(v reflect.Value) error {
 		return errors.New("the value is nil; supply a usable one")
 	}
 	if hidesLifecycle(v.Type()) {
-		return fmt.Errorf("Start or Stop has a pointer receiver and would never run; supply a *%s", v.Type())
+		return fmt.Errorf("Start, Stop or Work has a pointer receiver and would never run; supply a *%s", v.Type())
 	}
 	e.value, e.typ = v, v.Type()
 	return nil
@@ -137,6 +138,9 @@ func (e *entry) typeName() string {
 
 // String opens each message about the entry.
 func (e *entry) String() string {
+	if e.managed {
+		return e.typ.String()
+	}
 	label := "component"
 	if e.replaced {
 		label = "replacement"

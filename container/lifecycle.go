@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -16,12 +17,16 @@ const undoTimeout = 30 * time.Second
 type (
 	starter interface{ Start(context.Context) error }
 	stopper interface{ Stop(context.Context) error }
+	worker  interface{ Work(context.Context) error }
 )
+
+// hooks are the methods by which a value takes part in the lifecycle.
+var hooks = []reflect.Type{reflect.TypeFor[starter](), reflect.TypeFor[stopper](), reflect.TypeFor[worker]()}
 
 // lifecycle has a lock of its own, so that a component's Start and Stop may call Get.
 type lifecycle struct {
 	mu      sync.Mutex
-	running bool
+	running atomic.Bool
 	started map[*entry]bool
 	cleaned *entry // a component whose cleanup has run
 }
@@ -34,25 +39,25 @@ func (c *Container) Start(ctx context.Context) error {
 	if err := c.Build(); err != nil {
 		return err
 	}
-	l := &c.lifecycle
+	order, l := c.living(), &c.lifecycle
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.running {
+	if l.running.Load() {
 		return nil
 	}
 	if l.cleaned != nil {
 		return fmt.Errorf("cannot start again, as the cleanup of %s has run; make a new container, "+
 			"or let the component open and close in its Start and Stop", l.cleaned)
 	}
-	for _, e := range distinct(c.order) {
+	for _, e := range order {
 		if err := start(ctx, e); err != nil {
 			undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), undoTimeout)
 			defer cancel()
-			return errors.Join(err, l.stop(undo, c.order))
+			return errors.Join(err, l.stop(undo, c.all()))
 		}
 		put(&l.started, e, true)
 	}
-	l.running = true
+	l.running.Store(true)
 	return nil
 }
 
@@ -60,13 +65,32 @@ func (c *Container) Start(ctx context.Context) error {
 // was started and has it, and then the cleanup that its constructor returned, started or not. It
 // goes on past a failure or a panic and joins the errors.
 func (c *Container) Stop(ctx context.Context) error {
-	unlock := c.lock()
-	order := c.order
-	unlock()
-
+	order := c.all()
 	c.lifecycle.mu.Lock()
 	defer c.lifecycle.mu.Unlock()
 	return c.lifecycle.stop(ctx, order)
+}
+
+// Workers returns the method Work(ctx) error of each component that has it, for
+// the caller to run once the container has started. A panic in one is its error.
+func (c *Container) Workers() (all []func(context.Context) error) {
+	for _, e := range c.living() {
+		if w, ok := e.value.Interface().(worker); ok {
+			all = append(all, func(ctx context.Context) error {
+				if err := guard(func() error { return w.Work(ctx) }); err != nil {
+					return fmt.Errorf("work of %s: %w", e, err)
+				}
+				return nil
+			})
+		}
+	}
+	return all
+}
+
+// all lists the components, each after its dependencies, and then the managed values.
+func (c *Container) all() []*entry {
+	defer c.lock()()
+	return slices.Concat(c.order, c.managed)
 }
 
 func start(ctx context.Context, e *entry) error {
@@ -100,23 +124,24 @@ func (l *lifecycle) stop(ctx context.Context, order []*entry) error {
 			}
 		}
 	}
-	l.started, l.running = nil, false
+	l.started = nil
+	l.running.Store(false)
 	return errors.Join(errs...)
 }
 
-// distinct keeps the first entry of each value that is registered under several names.
-func distinct(entries []*entry) []*entry {
+// living keeps the first entry of each value that is registered under several names.
+func (c *Container) living() []*entry {
 	seen := map[any]bool{}
-	return slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool {
+	return slices.DeleteFunc(c.all(), func(e *entry) bool {
 		id, ok := identity(e.value)
 		repeated := ok && seen[id]
 		seen[id] = true
-		return repeated
+		return repeated || e.state != ready
 	})
 }
 
-// hidesLifecycle reports whether *t has a Start or a Stop that t lacks.
+// hidesLifecycle reports whether *t has a hook that t lacks.
 func hidesLifecycle(t reflect.Type) bool {
 	hides := func(hook reflect.Type) bool { return !t.Implements(hook) && reflect.PointerTo(t).Implements(hook) }
-	return t.Kind() != reflect.Pointer && (hides(reflect.TypeFor[starter]()) || hides(reflect.TypeFor[stopper]()))
+	return t.Kind() != reflect.Pointer && slices.ContainsFunc(hooks, hides)
 }

@@ -37,8 +37,9 @@ type App struct {
 	mistakes []error
 	router   *router // set by a Build that succeeded
 
-	once  sync.Once
-	built error
+	once    sync.Once
+	builder *build
+	built   error
 }
 
 type mappedError struct {
@@ -137,7 +138,8 @@ func (a *App) build() (*router, error) {
 		a.sealed = true
 		a.mu.Unlock()
 
-		r, err := newBuild(a).run()
+		a.builder = newBuild(a)
+		r, err := a.builder.run()
 		err = errors.Join(err, a.warnings.refusal())
 
 		a.mu.Lock()

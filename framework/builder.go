@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"sync"
 
 	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/internal/errs"
@@ -17,9 +18,14 @@ type Plugin interface {
 	Install(b *Builder)
 }
 
-// Builder is what a [Plugin] or [Preparer] can do in Build. Only Resolve,
-// Arrange, Chain, Container, Logger, Limits, Warn, OnStart and OnStop may be
-// called afterwards.
+// Checker is a component with options to check. Build calls Check ahead of the
+// plug-ins, and reports its error.
+type Checker interface {
+	Check(b *Builder) error
+}
+
+// Builder is what a [Plugin] or [Preparer] can do in Build. Add, Delegate, Group,
+// Pin and Wrap may not be called afterwards, and Report only from [Builder.OnStart].
 type Builder struct {
 	build   *build
 	holders []holder
@@ -32,7 +38,8 @@ type build struct {
 	router   *router
 	targets  []*Target
 	wrappers []func(Layer) Middleware
-	finally  []func([]Endpoint)
+	finally  []func([]Endpoint) // guarded by App.mu
+	shared   sync.Map
 	groups   map[*Group][]Layer
 	resolved resolvedLayers
 	mistakes []error
@@ -60,6 +67,13 @@ func (b *Builder) Logger() *slog.Logger { return b.build.app.log() }
 // Limits returns the app's limits.
 func (b *Builder) Limits() Limits { return b.build.app.limits }
 
+// Shared returns the value that this app keeps under key, which is value unless
+// another came first. By it the parts of an extension find each other.
+func (b *Builder) Shared(key, value any) any {
+	kept, _ := b.build.shared.LoadOrStore(key, value)
+	return kept
+}
+
 // Chain joins layers into one middleware, under the rules of any chain.
 func (b *Builder) Chain(layers ...Layer) Middleware {
 	layers = distinct(layers)
@@ -78,13 +92,25 @@ func (b *Builder) Wrap(wrap func(Layer) Middleware) {
 
 // Finally calls f once all plug-ins have run, with the endpoints that
 // [App.Routes] lists. Their Layers are then whole chains, the app's middleware
-// included. f may still Report.
-func (b *Builder) Finally(f func([]Endpoint)) { b.build.finally = append(b.build.finally, f) }
+// included. f may still Report. After Build, f is never called.
+func (b *Builder) Finally(f func([]Endpoint)) {
+	s := b.build
+	s.app.mu.Lock()
+	defer s.app.mu.Unlock()
+	if s.app.router == nil {
+		s.finally = append(s.finally, f)
+	}
+}
 
 func (s *build) run() (*router, error) {
 	b := &Builder{build: s}
-	s.app.container.Components() // builds it, and keeps what it has made usable for the plug-ins' checks
 	s.router = newRouter(b)
+	for _, info := range s.app.container.Components() {
+		if c, err := container.Get[Checker](s.app.container, info.Name); err == nil {
+			where := fmt.Sprintf("component %q", info.Name)
+			b.guard(where, func() { b.Report(where, c.Check(b)) })
+		}
+	}
 	for _, p := range s.app.plugins {
 		b.guard(fmt.Sprintf("%T", p), func() { p.Install(b) })
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -92,7 +93,7 @@ func (b *Builder) Add(e Endpoint) *Target {
 		b.Report(e.where(), errors.New("the handler is nil; pass a func(*framework.Request) framework.Response"))
 	}
 	if e.Reach == Routed {
-		b.Report(e.where(), t.route(s.router))
+		b.Report(e.where(), b.route(t))
 	}
 	if e.Reach <= Delegated {
 		s.router.listed = append(s.router.listed, t)
@@ -100,14 +101,14 @@ func (b *Builder) Add(e Endpoint) *Target {
 	return t
 }
 
-func (t *Target) route(r *router) (err error) {
+func (b *Builder) route(t *Target) (err error) {
 	e := &t.endpoint
 	t.pattern, err = route.Parse(e.Path)
 	if err = errors.Join(checkMethod(e.Method), err); err != nil {
 		return err
 	}
 	e.Path = t.pattern.String()
-	return errors.Join(t.checkPathFields(), r.add(t))
+	return errors.Join(b.checkPathFields(e, e.Doc.Input), b.build.router.add(t))
 }
 
 func checkMethod(method string) error {
@@ -117,31 +118,32 @@ func checkMethod(method string) error {
 	return fmt.Errorf("%q is not an HTTP method; write it in capitals, such as GET", method)
 }
 
-// inputPlan returns the plan of the endpoint's input, or nil.
-func (t *Target) inputPlan() *binding.Plan {
-	if t.endpoint.Doc.Input == nil {
+// planOf returns the plan of an input, or nil.
+func (b *Builder) planOf(input reflect.Type) *binding.Plan {
+	if input == nil {
 		return nil
 	}
-	plan, _ := t.app.binder.Plan(t.endpoint.Doc.Input) // whoever binds it reports its mistakes
+	plan, _ := b.build.app.binder.Plan(input) // whoever binds it reports its mistakes
 	return plan
 }
 
-func (t *Target) checkPathFields() error {
-	plan := t.inputPlan()
+func (b *Builder) checkPathFields(e *Endpoint, input reflect.Type) error {
+	plan := b.planOf(input)
 	if plan == nil {
 		return nil
 	}
+	pattern, _ := route.Parse(e.Path) // Add reports it
 	var mistakes []error
 	for _, f := range plan.PathFields() {
-		if t.pattern.Index(f.Name) >= 0 {
+		if pattern.Index(f.Name) >= 0 {
 			continue
 		}
-		hint := suggest.Hint(f.Name, t.pattern.Names())
+		hint := suggest.Hint(f.Name, pattern.Names())
 		if hint == "" {
 			hint = fmt.Sprintf("; add :%s to the route, or take the value from elsewhere", f.Name)
 		}
 		mistakes = append(mistakes, fmt.Errorf("%v.%s has the tag path:%q, but the route has no such parameter%s",
-			t.endpoint.Doc.Input, f.GoName, f.Name, hint))
+			input, f.GoName, f.Name, hint))
 	}
 	return errors.Join(mistakes...)
 }

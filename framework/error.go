@@ -102,6 +102,7 @@ type causeKey struct{}
 // hands over what must outlive a middleware that replaces the Response, and
 // gives a Problem the app's format.
 func (r *Request) handOver(resp Response) Response {
+	resp = r.withLanguage(resp)
 	if resp.flags&(needsMapping|needsHandover) == 0 {
 		resp.flags &= kindMask
 		return r.withErrorFormat(resp)

@@ -97,7 +97,7 @@ func (b *Builder) checkEmptyGroups() {
 		_, err := route.Parse(g.prefix)
 		b.Report(g.where(), err)
 		if len(g.middleware) > 0 {
-			b.Warn(g.where(), errors.New("it has no routes, so its middleware never runs, not even for other routes below "+
+			b.Report(g.where(), errors.New("it has no routes, so its middleware never runs, not even for other routes below "+
 				"its prefix; add them with its Handle or with controller.RegisterIn"))
 		}
 	}

@@ -1,6 +1,9 @@
 package framework
 
-import "reflect"
+import (
+	"context"
+	"reflect"
+)
 
 // Key passes a value of type T between the layers of a request. Two keys are
 // never the same, whatever their names.
@@ -33,6 +36,15 @@ func (k *Key[T]) Get(req *Request) (T, bool) {
 		if key, _ := e.key.(*Key[T]); key == k {
 			return *e.value.(*T), true
 		}
+	}
+	var zero T
+	return zero, false
+}
+
+// From is Get for code that has only the request's context, or one derived from it.
+func (k *Key[T]) From(ctx context.Context) (T, bool) {
+	if req := requestOf(ctx); req != nil {
+		return k.Get(req)
 	}
 	var zero T
 	return zero, false

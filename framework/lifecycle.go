@@ -19,7 +19,9 @@ type serving struct {
 	upgraded        activity
 	onStart, onStop []func(context.Context) // guarded by App.mu
 	shuttingDown    atomic.Bool
-	starting        sync.Mutex // held for a Start, so that each is judged by its own warnings
+	starting        atomic.Bool
+	turn            sync.Mutex // held for a Start, so that each is judged by its own findings
+	life            *life      // from Start to Stop; guarded by App.mu
 
 	running context.Context // guarded by App.mu
 	drain   context.CancelFunc
@@ -43,8 +45,8 @@ func WithShutdownDelay(d time.Duration) Option {
 }
 
 // OnStart calls f in each [App.Start], once the components have started. It is
-// for checks that need what they set up, such as a migrated database, and may Warn.
-// If the app has started already, f waits for the next Start.
+// for checks that need what they set up, such as a migrated database. What it
+// gives to Report refuses that Start. If the app has started already, f waits for the next one.
 func (b *Builder) OnStart(f func(ctx context.Context)) {
 	a := b.build.app
 	a.mu.Lock()
@@ -61,36 +63,74 @@ func (b *Builder) OnStop(f func(ctx context.Context)) {
 	a.onStop = append(a.onStop, f)
 }
 
-// Start builds the app and starts its components in dependency order, for
-// those who serve the handler themselves. Run and Serve call it. If a strict app
-// is refused for a warning, its components are stopped, and the next Start checks anew.
+// Start builds the app, starts its components in dependency order and sets
+// their Work going, for those who serve the handler themselves. Run and Serve
+// call it. ctx bounds the start alone: the context that components get lasts
+// until Stop. A Start that is refused stops them again, and the next one checks anew.
 func (a *App) Start(ctx context.Context) error {
 	if _, err := a.build(); err != nil {
 		return err
 	}
-	a.starting.Lock()
-	defer a.starting.Unlock()
-	defer a.warnings.beginStart()()
+	l := a.beginLife(ctx)
+	err := a.start(ctx, l)
+	if err == nil && l.ctx.Err() != nil {
+		return errors.Join(ctx.Err(), a.undoStart(ctx))
+	}
+	return err
+}
 
+func (a *App) start(ctx context.Context, l *life) error {
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	defer a.warnings.beginStart()()
+	defer a.starting.Store(false)
+	giveUp := context.AfterFunc(ctx, l.end)
+	err := a.container.Start(l.ctx)
+	if err == nil {
+		err = a.checkStarted(l.ctx)
+	}
+	if !giveUp() {
+		l.end()
+	}
+	if err != nil {
+		return errors.Join(err, a.undoStart(ctx))
+	}
+	l.work(a)
+	return nil
+}
+
+func (a *App) undoStart(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), a.shutdownTimeout)
+	defer cancel()
+	return a.stopComponents(ctx)
+}
+
+// Starting reports whether a Start is under way.
+func (a *App) Starting() bool { return a.starting.Load() }
+
+func (a *App) beginLife(ctx context.Context) *life {
 	a.mu.Lock()
+	defer a.mu.Unlock()
 	if a.running.Err() != nil {
 		a.running, a.drain = context.WithCancel(context.Background())
 	}
-	a.mu.Unlock()
-	a.shuttingDown.Store(false)
-	if err := a.container.Start(ctx); err != nil {
-		return err
+	if a.life == nil {
+		a.starting.Store(true)
+		a.life = newLife(context.WithValue(ctx, loggerKey{}, a.log()))
 	}
+	a.shuttingDown.Store(false)
+	return a.life
+}
+
+func (a *App) checkStarted(ctx context.Context) error {
 	a.mu.Lock()
-	onStart := a.onStart // read last, as a component's Start may have added to a Stack
+	onStart := a.onStart // read late, as a component's Start may have added to a Stack
 	a.mu.Unlock()
+	a.builder.mistakes = nil
 	for _, check := range onStart {
 		check(ctx)
 	}
-	if err := a.warnings.refusal(); err != nil {
-		return errors.Join(err, a.stopComponents(context.WithoutCancel(ctx)))
-	}
-	return nil
+	return errors.Join(errors.Join(a.builder.mistakes...), a.warnings.refusal())
 }
 
 // BeginShutdown makes [App.ShuttingDown] true, and returns when the time of
@@ -124,8 +164,8 @@ func (a *App) draining() context.Context {
 	return a.running
 }
 
-// Stop ends streams, waits for upgraded connections, and stops the components
-// in reverse order.
+// Stop ends streams, waits for upgraded connections, ends all Work, and stops
+// the components in reverse order. Its error includes that of a Work that failed.
 func (a *App) Stop(ctx context.Context) error {
 	a.Drain()
 	a.upgraded.wait(ctx)
@@ -134,12 +174,17 @@ func (a *App) Stop(ctx context.Context) error {
 
 func (a *App) stopComponents(ctx context.Context) error {
 	a.mu.Lock()
-	onStop := a.onStop
+	onStop, l := a.onStop, a.life
+	a.life = nil
 	a.mu.Unlock()
+	var failure error
+	if l != nil {
+		failure = l.stop(ctx)
+	}
 	for _, stop := range slices.Backward(onStop) {
 		stop(ctx)
 	}
-	return a.container.Stop(ctx)
+	return errors.Join(failure, a.container.Stop(ctx))
 }
 
 // activity counts work under way. Unlike with a sync.WaitGroup, work may begin
@@ -165,15 +210,18 @@ func (a *activity) enter() (leave func()) {
 	}
 }
 
-func (a *activity) wait(ctx context.Context) {
+// wait reports whether the work has ended.
+func (a *activity) wait(ctx context.Context) bool {
 	a.mu.Lock()
-	idle := a.idle
+	idle, count := a.idle, a.count
 	a.mu.Unlock()
-	if idle == nil {
-		return
+	if count == 0 {
+		return true
 	}
 	select {
 	case <-idle:
+		return true
 	case <-ctx.Done():
+		return false
 	}
 }

@@ -1,6 +1,11 @@
 package framework
 
-import "errors"
+import (
+	"errors"
+	"net/http"
+	"reflect"
+	"slices"
+)
 
 // Middleware runs around a handler. It answers by itself, or calls next once
 // and returns that Response, changed or not.
@@ -54,7 +59,8 @@ type Info struct {
 	// Outermost puts it ahead of the layers that resources add to the app,
 	// unless App.Use gives it a position.
 	Outermost bool
-	// Security is the credential that it asks for.
+	// Security is the credential that it asks for. With one, App.Use puts it
+	// ahead of every resource's action unless it is given a position.
 	Security *Security
 	// Responses are the error statuses that it may answer, with their meaning.
 	Responses map[int]string
@@ -63,6 +69,8 @@ type Info struct {
 	// Needs are the keys that it cannot do without. Build checks that an outer
 	// layer provides each, and a request for which one is not set is a 500.
 	Needs []AnyKey
+	// Input is the struct that it binds from the request.
+	Input reflect.Type
 	// When reports whether it runs for an action. Nil means always.
 	When func(action string) bool
 	// Inner are the middleware that it holds.
@@ -103,14 +111,20 @@ type Layer struct {
 }
 
 // Info returns what the layer's middleware declares. One that declares nothing
-// has the keys of the value whose Configure or Prepare returned it.
+// has the declarations of the value whose Configure or Prepare returned it.
 func (l Layer) Info() Info {
 	if d, ok := l.Middleware.(Describer); ok {
 		return d.Describe()
 	}
 	if l.maker != nil {
-		info := (*l.maker).Describe()
-		return Info{Provides: info.Provides, Needs: info.Needs}
+		return (*l.maker).Describe()
 	}
 	return Info{}
+}
+
+// asksForCredential also looks at the middleware that l holds.
+func (l Layer) asksForCredential() bool {
+	info := l.Info()
+	_, challenges := info.Responses[http.StatusUnauthorized]
+	return info.Security != nil || challenges || slices.ContainsFunc(info.Inner, Layer.asksForCredential)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -55,11 +56,7 @@ func (b *Builder) checkProvided(known []Layer) {
 				b.Report(e.where(), err)
 			}
 		}
-		if plan := t.inputPlan(); plan != nil {
-			for _, f := range plan.Provided() {
-				b.Report(e.where(), c.field(fieldNeed(&f), f.Optional))
-			}
-		}
+		b.Report(e.where(), c.fields(e.Doc.Input, e.Layers))
 	}
 }
 
@@ -80,6 +77,10 @@ func (c chainCheck) middleware(outer []Layer, l Layer) error {
 	var mistakes []error
 	for _, key := range info.Needs {
 		mistakes = append(mistakes, c.meet(middlewareNeed(l.Name, key), outer))
+	}
+	mistakes = append(mistakes, c.fields(info.Input, outer))
+	if c.endpoint.Reach == Routed {
+		mistakes = append(mistakes, c.checkPathFields(c.endpoint, info.Input))
 	}
 	outer = append(slices.Clip(outer), Layer{Name: l.Name, maker: new(Describer(keysOnly(info.Provides)))})
 	for i, inner := range info.Inner {
@@ -103,8 +104,18 @@ func (k keysOnly) Describe() Info { return Info{Provides: k} }
 // isArm reports whether l is one of several that its holder chooses from.
 func (l Layer) isArm() bool { return strings.HasPrefix(l.Origin, "branch") }
 
-func (c chainCheck) field(n need, optional bool) error {
-	layers := c.endpoint.Layers
+// fields checks the provided fields of an input against the layers outside the one that binds it.
+func (c chainCheck) fields(input reflect.Type, outer []Layer) error {
+	var mistakes []error
+	if plan := c.planOf(input); plan != nil {
+		for _, f := range plan.Provided() {
+			mistakes = append(mistakes, c.field(fieldNeed(&f), f.Optional, outer))
+		}
+	}
+	return errors.Join(mistakes...)
+}
+
+func (c chainCheck) field(n need, optional bool, layers []Layer) error {
 	var sure []promise
 	var fitting []string
 	for _, p := range promisesOf(layers) {
@@ -124,7 +135,7 @@ func (c chainCheck) field(n need, optional bool) error {
 		return nil
 	}
 	if meant := suggest.Typo(n.name, fitting); meant != "" && n.providers(c.known...) == "" {
-		c.Warn(c.endpoint.where(), fmt.Errorf("%s will stay empty, as no middleware provides %q; did you mean %q?", n.who, n.name, meant))
+		return fmt.Errorf("%s would stay empty, as no middleware provides %q; did you mean %q?", n.who, n.name, meant)
 	}
 	return c.namesake(n)
 }

@@ -37,7 +37,7 @@ func (r *Request) current() scope {
 	if s := r.scope.Load(); s != nil {
 		return *s
 	}
-	return scope{ctx: r.base.Context(), http: r.base}
+	return scope{ctx: (*baseContext)(r), http: r.base}
 }
 
 func (r *Request) raw() *http.Request {
@@ -48,22 +48,6 @@ func (r *Request) raw() *http.Request {
 }
 
 func (r *Request) app() *App { return r.target.app }
-
-// Param looks for name in the path, then at the top level of a JSON or form
-// body, then in the query.
-//
-// A client chooses where it puts a value, and may send a different one in each
-// place. A guard must therefore read the one source that the handler binds,
-// with Path, Query or Bind.
-func (r *Request) Param(name string) string {
-	if v := r.Path(name); v != "" {
-		return v
-	}
-	if v, ok := r.topLevel()[name]; ok {
-		return v
-	}
-	return r.Query(name)
-}
 
 type pathKey string
 
@@ -120,6 +104,9 @@ func (r *Request) Header(name string) string {
 	return values[0]
 }
 
+// Headers returns all the request's headers. They are shared with every layer.
+func (r *Request) Headers() http.Header { return r.raw().Header }
+
 // Method returns the HTTP method.
 func (r *Request) Method() string { return r.raw().Method }
 
@@ -130,40 +117,10 @@ func (r *Request) Pattern() string { return r.target.endpoint.Path }
 // Action returns the name of the handler method or of the resource action.
 func (r *Request) Action() string { return r.target.endpoint.Action }
 
-// Context returns the request's context, as the layers around have set it.
-func (r *Request) Context() context.Context {
-	if s := r.scope.Load(); s != nil {
-		return s.ctx
-	}
-	return r.base.Context()
-}
-
-// SetContext replaces the context for the inner layers. The layers around the
-// caller keep their own.
-func (r *Request) SetContext(ctx context.Context) {
-	s := r.current()
-	s.ctx = ctx
-	r.scope.Store(&s)
-	r.push(innermostKey{}, ctx)
-}
-
-type innermostKey struct{}
-
-// innermost returns the last context that any layer set, for the values in it.
-func (r *Request) innermost() context.Context {
-	if ctx, ok := r.lookup(innermostKey{}); ok {
-		return ctx.(context.Context)
-	}
-	return r.base.Context()
-}
-
 // HTTP returns the request as net/http sees it, with the current context. Its
 // Body starts at the first byte each time, and obeys the body limit. Changes to
 // its headers are shared; pass any other change to [Request.SetHTTP].
 func (r *Request) HTTP() *http.Request {
-	if r.scope.Load() == nil && !hasBody(r.base) {
-		return r.base
-	}
 	s := r.current()
 	h := s.http.WithContext(s.ctx)
 	if hasBody(h) {
@@ -183,9 +140,8 @@ func (r *Request) SetHTTP(h *http.Request) {
 	} else if h != s.http {
 		s.body = &body{}
 	}
-	s.http, s.ctx = h, h.Context()
-	r.scope.Store(&s)
-	r.push(innermostKey{}, s.ctx)
+	s.http = h
+	r.enter(s, h.Context())
 }
 
 type loggerKey struct{}

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -94,7 +95,7 @@ func (b *Builder) adopt(layer *Layer, m Middleware) error {
 			layer.Name = funcName(f)
 		}
 	}
-	return b.Container().Inject(m)
+	return b.Container().Manage(m)
 }
 
 func (b *Builder) lookUp(layer *Layer) (Middleware, error) {
@@ -185,7 +186,7 @@ func (b *Builder) prepare(layer *Layer, m Middleware) (Middleware, error) {
 	if isAlias {
 		var target Layer
 		target, err = inner.Resolve(ref)
-		m, layer.maker = target.Middleware, target.maker
+		m, layer.maker = target.Middleware, cmp.Or(target.maker, layer.maker)
 	} else if m, err = p.Prepare(inner); err == nil && isNil(m) {
 		err = errors.New("its Prepare returned nil; return the middleware to run")
 	}

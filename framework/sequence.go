@@ -76,20 +76,27 @@ func layersOf(placed []placedLayer) []Layer {
 	return layers
 }
 
-// arrange with hoist puts outermost middleware ahead of the pinned steps.
+// arrange with hoist moves middleware that has no position: what is outermost
+// ahead of the pinned steps, and what asks for a credential behind the first of
+// them, which answers the preflights that come without one.
 func (b *Builder) arrange(s *Sequence, hoist bool) ([]placedLayer, error) {
-	var outer, rest []placedLayer
+	var outer, first, guards, rest []placedLayer
 	var mistakes []error
 	for _, p := range slices.Concat(s.pinned, s.added) {
 		placed, err := b.place(p)
 		mistakes = append(mistakes, err)
-		if hoist && !p.Pinned && p.Free() && placed.Info().Outermost {
+		switch movable := hoist && !p.Pinned && p.Free(); {
+		case p.Pinned && p.Name == s.pinned[0].Name:
+			first = append(first, placed)
+		case movable && placed.Info().Outermost:
 			outer = append(outer, placed)
-		} else {
+		case movable && placed.asksForCredential():
+			guards = append(guards, placed)
+		default:
 			rest = append(rest, placed)
 		}
 	}
-	all := slices.Concat(outer, rest)
+	all := slices.Concat(outer, first, guards, rest)
 	items := make([]order.Item, len(all))
 	for i, p := range all {
 		items[i] = p.item
@@ -130,8 +137,8 @@ func (b *Builder) appLayers() []Layer {
 			passed++
 		case passed > 0 && passed == len(uses.pinned) && p.item.Free():
 			tag := uses.pinned[passed-1].Name
-			b.warn("app.Use", fmt.Errorf("middleware %[2]s has no position, so it runs inside %[1]s and never sees a request "+
-				"that is refused there; choose with Before(%[1]q) or After(%[1]q)", tag, p.Name), "middleware", p.Name)
+			b.Warn("app.Use", fmt.Errorf("middleware %[2]s has no position, so it runs inside %[1]s and never sees a request "+
+				"that is refused there; choose with Before(%[1]q) or After(%[1]q)", tag, p.Name))
 		}
 	}
 	return layersOf(placed)

@@ -8,7 +8,10 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
+
+	"github.com/gibson/gibson/internal/route"
 )
 
 // WithShutdownTimeout sets how long Serve waits for requests in flight, and
@@ -35,26 +38,71 @@ func (a *App) Run(ctx context.Context, addr string) error {
 	return a.Serve(ctx, l)
 }
 
-// Serve builds and starts the app, and serves l until ctx ends and the time of
-// [WithShutdownDelay] has passed. Then it stops accepting, ends streams, answers
-// the requests in flight and stops the components. It closes l, and returns nil
-// after a clean shutdown.
+// Serve builds and starts the app, and serves l until ctx ends or a Work fails,
+// and the time of [WithShutdownDelay] has passed. Then it stops accepting, ends
+// streams, answers the requests in flight and stops the components. It closes l,
+// and returns nil after a clean shutdown.
+//
+// While the app starts, the health probes are answered and other requests wait.
 func (a *App) Serve(ctx context.Context, l net.Listener) error {
 	defer l.Close()
-	if err := a.Start(ctx); err != nil {
+	if _, err := a.build(); err != nil {
 		return err
 	}
 	// Requests keep the values of ctx, and outlive it.
 	base := context.WithoutCancel(ctx)
 	var conns connections
-	server := a.newServer(base, &conns)
+	door := &door{router: a.router, decided: make(chan struct{})}
+	server := a.newServer(base, door, &conns)
+	life := a.beginLife(ctx)
 
-	failure := a.accept(ctx, server, l)
+	ending, end := context.WithCancel(base)
+	defer end()
+	accepted := make(chan error, 1)
+	go func() { accepted <- a.accept(ending, server, l) }()
+
+	failure := a.start(ctx, life)
+	door.decide(failure == nil)
+	if failure != nil {
+		_ = server.Close()
+		<-accepted
+		return failure
+	}
+	select {
+	case failure = <-accepted:
+	case <-life.failed:
+		end()
+		failure = <-accepted
+	case <-ctx.Done():
+		end()
+		failure = <-accepted
+	}
 	a.Drain()
 	failure = errors.Join(failure, a.shutDown(base, server, &conns))
 	stopping, cancel := context.WithTimeout(base, a.shutdownTimeout)
 	defer cancel()
 	return errors.Join(failure, a.Stop(stopping))
+}
+
+// door holds back all requests but the probes until the app has started.
+type door struct {
+	router  *router
+	open    atomic.Bool
+	decided chan struct{}
+}
+
+func (d *door) decide(open bool) {
+	d.open.Store(open)
+	close(d.decided)
+}
+
+func (d *door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if !d.open.Load() && !d.router.find(r, route.PathOf(r.URL)).target.endpoint.Bare {
+		if <-d.decided; !d.open.Load() {
+			panic(http.ErrAbortHandler)
+		}
+	}
+	d.router.engine.ServeHTTP(w, r)
 }
 
 // accept serves l until it fails, or until ctx has ended and the delay is over.
@@ -78,9 +126,9 @@ func (a *App) accept(ctx context.Context, server *http.Server, l net.Listener) e
 }
 
 // newServer sets no write timeout, which would cut streams.
-func (a *App) newServer(base context.Context, conns *connections) *http.Server {
+func (a *App) newServer(base context.Context, h http.Handler, conns *connections) *http.Server {
 	server := &http.Server{
-		Handler:           a.router.engine,
+		Handler:           h,
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       time.Minute,
 		IdleTimeout:       2 * time.Minute,

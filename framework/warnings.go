@@ -8,8 +8,8 @@ import (
 	"github.com/gibson/gibson/internal/errs"
 )
 
-// WithStrict makes Build, and Start, return their warnings as errors. Use it in
-// every new app: a warning is a declaration that will not do what it seems to.
+// WithStrict makes Build, and Start, return their warnings as errors. A warning
+// is a declaration that is idle and harmless.
 func WithStrict() Option { return func(a *App) { a.warnings.strict = true } }
 
 // Warnings returns what Build and the latest Start have warned of. Each says
@@ -26,14 +26,12 @@ func (a *App) Warnings() []string {
 }
 
 // Warn records the errors in err, if any, as warnings, each after "where: ". It
-// is [Builder.Report] for a mistake that the app can run with.
-func (b *Builder) Warn(where string, err error) { b.warn(where, err) }
-
-func (b *Builder) warn(where string, err error, logged ...any) {
+// is [Builder.Report] for a declaration that is idle and harmless.
+func (b *Builder) Warn(where string, err error) {
 	a := b.build.app
 	for _, e := range errs.Split(errs.Prefix(where, err)) {
 		if a.warnings.add(e) {
-			a.log().Warn(e.Error(), logged...)
+			a.log().Warn(e.Error())
 		}
 	}
 }

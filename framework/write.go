@@ -38,7 +38,7 @@ func (r *Request) serve(w gin.ResponseWriter) {
 	}
 }
 
-func (r *Request) run() Response { return r.cursor.run(r, &r.target.chain) }
+func (r *Request) run() Response { return r.withLanguage(r.cursor.run(r, &r.target.chain)) }
 
 func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut bool) {
 	if resp.status >= http.StatusBadRequest {

@@ -81,5 +81,5 @@ func (hs securityHeaders) resolve(req *framework.Request, next framework.Next) f
 // securityOverHTTPS may believe any client: a browser ignores
 // Strict-Transport-Security that comes over plain HTTP.
 func securityOverHTTPS(req *framework.Request) bool {
-	return req.HTTP().TLS != nil || httpguts.HeaderValuesContainsToken(headerLines(req, "X-Forwarded-Proto"), "https")
+	return req.Scheme() == "https" || httpguts.HeaderValuesContainsToken(headerLines(req, "X-Forwarded-Proto"), "https")
 }

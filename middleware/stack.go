@@ -2,12 +2,14 @@ package middleware
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"weak"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/suggest"
 )
 
 // Stack is a middleware that runs for some actions only, and that others can
@@ -105,11 +107,10 @@ func (s *Stack) Disuse(h Handle) {
 
 // CanAccess reports whether the Stack runs for an action. Letter case is ignored.
 func (s *Stack) CanAccess(action string) bool {
-	same := func(name string) bool { return strings.EqualFold(name, action) }
 	if len(s.only) > 0 {
-		return slices.ContainsFunc(s.only, same)
+		return containsFold(s.only, action)
 	}
-	return !slices.ContainsFunc(s.except, same)
+	return !containsFold(s.except, action)
 }
 
 // Handler returns the Stack as a middleware. Later changes still reach it.
@@ -141,7 +142,46 @@ func (s *Stack) Prepare(b *framework.Builder) (framework.Middleware, error) {
 	s.uses = append(s.uses, weak.Make(u))
 	members := slices.Clone(s.members)
 	s.mu.Unlock()
+	if len(s.only)+len(s.except) > 0 {
+		b.Finally(func(all []framework.Endpoint) { s.checkActions(b, all) })
+	}
 	return u, u.resolve(members...)
+}
+
+// checkActions refuses a name that no action has and that is a near miss of one.
+// Any other is harmless: a Stack may be made for more actions than an app has.
+func (s *Stack) checkActions(b *framework.Builder, all []framework.Endpoint) {
+	listed := slices.Concat(s.only, s.except)
+	var unlisted []string
+	for _, e := range all {
+		if !containsFold(listed, e.Action) {
+			unlisted = append(unlisted, e.Action)
+		}
+	}
+	for i, name := range listed {
+		exists := slices.ContainsFunc(all, func(e framework.Endpoint) bool { return strings.EqualFold(e.Action, name) })
+		if meant := nearAction(name, unlisted); meant != "" && !exists {
+			option := "Only"
+			if i >= len(s.only) {
+				option = "Except"
+			}
+			b.Report(fmt.Sprintf("middleware.%s(%q)", option, name), fmt.Errorf("no action has that name; did you mean %q?", meant))
+		}
+	}
+}
+
+// nearAction also knows "posts:create" and "Books.Create" for create, and a list in one string.
+func nearAction(name string, actions []string) string {
+	for part := range strings.FieldsFuncSeq(name, func(r rune) bool { return strings.ContainsRune(":., ", r) }) {
+		if meant := suggest.Typo(part, actions); meant != "" {
+			return meant
+		}
+	}
+	return ""
+}
+
+func containsFold(names []string, name string) bool {
+	return slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) })
 }
 
 // liveUses also forgets the others. The caller holds mu.

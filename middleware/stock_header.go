@@ -18,9 +18,4 @@ func varyBy(resp framework.Response, name string) framework.Response {
 }
 
 // headerLines returns every line of a request header, by its canonical name.
-func headerLines(req *framework.Request, name string) []string {
-	if req.Header(name) == "" {
-		return nil // and saves the copy that HTTP may make
-	}
-	return req.HTTP().Header[name]
-}
+func headerLines(req *framework.Request, name string) []string { return req.Headers()[name] }

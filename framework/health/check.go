@@ -16,7 +16,7 @@ const maxRunning = 8
 // that however many there are, the component is asked one time after another.
 type check struct {
 	name    string
-	checker checker
+	ask     func(context.Context) error
 	timeout time.Duration
 	log     *slog.Logger
 
@@ -72,7 +72,7 @@ func (c *check) run(this *call) {
 		c.mu.Unlock()
 		c.decide(this, err)
 	}()
-	err = c.checker.Check(ctx)
+	err = c.ask(ctx)
 }
 
 // decide logs changes only, as a probe comes every few seconds.

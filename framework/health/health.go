@@ -5,14 +5,16 @@
 //
 //	Check(ctx context.Context) error
 //
-// and answers 503 if one of them fails, or once the app's shutdown has begun
-// (see framework.WithShutdownDelay). The answer names the component, and its
-// error goes to the log only.
+// and pings each *sql.DB and *gorm.DB. It answers 503 if one of them fails,
+// while the app starts, and once its shutdown has begun (see
+// framework.WithShutdownDelay). The answer names the component, and its error
+// goes to the log only.
 package health
 
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"net/http"
@@ -31,7 +33,8 @@ type Options struct {
 	LivePath  string // "/livez" by default
 	ReadyPath string // "/readyz" by default
 
-	// Timeout is how long each check may take. The default is two seconds.
+	// Timeout is how long each check may take. The default is 800 ms, as
+	// Kubernetes gives a probe one second.
 	Timeout time.Duration
 
 	// Middleware runs around both probes. The app's own middleware does not: a
@@ -64,10 +67,6 @@ func (p plugin) Install(b *framework.Builder) {
 	add(cmp.Or(p.ReadyPath, "/readyz"), "Ready", func(*framework.Request) framework.Response { return p.ready(checks) })
 }
 
-type checker interface {
-	Check(ctx context.Context) error
-}
-
 func (p plugin) findChecks(b *framework.Builder) []*check {
 	var checks []*check
 	for _, info := range b.Container().Components() {
@@ -75,21 +74,43 @@ func (p plugin) findChecks(b *framework.Builder) []*check {
 		if err != nil {
 			continue // Build reports it
 		}
-		if c, ok := component.(checker); ok {
-			checks = append(checks, &check{name: info.Name, checker: c, timeout: cmp.Or(p.Timeout, 2*time.Second), log: b.Logger()})
-		} else if err := nearMiss(component); err != nil {
-			b.Warn(where, fmt.Errorf("the component %q is never checked: %w", info.Name, err))
+		if ask := checkOf(component); ask != nil {
+			checks = append(checks, &check{name: info.Name, ask: ask, timeout: cmp.Or(p.Timeout, 800*time.Millisecond), log: b.Logger()})
+		} else if err := nearMiss(reflect.TypeOf(component)); err != nil {
+			b.Report(where, fmt.Errorf("the component %q would never be checked: %w", info.Name, err))
 		}
 	}
 	return checks
 }
 
-func nearMiss(component any) error {
-	if _, ok := component.(interface{ Check() error }); ok {
-		return errors.New("its Check takes no context; write Check(ctx context.Context) error, or rename the method")
+// checkOf returns how to ask a component whether it is ready, or nil.
+func checkOf(component any) func(context.Context) error {
+	switch c := component.(type) {
+	case interface{ Check(context.Context) error }:
+		return c.Check
+	case interface{ Check() error }:
+		return func(context.Context) error { return c.Check() }
+	case interface{ PingContext(context.Context) error }:
+		return c.PingContext
+	case interface{ DB() (*sql.DB, error) }: // as *gorm.DB, which is not linked for this
+		return func(ctx context.Context) error {
+			db, err := c.DB()
+			if err != nil {
+				return err
+			}
+			return db.PingContext(ctx)
+		}
 	}
-	if t := reflect.TypeOf(component); t != nil && reflect.PointerTo(t).Implements(reflect.TypeFor[checker]()) {
-		return errors.New("its Check has a pointer receiver; register a pointer")
+	return nil
+}
+
+func nearMiss(t reflect.Type) error {
+	if t.Kind() != reflect.Pointer && checkOf(reflect.New(t).Interface()) != nil {
+		return errors.New("its method has a pointer receiver; register a pointer")
+	}
+	m, ok := t.MethodByName("Check")
+	if ok && (m.Type.NumIn() == 1 || m.Type.NumIn() == 2 && m.Type.In(1) == reflect.TypeFor[context.Context]()) {
+		return errors.New("its Check has other results; write Check(ctx context.Context) error, or rename the method")
 	}
 	return nil
 }
@@ -99,6 +120,9 @@ var healthy = framework.OK(struct {
 }{"ok"})
 
 func (p plugin) ready(checks []*check) framework.Response {
+	if p.app.Starting() {
+		return unavailable(framework.FieldError{Message: "the server is starting"})
+	}
 	if p.app.ShuttingDown() {
 		return unavailable(framework.FieldError{Message: "the server is shutting down"})
 	}

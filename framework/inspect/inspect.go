@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/netip"
+	"strings"
 
 	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/framework"
@@ -15,9 +17,25 @@ const group = "inspect"
 
 // Serve adds the inspector's page at path, and the routes that it traces with
 // below it. All of them run behind m, inside the app's own middleware. The page
-// shows how the whole app is wired, so give it a guard wherever others can reach it.
+// shows how the whole app is wired, so with no m it answers only a direct peer on loopback.
 func Serve(app *framework.App, path string, m ...framework.Middleware) {
+	if len(m) == 0 {
+		m = []framework.Middleware{framework.MiddlewareFunc(loopbackOnly)}
+	}
 	app.Install(&inspector{path: path, guards: m})
+}
+
+// loopbackOnly refuses a proxy on this machine too, as it speaks for others.
+func loopbackOnly(req *framework.Request, next framework.Next) framework.Response {
+	peer, err := netip.ParseAddrPort(req.HTTP().RemoteAddr)
+	direct := err == nil && peer.Addr().IsLoopback()
+	for name := range req.Headers() {
+		direct = direct && !strings.Contains(name, "Forwarded") && name != "X-Real-Ip" && name != "Via"
+	}
+	if !direct {
+		return framework.Forbidden("the inspector has no guard, so it answers only on loopback and with no proxy; give inspect.Serve a middleware")
+	}
+	return next()
 }
 
 type inspector struct {

@@ -12,9 +12,9 @@ import (
 // NoInject is the value of the inject key for a field that is meant to be left alone.
 const NoInject = "-"
 
-// ForgottenInject is the warning about a nil field without the tag, which the named component would fit.
+// ForgottenInject is the mistake of a nil field without the tag, which the named component would fit.
 func ForgottenInject(field, component string) error {
-	return fmt.Errorf("the field %s is nil and has no inject tag, so a handler that uses it will panic; "+
+	return fmt.Errorf("the field %s is nil and has no inject tag, so code that uses it would panic; "+
 		"tag it `inject:%q` to get that component, or `inject:%q` if it is meant to be nil", field, component, NoInject)
 }
 

@@ -9,11 +9,14 @@ import (
 )
 
 // BaseKeys are the keys of an embedded controller.Base.
-func BaseKeys() []string { return []string{"route", "middleware", "tag"} }
+func BaseKeys() []string { return []string{"route", "middleware", "tag", "hidden"} }
+
+// memberKeys are those that a route and an action have in common.
+var memberKeys = []string{"handler", "middleware", "skip", "status", "summary", "description", "errors", "produces", "id", "deprecated", "hidden"}
 
 // RouteKeys are the keys of a controller.Get field and its siblings.
 func RouteKeys() []string {
-	return []string{"route", "handler", "middleware", "skip", "status", "summary", "errors", "deprecated"}
+	return append([]string{"route"}, memberKeys...)
 }
 
 // InputKeys are the keys of a field of a handler's input.
@@ -22,11 +25,11 @@ func InputKeys() []string {
 }
 
 // ResourceKeys are the keys of an embedded resource.Base.
-func ResourceKeys() []string { return []string{"name", "type", "middleware", "tag"} }
+func ResourceKeys() []string { return []string{"name", "type", "middleware", "tag", "hidden"} }
 
 // ActionKeys are the keys of a resource.Do field.
 func ActionKeys() []string {
-	return []string{"name", "handler", "methods", "middleware", "skip", "status", "summary", "errors", "deprecated"}
+	return append([]string{"name", "methods"}, memberKeys...)
 }
 
 // KeyError reports a tag key that is not known.

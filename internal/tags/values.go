@@ -3,6 +3,8 @@ package tags
 import (
 	"errors"
 	"fmt"
+	"mime"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -47,4 +49,35 @@ func Heading(text string) (string, error) {
 		return "", errors.New(`the name is empty; write one, as in tag:"Users"`)
 	}
 	return text, nil
+}
+
+// Hidden reads the hidden tag of a route or a Base.
+func Hidden(text string) (bool, error) {
+	if text = strings.TrimSpace(text); text != "true" && text != "false" {
+		return false, fmt.Errorf(`%q is neither true nor false; write hidden:"true"`, text)
+	}
+	return text == "true", nil
+}
+
+// ID reads the id tag of a route, which client generators make a method's name of.
+func ID(text string) (string, error) {
+	if text = strings.TrimSpace(text); !operationID.MatchString(text) {
+		return "", fmt.Errorf(`%q is not an ID; write a letter and then letters, digits, _, - or dots, as in id:"listBooks"`, text)
+	}
+	return text, nil
+}
+
+var operationID = regexp.MustCompile(`^[A-Za-z][\w.-]*$`)
+
+// Produces reads the produces tag of a route, such as "text/csv, application/pdf".
+func Produces(text string) ([]string, error) {
+	var types []string
+	for item := range strings.SplitSeq(text, ",") {
+		item = strings.TrimSpace(item)
+		if media, _, err := mime.ParseMediaType(item); err != nil || !strings.Contains(media, "/") {
+			return nil, fmt.Errorf(`%q is not a media type; write one as in produces:"text/csv"`, item)
+		}
+		types = append(types, item)
+	}
+	return types, nil
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/tags"
 )
 
@@ -29,6 +30,7 @@ type Class struct {
 
 	value   reflect.Value
 	heading string // the innermost tag:"…" of its Bases
+	hidden  bool   // one of its Bases has hidden:"true"
 }
 
 // Read reads the struct that v points to. The error holds the mistakes of the
@@ -50,8 +52,9 @@ func Read(v any, g Grammar) (*Class, error) {
 	}
 	for _, base := range c.Bases {
 		heading, err := parseTag(base, "tag", tags.Heading)
-		c.heading = cmp.Or(heading, c.heading)
-		r.mistakes = append(r.mistakes, base.malformed, err)
+		hidden, hiddenErr := parseTag(base, "hidden", tags.Hidden)
+		c.heading, c.hidden = cmp.Or(heading, c.heading), c.hidden || hidden
+		r.mistakes = append(r.mistakes, base.malformed, err, hiddenErr)
 	}
 	return c, errors.Join(r.mistakes...)
 }
@@ -117,6 +120,9 @@ func (r *reader) checkPlain(f reflect.StructField, within []reflect.Type) {
 		}
 	}
 }
+
+// Inject hands the class to the container, which fills its fields and runs its Start, Work and Stop.
+func (c *Class) Inject(b *framework.Builder) error { return b.Container().Manage(c.value.Interface()) }
 
 // ShortName is the name of the struct alone, with no package or type arguments.
 func (c *Class) ShortName() string {

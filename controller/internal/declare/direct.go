@@ -3,6 +3,7 @@
 package declare
 
 import (
+	"context"
 	"reflect"
 	"unsafe"
 
@@ -37,7 +38,7 @@ func (e eface) value() (v any) { *(*eface)(unsafe.Pointer(&v)) = e; return v }
 
 // direct returns nil for a result that has no common shape.
 func (m *method) direct() invoke {
-	t := &target{m.receiver.UnsafePointer(), words(m.fn.Interface()).data}
+	t := &target{m.receiver.UnsafePointer(), words(m.fn.Interface()).data, m.takesCtx}
 	switch m.result {
 	case resultResponse:
 		return func(req *framework.Request, in any) framework.Response { return single[framework.Response](t, req, in) }
@@ -76,19 +77,32 @@ func (m *method) direct() invoke {
 }
 
 // target is a receiver and the word of its method's func value.
-type target struct{ receiver, fn unsafe.Pointer }
+type target struct {
+	receiver, fn unsafe.Pointer
+	takesCtx     bool
+}
 
 func as[F any](t *target) F { return *(*F)(unsafe.Pointer(&t.fn)) }
 
 func single[R any](t *target, req *framework.Request, in any) R {
-	if in == nil {
+	switch {
+	case t.takesCtx && in == nil:
+		return as[func(unsafe.Pointer, context.Context) R](t)(t.receiver, req.Context())
+	case t.takesCtx:
+		return as[func(unsafe.Pointer, context.Context, unsafe.Pointer) R](t)(t.receiver, req.Context(), words(in).data)
+	case in == nil:
 		return as[func(unsafe.Pointer, *framework.Request) R](t)(t.receiver, req)
 	}
 	return as[func(unsafe.Pointer, *framework.Request, unsafe.Pointer) R](t)(t.receiver, req, words(in).data)
 }
 
 func pair[R any](t *target, req *framework.Request, in any) (R, error) {
-	if in == nil {
+	switch {
+	case t.takesCtx && in == nil:
+		return as[func(unsafe.Pointer, context.Context) (R, error)](t)(t.receiver, req.Context())
+	case t.takesCtx:
+		return as[func(unsafe.Pointer, context.Context, unsafe.Pointer) (R, error)](t)(t.receiver, req.Context(), words(in).data)
+	case in == nil:
 		return as[func(unsafe.Pointer, *framework.Request) (R, error)](t)(t.receiver, req)
 	}
 	return as[func(unsafe.Pointer, *framework.Request, unsafe.Pointer) (R, error)](t)(t.receiver, req, words(in).data)

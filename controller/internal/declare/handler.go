@@ -47,6 +47,8 @@ func (c *Class) Handler(b *framework.Builder, member Field) (Handler, error) {
 		m.status = http.StatusOK
 	}
 	h.Doc.Input, h.Doc.Output, h.Doc.Status, h.Doc.StatusVaries = m.in, m.out, m.status, m.result == resultReply
+	h.Doc.Empty = m.result == resultError
+	mistakes = errors.Join(mistakes, member.Blame("produces", m.checkProduces(doc.Produces)))
 	serve, err := m.handler(b)
 	if err == nil {
 		h.Serve = serve
@@ -59,14 +61,20 @@ func (c *Class) describe(member Field) (framework.Doc, error) {
 	status, statusErr := parseTag(member, "status", tags.Status)
 	failures, failuresErr := parseTag(member, "errors", tags.Errors)
 	deprecated, deprecatedErr := parseTag(member, "deprecated", tags.Deprecated)
-	doc := framework.Doc{Summary: member.Tag("summary"), Tag: c.heading, Deprecated: deprecated, Status: status}
+	hidden, hiddenErr := parseTag(member, "hidden", tags.Hidden)
+	id, idErr := parseTag(member, "id", tags.ID)
+	produces, producesErr := parseTag(member, "produces", tags.Produces)
+	doc := framework.Doc{
+		ID: id, Summary: member.Tag("summary"), Description: member.Tag("description"), Tag: c.heading,
+		Hidden: hidden || c.hidden, Deprecated: deprecated, Status: status, Produces: produces,
+	}
 	if failures != nil {
 		doc.Responses = map[int]string{}
 	}
 	for _, failure := range failures {
 		doc.Responses[failure] = http.StatusText(failure)
 	}
-	return doc, errors.Join(statusErr, failuresErr, deprecatedErr)
+	return doc, errors.Join(statusErr, failuresErr, deprecatedErr, hiddenErr, idErr, producesErr)
 }
 
 func (c *Class) method(name string) (*method, error) {
@@ -86,6 +94,17 @@ func (c *Class) method(name string) (*method, error) {
 		hint = fmt.Sprintf("; write it as an exported method of *%s", c.Name)
 	}
 	return nil, fmt.Errorf("unknown method %q%s", name, hint)
+}
+
+// checkProduces refuses a media type that the method's result cannot be sent as.
+func (m *method) checkProduces(types []string) error {
+	sendsAnything := m.result == resultResponse || m.result == resultResponseOrError || m.out != nil && m.out.Kind() == reflect.Interface
+	for _, t := range types {
+		if !sendsAnything && (m.result == resultError || !strings.Contains(t, "json")) {
+			return fmt.Errorf("the method cannot answer with %s; return a framework.Response, such as framework.Bytes or framework.Stream", t)
+		}
+	}
+	return nil
 }
 
 func (m *method) handler(b *framework.Builder) (framework.Handler, error) {

@@ -1,6 +1,7 @@
 package declare
 
 import (
+	"context"
 	"fmt"
 	"reflect"
 	"slices"
@@ -13,6 +14,7 @@ type method struct {
 	receiver reflect.Value
 	fn       reflect.Value // takes the receiver first
 	in, out  reflect.Type  // the input struct and the body's type, if any
+	takesCtx bool          // in place of the Request
 	result   result
 	status   int
 }
@@ -60,6 +62,9 @@ func newMethod(receiver reflect.Value, found reflect.Method) (*method, error) {
 	if fix == "" {
 		fix = m.readResults(t)
 	}
+	if fix == "" && m.takesCtx && m.in == nil && m.result == resultError && slices.Contains([]string{"Start", "Work", "Stop"}, found.Name) {
+		fix = "the app would call it as it starts or stops, so rename it or take *framework.Request"
+	}
 	if fix != "" {
 		return nil, fmt.Errorf("the method %s has the wrong signature %v; %s", found.Name, t, fix)
 	}
@@ -67,8 +72,9 @@ func newMethod(receiver reflect.Value, found reflect.Method) (*method, error) {
 }
 
 func (m *method) readParameters(t reflect.Type) (fix string) {
-	if t.NumIn() < 1 || t.NumIn() > 2 || t.In(0) != reflect.TypeFor[*framework.Request]() {
-		return "take (*framework.Request) or (*framework.Request, *In)"
+	m.takesCtx = t.NumIn() > 0 && t.In(0) == reflect.TypeFor[context.Context]()
+	if t.NumIn() < 1 || t.NumIn() > 2 || !m.takesCtx && t.In(0) != reflect.TypeFor[*framework.Request]() {
+		return "take a *framework.Request or a context.Context, and perhaps an *In"
 	}
 	if t.NumIn() == 1 {
 		return ""
@@ -139,6 +145,9 @@ func either(resp framework.Response, err error) framework.Response {
 func (m *method) reflective() invoke {
 	return func(req *framework.Request, in any) framework.Response {
 		args := append(make([]reflect.Value, 0, 3), m.receiver, reflect.ValueOf(req))
+		if m.takesCtx {
+			args[1] = reflect.ValueOf(req.Context())
+		}
 		if m.in != nil {
 			args = append(args, reflect.ValueOf(in))
 		}
