@@ -92,10 +92,7 @@ func (c *Container) assemble(e *entry) []error {
 		errs = c.construct(e)
 	}
 	errs = append(errs, c.fill(e.typ, e.value)...)
-	if _, ours := componentField(e.typ); ours && !e.constructor.IsValid() && !e.replaced {
-		errs = append(errs, c.forgotten(e.value)...)
-	}
-	return errs
+	return append(errs, c.forgotten(e, false)...)
 }
 
 func (c *Container) construct(e *entry) []error {

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/gibson/gibson/internal/errs"
 )
 
 // undoTimeout is the deadline for stopping what a failed Start had started.
@@ -50,12 +52,11 @@ func (c *Container) Start(ctx context.Context) error {
 			"or let the component open and close in its Start and Stop", l.cleaned)
 	}
 	for _, e := range order {
-		if err := start(ctx, e); err != nil {
+		if err := c.start(ctx, e); err != nil {
 			undo, cancel := context.WithTimeout(context.WithoutCancel(ctx), undoTimeout)
 			defer cancel()
 			return errors.Join(err, l.stop(undo, c.all()))
 		}
-		put(&l.started, e, true)
 	}
 	l.running.Store(true)
 	return nil
@@ -93,13 +94,14 @@ func (c *Container) all() []*entry {
 	return slices.Concat(c.order, c.managed)
 }
 
-func start(ctx context.Context, e *entry) error {
+func (c *Container) start(ctx context.Context, e *entry) error {
 	if s, ok := e.value.Interface().(starter); ok {
 		if err := guard(func() error { return s.Start(ctx) }); err != nil {
 			return fmt.Errorf("start %s: %w", e, err)
 		}
 	}
-	return nil
+	put(&c.lifecycle.started, e, true)
+	return errs.Prefix(e.String(), errors.Join(c.forgotten(e, true)...))
 }
 
 func stop(ctx context.Context, e *entry) error {
@@ -112,21 +114,21 @@ func stop(ctx context.Context, e *entry) error {
 }
 
 func (l *lifecycle) stop(ctx context.Context, order []*entry) error {
-	var errs []error
+	var failures []error
 	for _, e := range slices.Backward(order) {
 		if l.started[e] {
-			errs = append(errs, stop(ctx, e))
+			failures = append(failures, stop(ctx, e))
 		}
 		if cleanup := e.cleanup; cleanup != nil {
 			e.cleanup, l.cleaned = nil, e
 			if err := guard(func() error { cleanup(); return nil }); err != nil {
-				errs = append(errs, fmt.Errorf("clean up %s: %w", e, err))
+				failures = append(failures, fmt.Errorf("clean up %s: %w", e, err))
 			}
 		}
 	}
 	l.started = nil
 	l.running.Store(false)
-	return errors.Join(errs...)
+	return errors.Join(failures...)
 }
 
 // living keeps the first entry of each value that is registered under several names.

@@ -20,7 +20,7 @@ func (c *Container) Manage(v any) error {
 		return err
 	}
 	defer c.lock()()
-	mistakes := c.forgotten(e.value)
+	mistakes := c.forgotten(e, false)
 	switch {
 	case e.fault != nil:
 		mistakes = append(mistakes, e.fault)
@@ -44,18 +44,25 @@ func (c *Container) holds(v reflect.Value) bool {
 	})
 }
 
-// forgotten finds the nil fields of v that have no inject tag and that another component would fit.
-func (c *Container) forgotten(v reflect.Value) (mistakes []error) {
-	if !v.IsValid() || v.Type().Implements(reflect.TypeFor[starter]()) { // its Start may set any field
+// forgotten finds the nil fields that have no inject tag and that another component
+// would fit. A Start may set any field, so a value with one is judged once it has started.
+func (c *Container) forgotten(e *entry, started bool) (mistakes []error) {
+	if !e.value.IsValid() || !e.expectsInjection() || e.typ.Implements(reflect.TypeFor[starter]()) != started {
 		return nil
 	}
-	for _, f := range untaggedNilFields(v, nil) {
-		i := slices.IndexFunc(c.entries, func(e *entry) bool { return e.typ != v.Type() && fits(e.typ, f.Type) })
+	for _, f := range untaggedNilFields(e.value, nil) {
+		i := slices.IndexFunc(c.entries, func(other *entry) bool { return other.typ != e.typ && fits(other.typ, f.Type) })
 		if i >= 0 {
 			mistakes = append(mistakes, tags.ForgottenInject(f.Name, c.entries[i].name))
 		}
 	}
 	return mistakes
+}
+
+// expectsInjection leaves out the structs of other libraries, and what a constructor or a test has set up.
+func (e *entry) expectsInjection() bool {
+	_, named := componentField(e.typ)
+	return e.managed || named && !e.constructor.IsValid() && !e.replaced
 }
 
 // untaggedNilFields lists those of the struct that v is or points to, and of

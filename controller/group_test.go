@@ -103,8 +103,7 @@ func TestGroupMistakes(t *testing.T) {
 	require.ErrorContains(t, err, `group "/:tenant": unknown middleware "auht"; did you mean "auth"?`)
 	require.ErrorContains(t, err, `controller_test.notes: GET /:tenant/notes: cannot skip "auth", which is not inherited`)
 	require.ErrorContains(t, err, `group "/{x}": {x} is not a parameter`)
-	require.Len(t, app.Warnings(), 1)
-	assert.Contains(t, app.Warnings()[0], `group "/api": it has no routes, so its middleware never runs`)
+	require.ErrorContains(t, err, `group "/api": it has no routes, so its middleware never runs`)
 
 	app = notesApp()
 	late := app.Group("/late")

@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/gibson/gibson/container"
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/framework"
 )
@@ -35,19 +37,18 @@ type forgetful struct {
 	private  *bytes.Buffer //nolint:unused // only its type matters
 }
 
-func TestForgottenInjectTagWarns(t *testing.T) {
+func TestForgottenInjectTagIsRefused(t *testing.T) {
 	c := &forgetful{Set: &bytes.Buffer{}}
 	app := appWith(c)
 	app.Container().Register("buffer", &bytes.Buffer{})
 	controller.RegisterIn(app.Group("/v2"), c)
 	_, err := app.Build()
-	require.NoError(t, err)
 	var want []string
 	for _, field := range []string{"Promoted", "Forgotten", "Writer"} {
-		want = append(want, "controller_test.forgetful: the field "+field+" is nil and has no inject tag, so a handler that uses it will panic; "+
+		want = append(want, "controller.Register: *controller_test.forgetful: the field "+field+" is nil and has no inject tag, so code that uses it would panic; "+
 			"tag it `inject:\"buffer\"` to get that component, or `inject:\"-\"` if it is meant to be nil")
 	}
-	assert.Equal(t, want, app.Warnings())
+	require.EqualError(t, err, strings.Join(want, "\n"))
 	assert.Nil(t, c.Meant)
 }
 
@@ -66,11 +67,35 @@ func TestControllerThatStartsMaySetItsOwnFields(t *testing.T) {
 	assert.NoError(t, app.Start(t.Context()))
 }
 
+//gibsonvet:ignore the test needs the tag to be missing
+type startingForgetful struct {
+	starting
+	Forgotten *bytes.Buffer
+}
+
+type forgetfulGuard struct {
+	container.Component `name:"guard"`
+	Users               *bytes.Buffer
+}
+
+func TestForgottenInjectTagIsFoundAfterStartAndInComponents(t *testing.T) {
+	app := appWith(&startingForgetful{})
+	app.Container().Register("buffer", &bytes.Buffer{})
+	err := app.Start(t.Context())
+	require.ErrorContains(t, err, "the field Forgotten is nil")
+	assert.NotContains(t, err.Error(), "Opened")
+
+	app = framework.New()
+	app.Container().Register("buffer", &bytes.Buffer{})
+	app.Container().Add(&forgetfulGuard{})
+	assert.ErrorContains(t, app.Start(t.Context()), `component "guard" (*controller_test.forgetfulGuard): the field Users is nil`)
+}
+
 func TestAnyFailedBuildCleansUpAfterItsChecks(t *testing.T) {
 	for name, spoil := range map[string]func(*framework.App){
-		"a component": func(app *framework.App) { app.Container().Register("nil", nil) },
-		"a route":     func(app *framework.App) { app.Handle("GET", "/", nil) },
-		"a warning":   func(app *framework.App) { controller.Register(app, &forgetful{}) },
+		"a component":  func(app *framework.App) { app.Container().Register("nil", nil) },
+		"a route":      func(app *framework.App) { app.Handle("GET", "/", nil) },
+		"a controller": func(app *framework.App) { controller.Register(app, &forgetful{}) },
 	} {
 		var log []string
 		app := framework.New(framework.WithStrict(), framework.WithLogger(slog.New(slog.DiscardHandler)))

@@ -63,7 +63,7 @@ func TestBuildReportsEveryMistakeWithItsFix(t *testing.T) {
 		{`GET /w/g: "created" is not a status; write a number from 200 to 599`},
 		{`GET /w/h/:ID: controller_test.ShowInput.ID has the tag path:"id", but the route has no such parameter; did you mean "ID"?`},
 		{`GET /w/a: duplicate route: controller_test.wrong.Name already handles GET /w/a`},
-		{`GET /w/i: the method NoRequest has the wrong signature func() error; take (*framework.Request) or`},
+		{`GET /w/i: the method NoRequest has the wrong signature func() error; take a *framework.Request or`},
 		{`GET /w/j: the method ByValue has the wrong signature`, `take the input by pointer, as *controller_test.ShowInput`},
 		{`GET /w/k: the method NoError has the wrong signature`, `return framework.Response, (Out, error) or error`},
 		{`GET /w/l: `, `badRule: field N`, `max=abc`},

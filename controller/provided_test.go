@@ -213,12 +213,13 @@ func TestOptionalValue(t *testing.T) {
 	undeclared := framework.NewKey[*account]("usr")
 	controller.RegisterIn(app.Group("/none"), &optionalOnly{})
 	controller.RegisterIn(app.Group("/set", &keyed{set: func(req *framework.Request) { undeclared.Set(req, &account{"ann"}) }}), &optionalOnly{})
-	controller.RegisterIn(app.Group("/typo", framework.Named("auth")), &optionalOnly{})
 	assert.Equal(t, "null", send(t, app, "GET /none").Body.String())
 	assert.JSONEq(t, `{"Name":"ann"}`, send(t, app, "GET /set").Body.String())
-	assert.Equal(t, []string{
-		`controller_test.optionalOnly: GET /typo: the field Reader will stay empty, as no middleware provides "usr"; did you mean "user"?`,
-	}, app.Warnings())
+
+	app, _ = loggedApp()
+	controller.RegisterIn(app.Group("/typo", framework.Named("auth")), &optionalOnly{})
+	_, err := app.Build()
+	assert.EqualError(t, err, `controller_test.optionalOnly: GET /typo: the field Reader would stay empty, as no middleware provides "usr"; did you mean "user"?`)
 }
 
 type posts struct {

@@ -2,6 +2,8 @@ package health_test
 
 import (
 	"context"
+	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"io"
 	"log/slog"
@@ -112,16 +114,77 @@ func TestProbesPassTheAppsGuardsButNotTheirOwn(t *testing.T) {
 
 type contextless struct{}
 
-func (contextless) Check() error { return nil }
+func (contextless) Check() error { return errors.New("down") }
+
+type verdict struct{}
+
+func (verdict) Check(context.Context) bool { return false }
+
+// orm has the method of a *gorm.DB.
+type orm struct{ pool *sql.DB }
+
+func (o orm) DB() (*sql.DB, error) { return o.pool, nil }
+
+type refusingConnector struct{ driver.Connector }
+
+func (refusingConnector) Connect(context.Context) (driver.Conn, error) {
+	return nil, errors.New("refused")
+}
+
+func TestEveryKindOfCheckIsAsked(t *testing.T) {
+	pool := sql.OpenDB(refusingConnector{})
+	defer pool.Close()
+	app, _ := newApp(health.Options{}, nil)
+	app.Container().Register("cache", contextless{})
+	app.Container().Register("pool", pool)
+	app.Container().Register("orm", orm{pool})
+	got := probe(t, app, "/readyz")
+	assert.Equal(t, 503, got.Code)
+	assert.Contains(t, got.Body.String(), "cache is not ready; pool is not ready; orm is not ready")
+}
+
+type slowStart chan struct{}
+
+func (s slowStart) Start(context.Context) error { <-s; return nil }
+
+func TestOnlyProbesAreAnsweredWhileTheAppStarts(t *testing.T) {
+	app, _ := newApp(health.Options{}, nil)
+	started := make(slowStart)
+	app.Container().Register("migrations", started)
+	app.Handle("GET", "/", func(*framework.Request) framework.Response {
+		select {
+		case <-started:
+			return framework.NoContent()
+		default:
+			return framework.BadRequest("too early")
+		}
+	})
+	url, _ := testkit.Serve(t, app.Serve)
+	status := func(path string) int {
+		resp, err := http.Get(url + path)
+		if !assert.NoError(t, err) {
+			return 0
+		}
+		defer resp.Body.Close()
+		return resp.StatusCode
+	}
+	early := make(chan int, 1)
+	go func() { early <- status("/") }()
+	assert.Equal(t, 200, status("/livez"))
+	assert.Equal(t, 503, status("/readyz"))
+	close(started)
+	assert.Equal(t, 204, testkit.Await(t, early))
+	assert.Equal(t, 200, status("/readyz"))
+}
 
 func TestMistakesAreReported(t *testing.T) {
 	app, _ := newApp(health.Options{Timeout: -1, ReadyPath: "ready"}, nil, framework.WithShutdownDelay(-1))
-	app.Container().Register("cache", contextless{})
+	app.Container().Register("cache", verdict{})
 	app.Container().Register("mailer", Mailer{})
 	_, err := app.Build()
 	for _, want := range []string{
 		"Timeout -1ns is negative", `write "/ready"`, "WithShutdownDelay: -1ns",
-		`"cache" is never checked: its Check takes no context`, `"mailer" is never checked: its Check has a pointer receiver`,
+		`"cache" would never be checked: its Check has other results`, `"mailer" would never be checked: its method has a pointer receiver`,
 	} {
 		assert.ErrorContains(t, err, want)
 	}

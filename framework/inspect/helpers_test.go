@@ -43,6 +43,7 @@ func build(t *testing.T, app *framework.App) client {
 // call takes headers as name, value.
 func (c client) call(method, target string, headers ...string) *httptest.ResponseRecorder {
 	r, w := httptest.NewRequest(method, target, nil), httptest.NewRecorder()
+	r.RemoteAddr = "127.0.0.1:1234"
 	for i := 0; i < len(headers); i += 2 {
 		r.Header.Set(headers[i], headers[i+1])
 	}
