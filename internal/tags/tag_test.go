@@ -55,7 +55,7 @@ func FuzzParse(f *testing.F) {
 func TestCheckKeys(t *testing.T) {
 	errs := tags.CheckKeys([]tags.Pair{{Key: "route"}, {Key: "midleware"}, {Key: "json"}}, tags.BaseKeys())
 	assert.EqualError(t, errors.Join(errs...), `unknown tag key "midleware"; did you mean "middleware"?
-unknown tag key "json"; the known keys are route, middleware, tag`)
+unknown tag key "json"; the known keys are route, middleware, tag, hidden`)
 }
 
 func TestCheckTypos(t *testing.T) {
