@@ -47,6 +47,15 @@ func (s *Stock) Read(ctx context.Context, work func(db *gorm.DB) error) error {
 	return s.run(ctx, Options{reads: true}, work)
 }
 
+// Snapshot runs work that changes nothing, and whose statements all see one state of the database.
+// Inside a transaction, that one's isolation holds.
+func (s *Stock) Snapshot(ctx context.Context, work func(db *gorm.DB) error) error {
+	if levelOf(ctx, s.db) != nil {
+		return s.Read(ctx, work)
+	}
+	return s.run(ctx, Options{reads: true}, work)
+}
+
 // Write runs work in a transaction, or in a savepoint of the context's.
 func (s *Stock) Write(ctx context.Context, work func(tx *gorm.DB) error) error {
 	return s.run(ctx, Options{}, work)

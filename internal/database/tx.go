@@ -49,7 +49,10 @@ func (t *tx) begin(wait context.Context) (gorm.ConnPool, error) {
 	if t.opts.Lazy != nil {
 		t.opts.Lazy()
 	}
-	queue := queueOf(t.db)
+	var queue turn
+	if !t.opts.reads {
+		queue = queueOf(t.db)
+	}
 	if err := queue.take(wait); err != nil {
 		return nil, err
 	}
@@ -65,6 +68,12 @@ func (t *tx) begin(wait context.Context) (gorm.ConnPool, error) {
 	var opts *sql.TxOptions
 	if t.db.Name() == "mysql" { // by default it would read a snapshot from before it waited for a lock
 		opts = &sql.TxOptions{Isolation: sql.LevelReadCommitted}
+	}
+	if t.opts.reads {
+		opts = &sql.TxOptions{Isolation: sql.LevelRepeatableRead}
+		if t.db.Name() == "sqlite" {
+			opts = &sql.TxOptions{ReadOnly: true}
+		}
 	}
 	from := t.db.Statement.ConnPool
 	pool, err := t.db.DB()

@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/budget"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
@@ -15,8 +16,8 @@ import (
 // run prepares an action and does its work, within the timeout. If that fails
 // and the tables turn out to have changed, it starts over with their new description.
 func (c *call) run(name string, prepare action) framework.Response {
-	ctx, cancel := context.WithTimeout(c.req.Context(), c.Timeout)
-	defer cancel()
+	ctx, end := budget.Start(c.req.Context(), c.Timeout)
+	defer end()
 	known, err := c.know(ctx, name)
 	if err != nil {
 		_, mistake := prepare(c) // trying again shortly would not help with that
@@ -66,12 +67,11 @@ func (c *call) try(ctx context.Context, name string, prepare action) (resp frame
 	case name == "destroy":
 		transact = c.Database.Destroy
 	}
+	spending := budget.Of(ctx)
+	mark := spending.Mark()
 	err = transact(ctx, func(db *gorm.DB) (err error) {
-		if c.db = db; !reads { // the app's scopes and middleware that run from here on join the transaction
-			defer c.req.SetContext(c.req.Context())
-			c.req.SetContext(db.Statement.Context)
-		}
-		resp, err = do()
+		spending.Rewind(mark)
+		resp, err = c.on(db, do)
 		return err
 	})
 	if err != nil {
