@@ -22,7 +22,7 @@ const defaultTimeout = 5 * time.Second
 // db is SQLite, PostgreSQL or MySQL. Define neither connects nor migrates.
 func Define[Model any](api *resource.API, db *gorm.DB, name string, opts ...Option) {
 	d := declaration{
-		name: name, db: db, timeout: defaultTimeout, repeated: &repeated{},
+		name: name, db: db, timeout: defaultTimeout,
 		record: reflect.TypeFor[Model](), page: reflect.TypeFor[resource.Page[Model]](),
 	}
 	for _, opt := range opts {
