@@ -26,6 +26,10 @@ type registry struct {
 	built    atomic.Pointer[[]*collection] // by the last build
 }
 
+func registryOf(api *resource.API) *registry {
+	return engine.Of(api).Extension(registryKey{}, func() engine.Extension[resource.Definition] { return &registry{} }).(*registry)
+}
+
 // collection is a declaration that one build has read.
 type collection struct {
 	declaration

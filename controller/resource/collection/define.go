@@ -30,9 +30,8 @@ func Define[Model any](api *resource.API, db *gorm.DB, name string, opts ...Opti
 			opt(&d)
 		}
 	}
-	host := engine.Of(api)
-	r := host.Extension(registryKey{}, func() engine.Extension[resource.Definition] { return &registry{} }).(*registry)
-	host.Change("collection.Define", name, func() { r.declared = append(r.declared, d) })
+	r := registryOf(api)
+	engine.Of(api).Change("collection.Define", name, func() { r.declared = append(r.declared, d) })
 }
 
 // declaration is one call of Define.
@@ -42,14 +41,9 @@ type declaration struct {
 	timeout      time.Duration
 	record, page reflect.Type
 	readOnly     bool
-	*repeated
+	scopes       []access.Scope
+	nested       []string
 	reading
-}
-
-// repeated is the options that may be given more than once. Behind a pointer, they leave a declaration comparable.
-type repeated struct {
-	scopes []access.Scope
-	nested []string
 }
 
 // Option configures a collection in [Define].

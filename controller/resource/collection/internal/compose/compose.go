@@ -187,6 +187,9 @@ func (r *run) own(verb string) engine.Single {
 	return engine.Single{Action: r.Name + ":" + verb, Own: true, Without: []string{pick.Whitelist, pick.Blacklist, editedParam, keysParam}}
 }
 
+// isStock reports whether there is such an action, and the app has not replaced it.
+func (r *run) isStock(action string) bool { return r.parts.IsStock(action) }
+
 // recordsPerTimeout is how many records get the time of one action.
 const recordsPerTimeout = 200
 
