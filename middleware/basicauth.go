@@ -15,6 +15,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 	"github.com/gibson/gibson/internal/suggest"
 )
 
@@ -32,7 +33,8 @@ type BasicAuthOptions struct {
 }
 
 // BasicAuth answers 401 unless the request has a known user and password.
-// [BasicAuthUserOf] gives the user to inner layers.
+// [BasicAuthUserOf] gives the user to inner layers. A browser sends the password
+// by itself, so a write from another origin gets 403, unless [CSRF] or [CORS] trusts that.
 //
 // By name it takes the users to admit, and answers 403 to the others:
 // "basic-auth(admin, ops)".
@@ -114,7 +116,7 @@ type basicAuth struct {
 }
 
 func (b *basicAuth) resolve(req *framework.Request, next framework.Next) framework.Response {
-	user, password, given := req.HTTP().BasicAuth()
+	user, password, given := (&http.Request{Header: req.Headers()}).BasicAuth()
 	if !given || user == "" {
 		return b.challenge
 	}
@@ -126,6 +128,9 @@ func (b *basicAuth) resolve(req *framework.Request, next framework.Next) framewo
 	case b.only != nil && !slices.Contains(b.only, user):
 		return framework.Forbidden("this user is not admitted here")
 	}
+	if err := credential.CheckOrigin(req); err != nil {
+		return framework.Error(err)
+	}
 	BasicAuthUserKey.Set(req, user)
-	return next()
+	return credential.Private(next())
 }

@@ -27,7 +27,8 @@ type CORSOptions struct {
 	Headers []string
 	// ExposeHeaders may be read by scripts, besides those that always may.
 	ExposeHeaders []string
-	// Credentials lets the browser send cookies. It cannot go with the origin "*".
+	// Credentials lets those origins read and write as the user whose cookie the
+	// browser sends. It cannot go with the origin "*".
 	Credentials bool
 	// MaxAge is how long a browser may keep a preflight's answer; 0 leaves it
 	// to the browser.
@@ -40,16 +41,17 @@ type CORSOptions struct {
 //
 // By name it takes origins in place of those in opts: "cors(https://app.example)".
 func CORS(opts CORSOptions) framework.Middleware {
-	return &stock{
+	policy := newCORSPolicy(opts)
+	return &trusting{trusts: policy.trusts, stock: &stock{
 		info:    framework.Info{Name: "cors", Outermost: true},
 		mistake: opts.check(),
-		resolve: newCORSPolicy(opts).resolve,
+		resolve: policy.resolve,
 		withArgs: func(args []string) (framework.Middleware, error) {
 			named := opts
 			named.Origins, named.AllowOrigin = args, nil
 			return CORS(named), nil
 		},
-	}
+	}}
 }
 
 func (o CORSOptions) check() error {
@@ -129,6 +131,10 @@ func newCORSPolicy(o CORSOptions) *corsPolicy {
 	}
 	p.rules = cors.New(rules)
 	return p
+}
+
+func (p *corsPolicy) trusts(origin string) bool {
+	return p.credentials && p.rules.OriginAllowed(&http.Request{Header: http.Header{"Origin": {origin}}})
 }
 
 func (p *corsPolicy) resolve(req *framework.Request, next framework.Next) framework.Response {

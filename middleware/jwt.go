@@ -13,6 +13,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 	"github.com/gibson/gibson/internal/token"
 )
 
@@ -20,7 +21,7 @@ import (
 // Behind [JWTOptions.Optional] the field has to be optional too.
 var JWTClaimsKey = framework.NewKey[JWTClaims]("jwtClaims")
 
-// JWTOptions configures [JWT], and acl.FromJWT for resources.
+// JWTOptions configures [JWT], and acl.FromJWT.
 type JWTOptions struct {
 	// Key checks signatures: a []byte secret of at least 32 random bytes, an
 	// *rsa.PublicKey of at least 2,048 bits, an *ecdsa.PublicKey or an
@@ -32,9 +33,11 @@ type JWTOptions struct {
 	// Method is the one signing method accepted. By default it follows from the
 	// key: HS256, RS256, EdDSA, or the ES method of the curve.
 	Method string
-	// Issuer and Audience are required of a token unless they are empty. A public
-	// key with no Audience is a warning.
-	Issuer, Audience string
+	// Issuer is required of a token unless it is empty.
+	Issuer string
+	// Audience has to be in a token's aud claim or, where it has none, be its
+	// client_id. Without an Audience, a token that names one is refused.
+	Audience string
 	// Leeway allows for clocks that differ.
 	Leeway time.Duration
 	// Optional lets a request without a token through, with no claims, unless
@@ -44,11 +47,11 @@ type JWTOptions struct {
 	// of Bearer.
 	Scheme string
 	// Cookie names a cookie that holds the token where the header does not.
-	// Browsers send cookies from other sites' pages too, so use [CSRF] with it.
+	// It admits no write from another origin, unless [CSRF] or [CORS] trusts that.
 	Cookie string
 	// KeySetURL is an identity provider's JSON Web Key Set, its jwks_uri, in place
 	// of Key and Keys. It needs Issuer and Audience. The set is cached, and fetched
-	// again after five minutes or, at a bounded rate, for an unknown kid. While it
+	// again after five minutes or, at a bounded rate, for a new key. While it
 	// cannot be fetched the known keys stay in use; with none the answer is 503.
 	KeySetURL string
 }
@@ -70,52 +73,53 @@ func JWT(opts JWTOptions) framework.Middleware {
 		Key: opts.Key, Keys: opts.Keys, KeySetURL: opts.KeySetURL, Method: opts.Method,
 		Issuer: opts.Issuer, Audience: opts.Audience, Leeway: opts.Leeway,
 	}
-	g := jwtGuard{
+	g := &jwtGuard{
 		source:   token.Source{Scheme: opts.Scheme, Cookie: opts.Cookie},
-		optional: opts.Optional, fetches: opts.KeySetURL != "", warning: keys.Warning(),
+		optional: opts.Optional, fetches: opts.KeySetURL != "",
 	}
 	g.verifier, g.mistake = token.NewVerifier(keys)
 	g.mistake = errors.Join(g.mistake, g.source.Check())
-	return g.middleware()
+	return g
 }
 
 // JWTClaimsOf returns the claims of the token that [JWT] accepted, if any.
 func JWTClaimsOf(req *framework.Request) (JWTClaims, bool) { return JWTClaimsKey.Get(req) }
 
-// jwtGuard is copied for each list of scopes. The copies share the verifier, and so its key set.
+// jwtGuard is copied for each use. The copies share the verifier, and so its key set.
 type jwtGuard struct {
-	source           token.Source
-	verifier         *token.Verifier
-	mistake, warning error
-	scopes           []string
-	optional         bool
-	fetches          bool // the keys are a provider's
+	source   token.Source
+	verifier *token.Verifier
+	mistake  error
+	scopes   []string
+	optional bool
+	fetches  bool                               // the keys are a provider's
+	issuers  *credential.Set[credential.Issuer] // of the app; nil until Prepare
 }
 
-func (g jwtGuard) middleware() framework.Middleware {
-	return &stock{
-		info:    g.info(),
-		mistake: g.mistake,
-		resolve: g.resolve,
-		prepare: func(b *framework.Builder) {
-			b.Warn("middleware.JWTOptions", g.warning)
-			if g.fetches {
-				b.OnStart(func(ctx context.Context) { g.verifier.Start(ctx, b.Logger()) })
-				b.OnStop(func(context.Context) { g.verifier.Stop() })
-			}
-		},
-		withArgs: func(args []string) (framework.Middleware, error) {
-			if slices.ContainsFunc(args, jwtBadScope) {
-				return nil, stockArgsError(args, "scopes such as books:write, with commas between them")
-			}
-			scoped := g
-			scoped.scopes, scoped.optional = args, false
-			return scoped.middleware(), nil
-		},
+func (g *jwtGuard) Configure(scopes ...string) (framework.Middleware, error) {
+	if len(scopes) == 0 {
+		return g, nil
 	}
+	if slices.ContainsFunc(scopes, jwtBadScope) {
+		return nil, stockArgsError(scopes, "scopes such as books:write, with commas between them")
+	}
+	scoped := *g
+	scoped.scopes, scoped.optional = scopes, false
+	return &scoped, nil
 }
 
-func (g *jwtGuard) info() framework.Info {
+func (g *jwtGuard) Prepare(b *framework.Builder) (framework.Middleware, error) {
+	bound := *g
+	if !g.fetches {
+		bound.issuers = credential.Issuers(b)
+	} else if g.mistake == nil {
+		b.OnStart(func(ctx context.Context) { g.verifier.Start(ctx, b.Logger()) })
+		b.OnStop(func(context.Context) { g.verifier.Stop() })
+	}
+	return &bound, g.mistake
+}
+
+func (g *jwtGuard) Describe() framework.Info {
 	header := &framework.Security{Name: "bearer", Type: "http", Scheme: "bearer", Format: "JWT"}
 	if !g.source.IsBearer() { // OpenAPI's http type is for registered schemes, and tools send no other
 		header = &framework.Security{
@@ -147,8 +151,11 @@ func jwtBadScope(scope string) bool {
 	return scope == "" || strings.ContainsFunc(scope, func(c rune) bool { return c <= ' ' || c > '~' || c == '"' || c == '\\' })
 }
 
-func (g *jwtGuard) resolve(req *framework.Request, next framework.Next) framework.Response {
-	raw := g.source.Find(req)
+func (g *jwtGuard) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	if g.mistake != nil { // called by hand, so Build never saw it
+		return framework.Error(fmt.Errorf(`middleware "jwt": %w`, g.mistake))
+	}
+	raw, inCookie := g.source.Find(req)
 	if raw == "" && g.optional {
 		return next()
 	}
@@ -156,11 +163,8 @@ func (g *jwtGuard) resolve(req *framework.Request, next framework.Next) framewor
 		return framework.Unauthorized(g.missing()).WithHeader("WWW-Authenticate", g.source.Challenge(""))
 	}
 	claims, err := g.verify(req, raw)
-	if errors.Is(err, token.ErrNoKeys) {
-		return retryLater(http.StatusServiceUnavailable, err.Error(), token.RetryInterval)
-	}
 	if err != nil {
-		return framework.Unauthorized(err.Error()).WithHeader("WWW-Authenticate", g.source.Challenge(token.Invalid))
+		return g.refusal(err)
 	}
 	for _, scope := range g.scopes {
 		if !slices.Contains(claims.Scopes, scope) {
@@ -168,8 +172,26 @@ func (g *jwtGuard) resolve(req *framework.Request, next framework.Next) framewor
 				fmt.Sprintf("%s, scope=%q", g.source.Challenge(token.InsufficientScope), strings.Join(g.scopes, " ")))
 		}
 	}
+	if !inCookie {
+		JWTClaimsKey.Set(req, claims)
+		return next()
+	}
+	if err := credential.CheckOrigin(req); err != nil {
+		return framework.Error(err)
+	}
 	JWTClaimsKey.Set(req, claims)
-	return next()
+	return credential.Private(next())
+}
+
+func (g *jwtGuard) refusal(err error) framework.Response {
+	if errors.Is(err, token.ErrNoKeys) {
+		return retryLater(http.StatusServiceUnavailable, token.ErrNoKeys.Error(), token.RetryInterval)
+	}
+	resp := framework.Error(err)
+	if resp.Status() != http.StatusUnauthorized {
+		return resp
+	}
+	return resp.WithHeader("WWW-Authenticate", g.source.Challenge(token.Invalid))
 }
 
 func (g *jwtGuard) missing() string {
@@ -186,11 +208,16 @@ func (g *jwtGuard) missing() string {
 func (g *jwtGuard) verify(req *framework.Request, raw string) (JWTClaims, error) {
 	all := jwt.MapClaims{}
 	if err := g.verifier.Verify(req.Context(), req.Logger(), raw, all); err != nil {
-		return JWTClaims{}, err
+		return JWTClaims{}, framework.Errorf(http.StatusUnauthorized, "%w", err)
 	}
 	subject, ok := jwtSubject(all["sub"])
 	if !ok {
-		return JWTClaims{}, errors.New("the token's subject is neither text nor a whole number")
+		return JWTClaims{}, framework.Errorf(http.StatusUnauthorized, "the token's subject is neither text nor a whole number")
+	}
+	for _, issuer := range g.issuers.All() {
+		if err := issuer.Withdrawn(req.Context(), raw); err != nil {
+			return JWTClaims{}, err
+		}
 	}
 	return JWTClaims{Subject: subject, Scopes: append(jwtScopes(all["scope"]), jwtScopes(all["scp"])...), All: all}, nil
 }

@@ -63,7 +63,7 @@ func withKeyServer(t *testing.T, first string, test func(*testing.T, *keyServer)
 
 		s.app = framework.New(framework.WithLogger(s.log.logger()))
 		s.app.Container().Register("jwt", middleware.JWT(middleware.JWTOptions{
-			KeySetURL: "https://id.example/jwks", Issuer: "https://id.example", Audience: "shop",
+			KeySetURL: "https://id.example/jwks?key=hunter2", Issuer: "https://id.example", Audience: "shop",
 		}))
 		s.app.Handle("GET", "/", answering(framework.NoContent()), framework.Named("jwt"))
 		s.app.Handle("GET", "/scoped", answering(framework.NoContent()), framework.Named("jwt(read)"))
@@ -111,7 +111,6 @@ func TestKeySetIsFetchedOnceForAllRoutes(t *testing.T) {
 		assert.Equal(t, "204 in 0s", s.status(edToken(t, "a")))
 		assert.Equal(t, 204, s.client.Do("GET", "/scoped", nil, apptest.Header("Authorization", "Bearer "+edToken(t, "a"))).Status)
 		// No new key could help these.
-		assert.Equal(t, "401 in 0s", s.status(providerToken(t, "EdDSA", "a", edKey("b"), "https://id.example")))
 		assert.Equal(t, "401 in 0s", s.status(providerToken(t, "EdDSA", "b", edKey("b"), "https://other.example")))
 		assert.Equal(t, "401 in 0s", s.status(providerToken(t, "HS256", nil, []byte(stockSecret), "https://id.example")))
 		assert.EqualValues(t, 1, s.fetches.Load())
@@ -134,6 +133,17 @@ func TestKeySetRotates(t *testing.T) {
 		s.answer.Store(keySetOf(edJWK("d", "")))
 		time.Sleep(5 * time.Minute)
 		assert.Equal(t, "401 in 200ms", s.status(edToken(t, "c")), "a withdrawn key ends without a token of the new one")
+	})
+}
+
+func TestKeySetHasANewKeyUnderAKnownID(t *testing.T) {
+	withKeyServer(t, keySetOf(edJWK("a", "")), func(t *testing.T, s *keyServer) {
+		s.answer.Store(keySetOf(strings.Replace(edJWK("b", `,"alg":"Ed25519"`), `"kid":"b"`, `"kid":"a"`, 1)))
+		assert.Equal(t, "204 in 100ms", s.status(providerToken(t, "EdDSA", "a", edKey("b"), "https://id.example")))
+		for range 10 {
+			assert.Contains(t, s.status(edToken(t, "a")), "401")
+		}
+		assert.EqualValues(t, 3, s.fetches.Load(), "a wrong signature is held to the rate too")
 	})
 }
 
@@ -165,6 +175,7 @@ func TestKnownKeysOutliveAnOutage(t *testing.T) {
 			}
 			time.Sleep(time.Minute)
 			assert.Len(t, s.log.records(t, "the key set cannot be fetched; the known keys stay in use"), 1, "%.20s", answer)
+			assert.NotContains(t, s.log.String(), "hunter2")
 		})
 	}
 }

@@ -1,9 +1,9 @@
 package middleware_test
 
 import (
-	"crypto/ed25519"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -129,32 +129,57 @@ func TestJWTInOpenAPI(t *testing.T) {
 	}`, string(document.Components.SecuritySchemes))
 }
 
-func TestJWTWarnsOfAPublicKeyWithNoAudience(t *testing.T) {
-	public, secret := ed25519.PublicKey(stockSecret), []byte(stockSecret)
-	for _, c := range []struct {
-		opts     middleware.JWTOptions
-		warnings int
+func TestJWTTakesOnlyWhatIsMeantAsACredentialHere(t *testing.T) {
+	type object = map[string]any
+	private := edKey("a")
+	public, secret := private.Public(), []byte(stockSecret)
+	shop, unnamed := middleware.JWTOptions{Key: public, Audience: "shop"}, middleware.JWTOptions{Key: public}
+	google := middleware.JWTOptions{Key: public, Issuer: "https://accounts.google.com"}
+	logout := object{"http://schemas.openid.net/event/backchannel-logout": object{}}
+	for name, c := range map[string]struct {
+		opts           middleware.JWTOptions
+		header, claims object
+		refusal        string
 	}{
-		{middleware.JWTOptions{Key: public, Issuer: "us"}, 1},
-		{middleware.JWTOptions{Key: secret, Keys: map[string]any{"next": public}}, 1},
-		{middleware.JWTOptions{Key: public, Audience: "shop"}, 0},
-		{middleware.JWTOptions{Keys: map[string]any{"next": secret}}, 0},
+		"one of its audiences":          {shop, nil, object{"aud": []string{"web", "shop"}}, ""},
+		"no audience on either side":    {unnamed, nil, object{}, ""},
+		"an audience, and we have none": {unnamed, nil, object{"aud": "other"}, "has set no Audience"},
+		"the same with a secret":        {middleware.JWTOptions{Key: secret}, nil, object{"aud": "other"}, "has set no Audience"},
+		"no audience, and we have one":  {shop, nil, object{}, "aud"},
+		"an empty list of audiences":    {shop, nil, object{"aud": []string{}, "client_id": "shop"}, "aud"},
+		"Cognito":                       {shop, nil, object{"client_id": "shop", "token_use": "access"}, ""},
+		"Cognito, for another client":   {shop, nil, object{"client_id": "other"}, "another audience"},
+		"Cognito, and we have no name":  {unnamed, nil, object{"client_id": "other"}, "has set no Audience"},
+		"our client, for another API":   {shop, nil, object{"client_id": "shop", "aud": "other"}, "another audience"},
+		"a client_id of our own":        {middleware.JWTOptions{Key: secret}, nil, object{"client_id": "7"}, ""},
+		"Google":                        {google, nil, object{"iss": "https://accounts.google.com"}, ""},
+		"Google with no scheme":         {google, nil, object{"iss": "accounts.google.com"}, ""},
+		"not quite Google":              {google, nil, object{"iss": "http://accounts.google.com"}, "another issuer"},
+		"another with no scheme":        {middleware.JWTOptions{Key: public, Issuer: "https://id.example"}, nil, object{"iss": "id.example"}, "another issuer"},
+		"an access token":               {unnamed, object{"typ": "application/AT+JWT"}, object{}, ""},
+		"a logout token":                {unnamed, object{"typ": "logout+jwt"}, object{}, "another type"},
+		"a logout token with no type":   {unnamed, nil, object{"events": logout}, "another type"},
+		"a security event":              {unnamed, object{"typ": "application/secevent+jwt"}, object{}, "another type"},
+		"the curve as the method":       {unnamed, object{"alg": "Ed25519"}, object{}, ""},
+		"the curve as our Method":       {middleware.JWTOptions{Key: public, Method: "Ed25519"}, nil, object{}, ""},
 	} {
-		app := framework.New(framework.WithLogger((&stockLog{}).logger()))
-		app.Container().Register("jwt", middleware.JWT(c.opts))
-		app.Handle("GET", "/a", answering(framework.NoContent()), framework.Named("jwt"))
-		app.Handle("GET", "/b", answering(framework.NoContent()), framework.Named("jwt(read)"))
-		stockBuild(t, app)
-		if assert.Len(t, app.Warnings(), c.warnings) && c.warnings > 0 {
-			assert.Contains(t, app.Warnings()[0], "set Audience")
+		c.claims["exp"] = time.Now().Add(time.Hour).Unix()
+		unsigned, key := jwt.NewWithClaims(jwt.SigningMethodEdDSA, jwt.MapClaims(c.claims)), any(private)
+		if _, isSecret := c.opts.Key.([]byte); isSecret {
+			unsigned, key = jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims(c.claims)), secret
 		}
+		maps.Copy(unsigned.Header, c.header)
+		raw, err := unsigned.SignedString(key)
+		require.NoError(t, err)
+		got := stockCall(stockApp(t, answering(framework.NoContent()), middleware.JWT(c.opts)), stockRequest("GET", "/", "Authorization", "Bearer "+raw))
+		assert.Equal(t, c.refusal != "", got.Code == 401, name)
+		assert.Contains(t, got.Body.String(), c.refusal, name)
 	}
 }
 
 func ExampleJWT_cookie() {
 	key := []byte("32 random bytes, or more of them")
-	app := framework.New(framework.WithStrict())
-	app.Use(middleware.CSRF())
+	app := framework.New()
 	app.Handle("GET", "/me", func(req *framework.Request) framework.Response {
 		claims, _ := middleware.JWTClaimsOf(req)
 		return framework.OK(claims.Subject)

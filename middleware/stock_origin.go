@@ -5,7 +5,26 @@ import (
 	"net/url"
 	"strings"
 	"unicode"
+
+	"github.com/gibson/gibson/framework"
 )
+
+// trusting is a stock middleware that is a credential.Truster.
+type trusting struct {
+	*stock
+	trusts func(origin string) bool
+}
+
+func (t *trusting) Trusts(origin string) bool { return t.trusts(origin) }
+
+func (t *trusting) Configure(args ...string) (framework.Middleware, error) {
+	if len(args) == 0 {
+		return t, nil
+	}
+	return t.withArgs(args)
+}
+
+func (t *trusting) Prepare(*framework.Builder) (framework.Middleware, error) { return t, t.mistake }
 
 // originMistake refuses what a browser would never send as an Origin, since it
 // would fail to match in silence.

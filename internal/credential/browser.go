@@ -25,8 +25,8 @@ var sameOrigin http.CrossOriginProtection
 
 // IsForeignWrite reports whether req is a write that a page of another origin has made a browser send.
 func IsForeignWrite(req *framework.Request) bool {
-	if req.Header("Sec-Fetch-Site") == "" && req.Header("Origin") == "" {
-		return false // and saves the copy that HTTP may make
+	if site := req.Header("Sec-Fetch-Site"); site == "same-origin" || site == "" && req.Header("Origin") == "" {
+		return false // and saves the copy that HTTP makes
 	}
 	h := req.HTTP()
 	if marked, _ := writeKey.Get(req); marked {
@@ -35,22 +35,28 @@ func IsForeignWrite(req *framework.Request) bool {
 	return sameOrigin.Check(h) != nil
 }
 
-var errForeignWrite = framework.Errorf(http.StatusForbidden,
+// ErrForeignWrite is the error of [CheckOrigin].
+var ErrForeignWrite = framework.Errorf(http.StatusForbidden,
 	"this request comes from a page of another origin, which is not trusted to write with the browser's credentials")
 
 // CheckOrigin is for a request whose credential the browser has sent by itself. It refuses
-// a write from another origin, unless a [Truster] anywhere in the chain names that origin.
+// a write from another origin, unless that is trusted.
 func CheckOrigin(req *framework.Request) error {
-	if !IsForeignWrite(req) {
-		return nil
+	if IsForeignWrite(req) && !IsTrusted(req) {
+		return ErrForeignWrite
 	}
+	return nil
+}
+
+// IsTrusted reports whether a [Truster] anywhere in the chain of req names its origin.
+func IsTrusted(req *framework.Request) bool {
 	origin := req.Header("Origin")
 	for layer := range req.Layers() {
 		if t, ok := layer.Middleware.(Truster); ok && origin != "" && t.Trusts(origin) {
-			return nil
+			return true
 		}
 	}
-	return errForeignWrite
+	return false
 }
 
 // IsBrowserScheme reports whether a browser fills in an Authorization header of that scheme by itself.

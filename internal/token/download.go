@@ -35,7 +35,7 @@ func download(ctx context.Context, address, method string) ([]*key, error) {
 	r.Header.Set("Accept", "application/jwk-set+json, application/json")
 	resp, err := client.Do(r)
 	if err != nil {
-		return nil, err
+		return nil, errors.Unwrap(err) // a url.Error, whose own text has the query
 	}
 	defer resp.Body.Close()
 	if resp.StatusCode != http.StatusOK {
@@ -79,7 +79,7 @@ func parseKey(raw json.RawMessage, method string) (*key, error) {
 	switch {
 	case m.USE != "" && m.USE != jwkset.UseSig, m.KEYOPS != nil && !slices.Contains(m.KEYOPS, jwkset.KeyOpsVerify):
 		return nil, fmt.Errorf("the key %q is not for signatures", m.KID)
-	case m.ALG != "" && method != "" && string(m.ALG) != method:
+	case m.ALG != "" && method != "" && canonical(string(m.ALG)) != canonical(method):
 		return nil, fmt.Errorf("the key %q is for %s, and Method is %s", m.KID, m.ALG, method)
 	}
 	// Its certificates are left out. They add no trust, and Go refuses some that providers use.
@@ -91,7 +91,8 @@ func parseKey(raw json.RawMessage, method string) (*key, error) {
 	return newKey(m.KID, public.Key(), cmp.Or(string(m.ALG), method))
 }
 
+// redacted leaves out the parts of an address that may hold a secret.
 func redacted(address string) string {
 	u, _ := url.Parse(address)
-	return u.Redacted()
+	return u.Scheme + "://" + u.Host + u.EscapedPath()
 }

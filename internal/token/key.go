@@ -62,18 +62,22 @@ func (o Options) checkKeySet() error {
 	return errors.Join(mistakes...)
 }
 
-// Warning reports options that work, but admit more than they seem to.
-func (o Options) Warning() error {
-	public := func(key any) bool {
-		_, secret := key.([]byte)
-		return key != nil && !secret
+// RFC 9864 gives EdDSA on this curve a name of its own, which the parser has to know.
+func init() {
+	if jwt.GetSigningMethod("Ed25519") == nil {
+		jwt.RegisterSigningMethod("Ed25519", func() jwt.SigningMethod { return jwt.SigningMethodEdDSA })
 	}
-	if o.Audience == "" && slices.ContainsFunc(slices.AppendSeq([]any{o.Key}, maps.Values(o.Keys)), public) {
-		return errors.New("there is a public key and no Audience, so a token that its owner has signed for any other app is accepted too; " +
-			"set Audience to this app's name in the tokens' aud claim")
-	}
-	return nil
 }
+
+// canonical gives one name to a method that has two.
+func canonical(method string) string {
+	if method == "Ed25519" {
+		return "EdDSA"
+	}
+	return method
+}
+
+func methodOf(t *jwt.Token) string { return canonical(t.Method.Alg()) }
 
 func hasPublicKey(method jwt.SigningMethod) bool {
 	_, secret := method.(*jwt.SigningMethodHMAC)
@@ -85,7 +89,7 @@ func newKey(id string, value any, method string) (*key, error) {
 	if err != nil {
 		return nil, err
 	}
-	method = cmp.Or(method, methods[0])
+	method = cmp.Or(canonical(method), methods[0])
 	if !slices.Contains(methods, method) {
 		return nil, fmt.Errorf("the method %q does not fit a %T key; choose from %s", method, value, strings.Join(methods, ", "))
 	}

@@ -34,21 +34,21 @@ func (s Source) IsBearer() bool { return s.Scheme == "" || strings.EqualFold(s.S
 // Request is the part of a framework.Request that a token is read from.
 type Request interface {
 	Header(name string) string
-	HTTP() *http.Request
+	Headers() http.Header
 }
 
-// Find returns the token of req, or "".
-func (s Source) Find(req Request) string {
+// Find returns the token of req, or "", and whether it is the cookie's.
+func (s Source) Find(req Request) (token string, inCookie bool) {
 	scheme, token, _ := strings.Cut(strings.TrimSpace(req.Header("Authorization")), " ")
 	if token = strings.TrimSpace(token); token != "" && strings.EqualFold(scheme, cmp.Or(s.Scheme, "Bearer")) {
-		return token
+		return token, false
 	}
 	if s.Cookie != "" {
-		if cookie, err := req.HTTP().Cookie(s.Cookie); err == nil {
-			return cookie.Value
+		if cookie, err := (&http.Request{Header: req.Headers()}).Cookie(s.Cookie); err == nil {
+			return cookie.Value, true
 		}
 	}
-	return ""
+	return "", false
 }
 
 // The error codes of RFC 6750.

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -32,8 +31,10 @@ type Options struct {
 	// Method is the one signing method accepted. If it is empty each key gives
 	// its own: HS256, RS256, EdDSA, or the ES method of its curve.
 	Method string
-	// Issuer and Audience are required of a token unless they are empty.
-	Issuer, Audience string
+	// Issuer is required of a token unless it is empty.
+	Issuer string
+	// Audience is this app's name. Without one, a token that names any is refused.
+	Audience string
 	// Leeway allows for clocks that differ.
 	Leeway time.Duration
 }
@@ -45,25 +46,19 @@ type Verifier struct {
 	byID     map[string]*key
 	set      *keySet // nil unless the keys are a provider's
 	issuer   string
+	audience string
 }
 
 // NewVerifier reports each mistake in opts, and how to fix it.
 func NewVerifier(opts Options) (*Verifier, error) {
-	v := &Verifier{issuer: opts.Issuer}
+	v := &Verifier{issuer: opts.Issuer, audience: opts.Audience}
 	if err := v.setKeys(opts); err != nil {
 		return nil, err
 	}
 	if opts.Leeway < 0 {
 		return nil, fmt.Errorf("the leeway is %s; give zero or more", opts.Leeway)
 	}
-	rules := []jwt.ParserOption{
-		jwt.WithExpirationRequired(), jwt.WithStrictDecoding(), jwt.WithJSONNumber(),
-		jwt.WithLeeway(opts.Leeway), jwt.WithIssuer(opts.Issuer),
-	}
-	if opts.Audience != "" {
-		rules = append(rules, jwt.WithAudience(opts.Audience))
-	}
-	v.parser = jwt.NewParser(rules...)
+	v.parser = jwt.NewParser(jwt.WithExpirationRequired(), jwt.WithStrictDecoding(), jwt.WithJSONNumber(), jwt.WithLeeway(opts.Leeway))
 	return v, nil
 }
 
@@ -83,52 +78,67 @@ func (v *Verifier) Verify(ctx context.Context, log *slog.Logger, raw string, cla
 		return fmt.Errorf("the token is longer than %d bytes", MaxLength)
 	}
 	if v.set == nil {
-		_, err := v.parser.ParseWithClaims(raw, claims, v.keyFor)
-		return explain(err)
+		return v.parse(raw, claims)
 	}
 
 	v.set.renew(ctx, log)
-	t, err := v.parser.ParseWithClaims(raw, claims, v.keyFor)
-	// A token with no kid cannot tell a new key from a wrong one.
-	if errors.Is(err, errUnknownKey) || errors.Is(err, jwt.ErrTokenSignatureInvalid) && t.Header["kid"] == nil {
+	err := v.parse(raw, claims)
+	// A provider may put a new key under a kid that is known, or use no kid at all.
+	if errors.Is(err, errUnknownKey) || errors.Is(err, errSignature) {
 		if v.set.refetch(ctx, log); v.set.known.Load() == nil {
 			return ErrNoKeys
 		}
-		_, err = v.parser.ParseWithClaims(raw, claims, v.keyFor)
+		return v.parse(raw, claims)
 	}
-	return explain(err)
+	return err
 }
 
+func (v *Verifier) parse(raw string, claims jwt.Claims) error {
+	t, err := v.parser.ParseWithClaims(raw, claims, v.keyFor)
+	if err != nil {
+		return explain(err)
+	}
+	return v.checkPurpose(t)
+}
+
+// ErrUnknown is matched by each error that another Verifier might not have, as it
+// says no more than that the token is not one of this Verifier's.
+var ErrUnknown = errors.New("the credential is not known")
+
+type unknown string
+
+func (u unknown) Error() string      { return string(u) }
+func (unknown) Is(target error) bool { return target == ErrUnknown }
+
+const (
+	errMalformed     = unknown("the token is malformed")
+	errSignature     = unknown("the token's signature is not valid")
+	errMethod        = unknown("the token's signature is made by a method that is not accepted")
+	errUnknownKey    = unknown("the token's signature is by a key that is not known")
+	errOtherIssuer   = unknown("the token is from another issuer")
+	errOtherAudience = unknown("the token is for another audience")
+)
+
 func explain(err error) error {
+	if own, ok := errors.AsType[unknown](err); ok {
+		return own
+	}
 	switch {
-	case err == nil:
-		return nil
 	case errors.Is(err, jwt.ErrTokenMalformed):
-		return errors.New("the token is malformed")
-	case errors.Is(err, errUnknownKey):
-		return errUnknownKey
-	case errors.Is(err, errOtherIssuer):
-		return errOtherIssuer
+		return errMalformed
+	case errors.Is(err, jwt.ErrTokenUnverifiable):
+		return errMethod
 	case !errors.Is(err, jwt.ErrTokenInvalidClaims):
-		return errors.New("the token's signature is not valid")
+		return errSignature
 	case errors.Is(err, jwt.ErrTokenExpired):
 		return errors.New("the token has expired")
 	case errors.Is(err, jwt.ErrTokenNotValidYet):
 		return errors.New("the token is not valid yet")
-	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
-		return errOtherIssuer
-	case errors.Is(err, jwt.ErrTokenInvalidAudience):
-		return errors.New("the token is for another audience")
 	case errors.Is(err, jwt.ErrTokenRequiredClaimMissing):
 		return errors.New("the token lacks a required claim, such as exp")
 	}
 	return errors.New("the token's claims are not valid")
 }
-
-var (
-	errUnknownKey  = errors.New("the token's signature is by a key that is not known")
-	errOtherIssuer = errors.New("the token is from another issuer")
-)
 
 func (v *Verifier) keyFor(t *jwt.Token) (any, error) {
 	// RFC 7515 has a token refused whose critical extensions are not understood.
@@ -143,8 +153,11 @@ func (v *Verifier) keyFor(t *jwt.Token) (any, error) {
 	if !ok {
 		k = v.fallback
 	}
-	if k == nil || t.Method.Alg() != k.method {
-		return nil, jwt.ErrTokenUnverifiable
+	switch {
+	case k == nil:
+		return nil, errUnknownKey
+	case methodOf(t) != k.method:
+		return nil, errMethod
 	}
 	return k.value, nil
 }
@@ -152,11 +165,11 @@ func (v *Verifier) keyFor(t *jwt.Token) (any, error) {
 // providerKeys first refuses the tokens that no new key could help, such as
 // those meant for another authenticator, so that they cause no fetch.
 func (v *Verifier) providerKeys(t *jwt.Token, id string) (any, error) {
-	if issuer, _ := t.Claims.GetIssuer(); issuer != v.issuer {
+	if !v.isIssuerOf(t) {
 		return nil, errOtherIssuer
 	}
 	if !hasPublicKey(t.Method) {
-		return nil, jwt.ErrTokenUnverifiable
+		return nil, errMethod
 	}
 	known := v.set.known.Load()
 	if known == nil {
@@ -164,15 +177,12 @@ func (v *Verifier) providerKeys(t *jwt.Token, id string) (any, error) {
 	}
 	var fitting jwt.VerificationKeySet
 	for _, k := range known.keys {
-		if (id == "" || k.id == id) && k.method == t.Method.Alg() {
+		if (id == "" || k.id == id) && k.method == methodOf(t) {
 			fitting.Keys = append(fitting.Keys, k.value)
 		}
 	}
-	switch {
-	case fitting.Keys != nil:
-		return fitting, nil
-	case id != "" && slices.ContainsFunc(known.keys, func(k *key) bool { return k.id == id }):
-		return nil, jwt.ErrTokenUnverifiable
+	if fitting.Keys == nil {
+		return nil, errUnknownKey
 	}
-	return nil, errUnknownKey
+	return fitting, nil
 }

@@ -89,6 +89,7 @@ func TestEachKeyPinsItsMethod(t *testing.T) {
 		"ES384": {Key: &ecKey.PublicKey}, "EdDSA": {Key: edPublic},
 		"with no ID, nothing": {Keys: map[string]any{"a": edPublic}},
 	} {
+		opts.Audience = "api"
 		v, err := token.NewVerifier(opts)
 		require.NoError(t, err)
 		for method, key := range signers {

@@ -3,6 +3,8 @@ package telemetry
 import (
 	"net/http"
 	"net/url"
+	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,13 +20,41 @@ const (
 	maxText = 256
 )
 
-func methodOf(h *http.Request) string {
-	switch h.Method {
-	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete,
-		http.MethodOptions, http.MethodConnect, http.MethodTrace, "QUERY":
+// knownMethods are the only ones that are recorded by name, so that a client cannot add series.
+// OpenTelemetry's conventions let a variable replace the list.
+func knownMethods() []string {
+	if named := strings.Fields(strings.ReplaceAll(os.Getenv("OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS"), ",", " ")); len(named) > 0 {
+		return named
+	}
+	return []string{
+		http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete,
+		http.MethodOptions, http.MethodConnect, http.MethodTrace, "QUERY",
+	}
+}
+
+func (r *recorder) methodOf(h *http.Request) string {
+	if slices.Contains(r.methods, h.Method) {
 		return h.Method
 	}
 	return otherMethod
+}
+
+// pathOf hides what follows the name of a resource whose keys are secrets, as in shares/KEY and shares:get/KEY.
+func (r *recorder) pathOf(h *http.Request) string {
+	path, secret := h.URL.EscapedPath(), r.secretKeys.All()
+	if len(secret) == 0 {
+		return path
+	}
+	segments, hide := strings.Split(path, "/"), false
+	for i, segment := range segments {
+		if hide && segment != "" {
+			segments[i] = "REDACTED"
+		}
+		decoded, _ := url.PathUnescape(segment) // EscapedPath is well formed
+		name, _, _ := strings.Cut(decoded, ":")
+		hide = slices.Contains(secret, name) || hide && segment == ""
+	}
+	return strings.Join(segments, "/")
 }
 
 func versionOf(h *http.Request) string {
@@ -41,19 +71,19 @@ func versionOf(h *http.Request) string {
 
 // clientAttributes are those that a client chooses freely, so spans have them
 // and metrics do not.
-func clientAttributes(req *framework.Request, h *http.Request, omitPath bool) []attribute.KeyValue {
+func (r *recorder) clientAttributes(req *framework.Request, h *http.Request) []attribute.KeyValue {
 	host := url.URL{Host: h.Host}
 	attrs := []attribute.KeyValue{semconv.ClientAddress(req.ClientIP()), semconv.ServerAddress(clip(host.Hostname()))}
 	if port, err := strconv.Atoi(host.Port()); err == nil {
 		attrs = append(attrs, semconv.ServerPort(port))
 	}
-	if !omitPath {
-		attrs = append(attrs, semconv.URLPath(clip(h.URL.EscapedPath())))
+	if !r.OmitPath {
+		attrs = append(attrs, semconv.URLPath(clip(r.pathOf(h))))
 	}
 	if agent := h.UserAgent(); agent != "" {
 		attrs = append(attrs, semconv.UserAgentOriginal(clip(agent)))
 	}
-	if methodOf(h) == otherMethod {
+	if r.methodOf(h) == otherMethod {
 		attrs = append(attrs, semconv.HTTPRequestMethodOriginal(clip(h.Method)))
 	}
 	return attrs

@@ -15,11 +15,14 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 )
 
 // recorder is the middleware with its instruments.
 type recorder struct {
 	settings
+	methods      []string
+	secretKeys   *credential.Set[string]
 	tracer       trace.Tracer
 	duration     httpconv.ServerRequestDuration
 	active       httpconv.ServerActiveRequests
@@ -29,7 +32,7 @@ type recorder struct {
 
 func (r *recorder) Resolve(req *framework.Request, next framework.Next) framework.Response {
 	start, h := time.Now(), req.HTTP()
-	attrs := []attribute.KeyValue{semconv.HTTPRequestMethodKey.String(methodOf(h)), semconv.URLScheme(req.Scheme())}
+	attrs := []attribute.KeyValue{semconv.HTTPRequestMethodKey.String(r.methodOf(h)), semconv.URLScheme(req.Scheme())}
 	activeAttrs := attribute.NewSet(attrs...)
 	attrs = append(attrs, semconv.NetworkProtocolVersion(versionOf(h)))
 	if route := req.FullPattern(); route != "" {
@@ -53,7 +56,7 @@ func (r *recorder) Resolve(req *framework.Request, next framework.Next) framewor
 }
 
 func (r *recorder) startSpan(req *framework.Request, h *http.Request, attrs []attribute.KeyValue) (context.Context, trace.Span) {
-	name := methodOf(h)
+	name := r.methodOf(h)
 	if name == otherMethod {
 		name = "HTTP"
 	}
@@ -63,7 +66,7 @@ func (r *recorder) startSpan(req *framework.Request, h *http.Request, attrs []at
 	opts := []trace.SpanStartOption{
 		trace.WithSpanKind(trace.SpanKindServer),
 		trace.WithAttributes(attrs...),
-		trace.WithAttributes(clientAttributes(req, h, r.OmitPath)...),
+		trace.WithAttributes(r.clientAttributes(req, h)...),
 	}
 	ctx := r.Propagator.Extract(req.Context(), propagation.HeaderCarrier(h.Header))
 	if r.Public {

@@ -13,6 +13,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 	"github.com/gibson/gibson/internal/typednil"
 )
 
@@ -29,7 +30,8 @@ type Options struct {
 	// Public is for callers that are not trusted. Each request starts a new
 	// trace with a link to the caller's, and the caller's baggage is dropped.
 	Public bool
-	// OmitPath leaves url.path out of spans, for paths that hold secrets.
+	// OmitPath leaves url.path out of spans, for paths that hold secrets. The key
+	// of a resource that is granted by key only is always left out.
 	OmitPath bool
 }
 
@@ -60,11 +62,14 @@ func (s *settings) Resolve(req *framework.Request, next framework.Next) framewor
 	return m.Resolve(req, next)
 }
 
-func (s *settings) Prepare(*framework.Builder) (framework.Middleware, error) {
+func (s *settings) Prepare(b *framework.Builder) (framework.Middleware, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	r := &recorder{settings: settings{s.withDefaults()}}
+	r := &recorder{settings: settings{s.withDefaults()}, methods: knownMethods()}
+	if b != nil {
+		r.secretKeys = credential.SecretKeys(b)
+	}
 	r.tracer = r.TracerProvider.Tracer(scope, trace.WithSchemaURL(semconv.SchemaURL))
 	meter := r.MeterProvider.Meter(scope, metric.WithSchemaURL(semconv.SchemaURL))
 	var errs [4]error

@@ -14,6 +14,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 	"github.com/gibson/gibson/internal/errs"
 	"github.com/gibson/gibson/internal/token"
 )
@@ -83,7 +84,33 @@ func NewJWT(opts JWTOptions) *JWT {
 	return j
 }
 
-func (j *JWT) prepare(*framework.Builder) error { return j.err }
+// Check implements [framework.Checker].
+func (j *JWT) Check(b *framework.Builder) error {
+	if j.opts.Revoked != nil || j.opts.LoadUser != nil {
+		credential.Issuers(b).Add(issuer{j})
+	}
+	return j.err
+}
+
+// Describe names the credential for OpenAPI.
+func (*JWT) Describe() framework.Info { return bearerInfo() }
+
+// issuer lets any other guard that takes a JWT's tokens refuse those that the JWT has withdrawn.
+type issuer struct{ *JWT }
+
+func (i issuer) Withdrawn(ctx context.Context, raw string) error {
+	t, err := i.read(ctx, raw)
+	if isRefusal(err) {
+		return nil // it is not one of ours
+	}
+	if err == nil {
+		err = i.checkRevoked(ctx, t)
+	}
+	if err == nil {
+		_, err = i.userOf(ctx, t)
+	}
+	return err
+}
 
 func (j *JWT) setKey(secret []byte) (*keys, error) {
 	k := &keys{secret: bytes.Clone(secret)}
@@ -139,13 +166,24 @@ func (j *JWT) Issue(ctx context.Context, u User) (string, error) {
 // Verify checks a token's signature and expiry, and that it is not revoked. The
 // error for one that is refused has the status 401.
 func (j *JWT) Verify(ctx context.Context, raw string) (Token, error) {
+	t, err := j.read(ctx, raw)
+	if err == nil {
+		err = j.checkRevoked(ctx, t)
+	}
+	if err != nil {
+		return Token{}, err
+	}
+	return t, nil
+}
+
+func (j *JWT) read(ctx context.Context, raw string) (Token, error) {
 	k, err := j.loadKeys(ctx)
 	if err != nil {
 		return Token{}, err
 	}
 	var c claims
 	if err := k.verifier.Verify(ctx, nil, raw, &c); err != nil {
-		return Token{}, refuse(err.Error())
+		return Token{}, framework.Errorf(http.StatusUnauthorized, "%w", err)
 	}
 	if c.Subject == "" {
 		return Token{}, refuse("the token names no user")
@@ -154,19 +192,35 @@ func (j *JWT) Verify(ctx context.Context, raw string) (Token, error) {
 	if c.IssuedAt != nil {
 		t.IssuedAt = c.IssuedAt.Time
 	}
-	if j.opts.Revoked == nil {
-		return t, nil
-	}
-	switch revoked, err := j.opts.Revoked(ctx, t); {
-	case err != nil:
-		return Token{}, fmt.Errorf("asking whether a token is revoked: %w", err)
-	case revoked:
-		return Token{}, refuse("the token has been revoked")
-	}
 	return t, nil
 }
 
-func refuse(why string) error { return framework.Errorf(http.StatusUnauthorized, "%s", why) }
+func (j *JWT) checkRevoked(ctx context.Context, t Token) error {
+	if j.opts.Revoked == nil {
+		return nil
+	}
+	switch revoked, err := j.opts.Revoked(ctx, t); {
+	case err != nil:
+		return fmt.Errorf("asking whether a token is revoked: %w", err)
+	case revoked:
+		return refuse("the token has been revoked")
+	}
+	return nil
+}
+
+func (j *JWT) userOf(ctx context.Context, t Token) (*User, error) {
+	if j.opts.LoadUser == nil {
+		return &t.User, nil
+	}
+	switch user, err := j.opts.LoadUser(ctx, t); {
+	case err != nil:
+		return nil, fmt.Errorf("loading the user of a token: %w", err)
+	case user == nil:
+		return nil, refuse("the token's user no longer exists")
+	default:
+		return user, nil
+	}
+}
 
 // Authenticate verifies the request's bearer token, and keeps it for [TokenOf].
 func (j *JWT) Authenticate(req *framework.Request) (*User, error) {
@@ -178,19 +232,14 @@ func (j *JWT) Authenticate(req *framework.Request) (*User, error) {
 	if err != nil {
 		return nil, err
 	}
-	user := &t.User
-	if j.opts.LoadUser != nil {
-		if user, err = j.opts.LoadUser(req.Context(), t); err != nil {
-			return nil, fmt.Errorf("loading the user of a token: %w", err)
-		}
-		if user == nil {
-			return nil, refuse("the token's user no longer exists")
-		}
+	user, err := j.userOf(req.Context(), t)
+	if err != nil {
+		return nil, err
 	}
 	tokenKey.Set(req, t)
 	return user, nil
 }
 
-// TokenOf returns the token that a [JWT] accepted for this request, as an action
-// that signs out needs it.
+// TokenOf returns the token that a [JWT] or [FromJWT] accepted for this request,
+// as an action that signs out needs it.
 func TokenOf(req *framework.Request) (Token, bool) { return tokenKey.Get(req) }

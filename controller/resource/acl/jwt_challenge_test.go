@@ -1,7 +1,6 @@
 package acl_test
 
 import (
-	"crypto/ed25519"
 	"encoding/json"
 	"fmt"
 	"testing"
@@ -72,8 +71,4 @@ func TestBuildChecksFromJWT(t *testing.T) {
 	mistakes := newSite(t, acl.FromJWT(middleware.JWTOptions{KeySetURL: "https://id.example/jwks"}, nil)).mistakes()
 	assert.Contains(t, mistakes, "acl.FromJWT: KeySetURL needs Issuer and Audience")
 	assert.Contains(t, mistakes, "acl.FromJWT: the function is nil")
-
-	s := newSite(t, acl.FromJWT(middleware.JWTOptions{Key: ed25519.PublicKey(sharedKey)}, editorOnly))
-	s.call("posts:list", "", "")
-	assert.Contains(t, fmt.Sprint(s.app.Warnings()), "a public key and no Audience")
 }

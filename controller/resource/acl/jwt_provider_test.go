@@ -119,7 +119,9 @@ func TestAProviderWithNoKeysIsAFailureOfTheServer(t *testing.T) {
 	s := newSite(t, acl.FromJWT(middleware.JWTOptions{KeySetURL: down.URL, Issuer: "us", Audience: "shop"}, editorOnly))
 	raw, err := jwt.NewWithClaims(jwt.SigningMethodEdDSA, jwt.MapClaims{"iss": "us"}).SignedString(ed25519.NewKeyFromSeed(sharedKey))
 	require.NoError(t, err)
-	assert.Equal(t, 503, s.call("posts:list", raw, "").Code)
+	got := s.call("posts:list", raw, "")
+	assert.Equal(t, 503, got.Code)
+	assert.Equal(t, "5", got.Header().Get("Retry-After"))
 }
 
 var sharedKey = []byte("32 random bytes, or more of them")
@@ -131,7 +133,7 @@ func signedFor(subject string) string {
 }
 
 func ExampleFromJWT() {
-	app, api := framework.New(framework.WithStrict()), resource.New(resource.Options{})
+	app, api := framework.New(), resource.New(resource.Options{})
 	api.Mount(app)
 	api.Define(resource.Definition{Name: "me"})
 	api.RegisterAction("me:get", resource.Action{Handler: func(req *framework.Request) framework.Response {

@@ -5,14 +5,14 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 )
 
 // User is who makes a request.
 type User struct {
 	// ID is what [UserID] stands for. A collection converts it to its column's type.
 	ID string
-	// Roles are those that the user holds. The user acts in the one that the
-	// header X-Role names, or else in the first.
+	// Roles are those that the user holds. [RoleOf] says which it acts in.
 	Roles []string
 	// Attrs are what [UserAttr] stands for: single values, or lists of them.
 	Attrs map[string]any
@@ -54,38 +54,28 @@ func isValue(v any) bool {
 	return true
 }
 
-// CurrentUser holds the caller, unless it is anonymous. An action that is closed
-// to anonymous callers provides it, so an input may have a field
+// CurrentUser holds the caller, unless it is anonymous. [Require] provides it, and
+// so does an action that is closed to anonymous callers. An input may then have a field
 //
 //	User *acl.User `provided:"user"`
 //
-// On a public action, and on one that Execute runs, write "user,optional".
+// Where the caller may be anonymous, as under Execute, write "user,optional".
 var CurrentUser = framework.NewKey[*User]("user")
 
 // UserOf returns the caller, or nil for one that is anonymous and under Execute.
 // The User may be shared between requests: do not change it.
-func UserOf(req *framework.Request) *User {
-	if s := existingSession(req); s != nil {
-		return s.user
-	}
-	return nil
-}
+func UserOf(req *framework.Request) *User { return identityOf(req).user }
+
+// RoleOf returns the role that the caller acts in, or "" for none. That is the one
+// that the header X-Role names, or the one that [Require] admitted, or else its first.
+func RoleOf(req *framework.Request) string { return identityOf(req).role }
 
 // SetUser says who the caller is, in place of the authenticators. It is for a
-// middleware that runs ahead of the permission check.
+// middleware that runs ahead of [Require] or of the permission check. If a browser
+// may have sent the credential by itself, a write from another origin stays anonymous.
 func SetUser(req *framework.Request, u *User) {
-	s := sessionOf(req)
-	s.user, s.rejected, s.role = u, nil, ""
+	found := verdictOn(req, u, u != nil && credential.MayBeFromBrowser(req))
+	identityKey.Set(req, identity{of: req, verdict: found, role: roleOf(req, found.user), given: u != nil})
 	CurrentUser.Set(req, u)
-	if s.policy != nil {
-		s.role, _ = chooseRole(req, u) // checkRole has passed, so a role that u lacks becomes none
-	}
-}
-
-// RoleOf returns the role that the caller acts in, or "" for none.
-func RoleOf(req *framework.Request) string {
-	if s := existingSession(req); s != nil {
-		return s.role
-	}
-	return ""
+	syncSession(req)
 }
