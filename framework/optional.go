@@ -2,8 +2,9 @@ package framework
 
 import (
 	"bytes"
+	"encoding/json"
 
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/jsonenc"
 )
 
 // Optional is an input field that tells absent from null from zero, as a PATCH needs:
@@ -29,7 +30,7 @@ func (o Optional[T]) MarshalJSON() ([]byte, error) {
 	if !o.Set || o.Null {
 		return []byte("null"), nil
 	}
-	return jsoncodec.Append(nil, &o.Value)
+	return jsonenc.Append(nil, &o.Value)
 }
 
 // UnmarshalJSON records that the field was sent, and decodes anything but null into Value.
@@ -38,7 +39,7 @@ func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 	if o.Null {
 		return nil
 	}
-	return jsoncodec.Unmarshal(data, &o.Value)
+	return json.Unmarshal(data, &o.Value)
 }
 
 // ValidatorValue shows the field to go-playground/validator as a *T that is nil when absent or null, so that

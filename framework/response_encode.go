@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"reflect"
 
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/jsonenc"
 )
 
 // encoded is a body together with the bytes that will be sent for it.
@@ -71,7 +71,7 @@ func encodeJSON(buf []byte, v any) (data []byte, err error) {
 			err = fmt.Errorf("encoding %T as JSON: panic: %v", v, p)
 		}
 	}()
-	data, err = jsoncodec.Append(buf, v)
+	data, err = jsonenc.Append(buf, v)
 	if err != nil {
 		// Not wrapped: whatever a marshaler's error says, the fault is the server's.
 		return nil, fmt.Errorf("encoding %T as JSON: %s", v, err.Error())

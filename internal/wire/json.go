@@ -18,26 +18,21 @@ import (
 func (t *Type) ReadJSON(v reflect.Value, data []byte, o Options) Result {
 	r := newReader(o)
 	r.open(data)
-	sent := r.value(t, v, unquoted)
+	sent := r.value(t, v, untagged)
 	r.close()
 	return r.finish(sent)
 }
 
-// quoting is what the option "string" of a member lets its scalars be written as.
-type quoting uint8
+// untagged stands for the member of a value that is none.
+var untagged = &Member{}
 
-const (
-	unquoted       quoting = iota
-	quotedLiterals         // a number or a boolean may be inside a string
-	quotedAll              // and so may a string
-)
-
-func (r *reader) value(t *Type, v reflect.Value, q quoting) *Sent {
+// value reads a t that is the member of, or is inside its wrappers, lists and maps.
+func (r *reader) value(t *Type, v reflect.Value, of *Member) *Sent {
 	switch {
 	case t.Methods != 0 && (t.ReadsItself() || t.Kind == Struct && t.Has(V2Tags)):
 		return r.own(t, v)
 	case t.Kind.IsScalar():
-		return r.scalar(t, v, q)
+		return r.scalar(t, v, of)
 	}
 	switch kind := r.dec.PeekKind(); {
 	case kind == 'n', kind == 0:
@@ -48,9 +43,9 @@ func (r *reader) value(t *Type, v reflect.Value, q quoting) *Sent {
 	case kind == '{' && (t.Kind == Struct || t.Kind == Null):
 		return r.object(t, v)
 	case kind == '{' && t.Kind == Map:
-		return r.entries(t, v, q)
+		return r.entries(t, v, of)
 	case kind == '[' && (t.Kind == List || t.Kind == Bytes):
-		return r.items(t, v, q)
+		return r.items(t, v, of)
 	case kind == '"' && t.Kind == Bytes:
 		data, err := base64.StdEncoding.AppendDecode([]byte{}, unquote(r.quoted()))
 		if v.SetBytes(data); err != nil {
@@ -60,9 +55,9 @@ func (r *reader) value(t *Type, v reflect.Value, q quoting) *Sent {
 		if t.Kind == Pointer && !r.spend(int(t.Elem.Go.Size())) {
 			return nil
 		}
-		return r.value(t.Elem, t.Enter(v, t.Elem), q)
+		return r.value(t.Elem, t.Enter(v, t.Elem), of)
 	case t.Kind == Any && v.Elem().Kind() == reflect.Pointer && !v.Elem().IsNil(): // the caller has chosen the type
-		return r.value(Of(v.Elem().Type().Elem()), v.Elem().Elem(), q)
+		return r.value(Of(v.Elem().Type().Elem()), v.Elem().Elem(), of)
 	case t.Kind == Any:
 		if value := r.generic(); value != nil {
 			v.Set(reflect.ValueOf(value))
@@ -86,16 +81,16 @@ func wantJSON(t *Type) string {
 	return "left out"
 }
 
-func (r *reader) scalar(t *Type, v reflect.Value, q quoting) *Sent {
+func (r *reader) scalar(t *Type, v reflect.Value, of *Member) *Sent {
 	raw := r.literal()
 	var err error
 	switch {
 	case raw[0] == 'n':
 		return null
-	case raw[0] == '"' && t.Kind == String && q != quotedAll:
+	case raw[0] == '"' && t.Kind == String && !of.Quoted:
 		v.SetString(r.text(raw))
 	default:
-		err = t.setLiteral(v, raw, q)
+		err = t.setLiteral(v, raw, of)
 	}
 	if errors.Is(err, errQuoted) {
 		r.fault("must be "+t.want(&Format{}, nil)+", not a string", nil)
@@ -108,10 +103,12 @@ func (r *reader) scalar(t *Type, v reflect.Value, q quoting) *Sent {
 var errQuoted = errors.New("the value is inside a string")
 
 // setLiteral stores the JSON value raw in the scalar v.
-func (t *Type) setLiteral(v reflect.Value, raw []byte, q quoting) error {
+func (t *Type) setLiteral(v reflect.Value, raw []byte, of *Member) error {
 	switch kind := jsontext.Value(raw).Kind(); {
 	case kind == '0' && t.Kind == Number:
 		v.SetString(string(raw))
+	case t.Kind == Time && (kind == '"' || kind == '0' && UnixUnit(of.Format.TimeFormat) != ""):
+		return setJSONTime(v, raw, of.Format)
 	case kind == '0' && t.Kind != Bool && t.Kind != String && t.Kind != Time:
 		return t.setNumber(v, string(raw))
 	case (kind == 't' || kind == 'f') && t.Kind == Bool:
@@ -120,16 +117,28 @@ func (t *Type) setLiteral(v reflect.Value, raw []byte, q quoting) error {
 		return ErrInvalid
 	case t.Kind == String:
 		text := unquote(raw)
-		if q == quotedAll && bytes.HasPrefix(text, []byte(`"`)) && bytes.HasSuffix(text, []byte(`"`)) && jsontext.Value(text).IsValid() {
+		if of.Quoted && bytes.HasPrefix(text, []byte(`"`)) && bytes.HasSuffix(text, []byte(`"`)) && jsontext.Value(text).IsValid() {
 			text = unquote(text)
 		}
 		v.SetString(string(text))
-	case q == unquoted && t.Kind != Time && t.Kind != Duration && t.Kind != Number:
+	case !of.quotes && t.Kind != Duration && t.Kind != Number:
 		return errQuoted
 	default:
-		return t.setScalar(v, string(unquote(raw)), &Format{Form: q != unquoted})
+		return t.setScalar(v, string(unquote(raw)), &Format{Form: of.quotes})
 	}
 	return nil
+}
+
+// setJSONTime takes a time in the member's own format, and in the usual one, in which answers have it.
+func setJSONTime(v reflect.Value, raw []byte, f Format) error {
+	if raw[0] == '"' {
+		raw = unquote(raw)
+	}
+	text := strings.TrimSpace(string(raw))
+	if f.TimeFormat != "" && setTime(v, text, &f) == nil {
+		return nil
+	}
+	return setTime(v, text, &Format{Zone: f.Zone})
 }
 
 // own leaves a value to its type's method. A struct is first read into a scratch value, which finds what the method
@@ -159,7 +168,7 @@ func (r *reader) own(t *Type, v reflect.Value) *Sent {
 	raw := bytes.TrimLeft(r.data[start:end:end], space+",:")
 	err := t.unmarshal(v, raw)
 	switch {
-	case err == nil, t.respell(v, func(inner *Type, v reflect.Value) error { return inner.setLiteral(v, raw, unquoted) }):
+	case err == nil, t.respell(v, func(inner *Type, v reflect.Value) error { return inner.setLiteral(v, raw, untagged) }):
 	case errors.Is(err, errNoString):
 		r.fault("must be a string", nil)
 	default:

@@ -65,7 +65,7 @@ func (r *reader) member(m *Member, owner reflect.Value) *Sent {
 		}
 	}
 	if field := Place(owner, m.Index); field.IsValid() {
-		return r.value(m.Type, field, m.quoting)
+		return r.value(m.Type, field, m)
 	}
 	r.skip(0)
 	r.fault("must be left out", nil)
@@ -106,7 +106,7 @@ func (r *reader) absent(m *Member, owner reflect.Value, miss string) *Sent {
 }
 
 // items reads a slice or an array.
-func (r *reader) items(t *Type, v reflect.Value, q quoting) *Sent {
+func (r *reader) items(t *Type, v reflect.Value, of *Member) *Sent {
 	sent, isArray, n := r.record(0), t.Go.Kind() == reflect.Array, 0
 	v.SetZero()
 	for r.token(); r.more(); n++ {
@@ -118,7 +118,7 @@ func (r *reader) items(t *Type, v reflect.Value, q quoting) *Sent {
 			r.spend(5 * 8) // as append grows
 		}
 		r.enter("", n)
-		sent.Put(r.element(t.Elem, v.Index(n), q), n)
+		sent.Put(r.element(t.Elem, v.Index(n), of), n)
 		r.leave()
 	}
 	switch {
@@ -132,8 +132,8 @@ func (r *reader) items(t *Type, v reflect.Value, q quoting) *Sent {
 }
 
 // element reads an item or an entry. A member that is null may stay as it is, but here a zero would be invented.
-func (r *reader) element(t *Type, v reflect.Value, q quoting) *Sent {
-	sent := r.value(t, v, q)
+func (r *reader) element(t *Type, v reflect.Value, of *Member) *Sent {
+	sent := r.value(t, v, of)
 	if sent == null {
 		r.checkNull(t)
 	}
@@ -164,7 +164,7 @@ func (r *reader) lengthen(slice reflect.Value) bool {
 }
 
 // entries reads a map. Those that v has already stay, as in encoding/json.
-func (r *reader) entries(t *Type, v reflect.Value, q quoting) *Sent {
+func (r *reader) entries(t *Type, v reflect.Value, of *Member) *Sent {
 	sent, size := r.record(0), int(t.Key.Go.Size()+t.Elem.Go.Size())
 	r.spend(mapSize + size)
 	fresh := v.Len() == 0
@@ -181,7 +181,7 @@ func (r *reader) entries(t *Type, v reflect.Value, q quoting) *Sent {
 		r.enter(name, toEntry)
 		elem.SetZero()
 		if r.key(t.Key, key, name, Format{key: true}) {
-			sent.putEntry(r.element(t.Elem, elem, q), key)
+			sent.putEntry(r.element(t.Elem, elem, of), key)
 			length := v.Len()
 			if v.SetMapIndex(key, elem); fresh && v.Len() == length {
 				r.refuse(sentTwice, nil) // under two spellings of one key

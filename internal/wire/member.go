@@ -21,7 +21,7 @@ type Member struct {
 	Format  Format // of its text
 	Default string // as it would be sent; empty if there is none
 
-	quoting quoting
+	quotes bool // by that option on any type, a number or a boolean in it may come inside a string
 }
 
 // NewMember describes the field sf, whose Index starts at the outermost struct, as a member called name.
@@ -37,12 +37,8 @@ func newMember(sf reflect.StructField, name string, t *Type) Member {
 		Format:    formatOf(sf.Tag),
 		Default:   defaultOf(sf),
 	}
-	if slices.Contains(options, "string") {
-		m.Quoted, m.quoting = quotable(sf.Type), quotedLiterals
-	}
-	if m.Quoted {
-		m.quoting = quotedAll
-	}
+	m.quotes = slices.Contains(options, "string")
+	m.Quoted = m.quotes && quotable(sf.Type)
 	return m
 }
 

@@ -30,7 +30,7 @@ type Options struct {
 type Result struct {
 	Sent   *Sent // nil if the value counts as absent
 	Faults []Fault
-	Used   int64 // of the memory; past its limit there is a fault that says so
+	Used   int64 // of the memory; past its limit, the one fault says so
 	Broken error // a value of the program's own cannot be encoded
 }
 

@@ -1,0 +1,122 @@
+package jsonenc
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+	"unicode/utf8"
+)
+
+const (
+	lowBits  = 0x0101010101010101
+	highBits = 0x8080808080808080
+)
+
+// word returns the first eight bytes of s.
+func word(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
+
+// escapes marks, by their high bits, the bytes of w that cannot be copied into a JSON string: a quote, a backslash, a
+// control, a non-ASCII byte, and those that are escaped for HTML. The pairs " & and < > each differ in one bit.
+func escapes(w uint64) uint64 {
+	return (w | (w - lowBits*' ') | ((w ^ lowBits*'\\') - lowBits) |
+		(((w | lowBits*4) ^ lowBits*'&') - lowBits) | (((w | lowBits*2) ^ lowBits*'>') - lowBits)) & highBits
+}
+
+// verbatim says which bytes are copied into a JSON string without a further look.
+var verbatim = func() (table [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		table[c] = c != '"' && c != '\\' && c != '<' && c != '>' && c != '&'
+	}
+	return table
+}()
+
+func appendString(dst []byte, s string) []byte {
+	return append(appendUnquoted(append(dst, '"'), s), '"')
+}
+
+// appendUnquoted appends what stands between the quotes of a string.
+func appendUnquoted(dst []byte, s string) []byte {
+	rest := s
+	for len(rest) >= 8 && escapes(word(rest)) == 0 {
+		rest = rest[8:]
+	}
+	// A short rest is taken as one word, which overlaps the last.
+	if len(rest) < 8 && len(s) >= 8 && escapes(word(s[len(s)-8:])) == 0 {
+		return append(dst, s...)
+	}
+	for i := len(s) - len(rest); i < len(s); i++ {
+		if !verbatim[s[i]] {
+			return appendEscaped(append(dst, s[:i]...), s[i:])
+		}
+	}
+	return append(dst, s...)
+}
+
+func appendEscaped(dst []byte, s string) []byte {
+	copied := 0
+	for i := 0; i < len(s); {
+		if verbatim[s[i]] {
+			i++
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(s[i:])
+		if size == 1 || r == '\u2028' || r == '\u2029' {
+			dst = appendEscape(append(dst, s[copied:i]...), r)
+			copied = i + size
+		}
+		i += size
+	}
+	return append(dst, s[copied:]...)
+}
+
+// replacement stands for a byte of invalid UTF-8. The versions of encoding/json spell it differently.
+var replacement = func() []byte {
+	quoted, _ := json.Marshal("\xff")
+	return quoted[1 : len(quoted)-1]
+}()
+
+func appendEscape(dst []byte, r rune) []byte {
+	const hex = "0123456789abcdef"
+	switch r {
+	case utf8.RuneError:
+		return append(dst, replacement...)
+	case '"', '\\':
+		return append(dst, '\\', byte(r))
+	case '\b', '\t', '\n', '\f', '\r':
+		return append(dst, '\\', "btn.fr"[r-'\b'])
+	}
+	return append(dst, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
+}
+
+// appendInt writes the usual small numbers without strconv's buffer and copy.
+func appendInt(dst []byte, n int64) []byte {
+	switch u := uint32(n); {
+	case n < 0 || n > 9999:
+		return strconv.AppendInt(dst, n, 10)
+	case u < 10:
+		return append(dst, digit(u))
+	case u < 100:
+		return append(dst, digit(u/10), digit(u))
+	case u < 1000:
+		return append(dst, digit(u/100), digit(u/10), digit(u))
+	default:
+		return append(dst, digit(u/1000), digit(u/100), digit(u/10), digit(u))
+	}
+}
+
+func digit(u uint32) byte { return '0' + byte(u%10) }
+
+func appendFloat(dst []byte, f float64, bits int) ([]byte, error) {
+	// encoding/json refuses NaN and the infinities, and chooses a notation near the ends of this range.
+	if size := math.Abs(f); size == 0 || 1e-5 < size && size < 1e20 {
+		return strconv.AppendFloat(dst, f, 'f', -1, bits), nil
+	}
+	if bits == 32 {
+		return referenceAppend(dst, float32(f))
+	}
+	return referenceAppend(dst, f)
+}
