@@ -90,6 +90,45 @@ func TestWhoMayDoWhat(t *testing.T) {
 	})
 }
 
+func TestANameIsTakenInAnyCase(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, database string) {
+		d := startDemo(t, books.Config{Database: database})
+		d.newMember("rené")
+		for _, name := range []string{"René", "rené ", " RENÉ", "rene\u0301"} {
+			d.play(
+				step{"", `POST /api/auth:signUp {"username":"` + name + `","password":"another one"}`, 409, "username is taken", ""},
+				step{adminToken, `POST /api/users {"username":"` + name + `"}`, 409, "", "name_key"},
+				step{d.signIn(name), "GET /api/auth:check", 200, `"id":1,"username":"rené"`, ""},
+			)
+		}
+		d.play(
+			step{"", `POST /api/auth:signUp {"username":" \t","password":"long enough"}`, 422, `"field":"username"`, ""},
+			step{"", `POST /api/auth:signUp {"username":" rene ","password":"long enough"}`, 200, `"username":"rene"`, ""},
+			step{adminToken, `PUT /api/users/1 {"username":"RENE"}`, 409, "", ""},
+			step{adminToken, `PUT /api/users/1 {"username":"Renée"}`, 200, "", ""},
+		)
+		d.play(step{d.signIn("renée"), "GET /api/auth:check", 200, `"id":1,`, ""})
+		d.newMember("René")
+	})
+}
+
+func TestAMemberHasOneReviewOfABook(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, database string) {
+		d := startDemo(t, books.Config{Database: database, Seed: true})
+		one := d.newMember("one")
+		d.play(
+			step{one, `POST /api/books/1/reviews {"rating":5}`, 201, "", ""},
+			step{one, `POST /api/books/2/reviews {"rating":3}`, 201, "", ""},
+			step{one, `POST /api/books/1/reviews {"rating":1}`, 409, "", "aside"},
+			step{one, `PATCH /api/reviews/2 {"bookId":1}`, 409, "", ""},
+			step{"", "GET /books/1/reviews", 200, `{"data":[{"id":1,"bookId":1,"userId":1,"rating":5,"body":"","username":"one"}],"meta":{"count":1,`, ""},
+			step{"", "GET /books/99/reviews", 404, "", ""},
+			step{one, "DELETE /api/reviews/1", 200, "", ""},
+			step{one, `POST /api/books/1/reviews {"rating":1}`, 201, "", ""},
+		)
+	})
+}
+
 func TestABookWithoutAnAuthorIsOnBothSides(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, database string) {
 		startDemo(t, books.Config{Database: database}).play(

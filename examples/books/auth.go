@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
@@ -55,7 +56,7 @@ func (a *Auth) SignUp(req *framework.Request, in *Application) (*Account, error)
 		return tx.Create(&Profile{UserID: user.ID}).Error
 	})
 	if problem, ok := errors.AsType[*framework.Problem](err); ok && problem.Status == http.StatusConflict {
-		return nil, &framework.Problem{Status: problem.Status, Errors: []framework.FieldError{{Field: "username", Message: "username is taken"}}}
+		return nil, usernameProblem(problem.Status, "username is taken")
 	}
 	return &Account{user.ID, user.Username, member}, err
 }
@@ -77,7 +78,9 @@ type Session struct {
 func (a *Auth) SignIn(req *framework.Request, in *Credentials) (*Session, error) {
 	var user User
 	err := a.db.Read(req.Context(), func(db *gorm.DB) error {
-		return db.Where("username = ?", in.Account).Limit(1).Find(&user).Error
+		// The exact name comes first, as an older database may hold both alice and Alice.
+		exactFirst := clause.OrderBy{Expression: gorm.Expr("username = ? DESC", in.Account)}
+		return db.Where("username = ? OR name_key = ?", in.Account, database.NameKey(in.Account)).Order(exactFirst).Limit(1).Find(&user).Error
 	})
 	if err == nil {
 		err = a.passwords.check(req.Context(), user.PasswordHash, in.Password)

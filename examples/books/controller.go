@@ -16,6 +16,7 @@ type Books struct {
 
 	_ controller.Get    `route:"/"    handler:"List"    summary:"List or search the books" skip:"admin-only"`
 	_ controller.Get    `route:"/:id" handler:"Show"    summary:"Show a book"    errors:"404" skip:"admin-only"`
+	_ controller.Get    `route:"/:id/reviews" handler:"Reviews" summary:"List a book's reviews, with their writers' names" errors:"404" skip:"admin-only"`
 	_ controller.Post   `route:"/"    handler:"Create"  summary:"Add a book"     status:"201"`
 	_ controller.Put    `route:"/:id" handler:"Replace" summary:"Replace a book" errors:"404"`
 	_ controller.Patch  `route:"/:id" handler:"Change"  summary:"Change a book"  errors:"404"`
@@ -35,7 +36,7 @@ type Entry struct {
 
 // Search selects a page of books. Like every input, it is filled and validated before the handler runs.
 type Search struct {
-	Q       string `query:"q"       validate:"max=300,no_nul" doc:"A literal part of the title, in any letter case"`
+	Q       string `query:"q"       validate:"max=300,no_nul" doc:"Words of the title, or parts of them, in any order and letter case"`
 	Page    int    `query:"page"    validate:"min=1"          default:"1"`
 	PerPage int    `query:"perPage" validate:"min=1,max=1000" default:"20"`
 }
@@ -53,6 +54,23 @@ type ByID struct {
 // Show answers with one book.
 func (b *Books) Show(req *framework.Request, in *ByID) (*Entry, error) {
 	return b.Store.find(req.Context(), in.ID)
+}
+
+// Opinion is a review with its writer's name, which is empty for the admin's.
+type Opinion struct {
+	Review
+	Username string `json:"username"`
+}
+
+// ReviewsOf selects a page of a book's reviews.
+type ReviewsOf struct {
+	ByID
+	Page int `query:"page" validate:"min=1,max=1000000" default:"1"`
+}
+
+// Reviews answers with ten of them, the latest first.
+func (b *Books) Reviews(req *framework.Request, in *ReviewsOf) (*resource.Page[Opinion], error) {
+	return b.Store.reviews(req.Context(), in)
 }
 
 // Draft is a whole book as a client sends it.

@@ -51,6 +51,12 @@ func TestSearchingBooks(t *testing.T) {
 		startDemo(t, books.Config{Database: database, Seed: true}).play(
 			step{adminToken, `POST /books {"title":"100% [a_b] \\ *?","author":"Anonymous"}`, 201, "", ""},
 			step{"", "GET /books?q=MIS%C3%89RABLES", 200, `"title":"Les Misérables","author":"Victor Hugo","year":1862,"isbn":""}],"meta":{"count":1,`, ""},
+			step{"", "GET /books?q=dracula+", 200, `"count":1,`, ""},
+			step{"", "GET /books?q=moby+dick", 200, `"count":1,`, ""},
+			step{"", "GET /books?q=Alice%E2%80%99s", 200, `"count":1,`, ""},
+			step{"", "GET /books?q=peace+war", 200, `"count":1,`, ""},
+			step{"", "GET /books?q=-", 200, `"count":1,`, ""},
+			step{"", "GET /books?q=+", 200, `"count":13,`, ""},
 			step{"", "GET /books?q=%25", 200, `"count":1,`, ""},
 			step{"", "GET /books?q=_", 200, `"count":1,`, ""},
 			step{"", "GET /books?q=%5BA_B%5D+%5C+*%3F", 200, `"count":1,`, ""},

@@ -38,9 +38,10 @@ func TestAStartThatWasCutShortOnMySQLIsResumed(t *testing.T) {
 	t.Parallel()
 	const later = "DROP TABLE book_tags, tags, reviews, secrets, revoked_tokens, profiles"
 	for name, undo := range map[string][]string{
-		"before the first version": {later + ", users, books, authors", "DELETE FROM goose_db_version"},
-		"in the first migration":   {later + ", users, books", "DELETE FROM authors", "DELETE FROM goose_db_version WHERE version_id > 0"},
-		"in the last migration":    {later, "DELETE FROM goose_db_version WHERE version_id > 2"},
+		"before the first version":       {later + ", users, books, authors", "DELETE FROM goose_db_version"},
+		"in the first migration":         {later + ", users, books", "DELETE FROM authors", "DELETE FROM goose_db_version WHERE version_id > 0"},
+		"in the third migration":         {later, "DELETE FROM goose_db_version WHERE version_id > 2"},
+		"after the fourth's last change": {"DELETE FROM goose_db_version WHERE version_id > 3"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			config := books.Config{Database: testenv.MySQL(t), Seed: true}
@@ -64,14 +65,11 @@ func TestAnotherProgramsMySQLDatabaseIsLeftUntouched(t *testing.T) {
 	assert.Equal(t, []string{"users"}, tables)
 }
 
-func TestNamesCountCaseAccentsAndSpaces(t *testing.T) {
+func TestAuthorsAndTagsCountCaseAccentsAndSpaces(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, database string) {
 		d := startDemo(t, books.Config{Database: database})
-		d.newMember("rene")
 		for _, name := range []string{"Rene", "rené", "rene ", "📚", "📖"} {
 			d.play(
-				step{"", `POST /api/auth:signIn {"account":"` + name + `","password":"long enough"}`, 401, "", ""},
-				step{adminToken, `POST /api/users {"username":"` + name + `"}`, 201, "", ""},
 				step{adminToken, `POST /api/tags {"name":"` + name + `"}`, 201, "", ""},
 				step{adminToken, `POST /books {"title":"First","author":"` + name + `"}`, 201, "", ""},
 				step{adminToken, `POST /books {"title":"Second","author":"` + name + `"}`, 201, "", ""},

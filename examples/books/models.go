@@ -1,5 +1,15 @@
 package books
 
+import (
+	"net/http"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/examples/books/internal/database"
+	"github.com/gibson/gibson/framework"
+)
+
 // Book is a row of books. One that came through /api may have no author.
 type Book struct {
 	ID       int64  `json:"id"`
@@ -21,7 +31,7 @@ type Author struct {
 	Books []Book `json:"books,omitempty"`
 }
 
-// Review is a row of reviews. One that the admin wrote may have no user.
+// Review is a row of reviews. A member has one of each book; those that the admin wrote may have no user.
 type Review struct {
 	ID     int64  `json:"id"`
 	BookID int64  `json:"bookId" validate:"required"    example:"1"`
@@ -39,11 +49,34 @@ type Tag struct {
 // User is a row of users. Its password hash cannot be read, filtered, sorted
 // or written through the API.
 type User struct {
-	ID           int64  `json:"id"`
-	Username     string `json:"username" validate:"required,max=100" example:"visitor"`
-	PasswordHash string `json:"-"`
+	ID           int64   `json:"id"`
+	Username     string  `json:"username" validate:"required,max=100" example:"visitor"`
+	PasswordHash string  `json:"-"`
+	NameKey      *string `json:"-"`
 
 	Profile *Profile `json:"profile,omitempty"`
+}
+
+// BeforeCreate keeps "Alice " from becoming a second alice, by whichever way the user is made.
+func (u *User) BeforeCreate(*gorm.DB) error {
+	u.Username = strings.TrimSpace(u.Username)
+	if u.Username == "" {
+		return usernameProblem(http.StatusUnprocessableEntity, "username is blank")
+	}
+	u.NameKey = new(database.NameKey(u.Username))
+	return nil
+}
+
+// BeforeUpdate does the same for a new name.
+func (u *User) BeforeUpdate(tx *gorm.DB) error {
+	if tx.Statement.Changed("Username") {
+		return u.BeforeCreate(tx)
+	}
+	return nil
+}
+
+func usernameProblem(status int, message string) error {
+	return &framework.Problem{Status: status, Errors: []framework.FieldError{{Field: "username", Message: message}}}
 }
 
 // Profile is a row of profiles, one for each user.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"strings"
+	"unicode"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -30,8 +32,8 @@ func entries(books *gorm.DB) *gorm.DB {
 func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], error) {
 	page := &resource.Page[Entry]{Data: []Entry{}}
 	return page, s.Database.Read(ctx, func(db *gorm.DB) (err error) {
-		if in.Q != "" {
-			db, err = collection.Where[Book](db, map[string]any{"title": map[string]any{"$includes": in.Q}})
+		if words := titleHas(in.Q); len(words) > 0 {
+			db, err = collection.Where[Book](db, map[string]any{"$and": words})
 			if err != nil {
 				return err
 			}
@@ -48,6 +50,20 @@ func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], 
 	})
 }
 
+// titleHas gives a condition for each word. Dashes and apostrophes part words too, as people and titles write them in several ways.
+func titleHas(q string) (conditions []any) {
+	words := strings.FieldsFunc(q, func(r rune) bool {
+		return unicode.In(r, unicode.Space, unicode.Dash) || strings.ContainsRune("'‘’", r)
+	})
+	if len(words) == 0 {
+		words = strings.Fields(q)
+	}
+	for _, word := range words {
+		conditions = append(conditions, map[string]any{"title": map[string]any{"$includes": word}})
+	}
+	return conditions
+}
+
 func (s *store) find(ctx context.Context, id int64) (*Entry, error) {
 	entry := &Entry{ID: id}
 	return entry, s.Database.Read(ctx, entry.read)
@@ -59,6 +75,25 @@ func (e *Entry) read(db *gorm.DB) error {
 		return noSuchBook(e.ID)
 	}
 	return err
+}
+
+func (s *store) reviews(ctx context.Context, in *ReviewsOf) (*resource.Page[Opinion], error) {
+	const perPage = 10
+	page := &resource.Page[Opinion]{Data: []Opinion{}}
+	return page, s.Database.Read(ctx, func(db *gorm.DB) error {
+		if err := (&Entry{ID: in.ID}).read(db); err != nil {
+			return err
+		}
+		db = db.Model(&Review{}).Where("book_id = ?", in.ID).Session(&gorm.Session{})
+		var count int64
+		if err := db.Count(&count).Error; err != nil {
+			return err
+		}
+		page.Meta = resource.NewMeta(count, in.Page, perPage)
+		return db.Joins("LEFT JOIN users ON users.id = reviews.user_id").
+			Select("reviews.id, book_id, user_id, rating, body, COALESCE(username, '') AS username").
+			Order("reviews.id DESC").Offset((in.Page - 1) * perPage).Limit(perPage).Scan(&page.Data).Error
+	})
 }
 
 func noSuchBook(id int64) error {

@@ -150,15 +150,28 @@ func TestThePageWorksByKeyboardAlone(t *testing.T) {
 	b.shoot("sign-up")
 	b.press(kb.Enter)
 	b.await("#username", "reader")
+	b.until(`document.activeElement.matches("#review input")`)
 	b.press(kb.ArrowRight + kb.ArrowRight + kb.ArrowRight + kb.Tab + "More peace, please." + kb.Tab)
 	b.shoot("reviewing")
 	b.press(kb.Enter)
 	b.await("#book .rating", "★ 4.5 (2)")
-	assert.Equal(t, []string{"★★★★☆ by you More peace, please.", "★★★★★ Long, and worth it."}, b.texts("#reviews li"))
+	assert.Equal(t, []string{"★★★★☆ by you More peace, please.", "★★★★★ by the editors Long, and worth it."}, b.texts("#reviews li"))
+
+	b.await("#done", "Saved.")
+	assert.True(t, b.hasFocus("#post"))
+	b.shoot("reviewed")
+
+	b.tabTo("#review textarea")
+	b.press(kb.End + " And less war." + kb.Tab + kb.Enter)
+	b.await("#reviews", "More peace, please. And less war.")
+	b.tabTo("#remove")
+	b.press(kb.Enter)
+	b.await("#done", "Removed.")
+	assert.Equal(t, []string{"★ 5.0 (1)"}, b.texts("#book .rating"))
 
 	b.tabTo("#back")
 	b.press(kb.Enter)
-	b.await("#book-11", "★ 4.5 (2)")
+	b.await("#book-11", "★ 5.0 (1)")
 	assert.True(t, b.hasFocus("#book-11"))
 	b.tabTo("#sign-out")
 	b.press(kb.Enter)
@@ -193,9 +206,10 @@ func TestThePageKeepsTextAsTextAndFitsAPhone(t *testing.T) {
 	fits("sign-up")
 	b.press(kb.Enter)
 	b.await("#username", markup)
+	b.until(`!document.querySelector("#door").open`)
 	b.click(`#review [value="2"]`)
 	b.fill("#review textarea", markup)
-	b.click("#review button")
+	b.click("#post")
 	b.await("#reviews", "★★☆☆☆ by you "+markup)
 	fits("book")
 }
@@ -233,24 +247,35 @@ func TestThePageSaysWhenItIsLoadingEmptyOrRefused(t *testing.T) {
 	b.await("#book", "Beowulf No author")
 	b.await("#reviews-note", "No reviews yet.")
 
-	b.click("#join")
-	b.press("reader" + kb.Tab + "long enough")
-	b.click(`#credentials [value="in"]`)
+	b.click("#sign-in")
+	b.press("reader" + kb.Tab + "long enough" + kb.Enter)
 	b.await("#credentials", "the account or the password is wrong")
-	b.click(`#credentials [value="up"]`)
+	b.click("#other-door")
+	b.click("#enter")
 	b.await("#username", "reader")
 
+	b.until(`!document.querySelector("#door").open`)
+
 	// A session that ends does not take the draft with it.
-	asAdmin(t, h, "DELETE", "/api/users/1", "")
+	assert.Equal(t, 200, evaluate[int](b, signOutBehindThePage))
 	b.click(`#review [value="5"]`)
 	b.fill("#review textarea", "Monstrous")
-	b.click("#review button")
+	b.click("#post")
 	b.await("#credentials", "Your session has ended")
 	b.press("reader" + kb.Tab + "long enough" + kb.Enter)
 	b.await("#username", "reader")
-	b.click("#review button")
+	b.until(`!document.querySelector("#door").open`)
+	b.click("#post")
 	b.await("#reviews", "Monstrous")
 
 	b.visit("/#page=9")
 	b.await("#position", "1 book · page 1 of 1")
 }
+
+const signOutBehindThePage = `(() => {
+	const request = new XMLHttpRequest();
+	request.open("POST", "/api/auth:signOut", false);
+	request.setRequestHeader("Authorization", "Bearer " + JSON.parse(localStorage.session).token);
+	request.send();
+	return request.status;
+})()`

@@ -128,6 +128,25 @@ func (b *tab) await(selector, text string) {
 	}
 }
 
+// until waits for a JavaScript expression to hold.
+func (b *tab) until(expression string) {
+	b.t.Helper()
+	for deadline := time.Now().Add(time.Minute); !evaluate[bool](b, expression); time.Sleep(50 * time.Millisecond) {
+		require.True(b.t, time.Now().Before(deadline), "it never holds that %s", expression)
+	}
+}
+
+// another opens a second tab in the same browser.
+func (b *tab) another(path string) *tab {
+	b.t.Helper()
+	other := &tab{t: b.t, origin: b.origin}
+	var cancel context.CancelFunc
+	other.ctx, cancel = chromedp.NewContext(b.ctx)
+	b.t.Cleanup(cancel)
+	other.visit(path)
+	return other
+}
+
 func (b *tab) click(selector string) {
 	b.t.Helper()
 	b.do(chromedp.Click(chromedp.CSS(selector)))

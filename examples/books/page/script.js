@@ -5,22 +5,27 @@ const plural = (n, word) => `${n.toLocaleString("en")} ${word}${n === 1 ? "" : "
 
 // The server
 
-let session = JSON.parse(sessionStorage.getItem("session"));
+// The session is in localStorage, so that all tabs share it.
+let session = null;
 
-function setSession(next) {
-  session = next;
-  sessionStorage.setItem("session", JSON.stringify(session));
+function readSession() {
+  session = JSON.parse(localStorage.getItem("session"));
   document.body.classList.toggle("signed-in", session !== null);
   $("#username").textContent = session?.user.username ?? "";
 }
 
-// call gets path, or posts body to it. A refusal is thrown, with the server's words.
-async function call(path, { body, signal, watch } = {}) {
-  const headers = session ? { Authorization: `Bearer ${session.token}` } : {};
-  const post = body && { method: "POST", body: JSON.stringify(body), headers: { ...headers, "Content-Type": "application/json" } };
+function setSession(next) {
+  localStorage.setItem("session", JSON.stringify(next));
+  readSession();
+}
+
+// call sends a request. A refusal is thrown, with the server's words and status.
+async function call(path, { body, method = body ? "POST" : "GET", signal, watch } = {}) {
+  const token = session?.token;
+  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { "Content-Type": "application/json" }) };
   let response, answer;
   try {
-    response = await fetch(path, { headers, signal, ...post });
+    response = await fetch(path, { method, headers, signal, body: body && JSON.stringify(body) });
     answer = await response.json();
   } catch {
     signal?.throwIfAborted();
@@ -29,18 +34,19 @@ async function call(path, { body, signal, watch } = {}) {
   }
   watch?.(path, response, answer);
   if (response.ok) return answer;
-  if (response.status === 401) setSession(null);
-  throw new Error(answer.errors?.map((e) => e.message).join("; ") || answer.detail || answer.title);
+  if (response.status === 401 && token && token === session?.token) setSession(null);
+  const message = answer.errors?.map((e) => e.message).join("; ") || answer.detail || answer.title;
+  throw Object.assign(new Error(message), { status: response.status });
 }
 
 // callBooks asks the controller, and shows the exchange beside the books.
 function callBooks(path, params, signal) {
-  const query = queryOf({ ...params, version: $("#v1").checked && "v1" });
+  const query = queryOf({ ...params, version: place().version });
   return call(query ? `${path}?${query}` : path, { signal, watch: showExchange });
 }
 
 function showExchange(path, response, answer) {
-  const stopped = response?.status === 400 && $("#v1").checked;
+  const stopped = response?.status === 400 && Boolean(place().version);
   const mark = (layer, answered, otherwise) => {
     layer.classList.toggle("answered", Boolean(response) && answered);
     $("span", layer).textContent = !response ? "" : answered ? "answered" : otherwise;
@@ -75,7 +81,7 @@ const queryOf = (params) => new URLSearchParams(Object.entries(params).filter(([
 function place() {
   const params = new URLSearchParams(location.hash.slice(1));
   const number = (name) => params.get(name)?.match(/^[1-9]\d*$/)?.[0];
-  return { q: params.get("q") ?? "", page: number("page"), book: number("book") };
+  return { q: params.get("q") ?? "", page: number("page"), book: number("book"), reviews: number("reviews"), version: params.get("version") === "v1" && "v1" };
 }
 
 const linkTo = (changes) => `#${queryOf({ ...place(), ...changes })}`;
@@ -104,31 +110,66 @@ async function showShelf({ q, page }, signal) {
   $("#no-books").hidden = data.length > 0;
   $("#no-books").textContent = q ? `No title has “${q}” in it.` : "There are no books yet. The admin can add one with POST /books.";
   $("#pager").hidden = data.length === 0;
-  $("#position").textContent = `${plural(meta.count, "book")} · page ${meta.page} of ${meta.totalPage}`;
-  for (const [button, to] of [[$("#previous"), meta.page - 1], [$("#next"), meta.page + 1]]) {
-    button.value = to;
-    button.ariaDisabled = to < 1 || to > meta.totalPage;
-  }
+  showPager($("#pager"), meta, "book");
 }
 
-async function showBook({ book: id }, signal) {
-  const book = await callBooks(`/books/${id}`, {}, signal);
-  const [ratings, tags, reviews] = await Promise.all([
+function showPager(pager, meta, noun) {
+  $("span", pager).textContent = `${plural(meta.count, noun)} · page ${meta.page} of ${meta.totalPage}`;
+  pager.querySelectorAll("button").forEach((button, isNext) => {
+    const to = meta.page + (isNext ? 1 : -1);
+    Object.assign(button, { value: to, ariaDisabled: to < 1 || to > meta.totalPage });
+  });
+}
+
+const reviewsAt = ({ book, reviews }) => `/books/${book}/reviews?page=${reviews ?? 1}`;
+
+async function showBook(at, signal) {
+  const book = await callBooks(`/books/${at.book}`, {}, signal);
+  const member = session?.user.id;
+  const [ratings, tags, reviews, own] = await Promise.all([
     ratingsOf([book], signal),
-    call(`/api/books/${id}/tags?sort=name&pageSize=50`, { signal }),
-    call(`/api/books/${id}/reviews?sort=-id&pageSize=50`, { signal }),
+    call(`/api/books/${book.id}/tags?sort=name&pageSize=50`, { signal }),
+    call(reviewsAt(at), { signal }),
+    member && call(`/api/books/${book.id}/reviews?filter[userId]=${member}&sort=-id&pageSize=1`, { signal }),
   ]);
   describe($("#book"), book, ratings.get(book.id));
   $("#tags").replaceChildren(...tags.data.map((tag) => Object.assign(document.createElement("li"), { textContent: tag.name })));
-  $("#reviews").replaceChildren(...reviews.data.map((review) => {
+  showReviews(reviews);
+  if (member) showForm(book.id, member, own.data[0]);
+}
+
+function showReviews({ data, meta }) {
+  if (data.length === 0 && meta.count > 0) return location.replace(linkTo({ reviews: meta.totalPage }));
+  $("#reviews").replaceChildren(...data.map((review) => {
     const item = row("#review-row");
     Object.assign($(".stars", item), { textContent: "★".repeat(review.rating).padEnd(5, "☆"), ariaLabel: plural(review.rating, "star") });
-    $(".by", item).textContent = session?.user.id === review.userId ? "by you" : "";
+    $(".by", item).textContent = `by ${session?.user.id === review.userId ? "you" : review.username || "the editors"}`;
     $("p", item).textContent = review.body;
     return item;
   }));
-  const { count, pageSize } = reviews.meta;
-  $("#reviews-note").textContent = count === 0 ? "No reviews yet." : count > pageSize ? `These are the latest ${pageSize} of ${count}.` : "";
+  $("#reviews-note").textContent = meta.count === 0 ? "No reviews yet." : "";
+  $("#review-pager").hidden = meta.totalPage < 2;
+  showPager($("#review-pager"), meta, "review");
+}
+
+// What the form is about: a book, a member and the review that it has of it, if any. What was typed stays for as long as that does.
+let draft;
+
+function showForm(book, member, review) {
+  if (draft?.book === book && draft.member === member && draft.id === review?.id) return;
+  const form = $("#review");
+  dropDraft();
+  draft = { book, member, id: review?.id };
+  if (review) [form.rating.value, form.body.value] = [review.rating, review.body];
+  $("#post").textContent = review ? "Save your review" : "Post the review";
+  $("#remove").hidden = !review;
+}
+
+function dropDraft() {
+  draft = null;
+  $("#review").reset();
+  $("#review").ariaBusy = false;
+  $("#review .refusal").textContent = $("#done").textContent = "";
 }
 
 let loading; // ends the requests of a view that has been left
@@ -138,6 +179,8 @@ async function render() {
   loading?.abort();
   const { signal } = (loading = new AbortController());
   const at = place();
+  if (at.book !== shownBook) dropDraft();
+  $("#v1").checked = Boolean(at.version);
   $("#content").ariaBusy = true;
   $("#loading").textContent = "Loading…";
   let problem;
@@ -147,13 +190,11 @@ async function render() {
   $("#content").ariaBusy = false;
   $("#loading").textContent = "";
   $("#problem p").textContent = problem?.message ?? "";
-  $("#retry").textContent = $("#v1").checked ? "Switch off version=v1" : "Try again";
+  $("#retry").textContent = at.version ? "Switch off version=v1" : "Try again";
   const visible = { problem, search: !at.book, shelf: !at.book && !problem, back: at.book, book: at.book && !problem };
   for (const [id, shown] of Object.entries(visible)) $(`#${id}`).hidden = !shown;
-  $("#back").href = linkTo({ book: null });
+  $("#back").href = linkTo({ book: null, reviews: null });
   if (at.book !== shownBook) {
-    $("#review").reset();
-    $("#review .refusal").textContent = "";
     (at.book ? $(problem ? "#back" : "#book h2") : $(`#book-${shownBook}`) ?? $("#q")).focus();
     shownBook = at.book;
   }
@@ -161,41 +202,63 @@ async function render() {
 
 // What the user does
 
-// onSubmit runs one submission of a form at a time, and shows its refusal in the form.
-function onSubmit(form, submit) {
+// onSubmit runs one submission of a form at a time, and shows its refusal there, unless the form has turned to something else.
+function onSubmit(form, subject, submit) {
   form.onsubmit = async (event) => {
     event.preventDefault();
     if (form.ariaBusy === "true") return;
+    const about = subject();
     form.ariaBusy = true;
     $(".refusal", form).textContent = "";
-    await submit(Object.fromEntries(new FormData(form)), event.submitter).catch((error) => ($(".refusal", form).textContent = error.message));
+    const refusal = await submit(Object.fromEntries(new FormData(form)), about, event.submitter).then(() => "", (error) => error.message);
+    if (about !== subject()) return;
+    $(".refusal", form).textContent = refusal;
     form.ariaBusy = false;
   };
 }
 
-function openDoor(reason = "") {
-  $("#credentials .refusal").textContent = reason;
+let door; // the dialog, while it is open
+
+function openDoor(isNew, reason = "") {
+  door = { isNew };
+  const form = $("#credentials");
+  $("#door-heading").textContent = $("#enter").textContent = isNew ? "Sign up" : "Sign in";
+  $("#other-door").textContent = isNew ? "I have an account" : "I am new";
+  $("#password-rule").hidden = !isNew;
+  Object.assign(form.password, { minLength: isNew ? 8 : 0, autocomplete: isNew ? "new-password" : "current-password" });
+  $(".refusal", form).textContent = reason;
+  form.ariaBusy = false;
   $("#door").showModal();
+  form.username.focus();
 }
 
-onSubmit($("#credentials"), async ({ username, password }, button) => {
-  if (button.value === "up") await call("/api/auth:signUp", { body: { username, password } });
-  setSession((await call("/api/auth:signIn", { body: { account: username, password } })).data);
-  $("#credentials").reset();
+onSubmit($("#credentials"), () => door, async ({ username, password }, { isNew }) => {
+  // A member who comes back by the wrong door is signed in all the same.
+  const refused = isNew && (await call("/api/auth:signUp", { body: { username, password } }).then(() => null, (error) => error));
+  if (refused && refused.status !== 409) throw refused;
+  const { data } = await call("/api/auth:signIn", { body: { account: username, password } }).catch((error) => Promise.reject(refused || error));
+  if (draft?.member !== data.user.id) dropDraft();
+  setSession(data);
+  await render();
   $("#door").close();
-  $(shownBook ? "#review input" : "#sign-out").focus();
-  render();
+  $(shownBook ? "#review input:checked, #review:not(:has(:checked)) input" : "#sign-out").focus();
 });
 
-onSubmit($("#review"), async ({ rating, body }) => {
+onSubmit($("#review"), () => draft, async ({ rating, body }, about, button) => {
+  const path = about.id ? `/api/reviews/${about.id}` : `/api/books/${about.book}/reviews`;
+  const removes = button?.value === "remove";
+  $("#done").textContent = "";
   try {
-    await call(`/api/books/${shownBook}/reviews`, { body: { rating: Number(rating), body } });
+    await call(path, removes ? { method: "DELETE" } : { method: about.id ? "PATCH" : "POST", body: { rating: Number(rating), body } });
   } catch (error) {
-    if (session) throw error;
-    return openDoor("Your session has ended. Sign in again, and your review will still be there.");
+    if (about === draft && !session) return openDoor(false, "Your session has ended. Sign in again, and your review will still be there.");
+    throw error.status === 409 ? new Error("You have reviewed this book in another window. Reload to change that review.") : error;
   }
-  $("#review").reset();
+  if (about !== draft) return;
   await render();
+  if (draft?.book !== about.book) return;
+  $("#done").textContent = removes ? "Removed." : "Saved.";
+  $("#post").focus();
 });
 
 $("#sign-out").onclick = async () => {
@@ -205,33 +268,56 @@ $("#sign-out").onclick = async () => {
     if (session) return alert(`You are still signed in. ${error.message}`);
   }
   setSession(null);
-  $("#sign-up").focus();
+  dropDraft();
+  $("#sign-in").focus();
   render();
 };
 
+// go changes the place with no new entry in the history.
+function go(changes) {
+  history.replaceState(null, "", linkTo(changes));
+  return render();
+}
+
 $("#q").oninput = $("#search").onsubmit = (event) => {
   event.preventDefault();
-  history.replaceState(null, "", linkTo({ q: $("#q").value, page: null }));
-  render();
+  go({ q: $("#q").value, page: null });
 };
-$("#previous").onclick = $("#next").onclick = ({ currentTarget: button }) => {
-  if (button.ariaDisabled !== "true") location.hash = linkTo({ page: button.value });
-};
-$("#sign-up").onclick = $("#join").onclick = () => openDoor();
+for (const [buttons, name, top] of [["#pager button", "page", "#search"], ["#review-pager button", "reviews", "#reviews"]]) {
+  for (const button of document.querySelectorAll(buttons)) {
+    button.onclick = async () => {
+      if (button.ariaDisabled === "true") return;
+      history.pushState(null, "", linkTo({ [name]: button.value }));
+      await render();
+      if ($(top).getBoundingClientRect().top < 0) $(top).scrollIntoView();
+    };
+  }
+}
+$("#sign-in").onclick = () => openDoor(false);
+$("#sign-up").onclick = $("#join").onclick = () => openDoor(true);
+$("#other-door").onclick = () => openDoor(!door.isNew);
 $("#cancel").onclick = () => $("#door").close();
+$("#door").onclose = () => {
+  door = null;
+  $("#credentials").reset();
+};
 $("#v1").onchange = async () => {
-  await render();
+  await go({ version: $("#v1").checked && "v1" });
   $("#v1").scrollIntoView({ block: "nearest" }); // on a phone, the list above it has come or gone
 };
 $("#retry").onclick = async () => {
-  $("#v1").checked = false;
-  await render();
+  await go({ version: null });
   if ($("#problem").hidden) $(shownBook ? "#book h2" : "#q").focus();
 };
 window.onhashchange = () => {
   $("#q").value = place().q;
   render();
 };
+window.onstorage = () => {
+  readSession();
+  if (draft?.member !== session?.user.id) dropDraft();
+  render();
+};
 
-setSession(session);
+readSession();
 window.onhashchange();

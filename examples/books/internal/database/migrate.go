@@ -16,9 +16,12 @@ import (
 //go:embed migrations
 var migrations embed.FS
 
-// seedVersion makes seeding a migration, so that it happens once, whole, and
+// These migrations are in Go. Seeding is one so that it happens once, whole, and
 // under the lock, however many processes start together.
-const seedVersion = 2
+const (
+	seedVersion     = 2
+	nameKeysVersion = 5
+)
 
 // lockSeconds is how long a replica waits for another to migrate.
 const lockSeconds = 300
@@ -34,9 +37,10 @@ func migrate(ctx context.Context, pool *sql.DB, driver string, seed bool) error 
 	if seed {
 		seeding.RunTx = func(ctx context.Context, tx *sql.Tx) error { return insertClassics(ctx, tx, driver) }
 	}
+	keying := &goose.GoFunc{RunTx: func(ctx context.Context, tx *sql.Tx) error { return fillNameKeys(ctx, tx, driver) }}
 	dialect, opts := goose.DialectSQLite3, []goose.ProviderOption{
 		goose.WithDisableGlobalRegistry(true),
-		goose.WithGoMigrations(goose.NewGoMigration(seedVersion, seeding, nil)),
+		goose.WithGoMigrations(goose.NewGoMigration(seedVersion, seeding, nil), goose.NewGoMigration(nameKeysVersion, keying, nil)),
 	}
 	switch driver {
 	case "postgres":
