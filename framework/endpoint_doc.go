@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/gibson/gibson/internal/apidoc"
+	"github.com/gibson/gibson/internal/schema/derive"
 )
 
 // Doc describes an [Endpoint] to OpenAPI and the inspector. Every field is optional.
@@ -54,7 +54,7 @@ type Doc struct {
 	ErrorType string
 
 	// Details is what a collection says of its actions beyond Query, Body and Output. Leave it as it is.
-	Details apidoc.Details
+	Details derive.Details
 }
 
 // Form is one method and path, written as a route is: /api/posts/:resourceKey.

@@ -2,9 +2,12 @@ package framework
 
 import (
 	"fmt"
+	"maps"
 	"reflect"
+	"slices"
 
 	"github.com/go-playground/validator/v10"
+	bcp47 "golang.org/x/text/language"
 
 	"github.com/gibson/gibson/internal/validation"
 )
@@ -31,15 +34,40 @@ func WithRuleMessage(rule, message string) Option {
 			a.rules.Messages = map[string]string{}
 		}
 		a.rules.Messages[rule] = message
-		a.plugins = append(a.plugins, messageCheck(rule))
+		a.plugins = append(a.plugins, messageCheck{fmt.Sprintf("WithRuleMessage(%q)", rule), rule, message})
+	}
+}
+
+// WithMessages words the failures of rules in one language, such as "de" or
+// "pt-BR", which may be one that Gibson has no words in. The messages are written
+// as for [WithRuleMessage], and go before its own. A rule that is left out keeps
+// the words that it has in that language, or else in English.
+func WithMessages(language string, byRule map[string]string) Option {
+	return func(a *App) {
+		parsed, err := bcp47.Raw.Parse(language)
+		if err != nil || parsed == bcp47.Und {
+			a.mistake(fmt.Errorf(`WithMessages: %q is not a language tag; write one such as "de" or "pt-BR"`, language))
+			return
+		}
+		if a.rules.Languages == nil {
+			a.rules.Languages = map[string]map[string]string{}
+		}
+		tag := parsed.String()
+		if a.rules.Languages[tag] == nil {
+			a.rules.Languages[tag] = map[string]string{}
+		}
+		maps.Copy(a.rules.Languages[tag], byRule)
+		for _, rule := range slices.Sorted(maps.Keys(byRule)) {
+			a.plugins = append(a.plugins, messageCheck{fmt.Sprintf("WithMessages(%q): %q", language, rule), rule, byRule[rule]})
+		}
 	}
 }
 
 // messageCheck waits for Build, as the option that adds the rule may come later.
-type messageCheck string
+type messageCheck struct{ where, rule, message string }
 
-func (rule messageCheck) Install(b *Builder) {
-	b.Report(fmt.Sprintf("WithRuleMessage(%q)", string(rule)), validation.New(b.build.app.rules).CheckMessage(string(rule)))
+func (m messageCheck) Install(b *Builder) {
+	b.Report(m.where, b.build.app.Rules().CheckMessage(m.rule, m.message))
 }
 
 // WithValueOf makes the rules on a T see f's result in its place:
@@ -59,6 +87,6 @@ func WithValueOf[T, V any](f func(T) V) Option {
 	}
 }
 
-func init() {
-	validation.ConfigOf = func(app any) validation.Config { return app.(*App).rules }
-}
+// Rules returns the app's validate rules, its own included, for a tool that
+// describes the app as package openapi does.
+func (a *App) Rules() *validation.Engine { return a.binder.Rules() }

@@ -12,7 +12,7 @@ import (
 
 // printFaults posts a body to an app that binds a T, and prints what is wrong with it.
 func printFaults[T any](body string, opts ...framework.Option) {
-	app := framework.New(append(opts, framework.WithStrict())...)
+	app := framework.New(opts...)
 	app.Handle(http.MethodPost, "/", func(req *framework.Request) framework.Response {
 		fmt.Println(req.Bind(new(T)))
 		return framework.NoContent()

@@ -19,7 +19,7 @@ func (r *Request) Language() string {
 }
 
 func (r *Request) language() *validation.Language {
-	return validation.New(r.app().rules).Language(strings.Join(r.raw().Header["Accept-Language"], ","))
+	return r.app().Rules().Language(strings.Join(r.raw().Header["Accept-Language"], ","))
 }
 
 // withLanguage tells caches of an answer that depends on Accept-Language. A second call changes nothing.

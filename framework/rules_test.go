@@ -14,7 +14,6 @@ import (
 	"github.com/google/uuid"
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/framework"
 )
@@ -48,7 +47,7 @@ func TestARequiredStructMustBeSent(t *testing.T) {
 		"further in": {body: `{"size":{},"paper":{},"sheets":[{"size":{}},{}],"sizes":[{},null],"by_id":{"7":{}}}`, status: 422, errors: []string{
 			"sheets[1].size: size is required", "sizes[1]: sizes[1] is required", "by_id[7].size: size is required",
 		}},
-	}.run(t, framework.WithStrict())
+	}.run(t)
 }
 
 var ruleTrim = framework.WithRule("trim", func(f validator.FieldLevel) bool {
@@ -105,7 +104,7 @@ func TestMessagesSpeakOfValuesAsAClientSendsThem(t *testing.T) {
 			"price: price must be greater than 0", "id: id must not be 00000000-0000-0000-0000-000000000000",
 		}},
 		"German": {body: `{"stage":"live"}`, header: []string{"Accept-Language", "de"}, status: 422, detail: "[draft review]"},
-	}.run(t, framework.WithStrict())
+	}.run(t)
 }
 
 func TestAMapsKeyIsNamedAsAClientSendsIt(t *testing.T) {
@@ -118,20 +117,7 @@ func TestAMapsKeyIsNamedAsAClientSendsIt(t *testing.T) {
 		"broken": {body: `{"levels":{"WARN":0},"days":{"1":0},"stages":{"live":0}}`, status: 422, errors: []string{
 			"levels[WARN]: levels[WARN] must be greater than 0", "days[1]: days[1] must be greater than 0", "stages[live]: stages[live] must be greater than 0",
 		}},
-	}.run(t, framework.WithStrict())
-}
-
-func TestRulesThatCannotJudgeAreWarnedOf(t *testing.T) {
-	type in struct {
-		Stage ruleStage `json:"stage" validate:"required"`
-		From  uuid.UUID `json:"from"`
-		To    uuid.UUID `json:"to"    validate:"gtfield=From"`
-	}
-	app, _ := inputApp[in]()
-	mustBuild(t, app)
-	require.Len(t, app.Warnings(), 2)
-	assert.Contains(t, app.Warnings()[0], `field Stage: validate:"required": rule required cannot tell draft from`)
-	assert.Regexp(t, `field To: .* cannot compare uuid.UUID with uuid.UUID.*WithValueOf`, app.Warnings()[1])
+	}.run(t)
 }
 
 type ruleMoney struct {
@@ -157,8 +143,8 @@ func TestWithValueOf(t *testing.T) {
 		}},
 		"its own fields": {body: `{"low":{"cents":1,"currency":"x"}}`, status: 422, errors: []string{"low.currency: currency must be a valid currency code"}},
 	}
-	cases.run(t, framework.WithStrict(), framework.WithValueOf(func(m ruleMoney) int64 { return m.Cents }))
-	cases.run(t, framework.WithStrict(), framework.WithValueOf(func(m *ruleMoney) *int64 { return &m.Cents }))
+	cases.run(t, framework.WithValueOf(func(m ruleMoney) int64 { return m.Cents }))
+	cases.run(t, framework.WithValueOf(func(m *ruleMoney) *int64 { return &m.Cents }))
 }
 
 func TestWithValueOfTheSameType(t *testing.T) {
@@ -180,7 +166,7 @@ func TestNotNull(t *testing.T) {
 		"absent": {body: `{}`},
 		"null":   {body: `{"name":null,"ids":[0,null]}`, status: 422, errors: []string{"name: name must not be null", "ids[1]: ids[1] must not be null"}},
 		"short":  {body: `{"name":"a"}`, status: 422, errors: []string{"name: name must be at least 2 characters long"}},
-	}.run(t, framework.WithStrict())
+	}.run(t)
 
 	type pointed struct {
 		Name *string `json:"name" validate:"notnull"`

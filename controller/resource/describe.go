@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/apidoc"
+	"github.com/gibson/gibson/internal/schema/derive"
 	"github.com/gibson/gibson/internal/tags"
 )
 
@@ -56,12 +56,12 @@ func (p *plan) describe(prefix string) framework.Doc {
 	}
 	if details := doc.Details; details != nil && p.defaults != nil {
 		values, _ := p.defaults.Values.(map[string]any)
-		doc.Details = func(form apidoc.Form) apidoc.Operation {
+		doc.Details = func(s *derive.Set, form derive.Form) derive.Operation {
 			form.Defaults = slices.Sorted(maps.Keys(values))
-			return details(form)
+			return details(s, form)
 		}
 	}
-	if doc.Query == nil {
+	if doc.Query == nil && doc.Details == nil {
 		doc.Query = p.query()
 	}
 	if doc.Output == nil || !doc.Output.Implements(reflect.TypeFor[pager]()) {
@@ -162,10 +162,17 @@ func overlayDoc(base, over framework.Doc) framework.Doc {
 		}
 	}
 	if details := base.Details; details != nil && over.Details == nil {
-		base.Details = func(form apidoc.Form) apidoc.Operation {
-			op := details(form)
-			op.OwnQuery, op.OwnBody = op.OwnQuery || over.Query != nil, op.OwnBody || over.Body != nil
-			op.OwnOutput = op.OwnOutput || over.Output != nil || over.Alternative != nil
+		base.Details = func(s *derive.Set, form derive.Form) derive.Operation {
+			op := details(s, form)
+			if over.Query != nil {
+				op.Parameters = slices.DeleteFunc(op.Parameters, func(p derive.Parameter) bool { return p.In == "query" })
+			}
+			if over.Body != nil {
+				op.Body = nil
+			}
+			if over.Output != nil || over.Alternative != nil {
+				op.Output, op.Bare = nil, false
+			}
 			return op
 		}
 	}

@@ -9,8 +9,10 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/errs"
+	"github.com/gibson/gibson/internal/route"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/derive"
 	"github.com/gibson/gibson/internal/validation"
 )
 
@@ -73,13 +75,14 @@ type media struct {
 
 // generator holds what the operations of one document share.
 type generator struct {
-	schemas  *schema.Set
+	rules    *validation.Engine
+	schemas  *derive.Set
 	schemes  map[string]scheme
 	mistakes []error
 }
 
 func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) ([]byte, error) {
-	g := &generator{schemas: schema.NewSetFor(validation.ConfigOf(app)), schemes: map[string]scheme{}}
+	g := &generator{rules: app.Rules(), schemas: derive.NewSet(app.Rules()), schemes: map[string]scheme{}}
 	doc := &document{
 		OpenAPI: "3.1.0",
 		Info:    info{Title: opts.title(), Description: opts.Description, Version: cmp.Or(opts.Version, "0.0.0")},
@@ -90,21 +93,21 @@ func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) 
 	if opts.OneForm {
 		places = mainForms(places)
 	}
-	groups := map[string]bool{}
+	headings := headingsOf(places)
 	for _, p := range places {
 		op := g.operation(p)
-		if group := cmp.Or(p.endpoint.Doc.Tag, p.endpoint.Doc.Group); group != "" {
-			op.Tags, groups[group] = []string{group}, true
+		if heading := headings[strings.ToLower(p.heading())]; heading != "" {
+			op.Tags = []string{heading}
 		}
 		if doc.Paths[p.template] == nil {
 			doc.Paths[p.template] = &schema.Ordered[*operation]{}
 		}
 		doc.Paths[p.template].Add(strings.ToLower(p.method), op)
 	}
-	for _, group := range slices.Sorted(maps.Keys(groups)) {
-		doc.Tags = append(doc.Tags, tag{group})
+	for _, heading := range slices.Sorted(maps.Values(headings)) {
+		doc.Tags = append(doc.Tags, tag{heading})
 	}
-	doc.Components = components{g.schemas.Components(), g.schemes}
+	doc.Components = components{g.schemas.Components(doc.Paths), g.schemes}
 	if err := errors.Join(err, errors.Join(g.mistakes...)); err != nil {
 		return nil, err
 	}
@@ -115,26 +118,41 @@ func describe(app *framework.App, endpoints []framework.Endpoint, opts Options) 
 	return edited(data, opts.Edit)
 }
 
-func (g *generator) operation(p place) *operation {
-	op := &operation{ID: p.id, Summary: p.endpoint.Doc.Summary, Deprecated: p.endpoint.Doc.Deprecated}
-	if p.details != nil {
-		op.Description = p.details.Description
+func (p place) heading() string { return cmp.Or(p.endpoint.Doc.Tag, p.endpoint.Doc.Group) }
+
+// headingsOf returns the tags by their lower case, so that a controller Books and a collection books share one.
+func headingsOf(places []place) map[string]string {
+	headings := map[string]string{}
+	for _, p := range places {
+		if heading, key := p.heading(), strings.ToLower(p.heading()); heading != "" {
+			headings[key] = min(heading, cmp.Or(headings[key], heading))
+		}
 	}
-	answers := answers{}
-	g.request(op, p, answers)
-	for status, cause := range p.endpoint.Doc.Responses {
+	return headings
+}
+
+func (g *generator) operation(p place) *operation {
+	doc := p.endpoint.Doc
+	var details derive.Operation
+	if doc.Details != nil {
+		keyed := len(p.pattern) > 0 && p.pattern[len(p.pattern)-1].Kind != route.Static
+		details = doc.Details(g.schemas, derive.Form{Method: p.method, Keyed: keyed})
+	}
+	op := &operation{ID: p.id, Summary: doc.Summary, Description: cmp.Or(doc.Description, details.Description), Deprecated: doc.Deprecated}
+	answers, declared := answers{}, declarationsOf(p.endpoint.Layers, p.endpoint.Action, false)
+	g.request(op, p, details, declared, answers)
+	for status, cause := range doc.Responses {
 		// The handler's own words replace the binder's general ones, unless they only name the status.
 		if answers[status] == nil || cause != http.StatusText(status) {
 			delete(answers, status)
 			answers.add(status, cause)
 		}
 	}
-	declared := declarationsOf(p.endpoint.Layers, p.endpoint.Action, false)
 	for _, d := range declared {
 		answers.addAll(d.Responses)
 	}
-	op.Responses = g.responses(p, answers)
-	op.Security = g.security(declared)
+	op.Responses = g.responses(p, details, answers)
+	g.secure(op, p)
 	g.mistakes = append(g.mistakes, errs.Prefix(p.endpoint.Method+" "+p.endpoint.Path, g.schemas.Mistakes()))
 	return op
 }

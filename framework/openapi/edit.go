@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/gibson/gibson/framework/openapi/internal/schema"
+	"github.com/gibson/gibson/internal/schema"
 )
 
 func encode(document any) ([]byte, error) {

@@ -125,8 +125,8 @@ func TestFormsAndUploads(t *testing.T) {
 	assert.Len(t, d.Paths.Value("/login").Post.RequestBody.Value.Content, 3)
 	assert.JSONEq(t, `{"required":true,"content":{"multipart/form-data":{"schema":{"type":"object","required":["cover"],"properties":{
 		"title":{"type":"string"},
-		"cover":{"type":"string","format":"binary"},
-		"pages":{"type":"array","maxItems":2,"items":{"type":"string","format":"binary"}}
+		"cover":{"format":"binary","contentMediaType":"application/octet-stream"},
+		"pages":{"type":"array","maxItems":2,"items":{"format":"binary","contentMediaType":"application/octet-stream"}}
 	}}}}}`, d.at(t, "paths", "/upload", "post", "requestBody"), "no other type can carry the required file")
 
 	files := func(names ...string) *http.Request {
@@ -227,7 +227,7 @@ func TestWhatMiddlewareDeclare(t *testing.T) {
 		{"get", "/c/maybe", `[{"basic":[]},{}]`, `null`},
 		{"get", "/d/stack", `[]`, `null`},
 		{"post", "/d/stack", `[{"token":[]}]`, `"No token"`},
-		{"get", "/e/branch", `[{"token":[]},{"token2":[]},{}]`, `"No token; No key"`},
+		{"get", "/e/branch", `[{"token":[]},{"token2":[]}]`, `"No token; No key"`},
 	} {
 		assert.JSONEq(t, c.security, d.at(t, "paths", c.path, c.method, "security"), c.path)
 		assert.JSONEq(t, c.unauthorized, d.at(t, "paths", c.path, c.method, "responses", "401", "description"), c.path)

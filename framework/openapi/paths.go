@@ -6,13 +6,10 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/framework/openapi/internal/names"
-	"github.com/gibson/gibson/internal/apidoc"
 	"github.com/gibson/gibson/internal/route"
 )
 
@@ -28,7 +25,6 @@ type place struct {
 	primary  bool   // the first of the endpoint's places
 	main     bool   // its Doc's MainForm
 	id       string
-	details  *apidoc.Operation // nil unless its Doc has Details
 }
 
 // methods are those that OpenAPI 3.1 has a word for, in the order of the document.
@@ -64,14 +60,8 @@ func placesOf(endpoints []framework.Endpoint) ([]place, error) {
 			p.shown = places[i-1].shown
 		}
 		p.template = pathTemplate(p.shown)
-		if details := p.endpoint.Doc.Details; details != nil {
-			keyed := len(p.pattern) > 0 && p.pattern[len(p.pattern)-1].Kind != route.Static
-			p.details = new(details(apidoc.Form{Method: p.method, Keyed: keyed}))
-		}
 	}
-	for i, id := range operationIDs(places) {
-		places[i].id = id
-	}
+	mistakes = append(mistakes, nameOperations(places))
 	return places, errors.Join(mistakes...)
 }
 
@@ -143,50 +133,4 @@ func pathTemplate(pattern route.Pattern) string {
 		}
 	}
 	return "/" + strings.Join(segments, "/")
-}
-
-var pathParameter = regexp.MustCompile(`/[:*][^/]*`)
-
-// handlerID is booksCreate for a controller's method, and apiBooksCreate for a
-// resource action, so that the two can stand side by side.
-func handlerID(e *framework.Endpoint) string {
-	switch {
-	case e.Reach != framework.Routed:
-		return names.Camel(pathParameter.ReplaceAllString(e.Path, ""))
-	case e.Action == "":
-		return ""
-	}
-	return names.Camel(e.Doc.Group, e.Action)
-}
-
-// operationIDs names each operation after its handler, then after its group of
-// routes as well, and by its method and path where that is not enough. A handler
-// outside all groups keeps its name when it joins one too.
-func operationIDs(places []place) []string {
-	ungrouped := map[string]bool{}
-	for _, p := range places {
-		if p.primary && p.endpoint.Doc.Prefix == "" {
-			ungrouped[handlerID(p.endpoint)] = true
-		}
-	}
-	candidates := make([][]string, len(places))
-	for i, p := range places {
-		if id, prefix := handlerID(p.endpoint), p.endpoint.Doc.Prefix; p.primary && id != "" {
-			if prefix == "" || !ungrouped[id] {
-				candidates[i] = []string{id}
-			}
-			if inGroup := names.Camel(pathParameter.ReplaceAllString(prefix, ""), id); inGroup != names.Camel(id) {
-				candidates[i] = append(candidates[i], inGroup)
-			}
-		}
-		words := []string{strings.ToLower(p.method)}
-		for _, s := range p.pattern {
-			if s.Kind != route.Static {
-				words = append(words, "by")
-			}
-			words = append(words, s.Text)
-		}
-		candidates[i] = append(candidates[i], names.Camel(words...))
-	}
-	return names.Unique(candidates, func(i int) bool { return places[i].details != nil && places[i].details.Yields })
 }

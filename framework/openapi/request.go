@@ -1,35 +1,17 @@
 package openapi
 
 import (
-	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/binding"
-	"github.com/gibson/gibson/internal/binding/textvalue"
-	"github.com/gibson/gibson/internal/route"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/derive"
+	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
-
-type parameter struct {
-	Name        string           `json:"name"`
-	In          binding.Location `json:"in"`
-	Description string           `json:"description,omitempty"`
-	Required    bool             `json:"required,omitempty"`
-	encoding
-	Schema  *schema.Schema `json:"schema,omitempty"`
-	Content content        `json:"content,omitempty"`
-	Example any            `json:"example,omitempty"`
-}
-
-// encoding is how a list or an object is written in a parameter or a form.
-type encoding struct {
-	ContentType string `json:"contentType,omitempty"`
-	Style       string `json:"style,omitempty"`
-	Explode     *bool  `json:"explode,omitempty"`
-}
 
 type requestBody struct {
 	Required bool                      `json:"required,omitempty"`
@@ -45,47 +27,51 @@ type bodyMedia struct {
 func jsonBody(s *schema.Schema) bodyMedia { return bodyMedia{Schema: s, Example: s.Example()} }
 
 // request describes what an operation reads, and adds the ways in which reading it can fail.
-func (g *generator) request(op *operation, p place, answers answers) {
-	doc := p.endpoint.Doc
+func (g *generator) request(op *operation, p place, details derive.Operation, declared []declaration, answers answers) {
+	doc, reads := p.endpoint.Doc, p.method == http.MethodGet || p.method == http.MethodHead
 	fields, mediaTypes := planOf(doc.Input)
+	if reads {
+		fields, mediaTypes = formInQuery(fields, mediaTypes)
+	}
 	queried, _ := planOf(doc.Query)
-	if p.details != nil && !p.details.OwnQuery {
-		queried = nil
+	all, checked := slices.Concat(fields, queried), []reflect.Type{doc.Input, doc.Query, doc.Body}
+	byMiddleware := make([][]binding.Field, len(declared))
+	for i, d := range declared {
+		byMiddleware[i], _ = planOf(d.Input)
+		all, checked = append(all, byMiddleware[i]...), append(checked, d.Input)
 	}
-	for _, f := range queried {
-		if !slices.ContainsFunc(fields, func(own binding.Field) bool { return own.In == f.In && own.Name == f.Name }) {
-			fields = append(fields, f)
-		}
-	}
-	op.Parameters = g.parameters(p, fields)
-	if p.details != nil {
-		op.Parameters = g.withDetails(op.Parameters, p)
+	op.Parameters = g.pathParameters(p, all)
+	g.addParameters(op, slices.Concat(fields, queried), false)
+	op.addDetails(p, details.Parameters)
+	for i, d := range declared {
+		g.addParameters(op, byMiddleware[i], d.branched)
 	}
 
-	// An endpoint that takes many methods has a body for the others only.
-	bodiless := (p.method == http.MethodGet || p.method == http.MethodHead) && (p.spread || len(doc.Forms) > 0)
-	validated := schema.Validated(fields)
 	switch {
-	case bodiless:
+	case reads && (p.spread || len(doc.Forms) > 0): // an endpoint that takes many methods has a body for the others only
 	case len(mediaTypes) > 0:
 		op.RequestBody = g.boundBody(doc.Input, fields, mediaTypes, doc.Partial)
-	case p.details != nil && !p.details.OwnBody:
-		op.RequestBody = g.detailedBody(p.details)
+	case details.Body != nil:
+		op.RequestBody = &requestBody{Required: details.Body.NeedsValue()}
+		body := bodyMedia{Schema: details.Body}
+		if details.Example != nil {
+			body.Example = details.Example.Example()
+		}
+		op.RequestBody.Content.Add(binding.MediaJSON, body)
 	case doc.Body != nil:
-		members := binding.JSONFields(doc.Body)
-		op.RequestBody = &requestBody{Required: !doc.Partial && slices.ContainsFunc(members, g.schemas.Required)}
-		op.RequestBody.Content.Add(binding.MediaJSON, jsonBody(g.schemas.Input(doc.Body, doc.Partial)))
-		validated = validated || schema.Validated([]binding.Field{{Type: doc.Body}})
+		body := g.schemas.Input(doc.Body, doc.Partial)
+		op.RequestBody = &requestBody{Required: body.NeedsValue()}
+		op.RequestBody.Content.Add(binding.MediaJSON, jsonBody(body))
 	}
 
-	if len(fields) > 0 || op.RequestBody != nil {
+	if len(all) > 0 || op.RequestBody != nil {
 		answers.add(http.StatusBadRequest, "The request is malformed")
 	}
 	if op.RequestBody != nil {
 		answers.add(http.StatusRequestEntityTooLarge, "The body is too large")
 		answers.add(http.StatusUnsupportedMediaType, "The body's media type is not supported")
 	}
-	if validated {
+	if slices.ContainsFunc(checked, g.hasRules) {
 		answers.add(http.StatusUnprocessableEntity, "A value breaks a rule; errors names each field")
 	}
 }
@@ -97,81 +83,78 @@ func planOf(t reflect.Type) (fields []binding.Field, mediaTypes []string) {
 	return binding.Describe(t)
 }
 
-func (g *generator) parameters(p place, fields []binding.Field) []parameter {
-	var all []parameter
-	for i, segment := range p.pattern {
-		if segment.Kind == route.Static {
-			continue
-		}
-		param := parameter{Schema: schema.String()}
-		bound := slices.IndexFunc(fields, func(f binding.Field) bool { return f.In == binding.InPath && f.Name == segment.Text })
-		if segment.Kind == route.CatchAll { // its rules see a leading slash that the client's value lacks
-			param.Description = "The rest of the path, which may hold slashes."
-		} else if bound >= 0 {
-			param = g.parameter(fields[bound])
-		}
-		param.Name, param.In, param.Required = p.shown[i].Text, binding.InPath, true
-		all = append(all, param)
+func (g *generator) hasRules(t reflect.Type) bool {
+	if t == nil {
+		return false
 	}
+	plan, err := g.rules.Plan(t)
+	return err != nil || plan.HasRules()
+}
+
+// formInQuery is for GET and HEAD, whose form is their query.
+func formInQuery(fields []binding.Field, mediaTypes []string) ([]binding.Field, []string) {
+	var read []binding.Field
+	inForm := fieldsIn(fields, binding.InForm)
 	for _, f := range fields {
-		if f.In == binding.InQuery || f.In == binding.InHeader || f.In == binding.InCookie {
-			all = append(all, g.parameter(f))
+		switch {
+		case f.File, f.In == binding.InJSON && carries(inForm, []binding.Field{f}):
+			continue
+		case f.In == binding.InForm:
+			f.In = binding.InQuery
+			if separatorOf(f) == "," && f.Tag.Get(wire.TagCollection) == "" {
+				f.Tag += ` collection_format:"multi"`
+			}
 		}
+		read = append(read, f)
+	}
+	if len(inForm) == 0 {
+		return read, mediaTypes
+	}
+	if len(fieldsIn(read, binding.InJSON)) == 0 {
+		return read, nil
+	}
+	return read, []string{binding.MediaJSON}
+}
+
+func members(fields []binding.Field) []derive.Field {
+	all := make([]derive.Field, len(fields))
+	for i, f := range fields {
+		all[i] = member(f)
 	}
 	return all
 }
 
-func (g *generator) parameter(f binding.Field) parameter {
-	param := parameter{Name: f.Name, In: f.In, Required: g.schemas.Required(f), Schema: g.schemas.Parameter(f)}
-	param.Description, param.Schema.Description = param.Schema.Description, ""
-	switch format := f.Text.Collection; {
-	case f.Nested && param.Schema.IsObject():
-		param.encoding = encoding{Style: "deepObject", Explode: new(true)}
-	case !param.Schema.IsList():
-	case f.Nested: // no style can write a list of objects
-		param.Content, param.Schema = content{{Key: binding.MediaJSON, Value: media{param.Schema}}}, nil
-	case f.In == binding.InQuery, format == "", format == "csv":
-		param.encoding = listEncoding(format)
-	default: // outside a query, OpenAPI has only commas
-		param.Schema = schema.String()
-		if separator, _ := textvalue.Separator(format); separator != "" {
-			param.Description = strings.TrimSpace(fmt.Sprintf("%s A list with %q between its items.", param.Description, separator))
-		}
-	}
-	return param
-}
-
-// listEncoding translates a collection_format. Every list also takes a repeated key, which serves for tsv.
-func listEncoding(format string) encoding {
-	switch format {
-	case "ssv":
-		return encoding{Style: "spaceDelimited", Explode: new(false)}
-	case "pipes":
-		return encoding{Style: "pipeDelimited", Explode: new(false)}
-	case textvalue.Multi, "tsv":
-		return encoding{Style: "form", Explode: new(true)}
-	}
-	return encoding{Explode: new(false)}
-}
-
 func (g *generator) form(fields []binding.Field, mediaType string) bodyMedia {
-	m := bodyMedia{Schema: g.schemas.Form(fields), Encoding: map[string]encoding{}}
+	m := bodyMedia{Schema: g.schemas.Form(members(fields)), Encoding: map[string]encoding{}}
 	for i, f := range fields {
 		switch {
+		case f.File && acceptedTypes(f) != "":
+			m.Encoding[f.Name] = encoding{ContentType: acceptedTypes(f)}
 		case f.IsJSONPart():
 			m.Encoding[f.Name] = encoding{ContentType: binding.MediaJSON}
-		case f.Text.Collection != "" && mediaType == binding.MediaForm && m.Schema.Properties[i].Value.IsList():
-			m.Encoding[f.Name] = listEncoding(f.Text.Collection)
+		case f.Tag.Get(wire.TagCollection) != "" && mediaType == binding.MediaForm && m.Schema.Properties[i].Value.Is(schema.Array):
+			m.Encoding[f.Name] = listEncoding(separatorOf(f))
 		}
 	}
 	return m
 }
 
+// acceptedTypes lists those of an upload's rule mimetype.
+func acceptedTypes(f binding.Field) string {
+	rules, _ := validation.Parse(validation.Tag(f.Tag)) // Build reports a bad tag
+	for level := &rules; level != nil; level = level.Elem {
+		if i := slices.IndexFunc(level.List, func(r validation.Rule) bool { return r.Name == "mimetype" }); i >= 0 {
+			return strings.Join(level.List[i].Words(), ", ")
+		}
+	}
+	return ""
+}
+
 func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaTypes []string, partial bool) *requestBody {
 	body := &requestBody{}
 	if whole := fieldsIn(fields, binding.InBody); len(whole) > 0 {
-		body.Required = !partial && g.schemas.Required(whole[0])
-		body.Content.Add(binding.MediaJSON, jsonBody(g.schemas.WholeBody(whole[0], partial)))
+		body.Required = !partial && g.required(whole[0])
+		body.Content.Add(binding.MediaJSON, jsonBody(g.schemas.Taken(member(whole[0]), partial)))
 		return body
 	}
 	inJSON, inForm := fieldsIn(fields, binding.InJSON), fieldsIn(fields, binding.InForm)
@@ -181,7 +164,7 @@ func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaT
 		return body
 	}
 
-	needed := slices.DeleteFunc(slices.Concat(inJSON, inForm), func(f binding.Field) bool { return partial || !g.schemas.Required(f) })
+	needed := slices.DeleteFunc(slices.Concat(inJSON, inForm), func(f binding.Field) bool { return partial || !g.required(f) })
 	body.Required = len(needed) > 0
 	carried := map[string][]binding.Field{
 		binding.MediaJSON:      inJSON,
@@ -198,7 +181,7 @@ func (g *generator) boundBody(input reflect.Type, fields []binding.Field, mediaT
 	}
 	for _, mediaType := range usable {
 		if mediaType == binding.MediaJSON {
-			body.Content.Add(mediaType, jsonBody(g.schemas.Body(input, inJSON, partial)))
+			body.Content.Add(mediaType, jsonBody(g.schemas.Body(input, members(inJSON), partial)))
 		} else {
 			body.Content.Add(mediaType, g.form(carried[mediaType], mediaType))
 		}

@@ -83,7 +83,7 @@ func TestAJSONPart(t *testing.T) {
 	}
 	d := describe(t, newApp(takes[input]("POST", "/x")))
 	assert.JSONEq(t, `{"multipart/form-data":{"encoding":{"place":{"contentType":"application/json"}},"schema":{"type":"object",
-		"required":["place","photo"],"properties":{"place":{"$ref":"#/components/schemas/Address"},"photo":{"type":"string","format":"binary"}}}}}`,
+		"required":["place","photo"],"properties":{"place":{"$ref":"#/components/schemas/Address"},"photo":{"format":"binary","contentMediaType":"application/octet-stream"}}}}}`,
 		d.at(t, "paths", "/x", "post", "requestBody", "content"))
 }
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/framework/openapi/internal/schema"
-	"github.com/gibson/gibson/internal/apidoc"
 	"github.com/gibson/gibson/internal/binding"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/derive"
 )
 
 const (
@@ -56,10 +56,9 @@ func (g *generator) errorContent(doc framework.Doc) content {
 	return content{{Key: mediaType, Value: media{g.schemas.Output(cmp.Or(doc.Error, reflect.TypeFor[framework.Problem]()), false)}}}
 }
 
-func (g *generator) responses(p place, answers answers) map[string]response {
+func (g *generator) responses(p place, details derive.Operation, answers answers) map[string]response {
 	doc := p.endpoint.Doc
 	problem := g.errorContent(doc)
-	anything := content{{Key: mediaAny}}
 
 	all := map[string]response{"default": {Description: "Any other error", Content: problem}}
 	for status, causes := range answers {
@@ -70,17 +69,14 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 		all[strconv.Itoa(status)] = r
 	}
 
-	key, success := "2XX", response{Description: "Success", Content: anything}
-	if status := doc.Status; status != 0 || doc.Output != nil {
+	key, success := "2XX", response{Description: "Success", Content: g.successContent(doc, details)}
+	if status := doc.Status; status != 0 || doc.Output != nil || doc.Produces != nil {
 		status = cmp.Or(status, http.StatusOK)
 		key, success.Description = strconv.Itoa(status), cmp.Or(http.StatusText(status), success.Description)
 	}
-	switch {
-	case doc.Status == http.StatusNoContent && !doc.StatusVaries:
-	case doc.Output != nil:
-		success.Content = content{{Key: binding.MediaJSON, Value: media{g.output(p)}}}
-	default: // a handler that makes its own Response may also redirect
-		all["default"] = response{Description: "Any other answer", Content: slices.Concat(problem, anything)}
+	if empty := doc.Empty || doc.Status == http.StatusNoContent && !doc.StatusVaries; doc.Output == nil && !empty {
+		// A handler that makes its own Response may also redirect.
+		all["default"] = response{Description: "Any other answer", Content: slices.Concat(problem, content{{Key: mediaAny}})}
 	}
 	if doc.StatusVaries {
 		all["2XX"] = response{Description: "Any other success", Content: success.Content}
@@ -88,9 +84,16 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 	if doc.Status == http.StatusNoContent {
 		success.Content = nil
 	}
+	for name, meaning := range details.Headers {
+		if success.Headers == nil {
+			success.Headers = map[string]header{}
+		}
+		success.Headers[name] = header{meaning, schema.Of(schema.String)}
+	}
 	all[key] = success
-	if p.details != nil {
-		addSuccesses(all, key, p.details)
+	for status, meaning := range details.Successes {
+		success.Description = meaning
+		all[strconv.Itoa(status)] = success
 	}
 
 	if p.method == http.MethodHead {
@@ -101,34 +104,41 @@ func (g *generator) responses(p place, answers answers) map[string]response {
 	return all
 }
 
-func (g *generator) output(p place) (body *schema.Schema) {
-	doc := p.endpoint.Doc
-	switch d := p.details; {
-	case d != nil && !d.OwnOutput:
-		if body = g.schemas.Given(d.Output); d.Bare {
-			return body
-		}
-	case doc.Alternative != nil:
-		body = &schema.Schema{AnyOf: []*schema.Schema{g.schemas.Output(doc.Output, doc.Partial), g.schemas.Output(doc.Alternative, doc.Partial)}}
+func (g *generator) successContent(doc framework.Doc, details derive.Operation) (all content) {
+	mediaTypes := doc.Produces
+	switch {
+	case doc.Empty:
+		return nil
+	case mediaTypes != nil:
+	case doc.Output != nil:
+		mediaTypes = []string{binding.MediaJSON}
 	default:
-		body = g.schemas.Output(doc.Output, doc.Partial)
+		mediaTypes = []string{mediaAny}
 	}
-	if doc.Envelope != "" {
-		return schema.Envelope(doc.Envelope, body)
+	for _, mediaType := range mediaTypes {
+		var body media
+		switch name, _, _ := mime.ParseMediaType(mediaType); {
+		case doc.Output != nil && (name == binding.MediaJSON || strings.HasSuffix(name, "+json")):
+			body.Schema = g.output(doc, details)
+		case strings.HasPrefix(name, "text/"):
+			body.Schema = schema.Of(schema.String)
+		}
+		all.Add(mediaType, body)
 	}
-	return body
+	return all
 }
 
-// addSuccesses gives the success under key its headers, and the other statuses that it may have.
-func addSuccesses(all map[string]response, key string, d *apidoc.Operation) {
-	success := all[key]
-	success.Headers = map[string]header{}
-	for name, meaning := range d.Headers {
-		success.Headers[name] = header{meaning, schema.String()}
+func (g *generator) output(doc framework.Doc, details derive.Operation) *schema.Schema {
+	body := details.Output
+	if body == nil {
+		if body = g.schemas.Output(doc.Output, doc.Partial); doc.Alternative != nil {
+			body = schema.AnyOf(body, g.schemas.Output(doc.Alternative, doc.Partial))
+		}
 	}
-	all[key] = success
-	for status, meaning := range d.Successes {
-		success.Description = meaning
-		all[strconv.Itoa(status)] = success
+	if doc.Envelope == "" || details.Bare {
+		return body
 	}
+	envelope := schema.Of(schema.Object)
+	envelope.Add(doc.Envelope, body, true)
+	return envelope
 }

@@ -15,7 +15,6 @@ import (
 // declaration is what one middleware of a chain says of itself.
 type declaration struct {
 	framework.Info
-	layer    string
 	branched bool // it runs for some requests only
 }
 
@@ -23,13 +22,16 @@ type declaration struct {
 func declarationsOf(layers []framework.Layer, action string, branched bool) []declaration {
 	var all []declaration
 	for _, layer := range layers {
-		d := declaration{layer.Info(), layer.Name, branched || strings.HasPrefix(layer.Origin, "branch")}
+		d := declaration{layer.Info(), branched || isArm(layer)}
 		if d.When == nil || d.When(action) {
 			all = append(append(all, d), declarationsOf(d.Inner, action, d.branched)...)
 		}
 	}
 	return all
 }
+
+// isArm reports whether the layer is one of those that a Branch chooses from.
+func isArm(layer framework.Layer) bool { return strings.HasPrefix(layer.Origin, "branch") }
 
 type scheme struct {
 	Type   string `json:"type"`
@@ -44,51 +46,104 @@ type scheme struct {
 // requirement is a set of schemes that are sent together. None of them has scopes.
 type requirement map[string][]string
 
-func (r requirement) has(name string) bool { return r[name] != nil }
-
-// withEach returns a copy of r for each of the names that it lacks, with that name added.
-func (r requirement) withEach(names []string) (all []requirement) {
-	for i, name := range names {
-		if !r.has(name) && slices.Index(names, name) == i {
-			with := maps.Clone(r)
-			with[name] = []string{}
-			all = append(all, with)
+func (r requirement) includes(other requirement) bool {
+	for name := range other {
+		if r[name] == nil {
+			return false
 		}
 	}
-	return all
+	return true
 }
 
-// security lists the alternatives: each way to meet the required schemes, with each optional one and then alone.
-func (g *generator) security(declared []declaration) []requirement {
-	ways := []requirement{{}}
-	var optional []string
-	for _, d := range declared {
-		var either []string
-		for sec := d.Security; sec != nil; sec = sec.Or {
-			either = append(either, g.scheme(d.layer, sec))
+// ways are alternatives, of which a request meets one.
+type ways []requirement
+
+func (w ways) or(others ...requirement) ways {
+	for _, other := range others {
+		if !slices.ContainsFunc(w, func(r requirement) bool { return len(r) == len(other) && r.includes(other) }) {
+			w = append(w, other)
 		}
-		if either == nil || d.Security.Optional || d.branched {
-			optional = append(optional, either...)
+	}
+	return w
+}
+
+// and returns the ways to meet both. One of w that sends what others ask for stays as it is.
+func (w ways) and(others ways) (both ways) {
+	for _, way := range w {
+		if slices.ContainsFunc(others, func(other requirement) bool { return len(other) > 0 && way.includes(other) }) {
+			both = both.or(way)
 			continue
 		}
-		var met []requirement
-		for _, way := range ways {
-			if slices.ContainsFunc(either, way.has) {
-				met = append(met, way)
-			} else {
-				met = append(met, way.withEach(either)...)
+		for _, other := range others {
+			joined := maps.Clone(way)
+			maps.Copy(joined, other)
+			both = both.or(joined)
+		}
+	}
+	return both
+}
+
+// secure lists the credentials of an operation: each way to meet the required ones, with each optional one and then alone.
+func (g *generator) secure(op *operation, p place) {
+	var optional, all ways
+	required := g.waysThrough(p.endpoint.Layers, p.endpoint.Action, &optional)
+
+	// Tools must ignore a parameter of this name, so it stands as a credential, unless a middleware has named one.
+	isCredential := func(param parameter) bool { return param.isHeader("Authorization") }
+	if i := slices.IndexFunc(op.Parameters, isCredential); i >= 0 && optional == nil && len(required) == 1 && len(required[0]) == 0 {
+		param := op.Parameters[i]
+		sec := &framework.Security{Name: "authorization", Type: "apiKey", In: "header", Param: "Authorization", Description: param.Description}
+		if optional = g.waysOf("", sec); param.Required {
+			required = optional
+		}
+	}
+	op.Parameters = slices.DeleteFunc(op.Parameters, isCredential)
+
+	for _, way := range required {
+		for _, extra := range optional {
+			if !way.includes(extra) {
+				all = all.or(ways{way}.and(ways{extra})...)
 			}
 		}
-		ways = met
 	}
-	var alternatives []requirement
-	for _, way := range ways {
-		alternatives = append(alternatives, way.withEach(optional)...)
+	if all = all.or(required...); len(all) == 1 && len(all[0]) == 0 {
+		all = ways{}
 	}
-	if alternatives == nil && len(ways[0]) == 0 {
-		return []requirement{}
+	slices.SortStableFunc(all, func(a, b requirement) int { return min(len(b), 1) - min(len(a), 1) }) // no credential comes last
+	op.Security = all
+}
+
+// waysThrough returns the ways past the layers, and adds to optional what they can do without.
+func (g *generator) waysThrough(layers []framework.Layer, action string, optional *ways) ways {
+	all := ways{{}}
+	var arms ways
+	for _, layer := range layers {
+		own := ways{{}}
+		if info := layer.Info(); info.When == nil || info.When(action) {
+			if either := g.waysOf(layer.Name, info.Security); either != nil && !info.Security.Optional {
+				own = either
+			} else {
+				*optional = optional.or(either...)
+			}
+			own = own.and(g.waysThrough(info.Inner, action, optional))
+		}
+		if isArm(layer) {
+			arms = arms.or(own...)
+		} else {
+			all = all.and(own)
+		}
 	}
-	return append(alternatives, ways...)
+	if arms == nil {
+		return all
+	}
+	return all.and(arms)
+}
+
+func (g *generator) waysOf(layer string, sec *framework.Security) (either ways) {
+	for ; sec != nil; sec = sec.Or {
+		either = either.or(requirement{g.scheme(layer, sec): {}})
+	}
+	return either
 }
 
 var notInKey = regexp.MustCompile(`[^a-zA-Z0-9._-]+`)

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/framework/openapi/internal/schema"
 	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/route"
+	"github.com/gibson/gibson/internal/schema"
 )
 
 // Options says what the document is called and where it is served. Every field is optional.

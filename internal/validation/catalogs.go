@@ -56,7 +56,7 @@ type catalog struct {
 	register func(*validator.Validate, ut.Translator) error
 }
 
-// catalogs is keyed by language tag in lower case, and is never written to.
+// catalogs is keyed by language tag, and is never written to.
 var catalogs = map[string]catalog{
 	"ar":    {arlocale.New, ar.RegisterDefaultTranslations},
 	"de":    {delocale.New, de.RegisterDefaultTranslations},
@@ -72,12 +72,12 @@ var catalogs = map[string]catalog{
 	"nl":    {nllocale.New, nl.RegisterDefaultTranslations},
 	"pl":    {pllocale.New, pl.RegisterDefaultTranslations},
 	"pt":    {ptlocale.New, pt.RegisterDefaultTranslations},
-	"pt-br": {ptbrlocale.New, ptbr.RegisterDefaultTranslations},
+	"pt-BR": {ptbrlocale.New, ptbr.RegisterDefaultTranslations},
 	"ru":    {rulocale.New, ru.RegisterDefaultTranslations},
 	"th":    {thlocale.New, th.RegisterDefaultTranslations},
 	"tr":    {trlocale.New, tr.RegisterDefaultTranslations},
 	"uk":    {uklocale.New, uk.RegisterDefaultTranslations},
 	"vi":    {vilocale.New, vi.RegisterDefaultTranslations},
 	"zh":    {zhlocale.New, zh.RegisterDefaultTranslations},
-	"zh-tw": {zhtwlocale.New, zhtw.RegisterDefaultTranslations},
+	"zh-TW": {zhtwlocale.New, zhtw.RegisterDefaultTranslations},
 }

@@ -2,8 +2,10 @@ package validation
 
 import (
 	"cmp"
+	"math/big"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -12,7 +14,6 @@ import (
 type comparer struct {
 	compare func(a, b reflect.Value) int
 	grade   grade
-	plain   bool // == gives the same answer
 }
 
 // grade is how much the result of a comparer says.
@@ -30,6 +31,9 @@ func comparerOf(t reflect.Type, outer ...reflect.Type) comparer {
 	if instant := instantOf(t); instant != nil && (isTime(t) || methodComparer(t).grade != ordered) {
 		return comparer{grade: ordered, compare: func(a, b reflect.Value) int { return instant(a).Compare(instant(b)) }}
 	}
+	if t == numberType {
+		return comparer{grade: ordered, compare: func(a, b reflect.Value) int { return compareNumbers(a.String(), b.String()) }}
+	}
 	c := methodComparer(t)
 	if c.grade == incomparable && !slices.Contains(outer, t) {
 		c = partsComparer(t, append(outer, t))
@@ -38,6 +42,22 @@ func comparerOf(t reflect.Type, outer ...reflect.Type) comparer {
 		c = comparer{grade: sortable, compare: func(a, b reflect.Value) int { return strings.Compare(asText(a).String(), asText(b).String()) }}
 	}
 	return c
+}
+
+// compareNumbers orders two JSON numbers by their values, at a cost that no exponent or run of digits can raise.
+func compareNumbers(a, b string) int {
+	const maxDigits, precision = 300, 1024
+	x, _ := strconv.ParseFloat(a, 64)
+	y, _ := strconv.ParseFloat(b, 64)
+	if x != y || max(len(a), len(b)) > maxDigits {
+		return cmp.Compare(x, y)
+	}
+	exactA, _, errA := big.ParseFloat(a, 10, precision, big.ToNearestEven)
+	exactB, _, errB := big.ParseFloat(b, 10, precision, big.ToNearestEven)
+	if errA != nil || errB != nil { // as for the empty one, which is 0
+		return 0
+	}
+	return exactA.Cmp(exactB)
 }
 
 // methodComparer uses Compare, Cmp or Equal, whose receiver and argument may each be a pointer.
@@ -107,7 +127,7 @@ func partsComparer(t reflect.Type, outer []reflect.Type) comparer {
 		}}
 	case t.Kind() == reflect.Array, t.Kind() == reflect.Slice:
 		elem := comparerOf(t.Elem(), outer...)
-		return comparer{grade: min(elem.grade, sortable), plain: elem.plain && t.Kind() == reflect.Array, compare: func(a, b reflect.Value) int {
+		return comparer{grade: min(elem.grade, sortable), compare: func(a, b reflect.Value) int {
 			order := cmp.Compare(a.Len(), b.Len())
 			for i := 0; order == 0 && i < a.Len(); i++ {
 				order = elem.compare(a.Index(i), b.Index(i))
@@ -119,11 +139,11 @@ func partsComparer(t reflect.Type, outer []reflect.Type) comparer {
 }
 
 func scalarComparer[T cmp.Ordered](get func(reflect.Value) T, g grade) comparer {
-	return comparer{grade: g, plain: true, compare: func(a, b reflect.Value) int { return cmp.Compare(get(a), get(b)) }}
+	return comparer{grade: g, compare: func(a, b reflect.Value) int { return cmp.Compare(get(a), get(b)) }}
 }
 
 func structComparer(t reflect.Type, outer []reflect.Type) comparer {
-	c := comparer{grade: sortable, plain: true}
+	c := comparer{grade: sortable}
 	var parts []comparer
 	for f := range t.Fields() {
 		part := comparerOf(f.Type, outer...)
@@ -133,7 +153,7 @@ func structComparer(t reflect.Type, outer []reflect.Type) comparer {
 		case !f.IsExported() && f.Type.Kind() == reflect.Pointer:
 			return comparer{} // such as a decimal's digits, which differ for 1.0 and 1.00
 		}
-		parts, c.grade, c.plain = append(parts, part), min(c.grade, part.grade), c.plain && part.plain
+		parts, c.grade = append(parts, part), min(c.grade, part.grade)
 	}
 	c.compare = func(a, b reflect.Value) int {
 		a, b = exposed(a), exposed(b)
@@ -152,25 +172,6 @@ func bit(b bool) int {
 		return 1
 	}
 	return 0
-}
-
-// operator says what a rule such as gte, or the start of gtefield, asks of a comparison, and the grade that takes.
-func operator(name string) (holds func(order int) bool, needs grade) {
-	switch name {
-	case "eq", "oneof", "len":
-		return func(order int) bool { return order == 0 }, equatable
-	case "ne", "noneof", "unique":
-		return func(order int) bool { return order != 0 }, equatable
-	case "gt":
-		return func(order int) bool { return order > 0 }, ordered
-	case "gte", "min":
-		return func(order int) bool { return order >= 0 }, ordered
-	case "lt":
-		return func(order int) bool { return order < 0 }, ordered
-	case "lte", "max":
-		return func(order int) bool { return order <= 0 }, ordered
-	}
-	return nil, incomparable
 }
 
 // distinct reports whether no two of the values are equal.

@@ -6,20 +6,18 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/gibson/gibson/internal/binding/optional"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/errs"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // node checks one value: a field, an element or a key.
 type node struct {
 	engine   *Engine
-	declared reflect.Type // without its pointers and Optionals
 	way      way
 	dynamic  bool // an interface or a validator.Valuer: only the value tells its type
-	steps    []step
+	steps    []*step
 	missing  *wording // for a nil pointer under a rule that needs a value
-	notNull  *wording // for a null Optional, under notnull
+	notNull  *step    // fails a null Optional
 	unviewed *node    // the rules inside a value whose own rules see a View
 	keys     *node
 	elem     *node
@@ -33,7 +31,6 @@ type structPlan struct{ fields []fieldPlan }
 type fieldPlan struct {
 	index          int
 	name, formName string // empty for an embedded struct
-	inJSON         bool
 	node           *node
 	plain          bool // nothing but direct checks on the field itself
 }
@@ -58,10 +55,12 @@ type compiler struct {
 	structs  map[[2]reflect.Type]*structPlan // by owner and parent
 	lists    map[reflect.Type]*node          // without rules of their own, as these may hold themselves
 	mistakes []error
-	doubts   []error
+	ruled    bool // it has met a rule
 	asksSent bool // some rule needs to know what the request held
 
-	keep func(Rule, reflect.Type) bool // nil keeps every rule
+	// alone is for a value apart from any request. A rule that needs more than the value then passes,
+	// and so does a field with a default.
+	alone bool
 }
 
 func newCompiler(e *Engine) *compiler {
@@ -76,7 +75,7 @@ func compile(e *Engine, t reflect.Type) *Plan {
 		}
 	}
 	root := c.node(t, Rules{}, &site{})
-	return &Plan{root: root, asksSent: c.asksSent, err: errors.Join(c.mistakes...), warnings: errors.Join(c.doubts...)}
+	return &Plan{root: root, asksSent: c.asksSent, ruled: c.ruled, err: errors.Join(c.mistakes...)}
 }
 
 func (c *compiler) mistake(at *site, err error) {
@@ -85,24 +84,12 @@ func (c *compiler) mistake(at *site, err error) {
 	}
 }
 
-func (c *compiler) doubt(at *site, text string) {
-	c.doubts = append(c.doubts, at.finding(text))
-}
-
 func (at *site) finding(text string) error {
 	key := "validate"
 	if _, ok := at.field.Tag.Lookup(key); !ok {
 		key = "binding"
 	}
 	return &Finding{Owner: at.owner, Field: at.field.Name, Text: fmt.Sprintf("%s:%q: %s", key, Tag(at.field.Tag), text)}
-}
-
-// TypeName names t in a mistake, where the declaration of an unnamed struct would drown the message.
-func TypeName(t reflect.Type) string {
-	if t.Name() == "" && t.Kind() == reflect.Struct {
-		return "struct{…}"
-	}
-	return t.String()
 }
 
 // node returns nil if there is nothing to check in a value of type t.
@@ -119,16 +106,17 @@ func (c *compiler) node(t reflect.Type, rules Rules, at *site) *node {
 	if bare && inner.Kind() != reflect.Struct {
 		c.lists[t] = n
 	}
-	if n.way.has(viewHop) && !rules.Has("structonly") && !rules.Has("nostructlevel") {
+	if n.way.has(viewHop) && !rules.Stops() {
 		n.unviewed = c.node(t, Rules{}, at)
 	}
 	for i, rule := range rules.List {
 		c.addRule(n, inner, rule, at)
-		if controlOf(rule.text) == stop && (i < len(rules.List)-1 || rules.Elem != nil) && !sourcetag.Provided(at.field) {
-			c.doubt(at, "no rule after "+rule.Name+" is checked; put it last")
+		if c.engine.rowOf(rule.text).control == stop && (i < len(rules.List)-1 || rules.Elem != nil) {
+			c.mistake(at, errors.New("no rule after "+rule.Name+" is checked; put it last"))
 		}
 	}
-	n.missing, n.dives = c.word(&step{Rule: parseRule("required"), site: at, as: reflect.TypeFor[string]()}), rules.Elem != nil
+	missing := &step{Rule: parseRule("required"), row: table["required"], site: at, phrase: table["required"].says, typ: stringType}
+	n.missing, n.dives = c.word(missing), rules.Elem != nil
 	c.descend(n, inner, rules, at)
 	return n
 }
@@ -140,7 +128,7 @@ func (e *Engine) sight(rules Rules) []hopKind {
 	case len(rules.List) == 0 && rules.Elem == nil:
 		return nil
 	case slices.ContainsFunc(rules.List, func(r Rule) bool {
-		return e.Own(r) || r.Name == "validateFn" || controlOf(r.text) == stop || r.Name == "unique" && r.Param != ""
+		return e.Own(r) || r.Name == "validateFn" || e.rowOf(r.text).control == stop || r.Name == "unique" && r.Param != ""
 	}):
 		return []hopKind{viewHop}
 	}
@@ -149,30 +137,20 @@ func (e *Engine) sight(rules Rules) []hopKind {
 
 // unwrap records the way into t, and returns the type at its end.
 func (n *node) unwrap(t reflect.Type, further ...hopKind) reflect.Type {
-	n.declared, _ = optional.Unwrap(t)
 	n.way, t = n.engine.wayInto(t, further...)
 	n.dynamic = isDynamic(t)
 	return t
 }
 
 func (c *compiler) addRule(n *node, t reflect.Type, rule Rule, at *site) {
-	switch {
-	case c.keep != nil && !c.keep(rule, t):
-	case rule.text == "required" && n.way == nil && isRecord(t) && sourcetag.Flattened(at.field):
-		// It has no name that a request could leave out.
-	case rule.text == "notnull" && !c.engine.Own(rule):
-		if n.way == nil || n.way[0].kind != optionalHop {
-			c.mistake(at, errors.New("notnull needs a framework.Optional, as only that tells null from absent; "+
-				"change the type, or use required to refuse both"))
-		}
-		n.notNull = c.word(&step{Rule: rule, site: at, as: t})
-	default:
-		s := c.step(n, t, rule, at)
-		if s.limit > 0 {
-			n.steps = append(n.steps, c.step(n, t, parseRule(fmt.Sprint("max=", s.limit)), at))
-		}
-		n.steps, c.asksSent = append(n.steps, s), c.asksSent || s.record != noRecord
+	if rule.text == "required" && n.way == nil && isRecord(t) && wire.Flattened(at.field) {
+		return // it has no name that a request could leave out
 	}
+	s := c.step(n, t, rule, at)
+	if s.maxItems > 0 {
+		n.steps = append(n.steps, c.step(n, t, parseRule(fmt.Sprint("max=", s.maxItems)), at))
+	}
+	n.steps, c.ruled = append(n.steps, s), c.ruled || s.control == noControl
 }
 
 func (c *compiler) descend(n *node, t reflect.Type, rules Rules, at *site) {
@@ -215,16 +193,15 @@ func (c *compiler) structPlan(t, parent reflect.Type) *structPlan {
 	plan := &structPlan{}
 	c.structs[key] = plan
 	for f := range t.Fields() {
-		at := &site{owner: t, parent: parent, field: f, name: sourcetag.WireName(f, false)}
+		at := &site{owner: t, parent: parent, field: f, name: wire.NameOf(f, false)}
 		n := c.field(at)
 		switch {
 		case n == nil:
-		case sourcetag.Flattened(f):
+		case wire.Flattened(f):
 			plan.fields = append(plan.fields, fieldPlan{index: f.Index[0], node: n})
 		default:
 			plan.fields = append(plan.fields, fieldPlan{
-				index: f.Index[0], name: at.name, formName: sourcetag.WireName(f, true), node: n, plain: n.isPlain(),
-				inJSON: sourcetag.Of(f) == nil || sourcetag.Of(f)[0].In == "json",
+				index: f.Index[0], name: at.name, formName: wire.NameOf(f, true), node: n, plain: n.isPlain(),
 			})
 		}
 	}
@@ -233,15 +210,13 @@ func (c *compiler) structPlan(t, parent reflect.Type) *structPlan {
 
 func (n *node) isPlain() bool {
 	holdsMore := n.way != nil || n.dynamic || n.fields != nil || n.elem != nil || n.keys != nil
-	return !holdsMore && n.steps != nil && !slices.ContainsFunc(n.steps, func(s step) bool { return s.direct == nil })
+	return !holdsMore && n.steps != nil && !slices.ContainsFunc(n.steps, func(s *step) bool { return s.direct == nil })
 }
 
 func (c *compiler) field(at *site) *node {
 	f := at.field
-	if !checked(f) {
-		if reason := ignored(f); reason != "" {
-			c.doubt(at, reason)
-		}
+	if !checked(f) || c.alone && hasDefault(f) {
+		c.mistake(at, ignored(f))
 		return nil
 	}
 	if !f.IsExported() {
@@ -257,7 +232,7 @@ func (c *compiler) field(at *site) *node {
 	if err != nil {
 		c.mistake(at, err)
 	}
-	if sourcetag.Provided(f) && rules.Elem == nil {
+	if wire.Provided(f) && rules.Elem == nil && !rules.Stops() {
 		rules.List = append(rules.List, parseRule("structonly")) // what middleware provides is not the client's to fix
 	}
 	return c.node(f.Type, rules, at)

@@ -1,87 +1,171 @@
 package validation
 
 import (
+	"encoding/json"
+	"math/big"
 	"reflect"
 	"slices"
+	"strings"
+
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/wire"
 )
 
-// ConfigOf returns the Config of a *framework.App. That package sets it, so that the OpenAPI document can follow
-// an app's rules without their being public.
-var ConfigOf func(app any) Config
-
-// checkAlone judges a value that is in no struct by those of the rules that keep accepts.
-func (e *Engine) checkAlone(v reflect.Value, rules Rules, keep func(Rule, reflect.Type) bool) []Failure {
-	c := newCompiler(e)
-	c.keep = func(rule Rule, t reflect.Type) bool {
-		return controlOf(rule.text) != noControl || !e.Own(rule) && keep(rule, t)
-	}
-	root := c.node(v.Type(), rules, &site{owner: v.Type()})
-	if len(c.mistakes) > 0 {
-		return nil
-	}
-	return (&Plan{root: root}).Check(v, false)
-}
-
-// CheckValue returns the message of the first rule in tag that v breaks, judging only the common rules that need
-// nothing but the value. It is how Build finds a default that every request would fail on.
+// CheckValue returns the message of the first rule in tag that v breaks, of those that need nothing but the
+// value. It is how Build finds a default that every request would fail on.
 func (e *Engine) CheckValue(v reflect.Value, tag string) (message string, broken bool) {
 	rules, err := Parse(tag)
-	if err != nil {
-		return "", false
+	d := e.Describer()
+	plan := Plan{root: d.node(v.Type(), rules)}
+	if err != nil || d.compiler.mistakes != nil {
+		return "", false // the plan of its struct reports them
 	}
-	common := func(rule Rule, t reflect.Type) bool {
-		s := step{Rule: rule}
-		if holds, _ := operator(rule.Name); holds != nil && rule.Name != "unique" {
-			adaptLiterals(&s, t)
-		}
-		return s.direct != nil || directCheck(rule, t) != nil
-	}
-	for _, failure := range e.checkAlone(v, rules, common) {
+	for _, failure := range plan.Failures(v, false, wire.Whole) {
 		return failure.wording.say("it" + failure.Field), true
 	}
 	return "", false
 }
 
-// RefusesZero reports whether rule refuses the zero t, leaving aside the fields inside it. One of the app's own
-// rules, or one about another field, is taken to pass.
-func (e *Engine) RefusesZero(t reflect.Type, rule Rule) (refuses bool) {
-	defer func() { refuses = recover() != nil || refuses }() // a View that takes no zero
-	failures := e.checkAlone(reflect.New(t).Elem(), Rules{List: []Rule{rule}}, func(rule Rule, t reflect.Type) bool {
-		return !slices.ContainsFunc(rule.alternatives(), func(r Rule) bool { return references(r, t) != nil })
-	})
-	return len(failures) > 0 && failures[0].Field == ""
+// Describer tells a schema what rules ask, by running them. It is for one goroutine.
+type Describer struct{ compiler *compiler }
+
+// Describer returns a new Describer.
+func (e *Engine) Describer() Describer {
+	c := newCompiler(e)
+	c.alone = true
+	return Describer{c}
 }
 
-// Own reports whether the rule, or one of its alternatives, is the app's own.
-func (e *Engine) Own(rule Rule) bool {
-	return slices.ContainsFunc(rule.alternatives(), func(r Rule) bool { return e.custom[r.Name] != nil })
+func (d Describer) node(t reflect.Type, rules Rules) *node {
+	return d.compiler.node(t, rules, &site{owner: t})
 }
 
-// Viewed reports whether the rules on a t see the result of one of the app's Views.
-func (e *Engine) Viewed(t reflect.Type) bool {
-	w, _ := e.wayInto(t, viewHop)
-	return w.has(viewHop)
+// Terms are what the rules of a field ask of a request.
+type Terms struct {
+	Required bool // it is refused without the field, as an absent number is under min=1
+	NotNull  bool
+
+	node *node
+	typ  reflect.Type // that the rules see
 }
 
-// ZeroIsAbsent reports whether a zero t is no value to the rules, as a nil pointer is, and if so whether only the
-// rules about presence refuse it, as with an Optional.
-func (e *Engine) ZeroIsAbsent(t reflect.Type, rules Rules) (absent, lenient bool) {
-	defer func() { _ = recover() }() // a View that takes no zero
-	w, end := e.wayInto(t, e.sight(rules)...)
-	zero := reflect.New(t).Elem()
-	s := subject{held: zero, inner: zero}
-	return !s.follow(w) || end.Kind() == reflect.Interface && s.inner.IsNil(), w.has(optionalHop)
-}
-
-// Names returns the parameter of a rule such as oneof or gte on an enum of type t by the names that a client sends.
-// It is nil for any other rule or type.
-func Names(t reflect.Type, rule Rule) []string {
-	s := step{Rule: rule}
-	if holds, _ := operator(rule.Name); holds == nil || rule.Name == "unique" || !isNamed(t) || adaptLiterals(&s, t) != "" {
-		return nil
+// Terms returns those of rules on a field of type t.
+func (d Describer) Terms(t reflect.Type, rules Rules) Terms {
+	n := d.node(t, rules)
+	if n == nil {
+		return Terms{}
 	}
-	return s.words
+	_, seen := n.engine.wayInto(t, n.engine.sight(rules)...)
+	required := refuses(func() bool { return (&Plan{root: n}).Failures(reflect.New(t).Elem(), false, nil) == nil })
+	return Terms{Required: required, NotNull: required || n.notNull != nil, node: n, typ: seen}
 }
 
-// ZeroName returns the name under which a client sends the zero of an enum, if it has one.
-func ZeroName(t reflect.Type) (string, bool) { return nameOf(reflect.Zero(t)) }
+// refuses takes a panic for a refusal, as from a View that takes no zero.
+func refuses(passes func() bool) (refused bool) {
+	defer func() { refused = recover() != nil || refused }()
+	return !passes()
+}
+
+// Constrain adds the rules to s as keywords, and names those that have none in its description. literal says that
+// the value travels as its kind does. In a parameter, inText, it goes unsaid that a zero passes omitempty, as a
+// client leaves the parameter out instead.
+func (t Terms) Constrain(s *schema.Schema, literal, inText bool) {
+	if t.node == nil {
+		return
+	}
+	var (
+		zero, zeroSchema = t.zero(literal)
+		excused          bool             // the zero value skips the rules from here on
+		unlessZero       []*schema.Schema // the keywords that it is excused from
+		needed, said     bool             // that it is refused: by required, and by some keyword
+		unsaid           []string
+	)
+	for _, step := range t.node.steps {
+		if step.control != noControl {
+			excused = excused || step.control != stop && (!inText || !literal) && zero.omitted(step.control)
+			continue
+		}
+		refusesZero := refuses(func() bool { return step.passes(zero, scope{sent: wire.Whole}) })
+		switch keywords := t.keywords(step, s, literal); {
+		case step.when.has(always), step == t.node.notNull:
+			needed = needed || refusesZero && !excused
+		case keywords == nil, excused && refusesZero && zeroSchema == nil && !step.byName:
+			unsaid = append(unsaid, "`"+step.spell()+"`")
+		case excused && refusesZero && zeroSchema != nil:
+			unlessZero = append(unlessZero, keywords)
+		default:
+			s.And(keywords)
+			said = said || refusesZero && (keywords.Enum != nil || t.typ.Kind() != reflect.String)
+		}
+	}
+	if unlessZero != nil {
+		s.AndUnless(unlessZero, zeroSchema)
+	}
+	if needed && !said && literal && zeroSchema != nil {
+		s.And(t.nonZero(zeroSchema))
+	}
+	if unsaid != nil {
+		s.Opaque = true
+		s.Explain("Also checked: " + strings.Join(unsaid, ", ") + ".")
+	}
+}
+
+// keywords returns those of a step, if they hold for a value that is sent as s.
+func (t Terms) keywords(step *step, s *schema.Schema, literal bool) *schema.Schema {
+	switch {
+	case t.node.way.has(viewHop):
+	case step.byName:
+		// A type with its own UnmarshalJSON may take such a name as a number, and not as a string.
+		isJSON := func(name string) bool { return json.Valid([]byte(name)) }
+		if s.Is(schema.String) || !slices.ContainsFunc(step.words(false), isJSON) {
+			return step.keywords
+		}
+	case literal, (t.typ == numberType || t.typ == reflect.TypeFor[big.Int]()) && !s.Is(schema.String):
+		return step.keywords
+	}
+	return nil
+}
+
+// zero returns the zero value as a request gives it, and its schema if JSON has one such value.
+func (t Terms) zero(literal bool) (subject, *schema.Schema) {
+	v := subject{value: reflect.New(t.typ).Elem(), optional: t.node.way.has(optionalHop)}
+	v.pointed = t.node.way != nil && t.node.way[len(t.node.way)-1].kind != optionalHop
+	var s *schema.Schema
+	switch kind := t.typ.Kind(); {
+	case t.node.way.has(viewHop):
+	case !literal && isNamed(t.typ):
+		if name, ok := nameOf(v.value); ok {
+			s = schema.Enum(name)
+		}
+	case !literal:
+	case kind == reflect.String:
+		s = schema.Enum("")
+	case kind == reflect.Bool:
+		s = schema.Enum(false)
+	case isNumber(t.typ):
+		s = schema.Enum(0)
+	case kind == reflect.Slice:
+		v.value, s = reflect.MakeSlice(t.typ, 0, 0), &schema.Schema{MaxItems: "0"}
+	case kind == reflect.Map:
+		v.value, s = reflect.MakeMap(t.typ), &schema.Schema{MaxProperties: "0"}
+	}
+	return v, s
+}
+
+func (t Terms) nonZero(zero *schema.Schema) *schema.Schema {
+	switch {
+	case t.typ.Kind() == reflect.String:
+		return &schema.Schema{MinLength: "1"}
+	case reflect.Zero(t.typ).CanUint():
+		return &schema.Schema{Minimum: "1"}
+	}
+	return &schema.Schema{Not: zero}
+}
+
+// spell writes a rule for a client, who knows an enum by its names.
+func (s *step) spell() string {
+	if s.words != nil && s.op != 0 && isNamed(s.typ) && !s.node.way.has(viewHop) {
+		return s.Name + "=" + strings.Join(s.words(false), " ")
+	}
+	return s.text
+}

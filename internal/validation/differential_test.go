@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 type (
@@ -49,7 +50,7 @@ var (
 		},
 		{
 			typesOf(0, int8(0), int64(0), count(0)), []string{"0", "-1", "2", "010", "300", "9223372036854775807"},
-			[]string{"oneof=-1 2 08", "eq=1|eq=2", "numeric"},
+			[]string{"oneof=-1 2 8", "eq=1|eq=2", "numeric"},
 			[]any{0, 1, -1, 2, 3, 8, 10, 300, int64(math.MaxInt64), int64(math.MinInt64)},
 		},
 		{
@@ -155,8 +156,14 @@ func (g generator) record(depth int) (reflect.Type, func(reflect.Value)) {
 	for range 1 + g.IntN(3) {
 		t, rules, fill := g.field(depth)
 		if add(t, rules, fill); t.Kind() != reflect.Struct && g.IntN(4) == 0 && !strings.Contains(t.String(), "struct") {
-			rule := pick(g, "eqfield", "nefield", "gtfield", "ltefield", "required_with", "required_without", "excluded_with")
-			add(t, []string{rule + "=" + fields[len(fields)-1].Name}, fill)
+			rules := []string{"required_with", "required_without", "excluded_with", "required_with_all", "excluded_without_all"}
+			switch inner := wire.Of(t).Unwrap(); { // on the other kinds the validator compares lengths
+			case inner.Kind == wire.String, inner.Kind == wire.Bool:
+				rules = append(rules, "eqfield", "nefield")
+			case inner.Kind.IsScalar():
+				rules = append(rules, "eqfield", "nefield", "gtfield", "ltefield")
+			}
+			add(t, []string{pick(g, rules...) + "=" + fields[len(fields)-1].Name}, fill)
 		}
 	}
 	return reflect.StructOf(fields), func(v reflect.Value) {
@@ -185,10 +192,10 @@ func compare(t *testing.T, engine *validation.Engine, reference *validator.Valid
 		for _, f := range failures {
 			want = append(want, f.Namespace())
 		}
-		for _, f := range plan.Check(v.Elem(), false) {
+		for _, f := range plan.Failures(v.Elem(), false, wire.Whole) {
 			got = append(got, f.Field)
 		}
-		if len(want) < validation.MaxFailures {
+		if len(want) < wire.MaxFaults {
 			require.ElementsMatch(t, want, got, "seed %d: %v\n%+v", seed, typ, v.Elem())
 		}
 		if want == nil {
@@ -222,7 +229,7 @@ func TestEveryComparisonAgreesWithTheValidator(t *testing.T) {
 				for _, value := range f.values {
 					v := reflect.New(record).Elem()
 					v.Field(0).Set(reflect.ValueOf(value).Convert(typ))
-					require.Equal(t, reference.Struct(v.Interface()) == nil, plan.Check(v, false) == nil, "%s on %s %v", rule, typ, value)
+					require.Equal(t, reference.Struct(v.Interface()) == nil, plan.Failures(v, false, wire.Whole) == nil, "%s on %s %v", rule, typ, value)
 				}
 			}
 		}

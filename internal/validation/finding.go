@@ -3,6 +3,8 @@ package validation
 import (
 	"fmt"
 	"reflect"
+
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Finding is a mistake or a warning about the tags of one field.
@@ -13,5 +15,5 @@ type Finding struct {
 }
 
 func (f *Finding) Error() string {
-	return fmt.Sprintf("%s: field %s: %s", TypeName(f.Owner), f.Field, f.Text)
+	return fmt.Sprintf("%s: field %s: %s", wire.Of(f.Owner).Name(), f.Field, f.Text)
 }

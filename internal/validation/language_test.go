@@ -58,11 +58,11 @@ func TestEveryLanguageWordsEveryFailureQuietly(t *testing.T) {
 	engine := validation.New(validation.Config{})
 	plan, err := engine.Plan(reflect.TypeFor[broken]())
 	require.NoError(t, err)
-	failures := plan.Check(reflect.ValueOf(broken{}), false)
+	failures := plan.Failures(reflect.ValueOf(broken{}), false, nil)
 	require.Len(t, failures, reflect.TypeFor[broken]().NumField())
 	for tag := range strings.FieldsSeq("ar de es fa fr hy id it ja ko lv nl pl pt pt-BR ru th tr uk vi zh zh-TW") {
 		lang := engine.Language(tag)
-		assert.NotEqual(t, failures[0].Message(nil), failures[0].Message(lang), tag)
+		assert.NotEqual(t, failures[0].Message(engine.Language("")), failures[0].Message(lang), tag)
 		for _, f := range failures {
 			assert.Contains(t, f.Message(lang), f.Field, tag)
 			assert.NotRegexp(t, `Key:|Nickname|Negative|[{}\x00]`, f.Message(lang), tag)

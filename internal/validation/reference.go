@@ -3,77 +3,67 @@ package validation
 import (
 	"fmt"
 	"reflect"
+	"strconv"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/optional"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
-	"github.com/gibson/gibson/internal/suggest"
+	"github.com/gibson/gibson/internal/wire"
 )
 
-// references returns the Go names of the other fields that a rule on a value of type t speaks of.
-func references(rule Rule, t reflect.Type) []string {
+// other is a field that a rule names.
+type other struct {
+	path  []turn
+	field reflect.StructField // the last on the path
+	way   way                 // from the end of the path to what rules see
+	typ   reflect.Type        // at the end of the way
+}
+
+// turn leads through pointers and Optionals, and then into a field, a map's entry or else a list's item.
+type turn struct {
+	way   way
+	field *reflect.StructField
+	key   reflect.Value
+	item  int
+	text  string // between the brackets
+}
+
+// reference plans the look-up of a path of Go names, such as Card.Numbers[0], in a t. The empty path is that t itself.
+func (c *compiler) reference(t reflect.Type, path string) (*other, error) {
+	o := &other{}
+	for part := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '.' || r == ']' }) {
+		name, index, indexed := strings.Cut(part, "[")
+		if name != "" {
+			w, holder := c.engine.wayInto(t)
+			f, err := fieldNamed(holder, name)
+			if err != nil {
+				return nil, err
+			}
+			o.path, o.field, t = append(o.path, turn{way: w, field: &f}), f, f.Type
+		}
+		if indexed {
+			w, holder := c.engine.wayInto(t)
+			next, ok := indexInto(holder, index)
+			if !ok {
+				return nil, fmt.Errorf("%s has no item [%s]; remove the index", o.field.Name, index)
+			}
+			next.way = w
+			o.path, t = append(o.path, next), holder.Elem()
+		}
+	}
+	o.way, o.typ = c.engine.wayInto(t, viewHop, nullHop)
+	return o, nil
+}
+
+func indexInto(t reflect.Type, index string) (turn, bool) {
+	n, err := strconv.Atoi(index)
 	switch {
-	case takesPairs(rule.Name):
-		var names []string
-		for i, word := range rule.Words() {
-			if i%2 == 0 {
-				names = append(names, word)
-			}
-		}
-		return names
-	case rule.conditional():
-		return rule.Words()
-	case comparesFields(rule.Name), rule.Name == "fieldcontains", rule.Name == "fieldexcludes",
-		rule.Name == "postcode_iso3166_alpha2_field", rule.Name == "unique" && !isCollection(t) && !isDynamic(t):
-		return []string{rule.Param}
+	case t.Kind() != reflect.Map:
+		return turn{item: n, text: index}, isCollection(t) && err == nil && n >= 0
+	case t.Key().Kind() == reflect.String:
+		return turn{key: reflect.ValueOf(index).Convert(t.Key()), text: index}, true
+	case isNumber(t.Key()) && err == nil:
+		return turn{key: reflect.ValueOf(n).Convert(t.Key()), text: index}, true
 	}
-	return nil
-}
-
-// takesPairs reports whether the rule's parameter alternates between fields and values.
-func takesPairs(name string) bool {
-	switch name {
-	case "required_if", "required_unless", "excluded_if", "excluded_unless", "skip_unless":
-		return true
-	}
-	return false
-}
-
-func comparesFields(name string) bool {
-	operator, ok := strings.CutSuffix(name, "field")
-	switch strings.TrimSuffix(operator, "cs") {
-	case "eq", "ne", "gt", "gte", "lt", "lte":
-		return ok
-	}
-	return false
-}
-
-// resolve follows a path of Go names, such as Card.Numbers[0], from t. It returns the path in wire names and the
-// type at its end.
-func resolve(t reflect.Type, path string, form bool) (string, reflect.Type, error) {
-	var wire []string
-	for part := range strings.SplitSeq(path, ".") {
-		name, _, _ := strings.Cut(part, "[")
-		if t, _ = optional.Unwrap(t); isDynamic(t) {
-			return strings.Join(wire, "."), t, nil
-		}
-		f, err := fieldNamed(t, name)
-		if err != nil {
-			return "", nil, err
-		}
-		if !sourcetag.Flattened(f) {
-			wire = append(wire, sourcetag.WireName(f, form)+part[len(name):])
-		}
-		t = f.Type
-		for range strings.Count(part, "[") {
-			if t, _ = optional.Unwrap(t); !isCollection(t) {
-				return "", nil, fmt.Errorf("%s is not a slice or a map; remove the index", name)
-			}
-			t = t.Elem()
-		}
-	}
-	t, _ = optional.Unwrap(t)
-	return strings.Join(wire, "."), t, nil
+	return turn{}, false
 }
 
 func fieldNamed(t reflect.Type, name string) (reflect.StructField, error) {
@@ -85,27 +75,65 @@ func fieldNamed(t reflect.Type, name string) (reflect.StructField, error) {
 	}
 	var names []string
 	for _, f := range reflect.VisibleFields(t) {
-		if sourcetag.WireName(f, false) == name {
-			return f, fmt.Errorf("%s has no field %q; rules use Go names, so write %q", TypeName(t), name, f.Name)
+		if wire.NameOf(f, false) == name {
+			return f, fmt.Errorf("%s has no field %q; rules use Go names, so write %q", wire.Of(t).Name(), name, f.Name)
 		}
 		names = append(names, f.Name)
 	}
-	return reflect.StructField{}, fmt.Errorf("%s has no field %q; %s", TypeName(t), name, advise(name, names, "name one of its fields"))
+	return reflect.StructField{}, fmt.Errorf("%s has no field %q; %s", wire.Of(t).Name(), name, advise(name, names, "name one of its fields"))
 }
 
-// advise proposes the candidate that name is a misspelling of, or else the general advice.
-func advise(name string, candidates []string, advice string) string {
-	if closest := suggest.Closest(name, candidates); closest != "" {
-		return fmt.Sprintf("did you mean %q?", closest)
+// name is the path as a client knows it.
+func (o *other) name(form bool) (name string) {
+	for _, t := range o.path {
+		if t.field == nil {
+			name += "[" + t.text + "]"
+		} else if !wire.Flattened(*t.field) {
+			name += "." + wire.NameOf(*t.field, form)
+		}
 	}
-	return advice
+	return strings.TrimPrefix(name, ".")
 }
 
-// elementField resolves the parameter of unique=Field, which names a field of the elements.
-func elementField(rule Rule, t reflect.Type) (wire string, ok bool, err error) {
-	if rule.Name != "unique" || rule.Param == "" || !isCollection(t) || t.Kind() == reflect.Map {
-		return "", false, nil
+// find reports false if there is no value at the end of the path.
+func (o *other) find(from reflect.Value) (subject, bool) {
+	s := subject{value: from}
+	for _, t := range o.path {
+		if !s.follow(t.way) {
+			return s, false
+		}
+		var next reflect.Value
+		switch {
+		case t.field != nil:
+			next, _ = s.value.FieldByIndexErr(t.field.Index) // none behind a nil embedded pointer
+		case t.key.IsValid():
+			next = s.value.MapIndex(t.key)
+		case t.item < s.value.Len():
+			next = s.value.Index(t.item)
+		}
+		if !next.IsValid() {
+			return s, false
+		}
+		if next.CanAddr() && !next.CanInterface() {
+			next = exposed(next)
+		}
+		s = subject{value: next}
 	}
-	wire, _, err = resolve(t.Elem(), rule.Param, false)
-	return wire, true, err
+	ok := s.follow(o.way) && (!isDynamic(o.typ) || s.resolve())
+	return s, ok
+}
+
+// findSent is find in the record of what was sent.
+func (o *other) findSent(sent *wire.Sent) *wire.Sent {
+	for _, t := range o.path {
+		switch {
+		case t.field != nil:
+			sent = sent.Field(t.field.Index...)
+		case t.key.IsValid():
+			sent = sent.Entry(t.key)
+		default:
+			sent = sent.Item(t.item)
+		}
+	}
+	return sent
 }

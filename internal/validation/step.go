@@ -1,49 +1,38 @@
 package validation
 
 import (
-	"errors"
+	"fmt"
+	"maps"
 	"reflect"
+	"slices"
+	"strings"
+	"sync"
 
-	"github.com/go-playground/validator/v10"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/suggest"
 )
 
-// step is one rule on one field. The first of direct, choice, custom and related that it has decides it,
-// and without them the validator does.
+// step is one rule on one field, fitted to the field's type.
 type step struct {
 	Rule
-	control control
-	site    *site
-	wording *wording
+	*row
+	site *site
+	node *node
 
-	direct  func(v reflect.Value) bool
-	choice  []step
-	custom  validator.Func
-	related func(v, parent reflect.Value) bool
+	direct  func(v reflect.Value) bool     // if the value is all that it needs
+	check   func(v subject, in scope) bool // otherwise
+	applies func(in scope) bool            // of a rule about presence: whether it asks anything
+	choice  []*step
+	// maxItems is the longest list that it can judge, and 0 for any.
+	maxItems int
 
-	// What the validator is asked.
-	tag         string
-	show        func(reflect.Value) reflect.Value // in place of the value
-	needsParent bool
-	standIn     func(parent reflect.Value) any // in place of the parent
-
-	presence bool
-	record   presenceTest
-
-	// What adapt found out.
-	as      reflect.Type // the type that the rule is worded for
-	words   []string     // the parameter as a client would write it, if that differs
-	limit   int          // the longest list that the rule can judge; 0 for any
-	mistake error
+	phrase   string                   // what it says of this type
+	typ      reflect.Type             // that a translation is worded for
+	words    func(form bool) []string // the parameter as a client knows it, if that may differ
+	keywords *schema.Schema           // nil if JSON Schema cannot say it
+	byName   bool                     // the keywords speak of the names of an enum
+	wording  *wording
 }
-
-// presenceTest is how required judges a struct that is no pointer.
-type presenceTest uint8
-
-const (
-	noRecord     presenceTest = iota
-	filledOrSent              // a value in it shows that it was sent
-	sentOnly                  // defaults put values in it, sent or not
-)
 
 // control marks the rules that steer checking and cannot fail.
 type control uint8
@@ -54,83 +43,119 @@ const (
 	omitNil
 	omitZero
 	stop
+	grammar // Parse has taken it
 )
 
-func controlOf(name string) control {
-	switch name {
-	case "omitempty":
-		return omitEmpty
-	case "omitnil":
-		return omitNil
-	case "omitzero":
-		return omitZero
-	case "structonly", "nostructlevel":
-		return stop
+func (s *step) passes(v subject, in scope) bool {
+	if s.direct != nil {
+		return s.direct(v.value)
 	}
-	return noControl
+	return s.check(v, in)
 }
 
 // step plans a rule on the node n, whose values are of type t.
-func (c *compiler) step(n *node, t reflect.Type, rule Rule, at *site) step {
-	s := step{Rule: rule, control: controlOf(rule.text), site: at, as: t}
+func (c *compiler) step(n *node, t reflect.Type, rule Rule, at *site) *step {
+	if rule.Or == nil {
+		return c.single(n, t, rule, at)
+	}
+	s := &step{Rule: rule, row: &row{}, site: at, node: n, typ: t}
+	for _, alternative := range rule.Or {
+		member := c.single(n, t, alternative, at)
+		if member.control != noControl || member.Name == "notnull" {
+			c.mistake(at, standsAlone(member.Name))
+		}
+		s.choice = append(s.choice, member)
+	}
+	s.check = func(v subject, in scope) bool {
+		return slices.ContainsFunc(s.choice, func(member *step) bool { return member.passes(v, in) })
+	}
+	s.keywords, s.wording = choiceKeywords(s.choice), c.word(s)
+	return s
+}
+
+func (c *compiler) single(n *node, t reflect.Type, rule Rule, at *site) *step {
+	s := c.newStep(n, t, rule, at)
 	switch {
+	case s.control != noControl && rule.text != rule.Name:
+		c.mistake(at, standsAlone(rule.Name))
 	case s.control != noControl:
-		return s
-	case rule.Or != nil:
-		for _, alternative := range rule.Or {
-			s.choice = append(s.choice, c.single(n, t, alternative, at))
-		}
-	case rule.text == "required" && n.way == nil && t.Kind() == reflect.Bool:
-		c.mistake(at, errors.New("required on a plain bool refuses false; use *bool or framework.Optional[bool], or eq=true if it must be true"))
+	case c.alone && (c.engine.Own(rule) || s.outside):
+		s.check = passAll
 	default:
-		s = c.single(n, t, rule, at)
+		c.mistake(at, s.fit(c, s, t))
+		if s.direct == nil && s.check == nil { // only a value can tell its type
+			s.check = c.dynamic(s)
+		}
 	}
-	if len(c.mistakes) == 0 {
-		s.wording = c.word(&s)
-	}
+	s.wording = c.word(s)
 	return s
 }
 
-func (c *compiler) single(n *node, t reflect.Type, rule Rule, at *site) step {
-	s := step{Rule: rule, site: at, as: t, tag: rule.text, custom: c.engine.custom[rule.Name], presence: rule.aboutPresence()}
-	s.needsParent = references(rule, t) != nil
-	byValue, doubt := n.way == nil && !n.dynamic, ""
-	switch {
-	case s.custom != nil:
-	case rule.text == "required" && byValue && isRecord(t):
-		if s.record = filledOrSent; hasDefaults(t) && at.field.Tag.Get("default") == "" {
-			s.record = sentOnly
-		}
-	case rule.text == "required" && byValue:
-		s.direct = func(v reflect.Value) bool { return !v.IsZero() }
-	default:
-		doubt = c.adapt(&s, t)
-	}
-	if s.presence && byValue && doubt == "" {
-		doubt = doubtPresence(rule, t)
-	}
-	if s.direct == nil && s.related == nil {
-		if s.mistake == nil {
-			s.mistake = c.probe(&s, n.declared, t)
-		}
-		if s.custom == nil && s.show == nil && !n.dynamic {
-			s.direct = directCheck(rule, t)
-		}
-	}
-	if s.mistake != nil {
-		c.mistake(at, s.mistake)
-	} else if doubt != "" {
-		c.doubt(at, doubt)
-	}
-	return s
+func (c *compiler) newStep(n *node, t reflect.Type, rule Rule, at *site) *step {
+	r := c.engine.rowOf(rule.Name)
+	return &step{Rule: rule, row: r, site: at, node: n, phrase: r.says, typ: t}
 }
 
-// hasDefaults reports whether a struct of type t gets values when a request leaves it out.
-func hasDefaults(t reflect.Type) bool {
-	for f := range t.Fields() {
-		if f.Tag.Get("default") != "" || f.Type.Kind() == reflect.Struct && hasDefaults(f.Type) {
-			return true
+func passAll(subject, scope) bool { return true }
+
+// dynamic fits the rule to each type that turns up in an interface or a validator.Valuer. The client chose
+// the value, so one that the rule cannot judge, such as a bool under max, fails it.
+func (c *compiler) dynamic(generic *step) func(subject, scope) bool {
+	var fitted sync.Map // reflect.Type to *step
+	engine := c.engine
+	return func(v subject, in scope) bool {
+		t := v.value.Type()
+		cached, ok := fitted.Load(t)
+		if !ok {
+			c := newCompiler(engine)
+			s := c.newStep(generic.node, t, generic.Rule, generic.site)
+			if s.fit(c, s, t) != nil {
+				s.direct = func(reflect.Value) bool { return false }
+			}
+			cached, _ = fitted.LoadOrStore(t, s)
+		}
+		return cached.(*step).passes(v, in)
+	}
+}
+
+// fitsSome is the fit of a rule on a dynamic value: it has to suit one of the types that JSON puts there.
+func fitsSome(c *compiler, s *step) (err error) {
+	for _, t := range []reflect.Type{timeType, reflect.TypeFor[[]any](), reflect.TypeFor[float64](), stringType} {
+		trial := *s
+		if err = s.fit(c, &trial, t); err == nil {
+			return nil
 		}
 	}
-	return false
+	return err
+}
+
+// useView is the fix for a type that a rule cannot judge.
+const useView = "change the rule or the type, or tell the rules what to see with framework.WithValueOf"
+
+func doesNotWork(s *step, t reflect.Type, why string) error {
+	return fmt.Errorf("rule %s does not work on %s (%s); %s", s.Name, t, why, useView)
+}
+
+func noParameter(s *step) error {
+	return fmt.Errorf("rule %s has no parameter; add one after =", s.Name)
+}
+
+func standsAlone(name string) error {
+	return fmt.Errorf("%s takes no parameter and is no alternative; put it alone between commas", name)
+}
+
+func (e *Engine) unknownRule(name string) error {
+	if strings.TrimSpace(name) != name {
+		return fmt.Errorf("unknown rule %q; remove the space", name)
+	}
+	known := slices.Concat(slices.Sorted(maps.Keys(table)), slices.Sorted(maps.Keys(e.custom)))
+	return fmt.Errorf("unknown rule %q; %s", name, advise(name, known, "use a rule of go-playground/validator, or register your own"))
+}
+
+// advise proposes the candidate that name is a misspelling of, or else the general advice.
+func advise(name string, candidates []string, advice string) string {
+	if closest := suggest.Closest(name, candidates); closest != "" {
+		return fmt.Sprintf("did you mean %q?", closest)
+	}
+	return advice
 }

@@ -115,17 +115,14 @@ func holder(rules string, values ...any) reflect.Value {
 	return v
 }
 
-// verdict says "passes" or "fails", or else "is warned of" or "does not build".
+// verdict says "passes" or "fails", or else "does not build".
 func verdict(engine *validation.Engine, rules string, values ...any) string {
 	v := holder(rules, values...)
-	switch plan, err := engine.Plan(v.Type()); {
-	case err != nil:
+	failures, err := engine.Validate(v.Addr().Interface())
+	if err != nil {
 		return "does not build"
-	case plan.Warnings() != nil:
-		return "is warned of"
-	default:
-		return said(plan.Check(v, false) == nil)
 	}
+	return said(failures == nil)
 }
 
 func said(passes bool) string { return map[bool]string{true: "passes", false: "fails"}[passes] }
@@ -153,7 +150,7 @@ func TestEveryRuleOnTextSeesTheText(t *testing.T) {
 				}
 			}
 			for _, textless := range []any{struct{ N int }{}, time.Time{}, []int{}, [2]byte{}} {
-				assert.Contains(t, []string{"is warned of", "does not build"}, verdict(engine, rule, textless), "%s on %T", rule, textless)
+				assert.Equal(t, "does not build", verdict(engine, rule, textless), "%s on %T", rule, textless)
 			}
 		}
 	}
@@ -188,7 +185,6 @@ func TestTheTablesHoldEveryRuleOfTheValidator(t *testing.T) {
 	require.Greater(t, len(known), 150)
 	for _, name := range known {
 		assert.True(t, slices.Contains(tested, name.String()), "no table has the rule %s", name)
-		engine := validation.New(validation.Config{Messages: map[string]string{name.String(): "x"}})
-		assert.NoError(t, engine.CheckMessage(name.String()), "the rule has no phrase")
+		assert.NoError(t, validation.New(validation.Config{}).CheckMessage(name.String(), "x"), "the rule has no row")
 	}
 }

@@ -3,7 +3,6 @@ package validation
 import (
 	"errors"
 	"reflect"
-	"strconv"
 	"strings"
 	"sync"
 
@@ -11,32 +10,19 @@ import (
 	"github.com/go-playground/validator/v10"
 )
 
-// Language words failures with the validator's translations, each of which it prepares on first use.
-type Language struct {
-	catalog   catalog
-	templates sync.Map // by rule, parameter and type; empty if the language lacks the rule
+// translator words failures with one of the validator's catalogs, which it loads on first use.
+type translator struct {
+	catalog catalog
 
 	mu         sync.Mutex
 	validate   *validator.Validate // its own, with rules that are made to fail
 	translator ut.Translator
 }
 
-// placeholder stands for the field's name in a template.
-const placeholder = "\x00"
-
-func (l *Language) translate(w *wording, label string) (string, bool) {
-	key := [3]any{w.rule, w.param, w.typ}
-	cached, ok := l.templates.Load(key)
-	if !ok {
-		cached, _ = l.templates.LoadOrStore(key, l.template(w))
-	}
-	template, _ := cached.(string)
-	return strings.ReplaceAll(template, placeholder, label), template != ""
-}
-
 // template makes the rule fail on a stand-in, as only the validator's own errors can be translated.
-func (l *Language) template(w *wording) (template string) {
-	if !translatable(w) {
+// It is empty if the catalog lacks the rule.
+func (l *translator) template(w *wording) (template string) {
+	if !w.translatable {
 		return ""
 	}
 	l.mu.Lock()
@@ -64,29 +50,17 @@ func (l *Language) template(w *wording) (template string) {
 }
 
 // failing returns a value and a tag that fail as the worded rule does.
-func (l *Language) failing(w *wording) (standIn any, tag string) {
-	switch w.rule {
-	case "required":
-		return "", w.rule
+func (l *translator) failing(w *wording) (standIn any, tag string) {
+	switch w.broken.Name {
+	case "required", "present":
+		return "", "required"
 	case "isdefault":
-		return "x", w.rule
+		return "x", w.broken.Name
 	}
-	_ = l.validate.RegisterValidation(w.rule, func(validator.FieldLevel) bool { return false })
-	tag = w.rule
+	_ = l.validate.RegisterValidation(w.broken.Name, func(validator.FieldLevel) bool { return false })
+	tag = w.broken.Name
 	if w.param != "" {
 		tag += "=" + escapeParam(w.param)
 	}
 	return reflect.Zero(w.typ).Interface(), tag
-}
-
-// translatable keeps from the catalogs the comparisons that they would print a warning about, such as min=1s.
-func translatable(w *wording) bool {
-	if _, compares := sizeBounds[w.rule]; !compares || w.rule == "eq" || w.rule == "ne" {
-		return w.rule != ""
-	}
-	if isTime(w.typ) {
-		return w.typ.Name() == "Time" && w.rule != "min" && w.rule != "max"
-	}
-	_, err := strconv.ParseFloat(w.param, 64)
-	return err == nil && !isDynamic(w.typ)
 }

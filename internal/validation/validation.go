@@ -1,11 +1,8 @@
 // Package validation checks values against their validate tags, with the rules of go-playground/validator.
 //
-// A type is planned once. The plan walks the value itself, runs the common rules as direct checks and hands
-// every other rule, one at a time, to the validator. Walking here is what gives wire names, Optional fields,
-// nested structs without dive and a bound on the number of failures.
-//
-// The validator judges a value by its kind. For a type that means more than that, such as a decimal or an enum,
-// a rule is adapted to the type's own order, equality or text, and one that cannot be becomes a warning.
+// Each rule has one row in a table, which says what it checks, says and documents. A type is planned once, by
+// fitting each of its rules to its field, and a rule that could not give a true verdict there is a mistake. The
+// plan walks the value itself, and asks the validator only about text.
 package validation
 
 import (
@@ -14,38 +11,36 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
-	"regexp"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/go-playground/validator/v10"
-)
 
-// MaxFailures is where checking stops, so that a long list of bad items stays cheap to refuse.
-const MaxFailures = 100
+	"github.com/gibson/gibson/internal/wire"
+)
 
 // Engine plans types for one app. It is safe for concurrent use.
 type Engine struct {
 	custom    map[string]validator.Func
-	messages  map[string]string
 	views     []View
 	validator func() (*validator.Validate, error)
-	languages languages
+	languages map[string]*Language // by tag in lower case
+	english   *Language
 	plans     sync.Map // reflect.Type to *Plan
-	steps     sync.Map // stepKey to *step
 }
 
 // Config is what an app adds to the validator's rules.
 type Config struct {
-	Custom   map[string]validator.Func
-	Messages map[string]string // by rule, with {field} and {param}
-	Views    []View
+	Custom    map[string]validator.Func
+	Messages  map[string]string            // by rule, with {field} and {param}
+	Languages map[string]map[string]string // the same for one language each, by its tag
+	Views     []View
 }
 
 // New returns an Engine that knows the validator's rules and the app's own.
 func New(c Config) *Engine {
-	e := &Engine{custom: maps.Clone(c.Custom), messages: maps.Clone(c.Messages), views: slices.Clone(c.Views)}
+	e := &Engine{custom: maps.Clone(c.Custom), views: slices.Clone(c.Views), languages: newLanguages(c)}
+	e.english = e.languages[english]
 	e.validator = sync.OnceValues(e.newValidator)
 	return e
 }
@@ -61,16 +56,24 @@ func (e *Engine) newValidator() (*validator.Validate, error) {
 	return v, errors.Join(errs...)
 }
 
+// Own reports whether the rule, or one of its alternatives, is the app's own.
+func (e *Engine) Own(rule Rule) bool {
+	return slices.ContainsFunc(rule.alternatives(), func(r Rule) bool { return e.custom[r.Name] != nil })
+}
+
 // Plan checks the values of one type.
 type Plan struct {
 	root     *node
 	asksSent bool
+	ruled    bool
 	err      error
-	warnings error
 }
 
-// Warnings returns the rules that build and cannot give a true verdict, joined.
-func (p *Plan) Warnings() error { return p.warnings }
+// HasRules reports whether any field of the type, or inside it, has a rule.
+func (p *Plan) HasRules() bool { return p.ruled }
+
+// AsksSent reports whether a rule needs to know what the request held.
+func (p *Plan) AsksSent() bool { return p.asksSent }
 
 // Plan returns the plan of t, or every mistake in the rules of t and of the types inside it.
 func (e *Engine) Plan(t reflect.Type) (*Plan, error) {
@@ -85,27 +88,38 @@ func (e *Engine) Plan(t reflect.Type) (*Plan, error) {
 	return plan, nil
 }
 
-// Check returns the first broken rule of each field of v, in the order of the fields. With form set, a field that
-// has both a json and a form tag goes by its form name.
-func (p *Plan) Check(v reflect.Value, form bool) []Failure {
-	return p.check(v, form, nil)
-}
-
-// CheckSent is Check for a value that was just filled from a request.
-func (p *Plan) CheckSent(v reflect.Value, sent *Sent) []Failure {
-	if !p.asksSent {
-		return p.check(v, sent.Form, nil)
-	}
-	return p.check(v, sent.Form, &trail{sent: *sent, turns: make([]turn, 1, 4)})
-}
-
-func (p *Plan) check(v reflect.Value, form bool, t *trail) []Failure {
+// Failures returns the first broken rule of each field of v, in the order of the fields. With form set, a field that
+// has both a json and a form tag goes by its form name. sent is wire.Whole if nothing is known of a request.
+func (p *Plan) Failures(v reflect.Value, form bool, sent *wire.Sent) []Failure {
 	if p.root == nil {
 		return nil
 	}
-	w := walk{top: v, form: form, trail: t}
-	w.value(p.root, v, reflect.Value{})
+	w := walk{form: form}
+	w.value(p.root, v, &scope{top: v, sent: sent})
 	return w.failures
+}
+
+// Filled is a struct, or a pointer to one, that was filled from a request by other means than the binder.
+type Filled struct {
+	Value any
+	Sent  *wire.Sent
+}
+
+// Validate checks v, which is a struct, a pointer to one or a [Filled]. The error is a mistake in its rules.
+func (e *Engine) Validate(v any) ([]Failure, error) {
+	sent := wire.Whole
+	if filled, ok := v.(Filled); ok {
+		v, sent = filled.Value, filled.Sent
+	}
+	value := reflect.Indirect(reflect.ValueOf(v))
+	if !value.IsValid() {
+		return nil, fmt.Errorf("cannot validate a nil %T", v)
+	}
+	plan, err := e.Plan(value.Type())
+	if err != nil {
+		return nil, err
+	}
+	return plan.Failures(value, false, sent), nil
 }
 
 // Failure is one broken rule.
@@ -122,41 +136,11 @@ func (f Failure) Rule() string { return f.wording.broken.label() }
 // Param is the parameter of the broken rule, with fields and the values of enums under the names that a client knows.
 func (f Failure) Param() string { return f.wording.param }
 
-// Message words the failure in lang, or in English if lang is nil or lacks the rule.
+// Message words the failure in lang, or in English if that lacks the rule.
 func (f Failure) Message(lang *Language) string {
 	label := cmp.Or(f.Field, "the body")
 	if f.label > 0 {
 		label = f.Field[len(f.Field)-f.label:]
 	}
-	if lang != nil {
-		if message, ok := lang.translate(f.wording, label); ok {
-			return message
-		}
-	}
-	return f.wording.say(label)
-}
-
-var messageSlot = regexp.MustCompile(`\{[A-Za-z]+\}`)
-
-// CheckMessage returns the mistakes in the app's message for a rule.
-func (e *Engine) CheckMessage(rule string) error {
-	var mistakes []error
-	for _, r := range parseRule(rule).alternatives() {
-		if known := slices.Concat(ruleNames(), slices.Collect(maps.Keys(e.custom))); !slices.Contains(known, r.Name) {
-			mistakes = append(mistakes, newCompiler(e).unknownRule(r.Name))
-		} else if controlOf(r.Name) != noControl || r.Name == "dive" || strings.HasSuffix(r.Name, "keys") && e.custom[r.Name] == nil {
-			mistakes = append(mistakes, fmt.Errorf("%s never fails, so it has no message; name the rule that does", r.Name))
-		} else if r.text == rule && r.Name != rule {
-			mistakes = append(mistakes, fmt.Errorf("a message is for a rule with any parameter; write %q, and {param} in the message", r.Name))
-		}
-	}
-	if strings.TrimSpace(e.messages[rule]) == "" {
-		mistakes = append(mistakes, errors.New("the message is empty; write one, such as \"{field} must be even\""))
-	}
-	for _, slot := range messageSlot.FindAllString(e.messages[rule], -1) {
-		if slot != "{field}" && slot != "{param}" {
-			mistakes = append(mistakes, fmt.Errorf("%s stands for nothing; use {field} or {param}", slot))
-		}
-	}
-	return errors.Join(mistakes...)
+	return lang.say(f.wording, label)
 }

@@ -1,13 +1,10 @@
 package validation
 
 import (
-	"database/sql/driver"
 	"reflect"
 	"slices"
 
-	"github.com/go-playground/validator/v10"
-
-	"github.com/gibson/gibson/internal/binding/optional"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // View makes rules see another value in place of one of a given type.
@@ -29,7 +26,7 @@ func (e *Engine) viewOf(t reflect.Type) (View, bool) {
 	if t.Kind() == reflect.Pointer {
 		return View{}, false // nil is no value, so a pointer is followed first
 	}
-	_, isOptional := optional.Elem(t)
+	isOptional := wire.Of(t).Kind == wire.Optional
 	for _, exact := range []bool{true, false} {
 		for _, view := range slices.Backward(e.views) {
 			fits := func(t reflect.Type) bool {
@@ -49,8 +46,9 @@ func (e *Engine) viewOf(t reflect.Type) (View, bool) {
 
 // hop is one step from a declared type towards the value that rules see.
 type hop struct {
-	kind hopKind
-	see  func(reflect.Value) (reflect.Value, bool) // of a viewHop or a nullHop
+	kind    hopKind
+	view    View       // of a viewHop
+	wrapper *wire.Type // of any other
 }
 
 type hopKind uint8
@@ -76,24 +74,27 @@ func (e *Engine) wayInto(t reflect.Type, further ...hopKind) (way, reflect.Type)
 		view, ok := e.viewOf(t)
 		return view, ok && slices.Contains(further, viewHop) && !w.has(viewHop)
 	}
-	for range 16 { // the bound ends a pointer type that points to itself
-		if view, ok := viewOf(t); ok {
-			w, t = append(w, hop{viewHop, view.see}), view.to
-		} else if elem, ok := optional.Elem(t); ok {
-			w, t = append(w, hop{kind: optionalHop}), elem
-		} else if t.Kind() == reflect.Pointer {
-			_, wraps := optional.Elem(t.Elem())
-			if _, viewed := viewOf(t.Elem()); !wraps && !viewed && t.Implements(reflect.TypeFor[validator.Valuer]()) {
-				break
+	for {
+		view, viewed := viewOf(t)
+		described, next := wire.Of(t), hop{kind: pointerHop}
+		switch {
+		case viewed:
+			w, t = append(w, hop{kind: viewHop, view: view}), view.to
+			continue
+		case described.Kind == wire.Optional:
+			next.kind = optionalHop
+		case described.Kind == wire.Pointer:
+			if _, viewed := viewOf(t.Elem()); isDynamic(t) && !viewed && described.Elem.Kind != wire.Optional {
+				return w, t
 			}
-			w, t = append(w, hop{kind: pointerHop}), t.Elem()
-		} else if elem, see := nullable(t); see != nil && slices.Contains(further, nullHop) {
-			w, t = append(w, hop{nullHop, see}), elem
-		} else {
-			break
+		case described.Kind == wire.Null && slices.Contains(further, nullHop) && !isDynamic(t) && !holdsRules(t, map[reflect.Type]bool{}):
+			next.kind = nullHop
+		default:
+			return w, t
 		}
+		next.wrapper = described
+		w, t = append(w, next), described.Elem.Go
 	}
-	return w, t
 }
 
 func (view View) see(v reflect.Value) (reflect.Value, bool) {
@@ -101,106 +102,6 @@ func (view View) see(v reflect.Value) (reflect.Value, bool) {
 		return v, false
 	}
 	return view.call(v), true
-}
-
-// nullable recognises the types of database/sql and their kin, which pair a value with the flag Valid.
-func nullable(t reflect.Type) (reflect.Type, func(reflect.Value) (reflect.Value, bool)) {
-	if t.Kind() != reflect.Struct || isDynamic(t) || !pointerImplements[driver.Valuer](t) || holdsRules(t, map[reflect.Type]bool{}) {
-		return nil, nil
-	}
-	var index []int
-	for t.NumField() == 1 && t.Field(0).Anonymous && t.Field(0).Type.Kind() == reflect.Struct {
-		index, t = append(index, 0), t.Field(0).Type
-	}
-	if t.NumField() != 2 || !t.Field(0).IsExported() || t.Field(1).Name != "Valid" || t.Field(1).Type.Kind() != reflect.Bool {
-		return nil, nil
-	}
-	return t.Field(0).Type, func(v reflect.Value) (reflect.Value, bool) {
-		for range index {
-			v = v.Field(0)
-		}
-		return v.Field(0), v.Field(1).Bool()
-	}
-}
-
-// subject is a value under a node's rules.
-type subject struct {
-	held     reflect.Value // what the validator is given: the field, or the Value of its Optional
-	inner    reflect.Value // held without its pointers
-	wrapper  reflect.Value // the Optional, if any
-	nullable bool          // held is a pointer or an interface
-}
-
-// nothing is how the validator is told that there is no value.
-var nothing = reflect.Zero(reflect.TypeFor[*string]())
-
-// follow goes the way, and reports whether there is a value at its end.
-func (s *subject) follow(w way) bool {
-	for _, h := range w {
-		switch h.kind {
-		case optionalHop:
-			value, ok := optional.Get(s.inner)
-			if !ok {
-				return false
-			}
-			*s = subject{held: value, inner: value, wrapper: s.inner}
-		case pointerHop:
-			if s.inner.IsNil() {
-				return false
-			}
-			s.inner, s.nullable = s.inner.Elem(), true
-		default:
-			value, ok := h.see(s.inner)
-			if !ok {
-				return false
-			}
-			if s.held, s.inner = value, value; s.nullable || h.kind == nullHop {
-				s.held, s.nullable = exposed(value).Addr(), true
-			}
-		}
-	}
-	return true
-}
-
-// resolve finds the value behind interfaces and Valuers, as the validator does.
-func (s *subject) resolve() bool {
-	for s.inner.IsValid() {
-		indirect := s.inner.Kind() == reflect.Pointer || s.inner.Kind() == reflect.Interface
-		if indirect && s.inner.IsNil() {
-			return false
-		}
-		s.nullable = s.nullable || indirect
-		if valuer, ok := reflect.TypeAssert[validator.Valuer](s.inner); ok && s.inner.Kind() != reflect.Interface {
-			s.inner = reflect.ValueOf(valuer.ValidatorValue())
-		} else if indirect {
-			s.inner = s.inner.Elem()
-		} else {
-			return true
-		}
-	}
-	return false
-}
-
-func (s *subject) hasValue() bool {
-	if kind := s.inner.Kind(); kind == reflect.Slice || kind == reflect.Map {
-		return !s.inner.IsNil()
-	}
-	return s.nullable || !s.inner.IsZero()
-}
-
-func (s *subject) omitted(c control) bool {
-	kind := s.inner.Kind()
-	collection := kind == reflect.Slice || kind == reflect.Map
-	switch c {
-	case omitEmpty:
-		return !s.hasValue()
-	case omitNil:
-		return collection && s.inner.IsNil()
-	case omitZero:
-		return s.inner.IsZero() || (collection && s.inner.Len() == 0)
-	default:
-		return true
-	}
 }
 
 // exposed returns v, or a copy of it, with an address and fit to call methods on. An unexported field must

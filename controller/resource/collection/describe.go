@@ -12,7 +12,8 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/apidoc"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/derive"
 )
 
 // describer describes the records of a collection at one URL: its own, or that of an association.
@@ -20,23 +21,26 @@ type describer struct {
 	*collection
 	all   *served
 	under *model.Relation // nil for the collection itself
+	set   *derive.Set     // nil until a document is made
 }
 
 func (d describer) of(m *model.Model) describer {
-	return describer{collection: d.all.byModel[m], all: d.all}
+	return describer{collection: d.all.byModel[m], all: d.all, set: d.set}
 }
 
 func (d describer) toOne() bool { return d.under != nil && !d.under.ToMany() }
 
 // doc describes a stock action of c, by itself or under the relation r.
 func (all *served) doc(c *collection, r *model.Relation, verb string) framework.Doc {
-	d, name := describer{c, all, r}, c.name
+	d, name := describer{collection: c, all: all, under: r}, c.name
 	if r != nil {
 		name = r.Source.Name + "." + r.Name
 	}
 	doc := framework.Doc{
 		Output: c.record, Partial: true, Status: http.StatusOK, Responses: d.errors(verb),
-		Details: func(form apidoc.Form) apidoc.Operation { return d.operation(verb, form) },
+		Details: func(set *derive.Set, form derive.Form) derive.Operation {
+			return describer{c, all, r, set}.operation(verb, form)
+		},
 	}
 	count := reflect.TypeFor[int]()
 	switch verb {
@@ -95,8 +99,8 @@ func isConditional(verb string) bool {
 	return verb == "update" || verb == "destroy" || verb == "updateOrCreate"
 }
 
-func (d describer) operation(verb string, form apidoc.Form) apidoc.Operation {
-	op := apidoc.Operation{Parameters: d.parameters(verb, form), Output: d.answer()}
+func (d describer) operation(verb string, form derive.Form) derive.Operation {
+	op := derive.Operation{Parameters: d.parameters(verb, form), Output: d.answer()}
 	one := form.Keyed || d.toOne()
 	switch verb {
 	case "list":
@@ -106,7 +110,7 @@ func (d describer) operation(verb string, form apidoc.Form) apidoc.Operation {
 	case "create":
 		if op.Body, op.Example = d.creation(form.Defaults, false), d.example(true, ""); !one {
 			op.Description = "A list creates all of its records or none, and is answered with a list."
-			op.Body, op.Output = d.creation(form.Defaults, true), d.named("OrList", anyOf(d.answer(), listOf(d.answer(), 0)))
+			op.Body, op.Output = d.creation(form.Defaults, true), d.named("OrList", schema.AnyOf(d.answer(), listOf(d.answer(), 0)))
 		}
 	case "update":
 		op.Description = "Only the fields that are sent are written."
@@ -115,32 +119,33 @@ func (d describer) operation(verb string, form apidoc.Form) apidoc.Operation {
 		if !one {
 			op.Description += " The answer is the record for one key, and a count for several keys or a filter. " +
 				"With neither, the body is a list of records that hold their keys, and so is the answer."
-			op.Body, op.Output = d.changes(), d.named("UpdateResult", anyOf(d.answer(), apidoc.Of[int](), listOf(d.answer(), 0)))
+			op.Body, op.Output = d.changes(), d.named("UpdateResult", schema.AnyOf(d.answer(), integer(), listOf(d.answer(), 0)))
 		}
 	case "firstOrCreate", "updateOrCreate":
 		op.Description = "The fields that filterKeys names find the record, by their values in the body. A new record needs all that create does."
-		op.Body, op.Example, op.Yields = d.upsert(), d.example(true, d.finder()), true
+		op.Body, op.Example = d.upsert(), d.example(true, d.finder())
 		op.Successes = map[int]string{http.StatusOK: "The record was found", http.StatusCreated: "The record was created"}
 	case "query":
 		op.Description = "The answer has a row for each group, keyed by alias."
-		op.Body, op.Output, op.Yields = apidoc.Of[collectionQuery](), listOf(apidoc.Of[map[string]any](), 0), true
+		op.Body, op.Output = d.set.Input(reflect.TypeFor[collectionQuery](), false), d.set.Output(reflect.TypeFor[[]map[string]any](), false)
+		op.Output.Items.Type = []string{schema.Object}
 		op.Example = op.Body
 	case "destroy":
-		op.Output = apidoc.Of[int]()
+		op.Output = integer()
 	default:
-		op.Body, op.Output = d.links(verb, form), apidoc.Of[int]()
+		op.Body, op.Output = d.links(verb, form), integer()
 		if verb == "add" || d.linked() == nil { // the others may clear a foreign key, which the model can refuse
 			op.Example = op.Body
 		}
 		if verb == "toggle" {
-			op.Output = apidoc.Of[bool]()
+			op.Output = schema.Of(schema.Boolean)
 		}
 	}
 	return op
 }
 
 // links is the body of add, remove, set or toggle. The URL may give the keys instead.
-func (d describer) links(verb string, form apidoc.Form) *apidoc.Value {
+func (d describer) links(verb string, form derive.Form) *schema.Schema {
 	single := d.toOne() || verb == "toggle"
 	switch {
 	case form.Method == http.MethodDelete, single && (form.Keyed || verb == "remove"):
@@ -152,17 +157,22 @@ func (d describer) links(verb string, form apidoc.Form) *apidoc.Value {
 }
 
 // changes is the body of an update whose path has no key.
-func (d describer) changes() *apidoc.Value {
+func (d describer) changes() *schema.Schema {
 	if slices.ContainsFunc(d.model.Key, func(c *model.Column) bool { return d.model.Field(c.Path) == nil }) {
 		return d.change()
 	}
-	return d.named("UpdateOrList", anyOf(d.change(), listOf(d.keyedChange(), compose.MaxRecords)))
+	return d.named("UpdateOrList", schema.AnyOf(d.change(), listOf(d.keyedChange(), compose.MaxRecords)))
 }
 
-func anyOf(choices ...*apidoc.Value) *apidoc.Value { return &apidoc.Value{AnyOf: choices} }
+func integer() *schema.Schema { return schema.Scalar(reflect.TypeFor[int]()) }
 
-func listOf(item *apidoc.Value, limit int) *apidoc.Value {
-	return &apidoc.Value{Items: item, Max: limit}
+// listOf takes any number of items if limit is 0.
+func listOf(item *schema.Schema, limit int64) *schema.Schema {
+	list := schema.ListOf(item)
+	if limit > 0 {
+		list.MaxItems = schema.Int(limit)
+	}
+	return list
 }
 
 // The body of the action query.

@@ -2,7 +2,6 @@ package collection
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -10,7 +9,8 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
-	"github.com/gibson/gibson/internal/apidoc"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/derive"
 )
 
 const filterDoc = "Conditions on the rows, as one JSON object: `{\"field\":{\"$operator\":value}}`. A dotted name leads into an association or into JSON. " +
@@ -19,12 +19,12 @@ const filterDoc = "Conditions on the rows, as one JSON object: `{\"field\":{\"$o
 	"for times `$dateOn $dateNotOn $dateBefore $dateNotBefore $dateAfter $dateNotAfter $dateBetween`, " +
 	"for lists `$anyOf $noneOf $match $notMatch $arrayEmpty $arrayNotEmpty`, and to join conditions `$and $or $not`."
 
-func inQuery(name string, v *apidoc.Value, doc string) apidoc.Parameter {
-	return apidoc.Parameter{In: "query", Name: name, Value: v, Doc: doc}
+func inQuery(name string, v *schema.Schema, doc string) derive.Parameter {
+	return derive.Parameter{In: "query", Name: name, Schema: v, Doc: doc}
 }
 
-func (d describer) parameters(verb string, form apidoc.Form) []apidoc.Parameter {
-	var all []apidoc.Parameter
+func (d describer) parameters(verb string, form derive.Form) []derive.Parameter {
+	var all []derive.Parameter
 	if d.under != nil {
 		all = append(all, keyInPath("associatedKey", d.under.Source))
 	}
@@ -45,22 +45,22 @@ func (d describer) parameters(verb string, form apidoc.Form) []apidoc.Parameter 
 		if keys.Required = true; d.finder() != "" {
 			keys.Example = []string{d.finder()}
 		}
-		all = slices.Concat(all, []apidoc.Parameter{keys}, d.shaping(), d.picking())
+		all = slices.Concat(all, []derive.Parameter{keys}, d.shaping(), d.picking())
 	case "destroy":
 		all = append(all, d.selecting(verb, form)...)
 	case "add", "remove", "set", "toggle":
 		all = append(all, d.keyInQuery(verb, form))
 	}
 	if isConditional(verb) {
-		all = append(all, apidoc.Parameter{
-			In: "header", Name: "If-Match", Value: apidoc.Of[string](), Doc: "The ETag that get gave. Nothing is changed if the record has another by now.",
+		all = append(all, derive.Parameter{
+			In: "header", Name: "If-Match", Schema: schema.Of(schema.String), Doc: "The ETag that get gave. Nothing is changed if the record has another by now.",
 		})
 	}
-	return slices.DeleteFunc(all, func(p apidoc.Parameter) bool { return p.In != "path" && p.Value == nil })
+	return slices.DeleteFunc(all, func(p derive.Parameter) bool { return p.In != "path" && p.Schema == nil })
 }
 
-func keyInPath(name string, m *model.Model) apidoc.Parameter {
-	p := apidoc.Parameter{In: "path", Name: name, Doc: "The key of a record of " + m.Name + keyParts(m)}
+func keyInPath(name string, m *model.Model) derive.Parameter {
+	p := derive.Parameter{In: "path", Name: name, Doc: "The key of a record of " + m.Name + keyParts(m)}
 	if !slices.ContainsFunc(m.Key, func(c *model.Column) bool { return c.Kind != model.Int }) {
 		p.Example = strings.Join(slices.Repeat([]string{"1"}, len(m.Key)), ",")
 	}
@@ -75,21 +75,21 @@ func keyParts(m *model.Model) string {
 	return fmt.Sprintf(", with its parts joined by commas: `%s`.", strings.Join(m.Key.Members(), ","))
 }
 
-// keyInQuery has no value where the action takes no such key.
-func (d describer) keyInQuery(verb string, form apidoc.Form) apidoc.Parameter {
+// keyInQuery has no schema where the action takes no such key.
+func (d describer) keyInQuery(verb string, form derive.Form) derive.Parameter {
 	switch {
 	case form.Keyed || len(d.model.Key) == 0 || d.toOne() && verb != "set" && verb != "toggle":
-		return apidoc.Parameter{}
+		return derive.Parameter{}
 	case d.toOne() || verb == "get" || verb == "toggle":
-		return inQuery("filterByTk", apidoc.Of[string](), "The record's key"+keyParts(d.model))
+		return inQuery("filterByTk", schema.Of(schema.String), "The record's key"+keyParts(d.model))
 	}
-	p := inQuery("filterByTk", listOf(apidoc.Of[string](), action.MaxKeys), "The key of one record, or of each of several"+keyParts(d.model))
+	p := inQuery("filterByTk", listOf(schema.Of(schema.String), action.MaxKeys), "The key of one record, or of each of several"+keyParts(d.model))
 	p.Repeated = true
 	return p
 }
 
-func (d describer) selecting(verb string, form apidoc.Form) []apidoc.Parameter {
-	filter := inQuery("filter", apidoc.Of[string](), filterDoc)
+func (d describer) selecting(verb string, form derive.Form) []derive.Parameter {
+	filter := inQuery("filter", schema.Of(schema.String), filterDoc)
 	// Tools send an example as it is, so it hides no record from a read and selects none for a write.
 	condition := `{"$exists":true}`
 	if verb != "list" && verb != "get" && !form.Keyed && !d.toOne() {
@@ -100,33 +100,33 @@ func (d describer) selecting(verb string, form apidoc.Form) []apidoc.Parameter {
 			filter.Example = fmt.Sprintf(`{%q:%s}`, c.Path, condition)
 		}
 	}
-	return []apidoc.Parameter{d.keyInQuery(verb, form), filter}
+	return []derive.Parameter{d.keyInQuery(verb, form), filter}
 }
 
-func (d describer) shaping() []apidoc.Parameter {
+func (d describer) shaping() []derive.Parameter {
 	fields := d.names("Field", memberNames, 1)
-	return []apidoc.Parameter{
+	return []derive.Parameter{
 		inQuery("fields", fields, "The fields to return. A dotted name leads through up to three associations."),
 		inQuery("appends", d.names("Association", associationNames, shape.MaxDepth-1), "The associations to include."),
 		inQuery("except", fields, "The fields to leave out."),
 	}
 }
 
-func (d describer) paging() []apidoc.Parameter {
-	size := &apidoc.Value{Go: reflect.TypeFor[int](), Min: 1, Max: action.MaxPageSize}
-	return []apidoc.Parameter{
+func (d describer) paging() []derive.Parameter {
+	size := integer().And(&schema.Schema{Minimum: "1", Maximum: schema.Int(action.MaxPageSize)})
+	return []derive.Parameter{
 		inQuery("sort", d.names("Sort", sortNames, 1), "The fields to sort by. A leading - reverses the order."),
-		inQuery("page", &apidoc.Value{Go: reflect.TypeFor[int](), Min: 1}, "The page to return, from 1."),
+		inQuery("page", integer().And(&schema.Schema{Minimum: "1"}), "The page to return, from 1."),
 		inQuery("perPage", size, fmt.Sprintf("The number of rows on a page; %d by default.", action.DefaultPageSize)),
 		inQuery("pageSize", size, "Another name for perPage."),
-		inQuery("paginate", apidoc.Of[bool](), fmt.Sprintf("With false, all rows are sent, up to %d, and no meta.", action.MaxUnpaged)),
-		inQuery("count", apidoc.Of[bool](), "With false, the rows are not counted, and meta has hasNext."),
+		inQuery("paginate", schema.Of(schema.Boolean), fmt.Sprintf("With false, all rows are sent, up to %d, and no meta.", action.MaxUnpaged)),
+		inQuery("count", schema.Of(schema.Boolean), "With false, the rows are not counted, and meta has hasNext."),
 	}
 }
 
-func (d describer) picking() []apidoc.Parameter {
+func (d describer) picking() []derive.Parameter {
 	fields := d.names("Field", memberNames, 1)
-	return []apidoc.Parameter{
+	return []derive.Parameter{
 		inQuery(pick.Whitelist, fields, "The only fields of the body to write."),
 		inQuery(pick.Blacklist, fields, "The fields of the body not to write."),
 		inQuery("updateAssociationValues", d.names("Nested", d.nestedNames, 2), "The associations whose nested records are edited, and not just linked."),
@@ -140,7 +140,7 @@ type naming func(m *model.Model, prefix string) (names []string, through []*mode
 const maxNames = 200
 
 // names is a list of the names that lead through up to depth associations. It is nil if there are none.
-func (d describer) names(suffix string, of naming, depth int) *apidoc.Value {
+func (d describer) names(suffix string, of naming, depth int) *schema.Schema {
 	type reached struct {
 		model  *model.Model
 		prefix string
@@ -160,7 +160,7 @@ func (d describer) names(suffix string, of naming, depth int) *apidoc.Value {
 	if all == nil {
 		return nil
 	}
-	return listOf(d.named(suffix, &apidoc.Value{Enum: all}), 0)
+	return listOf(d.named(suffix, schema.Of(schema.String).And(schema.Enum(all...))), 0)
 }
 
 func associationNames(m *model.Model, prefix string) (names []string, through []*model.Relation) {

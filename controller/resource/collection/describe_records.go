@@ -5,39 +5,73 @@ import (
 	"slices"
 	"strings"
 
-	"gorm.io/gorm/schema"
+	gormschema "gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/internal/apidoc"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/derive"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // component names a value after the model. It is made when it is first needed, as records may hold each other.
-func (d describer) component(suffix string, value func() *apidoc.Value) *apidoc.Value {
-	return &apidoc.Value{Component: &apidoc.Component{Type: d.record, Suffix: suffix, Fallback: d.name, Key: d.collection, Value: value}}
+func (d describer) component(suffix string, value func() *schema.Schema) *schema.Schema {
+	return d.set.Named(derive.Name{Type: d.record, Suffix: suffix, Fallback: d.name, Key: d.collection}, value)
 }
 
-func (d describer) named(suffix string, v *apidoc.Value) *apidoc.Value {
-	return d.component(suffix, func() *apidoc.Value { return v })
+func (d describer) named(suffix string, v *schema.Schema) *schema.Schema {
+	return d.component(suffix, func() *schema.Schema { return v })
 }
 
 // answer is a record as it is sent. Any member may be missing, as params and grants choose among them.
-func (d describer) answer() *apidoc.Value {
-	return d.component("", func() *apidoc.Value {
-		v := &apidoc.Value{Struct: d.record}
+func (d describer) answer() *schema.Schema {
+	return d.component("", func() *schema.Schema {
+		object, record := schema.Of(schema.Object), wire.Of(d.record)
 		for _, f := range d.model.Fields {
-			v.Members = append(v.Members, apidoc.Member{Name: f.Name})
+			if f.Secret {
+				continue
+			}
+			member := d.set.Given(record, *record.Member(f.Name))
+			if mayBeNull(f.Column) {
+				member = member.OrNull()
+			}
+			member.ReadOnly = f.Column != nil && f.Column.Computed != ""
+			object.Add(f.Name, member, false)
 		}
 		for _, r := range d.model.Relations {
-			related := d.of(r.Target).answer()
-			if related.Null = !r.ToMany(); r.ToMany() {
-				related = listOf(related, 0)
+			related := schema.ListOf(d.of(r.Target).answer())
+			if !r.ToMany() {
+				related = related.Items.OrNull()
 			}
-			v.Members = append(v.Members, apidoc.Member{Name: r.Name, Value: related, Doc: "Only if appends names it."})
+			object.Add(r.Name, related.Explain("Only if appends names it."), false)
 		}
-		return v
+		return object
 	})
+}
+
+// mayBeNull reports whether the model leaves room for a NULL in c that is sent as null, whatever the field's type.
+func mayBeNull(c *model.Column) bool {
+	return c != nil && !c.Schema.NotNull && !c.Schema.PrimaryKey && !c.IsTimestamp() &&
+		slices.Contains([]model.Kind{model.Int, model.Float, model.Bool, model.Time}, c.Kind)
+}
+
+// need says whether a member of a body has to be there.
+type need uint8
+
+const (
+	optional need = iota
+	byRules       // if its rules refuse its absence
+	required
+)
+
+// add gives a body the model's field of that name, and returns its schema.
+func (d describer) add(object *schema.Schema, name string, n need) *schema.Schema {
+	f := derive.Field{Member: *wire.Of(d.record).Member(name)}
+	f.Default = "" // only the binder applies a default tag
+	member := d.set.Taken(f, n == optional)
+	object.Add(name, member, n == required || n == byRules && d.set.Required(f))
+	return member
 }
 
 // pageMeta is both shapes of a list's meta in one, which generated clients can use without a type switch.
@@ -49,33 +83,35 @@ type pageMeta struct {
 	HasNext   bool  `json:"hasNext,omitempty" doc:"Only with count=false."`
 }
 
-func (d describer) pageOfAnswers() *apidoc.Value {
-	v := d.named("", &apidoc.Value{Members: []apidoc.Member{
-		{Name: "data", Value: listOf(d.answer(), 0), Need: apidoc.Required},
-		{Name: "meta", Value: apidoc.Of[pageMeta](), Doc: "Left out with paginate=false."},
-	}})
-	v.Component.Type, v.Component.Fallback = d.page, "page "+d.name
-	return v
+func (d describer) pageOfAnswers() *schema.Schema {
+	return d.set.Named(derive.Name{Type: d.page, Fallback: "page " + d.name, Key: d.collection}, func() *schema.Schema {
+		page := schema.Of(schema.Object)
+		page.Add("data", schema.ListOf(d.answer()), true)
+		page.Add("meta", d.set.Output(reflect.TypeFor[pageMeta](), false).Explain("Left out with paginate=false."), false)
+		return page
+	})
 }
 
 // key is a record's key in a body.
-func (d describer) key() *apidoc.Value {
+func (d describer) key() *schema.Schema {
 	key := d.model.Key
-	if f := d.model.Field(key[0].Path); len(key) == 1 {
-		return &apidoc.Value{Go: key[0].Schema.IndirectFieldType, Quoted: f != nil && f.Quoted}
+	if f := d.model.Field(key[0].Path); len(key) == 1 && f != nil && f.Quoted {
+		return d.set.Quoted(key[0].Schema.IndirectFieldType)
+	} else if len(key) == 1 {
+		return d.set.Input(key[0].Schema.IndirectFieldType, false)
 	}
-	parts := &apidoc.Value{Struct: d.record}
+	parts := schema.Of(schema.Object)
 	for _, c := range key {
 		if d.model.Field(c.Path) == nil {
-			return apidoc.Of[string]()
+			return schema.Of(schema.String)
 		}
-		parts.Members = append(parts.Members, apidoc.Member{Name: c.Path, Need: apidoc.Required})
+		d.add(parts, c.Path, required)
 	}
-	return anyOf(parts, apidoc.Of[string]()) // the parts by name, or joined by commas
+	return schema.AnyOf(parts, schema.Of(schema.String)) // the parts by name, or joined by commas
 }
 
 // creation is the body of create. defaults are the members that the action itself gives.
-func (d describer) creation(defaults []string, orList bool) *apidoc.Value {
+func (d describer) creation(defaults []string, orList bool) *schema.Schema {
 	suffix := "Create"
 	linked := d.linked()
 	if linked != nil {
@@ -84,16 +120,16 @@ func (d describer) creation(defaults []string, orList bool) *apidoc.Value {
 	if defaults != nil {
 		suffix += " with default " + strings.Join(defaults, " ")
 	}
-	one := d.component(suffix, func() *apidoc.Value { return d.withNested(d.newFields(defaults)) })
+	one := d.component(suffix, func() *schema.Schema { return d.withNested(d.newFields(defaults)) })
 	if orList {
-		return d.named(suffix+"OrList", anyOf(one, listOf(one, compose.MaxRecords)))
+		return d.named(suffix+"OrList", schema.AnyOf(one, listOf(one, compose.MaxRecords)))
 	}
 	return one
 }
 
 // linked names the fields that the URL of an association gives to a new record.
 func (d describer) linked() (names []string) {
-	if r := d.under; r != nil && (r.Type == schema.HasOne || r.Type == schema.HasMany) {
+	if r := d.under; r != nil && (r.Type == gormschema.HasOne || r.Type == gormschema.HasMany) {
 		for _, c := range append(slices.Clone(r.Hops[0].Far), r.Hops[0].Tag) {
 			if c != nil && d.model.Field(c.Path) != nil {
 				names = append(names, c.Path)
@@ -104,23 +140,24 @@ func (d describer) linked() (names []string) {
 }
 
 // newFields lists what a body may give to a new record.
-func (d describer) newFields(defaults []string) (members []apidoc.Member) {
+func (d describer) newFields(defaults []string) *schema.Schema {
+	object := schema.Of(schema.Object)
 	for _, f := range d.model.Fields {
 		if !d.writes(f, true) || slices.Contains(d.linked(), f.Name) {
 			continue
 		}
-		m := apidoc.Member{Name: f.Name, Need: apidoc.ByRules}
 		switch c := f.Column; {
 		case slices.Contains(d.all.granted[d.model], f.Name):
-			m.Need, m.Doc = apidoc.Optional, "For some callers the server sets it."
+			d.add(object, f.Name, optional).Explain("For some callers the server sets it.")
 		case slices.Contains(defaults, f.Name), d.nestsOwner(c):
-			m.Need = apidoc.Optional
+			d.add(object, f.Name, optional)
 		case c != nil && d.needsValue(c):
-			m.Need = apidoc.Required
+			d.add(object, f.Name, required)
+		default:
+			d.add(object, f.Name, byRules)
 		}
-		members = append(members, m)
 	}
-	return members
+	return object
 }
 
 // writes reports whether the body of a create, or of an update, can change f.
@@ -128,7 +165,7 @@ func (d describer) writes(f *model.Field, creating bool) bool {
 	switch c := f.Column; {
 	case c == nil:
 		return true
-	case c.IsTimestamp():
+	case c.IsTimestamp(), c.Computed != "":
 		return false
 	case creating:
 		return c.Schema.Creatable && (!d.model.Key.Has(c) || body.ChoosesKey(d.model, c))
@@ -149,74 +186,72 @@ func (d describer) needsValue(c *model.Column) bool {
 func (d describer) nestsOwner(c *model.Column) bool {
 	return slices.ContainsFunc(d.nested, func(name string) bool {
 		r := d.model.Relation(name)
-		return r != nil && r.Type == schema.BelongsTo && r.Hops[0].Near.Has(c)
+		return r != nil && r.Type == gormschema.BelongsTo && r.Hops[0].Near.Has(c)
 	})
 }
 
 // partial is a record with the fields that has picks, of which only the key may be required.
-func (d describer) partial(suffix string, key apidoc.Need, has func(*model.Field) bool) *apidoc.Value {
-	return d.component(suffix, func() *apidoc.Value {
-		var members []apidoc.Member
+func (d describer) partial(suffix string, key need, has func(*model.Field) bool) *schema.Schema {
+	return d.component(suffix, func() *schema.Schema {
+		object := schema.Of(schema.Object)
 		for _, f := range d.model.Fields {
-			if has(f) {
-				members = append(members, apidoc.Member{Name: f.Name})
-				if d.model.Key.Has(f.Column) {
-					members[len(members)-1].Need = key
-				}
+			if has(f) && d.model.Key.Has(f.Column) {
+				d.add(object, f.Name, key)
+			} else if has(f) {
+				d.add(object, f.Name, optional)
 			}
 		}
-		return d.withNested(members)
+		return d.withNested(object)
 	})
 }
 
 // change is the body of update.
-func (d describer) change() *apidoc.Value {
-	return d.partial("Update", apidoc.Optional, func(f *model.Field) bool { return d.writes(f, false) })
+func (d describer) change() *schema.Schema {
+	return d.partial("Update", optional, func(f *model.Field) bool { return d.writes(f, false) })
 }
 
 // keyedChange is a record in the list of an update.
-func (d describer) keyedChange() *apidoc.Value {
-	return d.partial("UpdateWithKey", apidoc.Required, func(f *model.Field) bool { return d.writes(f, false) || d.model.Key.Has(f.Column) })
+func (d describer) keyedChange() *schema.Schema {
+	return d.partial("UpdateWithKey", required, func(f *model.Field) bool { return d.writes(f, false) || d.model.Key.Has(f.Column) })
 }
 
 // upsert is a record that may be new or not, by itself or nested in another.
-func (d describer) upsert() *apidoc.Value {
-	return d.partial("Upsert", apidoc.Optional, func(f *model.Field) bool {
+func (d describer) upsert() *schema.Schema {
+	return d.partial("Upsert", optional, func(f *model.Field) bool {
 		return d.writes(f, true) || d.writes(f, false) || d.model.Key.Has(f.Column)
 	})
 }
 
-// withNested is the object of those fields, and of the associations in WithNested.
-func (d describer) withNested(members []apidoc.Member) *apidoc.Value {
+// withNested adds to a body the associations in WithNested.
+func (d describer) withNested(object *schema.Schema) *schema.Schema {
 	for _, r := range d.model.Relations {
 		if !slices.Contains(d.nested, r.Name) {
 			continue
 		}
 		target := d.of(r.Target)
-		link := target.named("Link", anyOf(target.named("Key", target.key()), target.upsert()))
+		link := target.named("Link", schema.AnyOf(target.named("Key", target.key()), target.upsert()))
 		doc := "A key is linked, a record with no key is created, and null unlinks."
 		if r.ToMany() {
 			link, doc = listOf(link, 0), "Keys are linked, records with no key are created, and the rest is unlinked."
 		}
-		link.Null = true
-		members = append(members, apidoc.Member{Name: r.Name, Value: link, Doc: doc})
+		object.Add(r.Name, link.OrNull().Explain(doc), false)
 	}
-	return &apidoc.Value{Struct: d.record, Members: members}
+	return object
 }
 
 // example is a body that any caller could send for a new record, or a change of the same fields. It holds the one named by with.
-func (d describer) example(creating bool, with string) *apidoc.Value {
-	v := &apidoc.Value{Struct: d.record}
+func (d describer) example(creating bool, with string) *schema.Schema {
+	object := schema.Of(schema.Object)
 	for _, f := range d.model.Fields {
-		m := apidoc.Member{Name: f.Name, Need: apidoc.ByRules}
+		n := byRules
 		if f.Name == with || f.Column != nil && d.needsValue(f.Column) {
-			m.Need = apidoc.Required
+			n = required
 		}
 		if f.Name == with || d.writes(f, creating) && !slices.Contains(d.linked(), f.Name) && (creating || !d.model.Refers(f.Column)) {
-			v.Members = append(v.Members, m)
+			d.add(object, f.Name, n)
 		}
 	}
-	return v
+	return object
 }
 
 // finder names the field that an upsert would most likely find a record by: a unique one, or else the first.

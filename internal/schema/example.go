@@ -21,7 +21,7 @@ func (s *Schema) example(depth int) any {
 		return s.Examples[0]
 	case s.Default != nil:
 		return s.Default
-	case s.opaque || s.AllOf != nil || depth > maxExampleDepth:
+	case s.Opaque || s.AllOf != nil || depth > maxExampleDepth:
 		return nil
 	case s.Ref != nil:
 		return s.Ref.example(depth + 1)
@@ -31,11 +31,11 @@ func (s *Schema) example(depth int) any {
 			return first.example(depth + 1)
 		}
 		first.Type = nil
-		merged.and(&first)
+		merged.And(&first)
 		return merged.example(depth + 1)
-	case s.is(typeObject):
+	case s.Is(Object):
 		return s.exampleObject(depth + 1)
-	case s.is(typeArray):
+	case s.Is(Array):
 		return s.exampleList(depth + 1)
 	}
 	for _, v := range s.guesses() {
@@ -46,8 +46,8 @@ func (s *Schema) example(depth int) any {
 	return nil
 }
 
-func (c *component) example(depth int) any {
-	switch schema := c.schema.(type) {
+func (c *Component) example(depth int) any {
+	switch schema := c.Schema.(type) {
 	case *Schema:
 		return schema.example(depth)
 	case json.RawMessage:
@@ -96,20 +96,20 @@ func (s *Schema) guesses() (fitting []any) {
 	switch {
 	case s.Enum != nil:
 		return s.Enum
-	case s.is(typeBoolean):
+	case s.Is(Boolean):
 		return []any{true, false}
-	case s.is(typeString):
+	case s.Is(String):
 		for _, text := range s.texts() {
 			matches, _ := regexp.MatchString(s.Pattern, text)
 			if n := float64(len(text)); matches && n >= bound(s.MinLength, 0) && n <= bound(s.MaxLength, n) {
 				fitting = append(fitting, text)
 			}
 		}
-	case s.is(typeInteger), s.is(typeNumber):
+	case s.Is(Integer), s.Is(Number):
 		above, below := bound(s.ExclusiveMinimum, math.Inf(-1)), bound(s.ExclusiveMaximum, math.Inf(1))
 		least, most := bound(s.Minimum, above), bound(s.Maximum, below)
 		for _, n := range []float64{1, least, least + 1, most, most - 1, (least + most) / 2} {
-			if n >= least && n <= most && n > above && n < below && (s.is(typeNumber) || n == math.Trunc(n)) {
+			if n >= least && n <= most && n > above && n < below && (s.Is(Number) || n == math.Trunc(n)) {
 				fitting = append(fitting, n)
 			}
 		}

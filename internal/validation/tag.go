@@ -29,6 +29,9 @@ func (r Rules) Has(name string) bool {
 	return slices.ContainsFunc(r.List, func(rule Rule) bool { return rule.Name == name })
 }
 
+// Stops reports whether the rules inside the value go unchecked.
+func (r Rules) Stops() bool { return r.Has("structonly") || r.Has("nostructlevel") }
+
 func (r Rule) label() string { return cmp.Or(r.Name, r.text) }
 
 // alternatives is the rule alone, or the members of a choice.
@@ -112,9 +115,6 @@ func parseRule(text string) Rule {
 // escapeParam spells a parameter for a tag, in which commas and bars separate rules.
 var escapeParam = strings.NewReplacer(",", "0x2C", "|", "0x7C").Replace
 
-// String returns the rule as it stands in its tag.
-func (r Rule) String() string { return r.text }
-
 var paramWords = regexp.MustCompile(`'[^']*'|\S+`)
 
 // Words splits the parameter as the validator does for oneof: at spaces outside single quotes.
@@ -124,14 +124,4 @@ func (r Rule) Words() []string {
 		words[i] = strings.ReplaceAll(word, "'", "")
 	}
 	return words
-}
-
-// aboutPresence reports whether the rule asks if there is a value, and not what it is.
-func (r Rule) aboutPresence() bool {
-	return r.Name == "required" || r.conditional()
-}
-
-// conditional rules are those that the validator runs on a nil pointer.
-func (r Rule) conditional() bool {
-	return strings.HasPrefix(r.Name, "required_") || strings.HasPrefix(r.Name, "excluded_") || r.Name == "skip_unless"
 }

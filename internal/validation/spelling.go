@@ -8,34 +8,30 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/gibson/gibson/internal/wire"
 )
 
-// paramReader is Gin's binding.BindUnmarshaler.
-type paramReader interface{ UnmarshalParam(string) error }
-
 // readsItself reports whether a client's text becomes a t by t's own method.
-func readsItself(t reflect.Type) bool {
-	return pointerImplements[encoding.TextUnmarshaler](t) || pointerImplements[json.Unmarshaler](t) || pointerImplements[paramReader](t)
-}
+func readsItself(t reflect.Type) bool { return wire.Of(t).Has(wire.Unmarshalers | wire.UnmarshalParam) }
 
-// parse reads text as a request's would be read into a t.
+// parse reads text as a request's would be read into a t: from a JSON string, a parameter or a JSON literal.
 func parse(t reflect.Type, text string) (v reflect.Value, ok bool) {
 	defer func() { ok = recover() == nil && ok }() // the type's author may not have thought of such text
+	described := wire.Of(t)
 	quoted, _ := json.Marshal(text)
-	for _, read := range []func(any) bool{
-		func(p any) bool { u, ok := p.(json.Unmarshaler); return ok && u.UnmarshalJSON(quoted) == nil },
-		func(p any) bool {
-			u, ok := p.(encoding.TextUnmarshaler)
-			return ok && u.UnmarshalText([]byte(text)) == nil
+	parser, textual := described.Parser(wire.Format{Param: true})
+	for _, read := range []func() bool{
+		func() bool {
+			return described.ReadsItself() && described.ReadJSON(v, quoted, wire.Options{}).Faults == nil
 		},
-		func(p any) bool { u, ok := p.(paramReader); return ok && u.UnmarshalParam(text) == nil },
-		func(p any) bool {
-			u, ok := p.(json.Unmarshaler)
-			return ok && text != "null" && json.Valid([]byte(text)) && u.UnmarshalJSON([]byte(text)) == nil
+		func() bool { return textual && !parser.List && parser.Parse(v, text) == nil },
+		func() bool {
+			return described.ReadsItself() && text != "null" && described.ReadJSON(v, []byte(text), wire.Options{}).Faults == nil
 		},
 	} {
-		if p := reflect.New(t); read(p.Interface()) {
-			return p.Elem(), true
+		if v = reflect.New(t).Elem(); read() {
+			return v, true
 		}
 	}
 	return v, false
@@ -45,8 +41,8 @@ func parse(t reflect.Type, text string) (v reflect.Value, ok bool) {
 func textOf(v reflect.Value) (text string, ok bool) {
 	defer func() { ok = recover() == nil && ok }() // as String does on an enum's number that has no name
 	p := exposed(v).Addr().Interface()
-	if m, is := p.(json.Marshaler); is {
-		data, err := m.MarshalJSON()
+	if wire.Of(v.Type()).Has(wire.WritesJSON) {
+		data, err := wire.Marshal(p)
 		var number json.Number
 		if err == nil && string(data) != "null" && (json.Unmarshal(data, &text) == nil || json.Unmarshal(data, &number) == nil) {
 			return text + number.String(), true
@@ -71,7 +67,7 @@ func hasText(t reflect.Type) bool {
 	if !ok {
 		_, ok = textOf(sample(t, 1))
 	}
-	return ok || t.Kind() == reflect.String || pointerImplements[encoding.TextMarshaler](t) || pointerImplements[fmt.Stringer](t)
+	return ok || t.Kind() == reflect.String || wire.Of(t).Has(wire.MarshalText) || reflect.PointerTo(t).Implements(reflect.TypeFor[fmt.Stringer]())
 }
 
 // asText is the value that a rule on text is given for v.
@@ -86,7 +82,7 @@ func asText(v reflect.Value) reflect.Value {
 // keyText is a map's key as JSON has it.
 func keyText(key reflect.Value) string {
 	t := key.Type()
-	if t.Kind() != reflect.String && (pointerImplements[encoding.TextMarshaler](t) || pointerImplements[encoding.TextUnmarshaler](t)) {
+	if t.Kind() != reflect.String && wire.Of(t).Has(wire.MarshalText|wire.UnmarshalText) {
 		if text, ok := textOf(key); ok {
 			return text
 		}
@@ -121,6 +117,24 @@ func nameOf(v reflect.Value) (string, bool) {
 		}
 	}
 	return "", false
+}
+
+// namesZero reports whether t is an enum whose 0 is one of its values, and so does not show that nothing was sent.
+func namesZero(t reflect.Type) bool {
+	if !isInteger(t) || !isNamed(t) {
+		return false
+	}
+	if name, ok := nameOf(reflect.Zero(t)); ok {
+		return !isNumeral(name)
+	}
+	// With no text to go by, it is one unless it is what a word that is no name gives.
+	_, readsAnything := parse(t, "no such name")
+	return !hasText(t) && !readsAnything
+}
+
+func isNumeral(word string) bool {
+	_, err := strconv.ParseFloat(word, 64)
+	return err == nil
 }
 
 // literal reads one word of a rule's parameter as a t. For a named scalar that is a name or the Go value; if it

@@ -1,33 +1,36 @@
-// Package schema describes Go types in JSON Schema 2020-12, as the binder reads them and the encoder writes them.
+// Package schema is JSON Schema 2020-12. Rules give their keywords in it, package derive describes Go types in it,
+// and collections their records.
 package schema
 
 import (
 	"encoding/json"
 	"slices"
-	"strings"
 )
 
 // The types of JSON Schema.
 const (
-	typeNull    = "null"
-	typeBoolean = "boolean"
-	typeInteger = "integer"
-	typeNumber  = "number"
-	typeString  = "string"
-	typeArray   = "array"
-	typeObject  = "object"
+	Null    = "null"
+	Boolean = "boolean"
+	Integer = "integer"
+	Number  = "number"
+	String  = "string"
+	Array   = "array"
+	Object  = "object"
 )
 
 // Schema is a JSON Schema. The zero Schema takes any value.
 type Schema struct {
-	Ref         *component `json:"$ref,omitempty"`
+	Ref         *Component `json:"$ref,omitempty"`
 	Type        types      `json:"type,omitempty"`
 	Format      string     `json:"format,omitempty"`
 	Encoding    string     `json:"contentEncoding,omitempty"`
+	MediaType   string     `json:"contentMediaType,omitempty"`
 	Description string     `json:"description,omitempty"`
 	Enum        []any      `json:"enum,omitempty"`
 	Default     any        `json:"default,omitempty"`
 	Examples    []any      `json:"examples,omitempty"`
+	ReadOnly    bool       `json:"readOnly,omitempty"`
+	WriteOnly   bool       `json:"writeOnly,omitempty"`
 
 	Minimum          json.Number `json:"minimum,omitempty"`
 	ExclusiveMinimum json.Number `json:"exclusiveMinimum,omitempty"`
@@ -45,7 +48,7 @@ type Schema struct {
 
 	Properties    Ordered[*Schema] `json:"properties,omitempty"`
 	Required      []string         `json:"required,omitempty"`
-	Values        *Schema          `json:"additionalProperties,omitempty"`
+	Values        any              `json:"additionalProperties,omitempty"` // a *Schema, or false
 	Keys          *Schema          `json:"propertyNames,omitempty"`
 	MinProperties json.Number      `json:"minProperties,omitempty"`
 	MaxProperties json.Number      `json:"maxProperties,omitempty"`
@@ -54,74 +57,60 @@ type Schema struct {
 	AnyOf []*Schema `json:"anyOf,omitempty"`
 	Not   *Schema   `json:"not,omitempty"`
 
-	opaque bool // a value that meets the keywords may still be refused
+	Opaque bool `json:"-"` // a value that meets the keywords may still be refused
 }
 
-// String is the schema of any text.
-func String() *Schema { return of(typeString) }
-
-// Envelope is the schema of an object that holds s under key.
-func Envelope(key string, s *Schema) *Schema {
-	return &Schema{Type: types{typeObject}, Properties: Ordered[*Schema]{{key, s}}, Required: []string{key}}
+// Component is a schema with a name, which it gets once all others are known.
+type Component struct {
+	Name   string
+	Schema any  // a *Schema, or the JSON that a type gives for itself
+	Used   bool // a reference to it has been encoded, or one to a component that holds such a reference
 }
 
-// IsList reports whether s takes arrays.
-func (s *Schema) IsList() bool { return s.is(typeArray) }
+// MarshalJSON writes a reference to c.
+func (c *Component) MarshalJSON() ([]byte, error) {
+	if !c.Used {
+		c.Used = true
+		_, _ = json.Marshal(c.Schema) // only to mark those that it uses; an error comes again with c itself
+	}
+	return json.Marshal("#/components/schemas/" + c.Name)
+}
 
-// IsObject reports whether s takes objects.
-func (s *Schema) IsObject() bool { return s.resolved().is(typeObject) }
+// Is reports whether s has the type, without following a reference.
+func (s *Schema) Is(typ string) bool { return slices.Contains(s.Type, typ) }
 
-// resolved returns a schema that has the type of s, which may be a reference, or a reference or null.
-func (s *Schema) resolved() *Schema {
+// Add gives an object a member.
+func (s *Schema) Add(name string, member *Schema, required bool) {
+	if s.Properties.Add(name, member); required {
+		s.Required = append(s.Required, name)
+	}
+}
+
+// NeedsValue reports whether a body of this schema cannot be left out, which counts as an empty object.
+func (s *Schema) NeedsValue() bool {
+	if s = s.Resolved(); s.AnyOf != nil {
+		s = s.AnyOf[0].Resolved()
+	}
+	return len(s.Required) > 0
+}
+
+// Resolved returns a schema that has the type of s, which may be a reference, or a reference or null.
+func (s *Schema) Resolved() *Schema {
 	if len(s.Type) == 0 && len(s.AnyOf) == 2 && s.AnyOf[0].Ref != nil {
 		s = s.AnyOf[0]
 	}
 	if s.Ref == nil {
 		return s
 	}
-	switch target := s.Ref.schema.(type) {
+	switch target := s.Ref.Schema.(type) {
 	case *Schema:
 		return target
 	case json.RawMessage:
 		var own struct{ Type types }
-		_ = json.Unmarshal(target, &own) // declared has reported a schema that is no object
+		_ = json.Unmarshal(target, &own) // a schema that is no object has been reported
 		return &Schema{Type: own.Type, Items: &Schema{}}
 	}
 	return s
-}
-
-func of(typ string) *Schema { return &Schema{Type: types{typ}} }
-
-func formatted(typ, format string) *Schema { return &Schema{Type: types{typ}, Format: format} }
-
-func (s *Schema) is(typ string) bool { return slices.Contains(s.Type, typ) }
-
-// orNull returns a schema that also takes null.
-func (s *Schema) orNull() *Schema {
-	switch {
-	case s.is(typeNull):
-	case s.Ref != nil || len(s.AllOf) > 0:
-		return &Schema{AnyOf: []*Schema{s, of(typeNull)}}
-	default:
-		if len(s.Type) > 0 {
-			s.Type = append(slices.Clip(s.Type), typeNull)
-		}
-		if len(s.Enum) > 0 {
-			s.Enum = append(s.Enum, nil)
-		}
-		if len(s.AnyOf) > 0 && !s.AnyOf[len(s.AnyOf)-1].is(typeNull) {
-			s.AnyOf = append(s.AnyOf, of(typeNull))
-		}
-	}
-	return s
-}
-
-// explain adds a sentence to the description.
-func (s *Schema) explain(sentence string) {
-	if s.Description != "" && sentence != "" {
-		s.Description = strings.TrimSuffix(s.Description, ".") + ". "
-	}
-	s.Description += sentence
 }
 
 type types []string

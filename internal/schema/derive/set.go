@@ -1,4 +1,6 @@
-package schema
+// Package derive describes Go types in JSON Schema, as the binder reads them, their rules check them and the
+// encoder writes them.
+package derive
 
 import (
 	"cmp"
@@ -10,22 +12,23 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/framework/openapi/internal/names"
+	"github.com/gibson/gibson/internal/schema"
+	"github.com/gibson/gibson/internal/schema/names"
 	"github.com/gibson/gibson/internal/validation"
 )
 
 // Set makes the schemas of one document, and holds the components that they refer to.
 type Set struct {
-	rules      *validation.Engine
+	rules      validation.Describer
 	components []*component
 	known      map[variant]*component
 	inline     []reflect.Type // being described in place, inside the current component
 	mistakes   []error
 }
 
-// NewSetFor returns an empty Set for an app with the given rules.
-func NewSetFor(rules validation.Config) *Set {
-	return &Set{rules: validation.New(rules), known: map[variant]*component{}}
+// NewSet returns an empty Set for an app with the given rules.
+func NewSet(rules *validation.Engine) *Set {
+	return &Set{rules: rules.Describer(), known: map[variant]*component{}}
 }
 
 // mode is a way in which a type is used. One type has another schema in each.
@@ -54,41 +57,44 @@ func (m mode) suffix() string {
 	return suffix
 }
 
+// Name is that of a component which is made of the parts of a type: the name of Type with Suffix, or else Fallback with Suffix.
+type Name struct {
+	Type             reflect.Type
+	Suffix, Fallback string
+	Key              any // comparable; tells it from another with that Type and Suffix
+}
+
+// variant is a type in a mode, or a Name.
 type variant struct {
-	typ  reflect.Type
+	Name
 	mode mode
-	made made // zero for the type itself
 }
 
-// made tells apart the components that are named after a type, and are made of its parts.
-type made struct {
-	suffix, fallback string
-	key              any
-}
+func variantOf(t reflect.Type, m mode) variant { return variant{Name{Type: t}, m} }
 
-// component is a schema with a name, which it gets once all others are known.
+func (v variant) isMade() bool { return v.Name != Name{Type: v.Type} }
+
 type component struct {
-	variant
-	name   string
-	schema any // a *Schema, or the JSON that the type gives for itself
+	variant variant
+	schema.Component
 }
 
-func (c *component) MarshalJSON() ([]byte, error) {
-	return json.Marshal("#/components/schemas/" + c.name)
+// Named returns a reference to the component of that name, which build describes the first time. It may hold itself.
+func (s *Set) Named(name Name, build func() *schema.Schema) *schema.Schema {
+	return s.refer(variant{Name: name}, func() any { return build() })
 }
 
-// refer returns a reference to the component of v, which build describes the first time.
-func (s *Set) refer(v variant, build func() any) *Schema {
+func (s *Set) refer(v variant, build func() any) *schema.Schema {
 	c := s.known[v]
 	if c == nil {
 		c = &component{variant: v}
 		s.known[v], s.components = c, append(s.components, c)
 		outer := s.inline
 		s.inline = nil
-		c.schema = build()
+		c.Schema = build()
 		s.inline = outer
 	}
-	return &Schema{Ref: c}
+	return &schema.Schema{Ref: &c.Component}
 }
 
 // Mistakes returns what was wrong with the types since the last call.
@@ -98,31 +104,33 @@ func (s *Set) Mistakes() error {
 	return err
 }
 
-// Components names the components and returns them.
-// Call it after all schemas are made, and before any is encoded.
-func (s *Set) Components() map[string]any {
+// Components names the components that the JSON of paths refers to, and returns them.
+func (s *Set) Components(paths any) map[string]any {
+	_, _ = json.Marshal(paths) // to mark them; an error comes again with the document
+	used := slices.DeleteFunc(s.components, func(c *component) bool { return !c.Used })
 	// Sorted, so that numbers do not depend on the order of the routes where the types can be told apart.
-	slices.SortStableFunc(s.components, func(a, b *component) int {
-		return cmp.Or(cmp.Compare(a.typ.PkgPath(), b.typ.PkgPath()), cmp.Compare(a.mode, b.mode))
+	slices.SortStableFunc(used, func(a, b *component) int {
+		return cmp.Or(cmp.Compare(a.variant.Type.PkgPath(), b.variant.Type.PkgPath()), cmp.Compare(a.variant.mode, b.variant.mode))
 	})
 	plainest := map[reflect.Type]mode{}
-	for _, c := range slices.Backward(s.components) {
-		if c.made == (made{}) {
-			plainest[c.typ] = c.mode
+	for _, c := range slices.Backward(used) {
+		if v := c.variant; !v.isMade() {
+			plainest[v.Type] = v.mode
 		}
 	}
-	candidates := make([][]string, len(s.components))
-	for i, c := range s.components {
-		if c.made == (made{}) {
-			candidates[i] = spellings(c.typ, (c.mode &^ plainest[c.typ]).suffix())
+	candidates := make([][]string, len(used))
+	for i, c := range used {
+		v := c.variant
+		if !v.isMade() {
+			candidates[i] = spellings(v.Type, (v.mode &^ plainest[v.Type]).suffix())
 			continue
 		}
-		name, suffix := spellings(c.typ, "")[0], names.Pascal(c.made.suffix)
-		candidates[i] = []string{name + suffix, name + cmp.Or(suffix, partial.suffix()), cmp.Or(names.Pascal(c.made.fallback), name) + suffix}
+		name, suffix := spellings(v.Type, "")[0], names.Pascal(v.Suffix)
+		candidates[i] = []string{name + suffix, name + cmp.Or(suffix, partial.suffix()), cmp.Or(names.Pascal(v.Fallback), name) + suffix}
 	}
 	schemas := map[string]any{}
-	for i, name := range names.Unique(candidates, func(i int) bool { return s.components[i].made != made{} }) {
-		s.components[i].name, schemas[name] = name, s.components[i].schema
+	for i, name := range names.Unique(candidates, func(i int) bool { return used[i].variant.isMade() }) {
+		used[i].Name, schemas[name] = name, used[i].Schema
 	}
 	return schemas
 }

@@ -1,0 +1,73 @@
+package validation
+
+import (
+	"fmt"
+	"reflect"
+	"strconv"
+	"strings"
+)
+
+// fitText has the validator judge a value's text, as a client sees it.
+func fitText(c *compiler, s *step, t reflect.Type) error {
+	return c.delegate(s, t, stringType, asText)
+}
+
+// fitInteger is for the rules that the validator has for integers alone.
+func fitInteger(c *compiler, s *step, t reflect.Type) error {
+	return c.delegate(s, t, reflect.TypeFor[int](), func(v reflect.Value) reflect.Value {
+		n, _ := strconv.Atoi(asText(v).String()) // each of these rules refuses 0
+		return reflect.ValueOf(n)
+	})
+}
+
+// delegate gives the validator a t that the rule takes as it is, and any other as show makes it one of type shown.
+func (c *compiler) delegate(s *step, t, shown reflect.Type, show func(reflect.Value) reflect.Value) error {
+	taken := s.takes != nil && s.takes(t)
+	if taken {
+		shown, show = t, func(v reflect.Value) reflect.Value { return v }
+	}
+	if s.joins != "" && s.Param == "" {
+		return noParameter(s)
+	}
+	if err := c.try(s, shown); err != nil || isDynamic(t) {
+		return err
+	}
+	switch {
+	case taken || hasText(t):
+	case isCollection(t) && !isBytes(t):
+		return fmt.Errorf("rule %s checks text, not %s; put dive before it", s.Name, t)
+	default:
+		return fmt.Errorf("rule %s checks text, not %s; %s", s.Name, t, useView)
+	}
+	engine := c.engine
+	s.typ, s.direct = shown, func(v reflect.Value) bool { return engine.ask(show(v).Interface(), nil, s.text) }
+	if t.Kind() == reflect.String && t != numberType && s.ofText != nil {
+		s.keywords = s.ofText(s.Param)
+	} else if isNumber(t) && s.ofNumber != nil {
+		s.keywords = s.ofNumber()
+	}
+	return nil
+}
+
+// try runs the rule on a sample, and turns the validator's panic into a mistake.
+func (c *compiler) try(s *step, t reflect.Type) (err error) {
+	defer func() {
+		switch cause := recover(); {
+		case cause == nil:
+		case strings.HasPrefix(fmt.Sprint(cause), "Undefined validation function"):
+			err = c.engine.unknownRule(s.Name)
+		default:
+			err = doesNotWork(s, t, fmt.Sprint(cause))
+		}
+	}()
+	validate, _ := c.engine.validator()
+	_ = validate.Var(sample(t, 1).Interface(), s.text) // whether the sample passes is of no interest
+	return nil
+}
+
+// ask has the validator decide one rule. A client's text that makes it panic has not passed.
+func (e *Engine) ask(value, other any, tag string) (ok bool) {
+	defer func() { ok = recover() == nil && ok }()
+	validate, _ := e.validator()
+	return validate.VarWithValue(value, other, tag) == nil
+}
