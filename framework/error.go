@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+
+	"github.com/gibson/gibson/internal/errs"
 )
 
 // statusClientLeft is nginx's status for a client that hung up first. Only
@@ -61,6 +63,9 @@ func declaredProblem(err error) *Problem {
 	}
 	if e, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return declaredProblem(tooLarge(e.Limit))
+	}
+	if e, ok := errors.AsType[*errs.Status](err); ok {
+		return newProblem(e.Code, e.Text)
 	}
 	return nil
 }
