@@ -34,9 +34,9 @@ type Author struct {
 // Review is a row of reviews. A member has one of each book; those that the admin wrote may have no user.
 type Review struct {
 	ID     int64  `json:"id"`
-	BookID int64  `json:"bookId" validate:"required"    example:"1"`
+	BookID int64  `json:"bookId" validate:"required"    example:"1" gorm:"not null"`
 	UserID *int64 `json:"userId"`
-	Rating int    `json:"rating" validate:"min=1,max=5" example:"5"`
+	Rating int    `json:"rating" validate:"min=1,max=5" example:"5" gorm:"not null"`
 	Body   string `json:"body"   validate:"max=10000"   example:"Worth every page."`
 }
 
@@ -82,6 +82,6 @@ func usernameProblem(status int, message string) error {
 // Profile is a row of profiles, one for each user.
 type Profile struct {
 	ID     int64  `json:"id"`
-	UserID int64  `json:"userId" validate:"required"`
+	UserID int64  `json:"userId" validate:"required" gorm:"not null"`
 	Bio    string `json:"bio"    validate:"max=10000" example:"Reads on trains."`
 }
