@@ -17,6 +17,8 @@ type Meta struct {
 	TotalPage int64 `json:"totalPage" openapi:"always"`
 	// HasNext is for a collection's list with count=false, which sends it in place of Count and TotalPage.
 	HasNext bool `json:"-"`
+	// Next is for a collection's list with paginate=cursor, which sends it and PageSize alone. It is empty on the last page.
+	Next string `json:"-"`
 }
 
 // NewMeta describes a page of a list that has count rows in all.
@@ -37,23 +39,14 @@ type pager interface {
 }
 
 type shortPage[T any] struct {
-	Data []T        `json:"data"`
-	Meta *shortMeta `json:"meta,omitempty"`
-}
-
-type shortMeta struct {
-	Page     int  `json:"page"`
-	PageSize int  `json:"pageSize"`
-	HasNext  bool `json:"hasNext"`
+	Data []T `json:"data"`
+	Meta any `json:"meta,omitempty"`
 }
 
 func (p Page[T]) shortened(paging engine.Paging) any {
-	short := shortPage[T]{Data: p.Data}
+	short := shortPage[T]{Data: p.Data, Meta: engine.Meta(p.Meta).Sent(paging)}
 	if p.Data == nil {
 		short.Data = []T{}
-	}
-	if paging == engine.Uncounted {
-		short.Meta = &shortMeta{p.Meta.Page, p.Meta.PageSize, p.Meta.HasNext}
 	}
 	return short
 }

@@ -100,7 +100,8 @@ func TestPagesOfEqualRowsListEachOnce(t *testing.T) {
 		for page := 1; page <= 3; page++ {
 			seen = append(seen, c.do(fmt.Sprintf("GET books?sort=-title&pageSize=10&page=%d", page)).ids(t)...)
 		}
-		assert.Equal(t, upTo(25), seen)
+		slices.Reverse(seen)
+		assert.Equal(t, upTo(25), seen, "ties follow the direction of the sort")
 	})
 }
 

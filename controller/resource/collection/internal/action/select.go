@@ -2,14 +2,26 @@ package action
 
 import (
 	"cmp"
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
+	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
+	"github.com/gibson/gibson/controller/resource/internal/tree"
 )
 
 // selection is the rows that a request is about.
 type selection struct {
+	client *filter.Client
 	parent cond.Cond // the source row of an association URL
 	where  cond.Cond
 	// one says that the request names one row, listed that it gives a list of
@@ -19,6 +31,9 @@ type selection struct {
 
 // selection reads the key and the filter. grant bounds the rows, and reading what the filter may name.
 func (c *call) selection(grant, reading *access.View) (s selection, err error) {
+	if s.client, err = c.client(); err != nil {
+		return s, err
+	}
 	if s.parent, err = c.parent(); err != nil {
 		return s, err
 	}
@@ -34,8 +49,13 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	if s.listed || keyed {
 		s.where = cond.Keyed(c.Model.Key, keys...)
 	}
+	if action := c.params.ActionName; !s.one && !s.listed && (action == "update" || action == "destroy") {
+		if err := c.refuseEmpty(); err != nil {
+			return s, err
+		}
+	}
 	var where cond.Cond
-	where, s.filtered, err = c.filter(reading)
+	where, s.filtered, err = c.filterAs(s.client, reading)
 	if s.filtered && grant != reading && !reading.Blind() { // or its count would tell of unreadable rows
 		where = cond.And(where, reading.Rows())
 	}
@@ -43,14 +63,56 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	return s, err
 }
 
-// filter reads the call's filter: the client's part in its view, and the rest in
-// the server's. asked says that the client's part has a condition.
+// refuseEmpty keeps a write by filter from growing wider by a key or a condition that a client has left empty, as with no row ticked.
+func (c *call) refuseEmpty() error {
+	_, listed := c.params.Extra["filterByTk"]
+	address := c.req.HTTP().URL
+	switch {
+	case len(c.sent.Filter) == 0:
+	case listed || strings.HasSuffix(address.Path, "/") || address.Query().Has("filterByTk"):
+		return refuse.Field(http.StatusBadRequest, "filterByTk", "the key is empty; give one, or leave it out to %s all that the filter selects", c.params.ActionName)
+	case tree.HasEmptyCondition(c.sent.Filter):
+		return refuse.Field(http.StatusBadRequest, "filter", "filter: to %s by it, it must hold no empty object and no empty list of conditions", c.params.ActionName)
+	}
+	return nil
+}
+
+func (c *call) client() (*filter.Client, error) {
+	zone, err := filter.Zone(c.req.Header(filter.ZoneHeader))
+	return &filter.Client{Zone: zone, Try: c.tryHook}, err
+}
+
+// triedRows is how many rows of a table its AfterFind is tried on.
+const triedRows = 1000
+
+// tryHook finds out which fields m's AfterFind changes, before a client first compares one.
+func (c *call) tryHook(m *model.Model) {
+	ctx, cancel := context.WithTimeout(c.req.Context(), c.Timeout)
+	defer cancel()
+	_ = c.Database.Read(ctx, func(db *gorm.DB) error { // what is wrong with the database will show in the statements that follow
+		rows, err := store.Find(db.Session(&gorm.Session{SkipHooks: true}), m, store.Query{Limit: triedRows})
+		m.Try(db, rows)
+		return err
+	})
+}
+
+// filter is [call.filterAs] for a call that only reads by it.
 func (c *call) filter(view *access.View) (where cond.Cond, asked bool, err error) {
-	if where, err = clientFilter(c.conditions.Client, view); err != nil {
+	client, err := c.client()
+	if err != nil {
+		return nil, false, err
+	}
+	return c.filterAs(client, view)
+}
+
+// filterAs reads the call's filter and search: the client's part in its view, and the rest in
+// the server's. asked says that the client's part has a condition.
+func (c *call) filterAs(client *filter.Client, view *access.View) (where cond.Cond, asked bool, err error) {
+	if where, err = clientFilter(client, c.conditions.Client, view); err != nil {
 		return nil, false, err
 	}
 	if asked = cond.Narrows(where); asked && c.conditions.Rewritten {
-		sent, unreadable := clientFilter(c.sent.Filter, view)
+		sent, unreadable := clientFilter(client, c.sent.Filter, view)
 		asked = unreadable != nil || cond.Narrows(sent)
 	}
 	for _, added := range c.conditions.Server {
@@ -67,11 +129,12 @@ func (c *call) filter(view *access.View) (where cond.Cond, asked bool, err error
 			where = cond.And(other, where)
 		}
 	}
-	return where, asked, nil
+	found, err := c.search(client, view)
+	return cond.And(where, found), asked, err
 }
 
 // clientFilter keeps a filter to the rows in which all that it names may be read.
-func clientFilter(given map[string]any, view *access.View) (cond.Cond, error) {
+func clientFilter(client *filter.Client, given map[string]any, view *access.View) (cond.Cond, error) {
 	if len(given) == 0 {
 		return nil, nil
 	}
@@ -79,7 +142,7 @@ func clientFilter(given map[string]any, view *access.View) (cond.Cond, error) {
 	var either []cond.Cond
 	var refusal error
 	for _, part := range parts {
-		where, err := filter.Parse(given, part)
+		where, err := client.Parse(given, part)
 		switch {
 		case err != nil:
 			refusal = cmp.Or(refusal, err)
@@ -94,3 +157,21 @@ func clientFilter(given map[string]any, view *access.View) (cond.Cond, error) {
 	}
 	return cond.Or(either...), nil
 }
+
+// search reads the parameter q. Without search fields it is the app's own, if middleware has made a filter of it.
+func (c *call) search(client *filter.Client, view *access.View) (cond.Cond, error) {
+	q := c.params.Extra["q"]
+	if q == nil || q == "" {
+		return nil, nil
+	}
+	if c.Model.Search == nil {
+		if c.params.ActionName != "list" || c.conditions.Rewritten || slices.ContainsFunc(c.conditions.Server, hasFilter) {
+			return nil, nil
+		}
+		return nil, refuse.Field(http.StatusBadRequest, "q", "q: %s has no fields to search; use filter", c.Model.Name)
+	}
+	words, err := filter.Words(q)
+	return client.Search(words, view), err
+}
+
+func hasFilter(c engine.Condition) bool { return len(c.Filter) > 0 }

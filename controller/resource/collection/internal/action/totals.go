@@ -3,8 +3,6 @@ package action
 import (
 	"net/http"
 
-	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/totals"
 	"github.com/gibson/gibson/framework"
@@ -18,18 +16,22 @@ func (c *call) totals(body map[string]any) (work, error) {
 	if err != nil {
 		return nil, err
 	}
-	q, err := totals.Parse(body, c.Model, func(param, name string) (shape.Column, error) {
-		return shape.Listed(view, *c.params, param, name)
+	q, err := totals.Parse(s.client, body, c.Model, func(param, name string) (shape.Column, error) {
+		return shape.Listed(s.client, view, c.params, param, name)
 	})
-	return func() (framework.Response, error) {
-		source, err := c.source(s.parent, false)
+	return c.steady(false, func() (none framework.Response, err error) {
+		where, err := c.rowsOf(s)
 		if err != nil {
-			return framework.Response{}, err
+			return none, err
 		}
-		rows, err := q.Rows(c.db, cond.And(c.under(source), s.where))
+		rows, err := q.Rows(c.db, where)
 		if dberr.Of(err).Kind == dberr.Mistyped { // only the database knows what a type such as a range can do
 			err = dberr.Because(err, http.StatusBadRequest, framework.FieldError{Message: "the database cannot total, group or compare a field of this type"})
 		}
-		return framework.OK(resource.Page[shape.Record]{Data: rows}), err
-	}, err
+		if err != nil {
+			return none, err
+		}
+		body, err := shape.Rows(c.db.Statement.Context, rows)
+		return s.shown(body), err
+	}), err
 }

@@ -15,6 +15,8 @@ type Sort struct {
 	Descending bool
 }
 
+func (s Sort) nullable() bool { return len(s.Through) > 0 || !s.Column.NeverNull() }
+
 // Step follows an association to a row where Rows holds. Any other counts as absent.
 type Step struct {
 	Hop  model.Hop
@@ -23,11 +25,12 @@ type Step struct {
 
 // Order returns the terms of an ORDER BY for the rows of where. NULLs come last, and m's key breaks ties.
 func Order(sorts []Sort, m *model.Model, where Cond) clause.Expression {
-	return order{total(sorts, m), where}
+	return order{Total(sorts, m), where}
 }
 
-// total extends an order until no two rows tie: by the key, or by every column of a model that has none.
-func total(sorts []Sort, m *model.Model) []Sort {
+// Total extends an order until no two rows tie: by the key, or by every column of a model that has none.
+// Those follow the direction of its last term, so that an index can be read from one end.
+func Total(sorts []Sort, m *model.Model) []Sort {
 	rest := m.Key
 	if len(m.Key) == 0 {
 		rest = slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !c.Ordered() || c.Missing() || !c.Schema.Readable })
@@ -43,7 +46,7 @@ func total(sorts []Sort, m *model.Model) []Sort {
 	}
 	for _, c := range rest {
 		if open(c) {
-			all = append(all, Sort{Column: c})
+			all = append(all, Sort{Column: c, Descending: len(sorts) > 0 && sorts[len(sorts)-1].Descending})
 		}
 	}
 	return all
@@ -93,6 +96,8 @@ func rulesOutNull(c Cond, column *model.Column) bool {
 		return c.subject == Of(column)
 	case *membership:
 		return c.subject == Of(column)
+	case *placed:
+		return c.value != nil && c.sort.Column == column && len(c.sort.Through) == 0
 	case *negation:
 		n, ok := c.of.(*null)
 		return ok && n.column == column
@@ -119,7 +124,7 @@ func (w writer) across(through []Step, write func(writer)) {
 	in.planning(step.Rows).from(step.Hop, step.Rows, w.paired(step.Hop.Near, step.Hop.Far))
 	if to := step.Hop.To; !slices.Equal(to.Key, step.Hop.Far) || step.Hop.Inexact() {
 		w.sql(" ORDER BY ")
-		order{sorts: total(nil, to)}.write(in)
+		order{sorts: Total(nil, to)}.write(in)
 		w.sql(" LIMIT 1")
 	}
 	w.sql(")")

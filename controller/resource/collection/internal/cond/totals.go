@@ -3,6 +3,7 @@ package cond
 import (
 	"slices"
 	"strconv"
+	"time"
 
 	"gorm.io/gorm/clause"
 
@@ -28,8 +29,9 @@ type Term struct {
 	Column      *model.Column // nil to count rows
 	Aggregation Aggregation
 	Distinct    bool
-	// Period, unless it is 0, is how many characters of a time's date a dimension keeps.
-	Period int
+	// Period, unless it is empty, is what a dimension keeps of a time, as a clock in the Zone shows it.
+	Period dialect.Period
+	Zone   *time.Location
 }
 
 // Totals is a query that groups the rows of a table. It has one column for each term.
@@ -58,10 +60,10 @@ func (t Term) input(d dialect.Dialect, x dialect.SQL) dialect.Typed {
 		return dialect.Typed{SQL: x, Type: t.Column.Type()}
 	}
 	value := d.Grouped(t.Column.Type(), x)
-	if t.Period == 0 {
+	if t.Period == "" {
 		return value
 	}
-	return d.Grouped(&dialect.Column{Kind: dialect.Text}, dialect.Format("substr(@0,1,"+strconv.Itoa(t.Period)+")", d.Day(value)))
+	return d.Grouped(&dialect.Column{Kind: dialect.Text}, d.Period(value, t.Period, t.Zone))
 }
 
 // result returns the term's value for a group, whose inputs are x.
@@ -76,7 +78,7 @@ func (t Term) result(d dialect.Dialect, x dialect.SQL) dialect.Typed {
 	case Sum:
 		return d.Sum(in)
 	case Avg:
-		return dialect.Typed{SQL: dialect.Format("@0 / NULLIF(count(@1),0)", d.Real(d.Sum(in).SQL), x), Type: &dialect.Column{Kind: dialect.Float, Bits: 64}}
+		return dialect.Mean(d, in)
 	case Min, Max:
 		return dialect.Extreme(d, string(t.Aggregation), in)
 	}

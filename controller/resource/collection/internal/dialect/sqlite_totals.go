@@ -1,6 +1,10 @@
 package dialect
 
-import "strconv"
+import (
+	"strconv"
+	"strings"
+	"time"
+)
 
 func (d sqlite) Grouped(c *Column, x SQL) Typed {
 	t := c.grouped()
@@ -9,7 +13,7 @@ func (d sqlite) Grouped(c *Column, x SQL) Typed {
 		micros := d.comparable(c, x)
 		if t.Zone = nil; c.Zone != nil {
 			micros = Format("(@1 - CASE WHEN typeof(@0) = 'text' AND "+sqliteZone+" = '' THEN @2 * 1000000 ELSE 0 END)",
-				x, micros, offsetAt(c.Zone, Format("datetime(@0)", x)))
+				x, micros, Format(shiftsOf(c.Zone).byWalls().search(), Format("unixepoch(@0)", x)))
 		}
 		fraction := Format("((@0) % 1000000 + 1000000) % 1000000", micros)
 		return Typed{Format("datetime(((@0) - @1) / 1000000, 'unixepoch') || printf('.%06d', @1)", micros, fraction), t}
@@ -27,7 +31,18 @@ func (d sqlite) Grouped(c *Column, x SQL) Typed {
 	}
 }
 
-func (sqlite) Day(x Typed) SQL { return Format("substr(@0,1,10)", x.SQL) }
+// Period names the time in a subquery, as its expression is long and is needed often.
+func (sqlite) Period(x Typed, p Period, zone *time.Location) SQL {
+	if x.Type.Kind != Time {
+		zone = time.UTC
+	}
+	local := Format("@0 + "+shiftsOf(zone).search()+", 'unixepoch'", Raw("_at.s"))
+	format := "strftime('" + p.strftime() + "', @0)"
+	if p == Quarter {
+		format = "strftime('%Y-Q', @0) || ((strftime('%m', @0) + 2) / 3)"
+	}
+	return Format("(SELECT @0 FROM (SELECT unixepoch(substr(@1,1,19)) AS s) _at)", Format(format, local), x.SQL)
+}
 
 // Sum adds the digits of decimals as three integers, since SQLite would add them as floats: the
 // whole part, and two times nine places. The result is text, so that it keeps all of them.
@@ -53,7 +68,16 @@ func (sqlite) Sum(x Typed) Typed {
 		"WHEN @0 IS NOT NULL THEN printf('%d.%018d', @0, @1) END", whole, part, x.SQL, point), t}
 }
 
-func (sqlite) Real(x SQL) SQL { return Format("CAST(@0 AS REAL)", x) }
+// mean divides two whole numbers, so that nothing is rounded but the quotient: the digits of the sum, and the count with as many zeros as that has places.
+func (d sqlite) mean(x Typed) SQL {
+	if x.Type.Kind != Decimal {
+		return Format("(total(@0) / NULLIF(count(@0),0))", x.SQL)
+	}
+	sum := Format("rtrim(@0,'0')", d.Sum(x).SQL)
+	return Format("CASE WHEN instr(@0,'.') THEN CAST(replace(@0,'.','') AS REAL) / (count(@1) * CAST('1e' || (length(@0) - instr(@0,'.')) AS REAL)) ELSE avg(@1) END", sum, x.SQL)
+}
+
+func (sqlite) between(low, x, high SQL) SQL { return Format("max(@0,min(@1,@2))", low, x, high) }
 
 // Selected keeps a text from the drivers, which take it for a time if it looks like one.
 func (sqlite) Selected(x Typed) SQL {
@@ -61,4 +85,23 @@ func (sqlite) Selected(x Typed) SQL {
 		return Format("CAST(@0 AS BLOB)", x.SQL)
 	}
 	return x.SQL
+}
+
+// textMark keeps a text from the drivers in another way, as its type has to be known.
+const textMark = "t"
+
+func (sqlite) Position(_ *Column, x SQL) SQL {
+	return Format("CASE typeof(@0) WHEN 'text' THEN '"+textMark+"' || (@0) ELSE @0 END", x)
+}
+
+func (sqlite) AtPosition(_ *Column, read any) SQL {
+	if text, ok := read.(string); ok {
+		return Value(strings.TrimPrefix(text, textMark))
+	}
+	return Value(blobOf(read))
+}
+
+func (sqlite) Computed(c *Column, expression string) string {
+	c.Loose, c.untyped = true, true
+	return expression
 }

@@ -46,7 +46,7 @@ func (p *parser) field(at *place, f target, rest string, dotted bool, value any,
 // member reads an operator on f, a part of an embedded struct or a step into JSON.
 func (p *parser) member(at *place, f target, e entry, out *part) error {
 	name, rest, dotted := strings.Cut(e.key, ".")
-	if inner := f.field.Part(name); inner != nil {
+	if inner := f.field.Part(name); inner != nil && (!inner.Secret || p.scope || p.isVariable != nil) {
 		return p.field(at, target{field: inner}, rest, dotted, e.value, out)
 	}
 	if strings.HasPrefix(name, "$") {
@@ -74,6 +74,9 @@ func (p *parser) test(at *place, f target, name string, value any, out *part) er
 		return mistake(path, "%s: %s does not apply to a field of this type", path, name)
 	case p.variable(value):
 		return nil
+	}
+	if err := p.client.Compares(at.view.Model(), f.field, "filter", path); err != nil {
+		return err
 	}
 	value = model.Plain(value)
 	list, _ := value.([]any)

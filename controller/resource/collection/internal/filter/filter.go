@@ -29,16 +29,17 @@ func Parse(filter map[string]any, v View) (cond.Cond, error) {
 // ParseScope reads the filter of a grant. It may name anything and hold any
 // number of values, and a user's ID that its column cannot hold equals no row.
 func ParseScope(filter map[string]any, m *model.Model) (cond.Cond, error) {
-	return (&parser{scope: true}).run(filter, Whole(m))
+	return (&parser{scope: true}).run(filter, whole{m, true})
 }
 
 // CheckScope reports the mistake in a grant's filter, whose variables have no value yet.
 func CheckScope(filter map[string]any, m *model.Model, isVariable func(any) bool) error {
-	_, err := (&parser{isVariable: isVariable}).run(filter, Whole(m))
+	_, err := (&parser{isVariable: isVariable}).run(filter, whole{m, true})
 	return err
 }
 
 type parser struct {
+	client     *Client // nil for the server
 	scope      bool
 	isVariable func(any) bool
 

@@ -185,7 +185,9 @@ func (o operands) exists(any) (cond.Cond, error) { return cond.Not(o.null()), ni
 func (o operands) empty(any) (cond.Cond, error) {
 	switch kind := o.column.Type().Kind; {
 	case o.inside:
-		return cond.Or(o.null(), o.subject.As(dialect.Text).Compare(cond.Equal, "")), nil
+		return cond.Or(o.null(), o.subject.As(dialect.Text).Compare(cond.Equal, ""), o.subject.Has(dialect.HasOnly, nil)), nil
+	case isList(o.column):
+		return cond.Or(o.null(), o.subject.Has(dialect.HasOnly, nil)), nil
 	case o.column.Textual() && (kind == dialect.Text || kind == dialect.Enum):
 		return cond.Or(o.null(), o.subject.Compare(cond.Equal, "")), nil
 	}

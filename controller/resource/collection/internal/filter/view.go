@@ -31,20 +31,29 @@ func Unknown(v View, name, param, path string) error {
 	return refuse.Unknown(param, path)
 }
 
-// Whole is the server's own view, from which nothing with a JSON name is hidden.
-func Whole(m *model.Model) View { return whole{m} }
+// Whole is the view from which nothing with a JSON name is hidden but secrets.
+func Whole(m *model.Model) View { return whole{m: m} }
 
-type whole struct{ m *model.Model }
+type whole struct {
+	m       *model.Model
+	secrets bool // are in view too
+}
 
-func (w whole) Model() *model.Model            { return w.m }
-func (w whole) Rows() cond.Cond                { return nil }
-func (w whole) CanRead(string) bool            { return true }
-func (w whole) Shows(string) cond.Cond         { return nil }
-func (w whole) Field(name string) *model.Field { return w.m.Field(name) }
+func (w whole) Model() *model.Model    { return w.m }
+func (w whole) Rows() cond.Cond        { return nil }
+func (w whole) CanRead(string) bool    { return true }
+func (w whole) Shows(string) cond.Cond { return nil }
+
+func (w whole) Field(name string) *model.Field {
+	if !w.secrets && w.m.IsSecret(name) {
+		return nil
+	}
+	return w.m.Field(name)
+}
 
 func (w whole) Follow(name string) (*model.Relation, View) {
 	if r := w.m.Relation(name); r != nil {
-		return r, whole{r.Target}
+		return r, whole{r.Target, w.secrets}
 	}
 	return nil, nil
 }

@@ -3,62 +3,87 @@ package model
 import (
 	"encoding/json"
 	"reflect"
+	"strconv"
 	"time"
 
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/jsonenc"
 )
 
-// Record returns the given fields of a row as encoding/json would write them, with times in UTC.
+// Record returns the given fields of a row as encoding/json would write them, with times in UTC and without secrets.
 func Record(row Row, fields []*Field, spare int) map[string]any {
 	record := make(map[string]any, len(fields)+spare)
 	for _, f := range fields {
-		if f.Secret {
-			continue
-		}
-		if f.simple {
-			record[f.Name] = simpleValue(row.Field(f.Index[0]))
-		} else if v, err := row.FieldByIndexErr(f.Index); err == nil && f.Always {
-			record[f.Name] = f.encodable(row, f.NotNil(v))
-		} else if err == nil && !f.omits(v) {
-			record[f.Name] = f.encodable(row, v)
+		if f.IsIn(row) {
+			record[f.Name] = f.value(row)
 		}
 	}
 	return record
 }
 
-// isSimple reports whether f is a string, an int or an int64, or points to one, and has no option in its tag.
-func (f *Field) isSimple() bool {
-	t := f.Type
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
+// IsIn reports whether the record of a row has f.
+func (f *Field) IsIn(row Row) bool {
+	if f.Secret || len(f.Index) == 1 && !f.OmitEmpty && !f.OmitZero {
+		return !f.Secret
 	}
-	return len(f.Index) == 1 && f.Column != nil && f.Column.Kind != Opaque && !f.OmitEmpty && !f.OmitZero && !f.Quoted && !f.Always &&
-		(t == reflect.TypeFor[string]() || t == reflect.TypeFor[int]() || t == reflect.TypeFor[int64]())
+	v, err := row.FieldByIndexErr(f.Index)
+	_, odd := f.odd(row)
+	return err == nil && (odd || f.Always || !f.omits(v))
 }
 
-// simpleValue is encodable for such a field, in a third of the time.
-func simpleValue(v reflect.Value) any {
-	switch v = reflect.Indirect(v); v.Kind() {
-	case reflect.String:
-		return v.String()
-	case reflect.Int:
-		return int(v.Int())
-	case reflect.Int64:
-		return v.Int()
-	default:
-		return nil
+func (f *Field) odd(row Row) (shown any, odd bool) {
+	if f.Column == nil || !row.HasOdd() {
+		return nil, false
 	}
+	return f.Column.Odd(row)
+}
+
+func (f *Field) value(row Row) any {
+	if shown, odd := f.odd(row); odd {
+		return shown
+	}
+	v, err := row.FieldByIndexErr(f.Index)
+	switch {
+	case err != nil:
+		return nil
+	case f.Always:
+		v = f.NotNil(v)
+	}
+	return f.encodable(row, v)
 }
 
 // AppendJSON appends the JSON of f's value in a row, whether or not a record would leave it out.
 func (f *Field) AppendJSON(dst []byte, row Row) ([]byte, error) {
-	var value any
-	if f.simple {
-		value = simpleValue(row.Field(f.Index[0]))
-	} else if v, err := row.FieldByIndexErr(f.Index); err == nil {
-		value = f.encodable(row, v)
+	v, err := row.FieldByIndexErr(f.Index)
+	if _, odd := f.odd(row); odd || err != nil {
+		return jsonenc.Append(dst, f.value(row))
 	}
-	return jsoncodec.Append(dst, value)
+	switch held := v.Addr().Interface().(type) { // by its address, no value is copied to the heap
+	case *int:
+		if f.direct {
+			return strconv.AppendInt(dst, int64(*held), 10), nil
+		}
+	case *int64:
+		if f.direct {
+			return strconv.AppendInt(dst, *held, 10), nil
+		}
+	case *time.Time:
+		return appendTime(dst, held)
+	case **time.Time:
+		return appendTime(dst, *held)
+	default:
+		if f.direct {
+			return jsonenc.Append(dst, held)
+		}
+	}
+	return jsonenc.Append(dst, f.value(row))
+}
+
+func appendTime(dst []byte, t *time.Time) ([]byte, error) {
+	if t == nil {
+		return append(dst, "null"...), nil
+	}
+	dst, err := t.UTC().AppendText(append(dst, '"'))
+	return append(dst, '"'), err
 }
 
 func (f *Field) omits(v reflect.Value) bool {

@@ -1,10 +1,77 @@
 package model
 
-import "reflect"
+import (
+	"context"
+	"reflect"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/callbacks"
+	"gorm.io/gorm/logger"
+)
 
 // Rewritten reports whether the model's AfterFind is known to change f. A client is then
 // not shown what is stored, and must not learn it by a filter, a sort or a total.
 func (f *Field) Rewritten() bool { return f.rewritten.Load() }
+
+// Untried reports whether m has an AfterFind that [Model.Try] has not yet run on a stored row.
+func (m *Model) Untried() bool { return m.Schema != nil && m.Schema.AfterFind && !m.tried.Load() }
+
+// Try runs m's AfterFind to see what it changes: on rows as they are stored, and on made-up ones for what those
+// may not show. It does so with db's context and with none, as a hook may ask who reads. Its statements are dry runs.
+func (m *Model) Try(db *gorm.DB, stored []Row) {
+	rows := append(m.samples(), stored...)
+	for _, ctx := range []context.Context{db.Statement.Context, context.Background()} {
+		dry := db.Session(&gorm.Session{NewDB: true, DryRun: true, Context: ctx, Logger: logger.Discard})
+		for _, row := range rows {
+			shown := Clone(row)
+			tryAfterFind(dry, shown)
+			noteChanges(m.Fields, row, shown)
+		}
+	}
+	if len(stored) > 0 {
+		m.tried.Store(true)
+	}
+}
+
+func tryAfterFind(db *gorm.DB, row Row) {
+	defer func() { _ = recover() }() // it need not expect these values
+	if hook, ok := reflect.TypeAssert[callbacks.AfterFindInterface](row.Addr()); ok {
+		_ = hook.AfterFind(db) // what it has changed by then counts
+	}
+}
+
+// samples returns two rows with no key and a value in each other column. They differ in their booleans.
+func (m *Model) samples() (rows []Row) {
+	for _, flag := range []bool{false, true} {
+		row := m.NewRow()
+		for _, c := range m.Columns {
+			if v := place(row.Value, c.index); v.IsValid() && !m.Key.Has(c) {
+				fill(within(v), flag)
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func fill(v reflect.Value, flag bool) {
+	const text = "sample.1234567890@example.test"
+	switch {
+	case v.Kind() == reflect.String:
+		v.SetString(text)
+	case v.Kind() == reflect.Bool:
+		v.SetBool(flag)
+	case v.CanInt():
+		v.SetInt(1)
+	case v.CanUint():
+		v.SetUint(1)
+	case v.CanFloat():
+		v.SetFloat(1.23456789)
+	case v.Type() == timeType:
+		v.Set(reflect.ValueOf(time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC)))
+	}
+}
 
 // Watch is called with rows that are about to meet AfterFind, and done when they have.
 func (m *Model) Watch(rows []Row) (done func()) {

@@ -6,8 +6,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/secret"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // secretTag returns the tag "secret" that holds for the field of t at an index: "true" if it or a struct around it says so.
@@ -84,12 +84,12 @@ func secretWithin(t reflect.Type, byName bool, around []reflect.Type) string {
 	if k := t.Kind(); k == reflect.Slice || k == reflect.Array || k == reflect.Map {
 		return secretWithin(t.Elem(), byName, around)
 	}
-	for _, f := range jsoncodec.Fields(t) {
+	for _, f := range wire.Of(t).Members {
 		name, tag := t.FieldByIndex(f.Index).Name, secretTag(t, f.Index)
 		if tag == "true" || tag == "" && byName && (secret.Sounds(name) || secret.Sounds(f.Name)) {
 			return name
 		}
-		if inner := secretWithin(f.Type, byName && tag == "", around); inner != "" {
+		if inner := secretWithin(f.Type.Go, byName && tag == "", around); inner != "" {
 			return inner
 		}
 	}

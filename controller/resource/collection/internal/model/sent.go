@@ -1,6 +1,7 @@
 package model
 
 import (
+	"encoding/json"
 	"reflect"
 	"sync/atomic"
 )
@@ -10,8 +11,11 @@ type sent struct {
 	// Secret says that it is written, and never read.
 	Secret bool
 
+	// Key is its name in JSON, with the colon.
+	Key string
+
+	direct    bool        // a pointer to it encodes as it is sent
 	byAddress bool        // only a pointer to it has the method that encodes it
-	simple    bool        // see isSimple
 	rewritten atomic.Bool // see Rewritten
 }
 
@@ -23,12 +27,20 @@ type reads struct {
 	Computed []*Column
 
 	hasSecrets bool
+	tried      atomic.Bool // see Untried
 }
 
 // prepare works out how f is sent, once its columns are known.
 func (f *Field) prepare(m *Model) {
 	f.Secret = secretTag(m.Schema.ModelType, f.Index) == "true"
 	f.byAddress = f.Type.Kind() != reflect.Pointer && !isEncoder(f.Type) && (encodesItself(f.Type) || f.Type.Kind() == reflect.Struct)
-	f.simple = f.isSimple()
+	f.direct = !f.Quoted && !f.Always && f.Parts == nil && pointee(f.Type) != timeType
+	f.Key = KeyOf(f.Name)
 	m.hasSecrets = m.hasSecrets || f.Secret
+}
+
+// KeyOf returns the start of a member in JSON.
+func KeyOf(name string) string {
+	quoted, _ := json.Marshal(name) // a string always encodes
+	return string(quoted) + ":"
 }

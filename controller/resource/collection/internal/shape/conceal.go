@@ -9,13 +9,14 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 )
 
-// conceal takes from each record what may be read in other rows only, as where
+// concealed lists for each row what may be read in other rows only, as where
 // a caller lists everybody's name and gets all of its own record.
-func (s *Shape) conceal(db *gorm.DB, rows []model.Row, records []Record) error {
+func (s *Shape) concealed(db *gorm.DB, rows []model.Row) ([][]string, error) {
 	parts := s.view.Parts()
 	if len(parts) == 1 || len(rows) == 0 {
-		return nil
+		return nil, nil
 	}
+	hidden := make([][]string, len(rows))
 	for _, part := range parts {
 		names := s.shownOnlyBy(part)
 		if names == nil {
@@ -24,22 +25,19 @@ func (s *Shape) conceal(db *gorm.DB, rows []model.Row, records []Record) error {
 		m := part.Model()
 		found, err := store.Find(db, m, store.Query{Where: cond.And(store.These(m, rows...), part.Rows()), Limit: len(rows), Columns: m.Key})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		inPart := make(map[any]bool, len(found))
 		for _, row := range found {
 			inPart[m.Key.Of(row)] = true
 		}
 		for i, row := range rows {
-			if inPart[m.Key.Of(row)] {
-				continue
-			}
-			for _, name := range names {
-				delete(records[i], name)
+			if !inPart[m.Key.Of(row)] {
+				hidden[i] = append(hidden[i], names...)
 			}
 		}
 	}
-	return nil
+	return hidden, nil
 }
 
 func (s *Shape) shownOnlyBy(part *access.View) (names []string) {

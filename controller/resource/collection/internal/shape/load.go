@@ -1,96 +1,87 @@
 package shape
 
 import (
+	"database/sql"
 	"maps"
-	"net/http"
 	"slices"
 
 	"gorm.io/gorm"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/budget"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 )
 
-// MaxAppended is how many records one answer may append. Three associations
-// that lead back and forth would otherwise multiply a page by millions.
-const MaxAppended = 100_000
-
-// Record is a row as it is sent.
-type Record = map[string]any
-
-// Records gives rows their shape, with one query for each association and two for a many-to-many.
+// Records gives rows their shape.
 func (s *Shape) Records(db *gorm.DB, rows []model.Row) ([]Record, error) {
-	l := loader{db: db, room: MaxAppended}
-	return l.records(s, rows, slices.Repeat([]int{1}, len(rows)))
-}
-
-type loader struct {
-	db   *gorm.DB
-	room int
-}
-
-func tooMany() error {
-	return refuse.Field(http.StatusBadRequest, "appends",
-		"appends: the answer would hold more than %d appended records; ask for a smaller page, or list the association itself", MaxAppended)
-}
-
-// records makes each record once. times says how often each will stand in the answer.
-func (l *loader) records(s *Shape, rows []model.Row, times []int) ([]Record, error) {
-	records := make([]Record, len(rows))
-	for i, row := range rows {
-		records[i] = model.Record(row, s.fields, len(s.appended))
+	r, err := s.load(db, rows)
+	if err != nil {
+		return nil, err
 	}
-	for _, a := range s.appended {
-		if err := l.append(a, rows, times, records); err != nil {
+	return r.maps(), nil
+}
+
+// load reads what is appended to rows, with one query for each association and two for a many-to-many.
+func (s *Shape) load(db *gorm.DB, rows []model.Row) (*records, error) {
+	var times []int
+	if len(s.appended) > 0 {
+		times = slices.Repeat([]int{1}, len(rows))
+	}
+	l := loader{db: db, budget: budgetOf(db.Statement.Context)}
+	return l.records(s, rows, times)
+}
+
+// loader counts the appended records: three associations that lead back and forth would multiply a page by millions.
+type loader struct {
+	db     *gorm.DB
+	budget *budget.Budget
+}
+
+// records loads each record once. times says how often each will stand in the answer.
+func (l *loader) records(s *Shape, rows []model.Row, times []int) (r *records, err error) {
+	r = &records{shape: s, rows: rows, related: make([]related, len(s.appended))}
+	for i, a := range s.appended {
+		if r.related[i], err = l.append(a, rows, times); err != nil {
 			return nil, err
 		}
 	}
-	return records, s.conceal(l.db, rows, records)
+	r.hidden, err = s.concealed(l.db, rows)
+	return r, err
 }
 
-func (l *loader) append(s *Shape, parents []model.Row, times []int, into []Record) error {
-	r := s.relation
+func (l *loader) append(s *Shape, parents []model.Row, times []int) (r related, err error) {
 	rows, owned, err := l.related(s, parents)
 	if err != nil {
-		return err
+		return r, err
 	}
-	far := r.Hops[len(r.Hops)-1].Far
-	held := make([][]int, len(parents)) // the rows of each parent, in the order of their keys
-	rowTimes := make([]int, len(rows))
+	type link struct{ parent, row int }
+	far, links := s.relation.Hops[len(s.relation.Hops)-1].Far, make([]link, 0, max(len(rows), len(parents)))
+	counts, last, rowTimes := make([]int, len(parents)), make([]int, len(parents)), make([]int, len(rows))
 	for i, row := range rows {
 		for _, p := range owned[far.Of(row)] {
-			if n := len(held[p]); n > 0 && (!r.ToMany() || held[p][n-1] == i) {
+			if counts[p] > 0 && (!s.relation.ToMany() || last[p] == i) {
 				continue
 			}
-			held[p] = append(held[p], i)
+			if err := l.budget.Spend(budget.Appended, times[p]); err != nil {
+				return r, err
+			}
+			links, last[p] = append(links, link{p, i}), i
+			counts[p]++
 			rowTimes[i] += times[p]
-			if l.room -= times[p]; l.room < 0 {
-				return tooMany()
-			}
 		}
 	}
-	records, err := l.records(s, rows, rowTimes)
-	if err != nil {
-		return err
+	r.starts, r.held = make([]int, len(parents)+1), make([]int, len(links))
+	for p, n := range counts {
+		r.starts[p+1] = r.starts[p] + n
 	}
-	for p, own := range held {
-		switch {
-		case r.ToMany():
-			list := make([]Record, len(own))
-			for n, i := range own {
-				list[n] = records[i]
-			}
-			into[p][r.Name] = list
-		case len(own) == 0:
-			into[p][r.Name] = nil
-		default:
-			into[p][r.Name] = records[own[0]]
-		}
+	for _, link := range links {
+		r.held[r.starts[link.parent+1]-counts[link.parent]] = link.row
+		counts[link.parent]--
 	}
-	return nil
+	r.records, err = l.records(s, rows, rowTimes)
+	return r, err
 }
 
 // owners are the parents that each value of a key belongs to.
@@ -108,13 +99,15 @@ func (l *loader) related(s *Shape, parents []model.Row) ([]model.Row, owners, er
 			near[key] = append(near[key], p)
 		}
 	}
-	last := r.Hops[len(r.Hops)-1]
-	if len(r.Hops) == 2 {
-		var inView cond.Cond
-		if s.view.Rows() != nil {
-			inView = cond.Across(last, s.view.Rows())
+	last, wanted := r.Hops[len(r.Hops)-1], cond.And(s.view.Rows(), s.within.where)
+	q := store.Query{Where: wanted, Sort: s.within.sort, Columns: s.Columns()}
+	if len(r.Hops) == 1 {
+		q.Where = s.limited(near, wanted)
+	} else {
+		if wanted != nil {
+			wanted = cond.Across(last, wanted)
 		}
-		links, far, err := l.follow(r.Hops[0], near, inView, slices.Concat(r.Hops[0].Far, last.Near))
+		links, far, err := l.follow(r.Hops[0], near, store.Query{Where: s.limited(near, wanted), Columns: slices.Concat(r.Hops[0].Far, last.Near)})
 		if err != nil {
 			return nil, nil, err
 		}
@@ -125,21 +118,30 @@ func (l *loader) related(s *Shape, parents []model.Row) ([]model.Row, owners, er
 			}
 		}
 	}
-	return l.follow(last, near, s.view.Rows(), s.Columns())
+	return l.follow(last, near, q)
 }
 
-// follow returns the rows that h leads to from the near values and for which a condition holds, and the owners of the far values.
-func (l *loader) follow(h model.Hop, near owners, where cond.Cond, columns []*model.Column) ([]model.Row, owners, error) {
+// limited keeps a condition on what the first hop leads to within the limit for each parent.
+func (s *Shape) limited(near owners, where cond.Cond) cond.Cond {
+	if s.within.limit == 0 {
+		return where
+	}
+	return cond.First(s.relation, cond.And(cond.Reached(s.relation.Hops[0], near.keys()), where), s.within.sort, s.within.limit)
+}
+
+// follow returns the rows of q that h leads to from the near values, and the owners of the far values.
+func (l *loader) follow(h model.Hop, near owners, q store.Query) ([]model.Row, owners, error) {
 	if len(near) == 0 {
 		return nil, nil, nil
 	}
 	keys := near.keys()
-	rows, err := store.Find(l.db, h.To, store.Query{Where: cond.And(cond.Reached(h, keys), where), Limit: l.room + 1, Columns: columns})
+	q.Where, q.Limit = cond.And(cond.Reached(h, keys), q.Where), l.budget.Left(budget.Appended)+1
+	rows, err := store.Find(l.db, h.To, q)
 	switch {
 	case err != nil || len(rows) == 0:
 		return nil, nil, err
-	case len(rows) > l.room:
-		return nil, nil, tooMany()
+	case len(rows) == q.Limit:
+		return nil, nil, l.budget.Spend(budget.Appended, len(rows)) // which is too many
 	}
 	if isInteger(h.Near) && isInteger(h.Far) { // which has one spelling
 		return rows, near, nil
@@ -195,22 +197,12 @@ func (l *loader) respell(h model.Hop, keys []any, near, far owners) error {
 
 // spellings returns the first of the keys that each far value equals.
 func (l *loader) spellings(h model.Hop, keys []any) (map[any]any, error) {
-	rows, err := l.db.Raw("?", cond.Spellings(h, keys)).Rows()
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var place int
-	parts, dest := make([]any, len(h.Far)), []any{&place}
-	for i := range parts {
-		dest = append(dest, &parts[i])
-	}
 	found := map[any]any{}
-	for rows.Next() {
-		if err := rows.Scan(dest...); err != nil {
-			return nil, err
-		}
-		found[h.Far.Read(parts)] = keys[place]
-	}
-	return found, rows.Err()
+	err := Each(l.db, h.To, cond.Spellings(h, keys), func(cells []any) error {
+		var place sql.Null[int]
+		err := place.Scan(cells[0])
+		found[h.Far.Read(cells[1:])] = keys[place.V]
+		return err
+	})
+	return found, err
 }

@@ -26,6 +26,10 @@ type Shape struct {
 	chosen   bool // fields holds those that were named, and not yet all
 	narrow   bool // some field in view is left out
 	appended []*Shape
+	within   within
+
+	key    string         // the start of the relation's member in JSON
+	byName []*model.Field // the fields, in the order that they are written
 }
 
 // Parse reads what p asks of the records in view. A name that is out of view is
@@ -33,7 +37,7 @@ type Shape struct {
 func Parse(v *access.View, p *resource.Params, sent engine.Sent) (*Shape, error) {
 	s := &Shape{view: v, chosen: p.Fields != nil}
 	for _, name := range sent.Fields { // a merge may have dropped it
-		if _, err := resolve(v, "fields", name); err != nil {
+		if _, err := resolve(v, "fields", name, MaxDepth); err != nil {
 			return nil, err
 		}
 	}
@@ -45,16 +49,30 @@ func Parse(v *access.View, p *resource.Params, sent engine.Sent) (*Shape, error)
 		return nil, err
 	}
 	s.fill()
-	return s, each(v, "except", p.Except, sent.Except, s.exclude)
+	err = each(v, "except", p.Except, sent.Except, s.exclude)
+	s.order()
+	return s, err
+}
+
+// Appends reports whether the records take statements of their own.
+func (s *Shape) Appends() bool { return len(s.appended) > 0 || len(s.view.Parts()) > 1 }
+
+func (s *Shape) order() {
+	s.byName = slices.Clone(s.fields)
+	slices.SortFunc(s.byName, func(a, b *model.Field) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortFunc(s.appended, func(a, b *Shape) int { return strings.Compare(a.relation.Name, b.relation.Name) })
+	for _, a := range s.appended {
+		a.order()
+	}
 }
 
 func each(v *access.View, param string, names, sent []string, use func(path) error) error {
 	for _, name := range names {
-		found, err := resolve(v, param, name)
+		found, err := resolve(v, param, name, MaxDepth)
 		if err == nil {
 			err = use(found)
 		} else if !slices.Contains(sent, name) {
-			_, err = resolve(v.Server(), param, name)
+			_, err = resolve(v.Server(), param, name, MaxDepth)
 		}
 		if err != nil {
 			return err
@@ -81,11 +99,11 @@ func wholeMembers(param string) bool {
 	return param == "fields" || param == "appends" || param == "except"
 }
 
-func resolve(v *access.View, param, name string) (path, error) {
+func resolve(v *access.View, param, name string, maxDepth int) (path, error) {
 	found := path{name: name}
 	for part := range strings.SplitSeq(name, ".") {
 		if found.field != nil {
-			if found.field = found.field.Part(part); found.field == nil || wholeMembers(param) {
+			if found.field = found.field.Part(part); found.field == nil || found.field.Secret || wholeMembers(param) {
 				return found, refuse.Unknown(param, name)
 			}
 			continue
@@ -104,8 +122,8 @@ func resolve(v *access.View, param, name string) (path, error) {
 		if target == nil {
 			return found, refuse.Unknown(param, name)
 		}
-		if len(found.steps) == MaxDepth {
-			return found, refuse.Field(http.StatusBadRequest, name, "%s: %q goes more than %d associations deep", param, refuse.Short(name), MaxDepth)
+		if len(found.steps) == maxDepth {
+			return found, refuse.Field(http.StatusBadRequest, name, "%s: %q goes more than %d associations deep", param, refuse.Short(name), maxDepth)
 		}
 		found.steps, v = append(found.steps, step{relation: r, view: target}), target
 	}
@@ -116,7 +134,7 @@ func (s *Shape) include(p path) error {
 	for _, st := range p.steps {
 		i := s.indexOf(st.relation)
 		if i < 0 {
-			i, s.appended = len(s.appended), append(s.appended, &Shape{view: st.view, relation: st.relation})
+			i, s.appended = len(s.appended), append(s.appended, &Shape{view: st.view, relation: st.relation, key: model.KeyOf(st.relation.Name)})
 		}
 		s = s.appended[i]
 	}
@@ -176,7 +194,7 @@ func (s *Shape) Columns() []*model.Column {
 	m := s.view.Model()
 	needed := slices.Clone(m.Key)
 	for _, f := range s.fields {
-		needed = append(needed, f.Columns...)
+		needed = append(append(needed, f.Column), f.Columns...)
 	}
 	for _, a := range s.appended {
 		needed = append(needed, a.relation.Hops[0].Near...)
@@ -184,5 +202,5 @@ func (s *Shape) Columns() []*model.Column {
 	if r := s.relation; r != nil {
 		needed = append(needed, r.Hops[len(r.Hops)-1].Far...)
 	}
-	return slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !slices.Contains(needed, c) })
+	return slices.DeleteFunc(slices.Concat(m.Columns, m.Computed), func(c *model.Column) bool { return !slices.Contains(needed, c) })
 }

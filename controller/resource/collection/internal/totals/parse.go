@@ -18,8 +18,8 @@ import (
 )
 
 // Parse reads the body of a query on m, all but its filter.
-func Parse(body map[string]any, m *model.Model, find Finder) (*Query, error) {
-	p := parser{&Query{Totals: cond.Totals{Model: m}}, find}
+func Parse(client *filter.Client, body map[string]any, m *model.Model, find Finder) (*Query, error) {
+	p := parser{&Query{Totals: cond.Totals{Model: m}}, client, find}
 	top := object{members: body}
 	err := top.only("measures", "dimensions", "filter", "having", "orders", "limit", "offset")
 	if err == nil {
@@ -46,7 +46,8 @@ func Parse(body map[string]any, m *model.Model, find Finder) (*Query, error) {
 
 type parser struct {
 	*Query
-	find Finder
+	client *filter.Client
+	find   Finder
 }
 
 func (p parser) dimension(o object) error {
@@ -54,10 +55,11 @@ func (p parser) dimension(o object) error {
 	if err = cmp.Or(o.only("field", "format", "alias"), err); err != nil {
 		return err
 	}
-	if format != "" && format != "YYYY" && format != "YYYY-MM" && format != "YYYY-MM-DD" {
-		return mistake(o.place+"format", "must be YYYY, YYYY-MM or YYYY-MM-DD")
+	t := cond.Term{Period: dialect.Period(format), Zone: p.client.Zone}
+	if !slices.Contains([]dialect.Period{"", dialect.Year, dialect.Quarter, dialect.Month, dialect.OneDay}, t.Period) {
+		return mistake(o.place+"format", "must be YYYY, YYYY-[Q]Q, YYYY-MM or YYYY-MM-DD")
 	}
-	return p.add(o, cond.Term{Period: len(format)})
+	return p.add(o, t)
 }
 
 func (p parser) measure(o object) error {
@@ -111,7 +113,7 @@ func (p parser) add(o object, t cond.Term) error {
 
 func applies(t cond.Term) error {
 	switch kind := t.Column.Type().Kind; {
-	case t.Period > 0 && !kind.IsTime():
+	case t.Period != "" && !kind.IsTime():
 		return errors.New("is no time or date, so it takes no format")
 	case (t.Aggregation == cond.Sum || t.Aggregation == cond.Avg) && (!kind.IsNumber() || t.Column.Kind == model.Bool):
 		return errors.New("is no number, so it cannot be added up")
@@ -126,7 +128,7 @@ func keepsType(t cond.Term) bool {
 	if t.Aggregation == cond.Sum {
 		return t.Column.Kind != model.Int && t.Column.Kind != model.Float
 	}
-	return t.Period == 0 && t.Aggregation != cond.Count && t.Aggregation != cond.Avg
+	return t.Period == "" && t.Aggregation != cond.Count && t.Aggregation != cond.Avg
 }
 
 func (p parser) named(alias string) int {
@@ -168,7 +170,7 @@ func (p parser) having(given any) error {
 	if err != nil || !ok {
 		return cmp.Or(err, mistake("having", "must be an object of conditions"))
 	}
-	p.Having, err = filter.Parse(conditions, results{p.Query})
+	p.Having, err = p.client.Parse(conditions, results{p.Query})
 	if problem, ok := errors.AsType[*framework.Problem](err); ok {
 		return refuse.Field(http.StatusBadRequest, "having", "having: %s", strings.TrimPrefix(problem.Error(), "filter: "))
 	}

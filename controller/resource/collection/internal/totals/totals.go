@@ -2,6 +2,7 @@
 package totals
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"net/http"
@@ -119,33 +120,27 @@ func (q *Query) Rows(db *gorm.DB, where cond.Cond) ([]shape.Record, error) {
 	if statement.Where = where; !q.limited {
 		statement.Limit = MaxRows + 1
 	}
-	rows, err := db.Raw("?", statement).Rows()
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	values, places := make([]any, len(q.outputs)), make([]any, len(q.outputs))
-	for i := range places {
-		places[i] = &values[i]
-	}
 	records := []shape.Record{}
-	for rows.Next() {
+	err := shape.Each(db, q.Model, statement, func(cells []any) error {
 		if len(records) == MaxRows {
-			return nil, refuse.Field(http.StatusBadRequest, "limit", "the answer would have more than %d rows; narrow the filter, or give a limit", MaxRows)
+			return refuse.Field(http.StatusBadRequest, "limit", "the answer would have more than %d rows; narrow the filter, or give a limit", MaxRows)
 		}
-		if err := rows.Scan(places...); err != nil {
-			return nil, err
-		}
-		record := make(shape.Record, len(values))
-		for i, out := range q.outputs {
-			if values[i] == dialect.TooLong && q.Terms[i].Aggregation == cond.Sum {
-				return nil, refuse.Field(http.StatusUnprocessableEntity, out.field, "%s has more digits than this database adds up exactly, which is 18 on each side of the point", out.field)
-			}
-			if record[out.alias], err = out.Show(db.Statement.Context, values[i]); err != nil {
-				return nil, fmt.Errorf("reading a total of %s: %w", out.field, err)
-			}
-		}
+		record, err := q.record(db.Statement.Context, cells)
 		records = append(records, record)
+		return err
+	})
+	return records, err
+}
+
+func (q *Query) record(ctx context.Context, cells []any) (_ shape.Record, err error) {
+	record := make(shape.Record, len(cells))
+	for i, out := range q.outputs {
+		if cells[i] == dialect.TooLong && q.Terms[i].Aggregation == cond.Sum {
+			return nil, refuse.Field(http.StatusUnprocessableEntity, out.field, "%s has more digits than this database adds up exactly, which is 18 on each side of the point", out.field)
+		}
+		if record[out.alias], err = out.Show(ctx, cells[i]); err != nil {
+			return nil, fmt.Errorf("reading a total of %s: %w", out.field, err)
+		}
 	}
-	return records, rows.Err()
+	return record, nil
 }
