@@ -34,7 +34,7 @@ type API struct {
 }
 
 // handle lets the packages acl and collection in, through [engine.Of].
-type handle = engine.Handle[Definition] //nolint:unused // as above
+type handle = engine.Handle //nolint:unused // as above
 
 // declarations only ever grow, so a copy is a snapshot.
 type declarations struct {
@@ -52,7 +52,7 @@ func New(opts Options) *API {
 	return &API{opts: opts}
 }
 
-func (api *API) shared() *engine.Host[Definition] { return engine.Of(api) }
+func (api *API) shared() *engine.Host { return engine.Of(api) }
 
 func (api *API) change(caller, defines string, change func(*declarations)) {
 	api.shared().Change(caller, defines, func() { change(&api.declared) })

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
@@ -32,28 +31,26 @@ func (m *mount) Install(b *framework.Builder) {
 	t.otherMethod = b.Add(framework.Endpoint{Name: "allowed methods", Reach: framework.Unlisted, Handler: answerOtherMethod})
 	t.pin(b, m.api.opts.CORS)
 	b.Delegate(m.api.opts.Prefix, t.match)
-	b.Finally(func([]framework.Endpoint) { m.api.executor.adopt(m.app, t) })
+	b.Finally(func(endpoints []framework.Endpoint) {
+		t.findParts(endpoints)
+		m.api.executor.adopt(m.app, t)
+	})
 }
 
 // build puts the declarations together. Unless served, it is for Execute alone.
 func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	var d declarations
-	var extended engine.Declared[Definition]
-	api.shared().Read(func(e engine.Declared[Definition]) { d, extended = api.declared, e })
+	var extended engine.Declared
+	api.shared().Read(func(e engine.Declared) { d, extended = api.declared, e })
 	for _, err := range errs.Split(errors.Join(slices.Concat(d.mistakes, extended.Mistakes)...)) {
 		b.Report("resource", err)
 	}
 
 	c := newCatalog(b)
-	t := &builtAPI{
-		limits: b.Limits(), plain: engine.Call{Guarded: extended.Guard != nil},
-		extended: len(extended.Extensions) > 0, kept: map[any]any{}, resources: map[resourceID]*resource{},
-	}
-	for _, x := range extended.Extensions {
-		x.Extend(&engine.Build[Definition]{
-			Builder: b, Unguarded: served && extended.Guard == nil,
-			Stock: c.addStock, Keep: func(key, value any) { t.kept[key] = value },
-		})
+	t := &builtAPI{limits: b.Limits(), catalog: c.Catalog, resources: map[resourceID]*resource{}, actions: map[string]*action{}}
+	t.unguarded = !served && extended.Guard != nil
+	if extended.Extension != nil {
+		extended.Extension.Extend(&engine.Build{Builder: b, Catalog: c.Catalog, Unguarded: served && extended.Guard == nil, Define: c.addCollection})
 	}
 	for _, r := range d.resources {
 		c.addResource(r)
@@ -77,41 +74,35 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 	}
 	var steps engine.Steps
 	if served && extended.Guard != nil {
-		steps = extended.Guard(b, c.guarded(plans))
+		steps = extended.Guard(b, c.Catalog)
 	}
 	common := arrangeCommon(b, d.uses, steps)
 	for _, p := range plans {
-		c.addImplied(p, common.trusted)
+		t.actions[p.FullName] = p.action
 		e := p.endpoint(prefix)
-		e.Reach, e.Layers = framework.Detached, c.layers(p, nil, common.trusted)
-		p.executed = b.Add(e)
+		admitting, rest := common.served(&p.Action)
+		p.Layers = engine.Layers{Admitting: admitting, Trusted: c.layers(p, common.trusted), Guards: slices.Concat(common.guards, p.middleware)}
+		p.Target = b.Add(p.Endpoint(e))
 		if served {
-			admitting, rest := common.served(p.fullName())
-			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, c.layers(p, admitting, rest)
-			target := b.Add(e)
-			p.served, p.inner = target, sync.OnceValue(func() *framework.Target { return target.Inside(attachTag) })
+			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, slices.Concat(admitting, c.layers(p, rest))
+			p.served = b.Add(e)
 		}
 	}
 	return t
 }
 
-// guarded describes the actions to an ACL.
-func (c *catalog) guarded(plans []*plan) []engine.Action {
-	actions := make([]engine.Action, len(plans))
-	for i, p := range plans {
-		a, model := engine.Action{Name: p.fullName(), Stock: p.runner.stock, Replaced: c.replacedBehind(p), Reads: c.reads(p), Writes: c.writes(p)}, p.resource.stock
-		if model != nil && model.StandIn[p.name] != "" {
-			a.StandIn, a.Link, model = model.StandIn[p.name], model.Links[p.name], nil
-			if resource, _, _ := strings.Cut(a.StandIn, ":"); c.byName[resource] != nil {
-				model = c.byName[resource].stock
-			}
-		}
-		if model != nil {
-			a.Check, a.Outline = model.Check, model.Outline
-		}
-		actions[i] = a
+// findParts tells each action which layers of its whole chain a part of a request passes.
+func (t *builtAPI) findParts(endpoints []framework.Endpoint) {
+	byPath := make(map[string]*action, len(t.actions))
+	for _, a := range t.actions {
+		byPath[a.Path] = a
 	}
-	return actions
+	for _, e := range endpoints {
+		if a := byPath[e.Path]; a != nil && e.Reach == framework.Delegated {
+			at := slices.IndexFunc(e.Layers, func(l framework.Layer) bool { return isStep(l, attachTag) })
+			a.Layers.Part = slices.DeleteFunc(e.Layers[at+1:], func(l framework.Layer) bool { return l.Origin == "app" && l.Info().Outermost })
+		}
+	}
 }
 
 // commonLayers is what runs inside restApi ahead of every resource's own middleware.
@@ -119,6 +110,7 @@ type commonLayers struct {
 	steps   engine.Steps
 	layers  []framework.Layer // with a slot for each permission step
 	trusted []framework.Layer // without them
+	guards  []framework.Layer // nor any that concerns the whole exchange
 }
 
 func arrangeCommon(b *framework.Builder, uses framework.Sequence, steps engine.Steps) commonLayers {
@@ -134,11 +126,12 @@ func arrangeCommon(b *framework.Builder, uses framework.Sequence, steps engine.S
 			f.trusted = append(f.trusted, layers[i])
 		}
 	}
+	f.guards = slices.DeleteFunc(slices.Clone(f.trusted), func(l framework.Layer) bool { return l.Info().Outermost })
 	return f
 }
 
-// served fills the slots for the action of that name. It returns the layers up to the permission check, and those behind it.
-func (f *commonLayers) served(name string) (admitting, layers []framework.Layer) {
+// served fills the slots for an action. It returns the layers up to the permission check, and those behind it.
+func (f *commonLayers) served(a *engine.Action) (admitting, layers []framework.Layer) {
 	if f.steps.Check == nil {
 		return nil, f.trusted
 	}
@@ -150,7 +143,7 @@ func (f *commonLayers) served(name string) (admitting, layers []framework.Layer)
 		case engine.CheckRoleTag:
 			l.Origin, l.Middleware = "acl", f.steps.CheckRole
 		case engine.CheckTag:
-			l.Origin, l.Middleware = "acl", f.steps.Check(name)
+			l.Origin, l.Middleware = "acl", f.steps.Check(a)
 		}
 		layers = append(layers, f.steps.Ahead[string(slot)]...)
 		if layers = append(layers, l); slot == engine.CheckTag {

@@ -17,21 +17,32 @@ type call struct {
 	allowed  []string // the verbs to suggest, where the request's own was refused
 	readOnly bool     // is why it was
 
-	once    sync.Once
+	public engine.Call
+	outer  *call // of which this is a sub-call
+
+	loading sync.Once
 	params  Params
 	fault   error // what is wrong with the URL
-	body    bodyKind
-	exposed atomic.Bool  // the params have been handed out, and so may have changed
-	public  *engine.Call // nil if the request names no action
 
-	sentFilter map[string]any // the client's own, which middleware may have edited since
+	decoding  sync.Once
+	deferred  atomic.Bool // the body is due, and waits for the permission check or for ParamsOf
+	attached  bool        // the call has passed db2resource meanwhile
+	body      bodyKind
+	bodyFault error
+
+	exposed              atomic.Bool // the params have been handed out, and so may have changed
+	copying              sync.Once
+	shares, sharesValues bool // with defaults, Sent or other calls, until they are handed out
+
+	sentFilter map[string]any // the client's own
 	searches   bool           // the client has sent a filter or a sort
-	conditions conditions     // kept only for extensions
+	conditions conditions     // kept only for collections
 	sentKeys   any            // the body of a link action
 
-	list     []any          // the body, if it is a list that may be answered in parts
-	unpicked map[string]any // members of the body that the client wants left out
-	asked    *asked         // nil unless the call may be
+	list     []any                    // the body, if it is a list that may be answered in parts
+	unpicked map[string]any           // members of the body that the client wants left out
+	asked    *asked                   // nil unless the call may be
+	replies  atomic.Pointer[sync.Map] // of the reads that have been asked
 }
 
 func callOf(req *framework.Request) *call {
@@ -41,41 +52,68 @@ func callOf(req *framework.Request) *call {
 }
 
 // Call implements [engine.Caller].
-func (c *call) Call() *engine.Call { return c.public }
+func (c *call) Call() *engine.Call {
+	if c.action == nil {
+		return nil
+	}
+	return &c.public
+}
 
 // Kept implements [engine.Caller].
-func (c *call) Kept(key any) any { return c.api.kept[key] }
+func (c *call) Kept(any) any { return c.api.catalog.Collections }
+
+// Params implements [engine.Caller].
+func (c *call) Params(req *framework.Request) any {
+	c.load(req)
+	if c.deferred.Load() {
+		_ = c.decode(req) // the permission check reports it
+	}
+	return &c.params
+}
 
 // Selects implements [engine.Caller].
 func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
 	c.load(req)
 	_, byParts := c.params.Extra[keyParam].(map[string]any)
-	return c.params.ResourceKey != "" || byParts && c.action.resource.stock != nil, c.searches
+	return c.params.ResourceKey != "" || byParts && c.action.Collection != nil, c.searches
 }
 
-// enter makes req a call of a, with params that nobody else holds.
-func (a *action) enter(req *framework.Request, api *builtAPI, trusted bool, sent Params) *call {
-	c := &call{api: api, action: a, public: &engine.Call{Trusted: trusted, Guarded: api.plain.Guarded}}
-	c.once.Do(func() { c.begin(sent) })
+// Admit implements [engine.Caller].
+func (c *call) Admit(req *framework.Request, g engine.Grants) error {
+	c.public.Grants = g
+	if c.deferred.Load() {
+		return c.decode(req)
+	}
+	return nil
+}
+
+// expose readies the params to be changed by the app.
+func (c *call) expose() {
+	c.copying.Do(func() {
+		p := &c.params
+		if c.shares {
+			p.Filter, p.Extra = tree.CloneMap(p.Filter), tree.CloneMap(p.Extra)
+			p.Fields, p.Appends, p.Except, p.Sort = slices.Clone(p.Fields), slices.Clone(p.Appends), slices.Clone(p.Except), slices.Clone(p.Sort)
+		}
+		if c.sharesValues {
+			p.Values = tree.Clone(p.Values)
+		}
+	})
 	c.exposed.Store(true)
-	engine.CallerKey.Set(req, c)
-	c.showKeys(req)
-	a.resource.attach(req)
-	return c
 }
 
 // load reads the query when the params are first needed. So a guard ahead of
 // restApi sees the key that the action will use, and a request that is turned
 // away earlier costs no parsing.
 func (c *call) load(req *framework.Request) {
-	c.once.Do(func() {
+	c.loading.Do(func() {
 		var sent Params
 		if raw := req.RawQuery(); raw != "" {
 			if err := sent.parseQuery(raw, c.api.limits); err != nil && c.fault == nil {
 				c.fault = err
 			}
 		}
-		if c.api.extended && sent.PerPage != 0 {
+		if c.api.catalog.Collections != nil && sent.PerPage != 0 {
 			c.public.SaysPerPage = req.Query("perPage") != ""
 		}
 		if c.params.ResourceKey != "" {
@@ -86,35 +124,52 @@ func (c *call) load(req *framework.Request) {
 	})
 }
 
-// begin merges what the caller sent, which nobody else holds, into the defaults.
+// begin merges what the caller sent into the defaults, and changes neither.
 func (c *call) begin(sent Params) {
 	a := c.action
 	c.sentFilter = sent.Filter
 	c.searches = len(sent.Filter) > 0 || len(sent.Sort) > 0
-	if c.api.extended {
+	if c.api.catalog.Collections != nil {
+		c.shares = true
 		c.public.Sent = engine.Sent{
-			Filter: tree.CloneMap(sent.Filter), Fields: slices.Clone(sent.Fields), Appends: slices.Clone(sent.Appends),
-			Except: slices.Clone(sent.Except), Sort: slices.Clone(sent.Sort), ValueKeys: keysOf(sent.Values),
+			Filter: sent.Filter, Fields: sent.Fields, Appends: sent.Appends, Except: sent.Except, Sort: sent.Sort, ValueKeys: keysOf(sent.Values),
 		}
-		c.conditions = newConditions(c.public.Sent.Filter, a.defaultFilter())
+		c.conditions = newConditions(sent.Filter, a.Defaults.Filter)
 	}
 	c.keepKeys(sent.Values)
 	c.params = sent
 	if a.defaults != nil {
-		c.params = a.defaults.clone()
+		c.params, c.shares = *a.defaults, true
+		c.params.Values = tree.Clone(a.defaults.Values)
 		c.params.absorb(sent)
 	}
-	c.params.ActionName, c.params.ResourceName, c.params.AssociatedName = a.name, a.resource.own, a.resource.associated
+	c.params.ActionName, c.params.ResourceName, c.params.AssociatedName = a.Name, a.resource.own, a.resource.associated
 	if c.conditions.Client != nil {
 		c.params.call = c
 	}
 }
 
+// decode makes the body the values.
+func (c *call) decode(req *framework.Request) error {
+	c.decoding.Do(func() {
+		var values any
+		values, c.body, c.bodyFault = readValues(req, c.api.limits)
+		if c.bodyFault == nil && values != nil {
+			c.load(req)
+			c.addValues(values)
+		}
+		if c.bodyFault == nil && c.attached {
+			c.prepareParts(req)
+		}
+	})
+	return c.bodyFault
+}
+
 func (c *call) addValues(values any) {
-	if object, ok := values.(map[string]any); ok && c.action.hasParts && len(c.params.Extra) > 0 {
+	if object, ok := values.(map[string]any); ok && c.action.HasParts() && len(c.params.Extra) > 0 {
 		values = c.pick(object)
 	}
-	if c.api.extended {
+	if c.api.catalog.Collections != nil {
 		c.public.Sent.ValueKeys, c.public.Form = keysOf(values), c.body == formBody
 		c.list, _ = values.([]any)
 	}

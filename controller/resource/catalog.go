@@ -15,14 +15,14 @@ import (
 // catalog holds an API's declarations by name, checked and with their
 // middleware resolved, for one Build.
 type catalog struct {
-	b         *framework.Builder
-	resources []*resourceSpec // in the order of their declaration
-	byName    map[string]*resourceSpec
-	general   map[string]*actionSpec       // the actions for every resource
-	around    map[string][]framework.Layer // registered action middleware, by its target
+	*engine.Catalog // that they come to
+	b               *framework.Builder
+	resources       []*resourceSpec // in the order of their declaration
+	byName          map[string]*resourceSpec
+	general         map[string]*actionSpec       // the actions for every resource
+	around          map[string][]framework.Layer // registered action middleware, by its target
 
-	planned  map[string]*plan // by their full names
-	resolved []resolved
+	planned map[string]*plan // by their full names
 }
 
 // resourceSpec is all that was declared for one resource.
@@ -30,7 +30,7 @@ type resourceSpec struct {
 	*resource
 	where  string            // of the user's definition, if there is one
 	layers []framework.Layer // of that definition
-	added  []framework.Layer // registered for it, then those of its stock definition
+	added  []framework.Layer // registered for it
 
 	own, registered, stocked map[string]*actionSpec
 }
@@ -48,7 +48,8 @@ func (o *actionSpec) runs() bool { return o.Handler != nil || o.Resolve != nil }
 
 func newCatalog(b *framework.Builder) *catalog {
 	return &catalog{
-		b: b, planned: map[string]*plan{}, byName: map[string]*resourceSpec{}, general: map[string]*actionSpec{}, around: map[string][]framework.Layer{},
+		Catalog: engine.NewCatalog(b), b: b, planned: map[string]*plan{},
+		byName: map[string]*resourceSpec{}, general: map[string]*actionSpec{}, around: map[string][]framework.Layer{},
 	}
 }
 
@@ -75,8 +76,8 @@ func (c *catalog) define(d *resourceDecl) *resourceSpec {
 	return e
 }
 
-func (c *catalog) addStock(s engine.Stock[Definition]) {
-	d := declareResource(fmt.Sprintf("collection %q", s.Definition.Name), s.Definition)
+func (c *catalog) addCollection(s *engine.Collection) {
+	d := resourceDecl{where: fmt.Sprintf("collection %q", s.Name), name: s.Name, typ: Type(s.Type)}
 	e := c.define(&d)
 	if e == nil {
 		return
@@ -85,10 +86,13 @@ func (c *catalog) addStock(s engine.Stock[Definition]) {
 		c.b.Report(d.where, errors.New("it is defined twice; remove one or rename it"))
 		return
 	}
-	e.stock, e.added = &s, c.resolve(d.uses, "resource")
-	for _, a := range d.actions {
-		if o := c.specOf(a); c.put(e.stocked, a.name, o) {
-			o.stock = true
+	e.stock = s
+	for _, a := range s.Actions {
+		if !a.Refused {
+			e.stocked[a.Name] = &actionSpec{
+				Action: Action{Methods: a.Methods, Handler: a.Handler, Resolve: a.Resolve, Doc: a.Doc},
+				where:  fmt.Sprintf("%s: action %q", d.where, a.Name), stock: true,
+			}
 		}
 	}
 }
@@ -154,15 +158,11 @@ func (c *catalog) specOf(d actionDecl) *actionSpec {
 }
 
 func (c *catalog) addResourceUses(uses []targetedUse) {
-	added := map[*resourceSpec][]framework.Layer{}
 	for _, u := range uses {
 		layers := c.resolve([]use{u.use}, "resource")
 		if e := c.defined(u.where, u.target); e != nil {
-			added[e] = append(added[e], layers...)
+			e.added = append(e.added, layers...)
 		}
-	}
-	for e, layers := range added {
-		e.added = append(layers, e.added...)
 	}
 }
 
@@ -204,9 +204,8 @@ func (c *catalog) resolve(uses []use, origin string) []framework.Layer {
 	layers := make([]framework.Layer, len(uses))
 	for i, u := range uses {
 		var err error
-		layers[i], err = c.b.Resolve(u.middleware)
+		layers[i], err = c.Resolve(u.middleware)
 		layers[i].Origin = origin
-		c.resolved = append(c.resolved, resolved{u.middleware, layers[i].Middleware})
 		c.b.Report(u.where, err)
 	}
 	return layers

@@ -2,48 +2,50 @@ package resource
 
 import (
 	"context"
-	"reflect"
+	"net/http"
 	"slices"
+	"sync"
 
 	"github.com/gibson/gibson/controller/resource/internal/engine"
-	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/reach"
 )
 
-// An association is a second way to the rows of a collection. This file makes
-// what guards the collection's own actions guard that way too.
+// There are other ways to the rows of a collection than its own actions.
+// This file makes what guards those actions guard the other ways too.
 
-// carryOver puts the middleware and the default filter of an association's
-// target, and of its action of the same name, ahead of the association's own.
+// carryOver puts the middleware and the bounds of an association's target, and
+// of the action that it follows there, ahead of the association's own.
 func (c *catalog) carryOver(p *plan) {
-	s := p.resource.stock
-	if s == nil || c.byName[s.Target] == nil {
+	if p.Collection == nil || c.byName[p.Collection.Target] == nil {
 		return
 	}
-	target := c.byName[s.Target]
+	target := c.byName[p.Collection.Target]
 	carried := slices.Concat(target.layers, target.added)
-	if same := c.planned[s.Target+":"+p.name]; same != nil && !s.Links[p.name] {
+	same := c.planned[target.name+":"+p.Name]
+	if p.Follows != "" {
+		same = c.planned[p.Follows]
+	}
+	if same != nil && !p.Link {
 		carried = same.middleware
 		var defaults Params
 		for _, o := range slices.Backward(same.specs) {
 			if !slices.Contains(p.specs, o) {
-				defaults.Merge(Params{Filter: o.Defaults.Filter})
+				defaults.Merge(Params{Filter: o.Defaults.Filter, Fields: o.Defaults.Fields, Except: o.Defaults.Except})
 			}
 		}
-		if defaults.Filter != nil {
-			if p.defaults != nil {
-				defaults.Merge(*p.defaults)
-			}
-			p.defaults = &defaults
+		if p.defaults != nil {
+			defaults.Merge(*p.defaults)
 		}
+		p.setDefaults(defaults)
 	}
-	if len(c.without(carried, p.middleware)) == 0 {
+	if len(c.Without(carried, p.middleware)) == 0 {
 		return
 	}
-	own := c.without(p.middleware, carried)
-	if p.keepsKeys = s.Links[p.name]; p.keepsKeys {
-		carried = append(carried, framework.Layer{Name: "linkKeys", Origin: "action", Middleware: reach.Step(restoreKeys)})
+	own := c.Without(p.middleware, carried)
+	if p.Link {
+		p.keepsKeys = true
+		carried = append(slices.Clip(carried), framework.Layer{Name: "linkKeys", Origin: "action", Middleware: reach.Step(restoreKeys)})
 	}
 	p.middleware = slices.Concat(carried, own)
 }
@@ -58,119 +60,61 @@ func restoreKeys(req *framework.Request, next framework.Next) framework.Response
 	return next()
 }
 
-// without returns the layers that are not among others, by name or as the same value.
-func (c *catalog) without(layers, others []framework.Layer) []framework.Layer {
-	return slices.DeleteFunc(slices.Clone(layers), func(l framework.Layer) bool {
-		given := c.givenFor(l)
-		return slices.ContainsFunc(others, func(other framework.Layer) bool { return identical(given, c.givenFor(other)) })
-	})
+func (p *Params) bounds() engine.Bounds {
+	return engine.Bounds{Key: p.ResourceKey, Filter: p.Filter, Fields: p.Fields, Except: p.Except}
 }
 
-// resolved is a middleware as it was declared, and what Build has made of it.
-type resolved struct{ given, prepared framework.Middleware }
-
-func (c *catalog) givenFor(l framework.Layer) framework.Middleware {
-	for _, r := range c.resolved {
-		if identical(r.prepared, l.Middleware) {
-			return r.given
-		}
-	}
-	return l.Middleware
+// question is what a read is asked.
+type question struct {
+	read *engine.Action
+	key  string
+	way  engine.Way
 }
 
-// identical also tells one closure from another, which == cannot.
-func identical(a, b framework.Middleware) bool {
-	x, y := reflect.ValueOf(a), reflect.ValueOf(b)
-	if x.Comparable() && y.Comparable() {
-		return a == b
-	}
-	return x == y // two Values of one func are equal, and those of two closures are not
+type reply struct {
+	bounds  engine.Bounds
+	instead *framework.Response
 }
 
-// implied is an action whose work another does, as linking does that of an update.
-type implied struct {
-	engine.Implied
-	action *action
-	target *framework.Target
+// asking marks the context of a read's middleware, which may itself run an action that would ask that read.
+type asking struct{ read *engine.Action }
+
+// Ask implements [engine.Caller].
+func (c *call) Ask(req *framework.Request, read *engine.Action, key string, way engine.Way) (engine.Bounds, *framework.Response) {
+	if !c.public.IsGuarded(read, way) || req.Context().Value(asking{read}) != nil {
+		return read.Defaults, nil
+	}
+	replies, q := c.sharedReplies(), question{read, key, way}
+	known, ok := replies.Load(q)
+	if !ok {
+		known, _ = replies.LoadOrStore(q, c.ask(req, q))
+	}
+	return known.(reply).bounds, known.(reply).instead
 }
 
-var impliedWork = framework.NewKey[framework.Handler]("implied work")
-
-// addImplied gives p a chain for each action that it implies.
-func (c *catalog) addImplied(p *plan, common []framework.Layer) {
-	if !p.runner.stock {
-		return
+// sharedReplies returns those of the whole request.
+func (c *call) sharedReplies() *sync.Map {
+	for c.outer != nil {
+		c = c.outer
 	}
-	for _, name := range p.resource.stock.Implies[p.name] {
-		other := c.planned[name]
-		if other == nil {
-			continue
-		}
-		layers := c.without(runningFor(other.name, common, other.middleware), runningFor(p.name, common, p.middleware))
-		if p.implied == nil {
-			p.implied = map[string]implied{}
-		}
-		p.implied[name] = implied{
-			Implied: engine.Implied{Guarded: len(layers) > 0 || other.defaults != nil, Replaced: !other.runner.stock},
-			action:  other.action,
-			target: c.b.Add(framework.Endpoint{
-				Method: framework.AnyMethod, Path: other.path, Name: name, Action: other.name, Where: other.runner.where,
-				Reach: framework.Detached, Layers: layers,
-				Handler: func(req *framework.Request) framework.Response {
-					do, _ := impliedWork.Get(req)
-					return do(req)
-				},
-			}),
-		}
-	}
+	c.replies.CompareAndSwap(nil, &sync.Map{})
+	return c.replies.Load()
 }
 
-// runningFor leaves out what Only and Except keep from an action.
-func runningFor(action string, layers ...[]framework.Layer) []framework.Layer {
-	return slices.DeleteFunc(slices.Concat(layers...), func(l framework.Layer) bool {
-		when := l.Info().When
-		return when != nil && !when(action)
-	})
-}
-
-// replacedBehind names the action of a collection that p stands for, if the app has replaced that and not p.
-func (c *catalog) replacedBehind(p *plan) string {
-	if !p.runner.stock {
-		return ""
+func (c *call) ask(req *framework.Request, q question) reply {
+	reached := make(chan engine.Bounds, 1) // a timeout may leave the work running
+	s := engine.Sub{Action: q.read.FullName, Way: q.way, Work: func(inner *framework.Request) framework.Response {
+		reached <- callOf(inner).params.bounds()
+		return framework.NoContent() // which no cache will take for the read's own answer
+	}}
+	if q.key != "" {
+		s.Key = []string{q.key}
 	}
-	s := p.resource.stock
-	for _, name := range append([]string{s.StandIn[p.name]}, s.Implies[p.name]...) {
-		if other := c.planned[name]; other != nil && other.resource != p.resource && !other.runner.stock {
-			return name
-		}
+	switch resp := c.Run(context.WithValue(req.Context(), asking{q.read}, true), req, s); {
+	case resp.Status() >= http.StatusBadRequest:
+		return reply{instead: &resp}
+	case len(reached) == 0:
+		return reply{instead: new(framework.Forbidden("a middleware has answered in place of " + s.Action + ", so its records cannot be read in this way"))}
 	}
-	return ""
-}
-
-// Implied implements [engine.Caller].
-func (c *call) Implied(action string) engine.Implied { return c.action.implied[action].Implied }
-
-// Imply implements [engine.Caller].
-func (c *call) Imply(ctx context.Context, outer *framework.Request, part engine.Part, do framework.Handler) framework.Response {
-	sent := Params{AssociatedKey: part.AssociatedKey, Values: tree.Clone(part.Values)}
-	if len(part.Keys) == 1 {
-		sent.ResourceKey = part.Keys[0]
-	} else if keys, _ := tree.List(part.Keys); len(keys) > 0 {
-		sent.Extra = map[string]any{keyParam: keys}
-	}
-	other := c.action.implied[part.Action]
-	return other.target.CallWithin(ctx, outer, func(req *framework.Request) {
-		inner := other.action.enter(req, c.api, c.public.Trusted, sent).public
-		inner.Sent.ValueKeys, inner.Form = part.ValueKeys, c.public.Form
-		engine.GrantsKey.Set(req, engine.GrantsOf(outer).As(part.Action))
-		impliedWork.Set(req, do)
-	})
-}
-
-// DefaultFilter implements [engine.Caller].
-func (c *call) DefaultFilter(action string) map[string]any {
-	if a := c.api.action(action); a != nil {
-		return a.defaultFilter()
-	}
-	return nil
+	return reply{bounds: <-reached}
 }

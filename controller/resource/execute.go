@@ -2,14 +2,15 @@ package resource
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
-	"net/http"
-	"net/url"
 	"strings"
 	"sync"
 	"sync/atomic"
 
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // Execute runs an action with no HTTP: p is merged into its defaults, and the
@@ -22,37 +23,76 @@ import (
 // what has been declared so far, without the app's options; if that needs the
 // app's components, it builds the app.
 func (api *API) Execute(ctx context.Context, resource, action string, p Params) framework.Response {
+	if ctx == nil {
+		ctx = context.Background()
+	}
+	return api.execute(ctx, nil, engine.AsServer, resource, action, p)
+}
+
+// ExecuteAs is [API.Execute] for the caller of req: with its user and its grants,
+// and within its transaction. All of p counts as the client's own, so it may come
+// straight from one. req may be that of a controller or of an action.
+func (api *API) ExecuteAs(req *framework.Request, resource, action string, p Params) framework.Response {
+	way := engine.AsCaller
+	if c := engine.CallOf(req); c != nil && c.Trusted {
+		way = engine.AsServer
+	}
+	return api.execute(req.Context(), req, way, resource, action, p)
+}
+
+func (api *API) execute(ctx context.Context, outer *framework.Request, way engine.Way, resource, action string, p Params) framework.Response {
 	t, err := api.executor.built(api)
 	if err != nil {
 		return framework.Error(fmt.Errorf("executing %s:%s: the API does not build: %s", resource, action, err.Error()))
+	}
+	if way == engine.AsCaller && t.unguarded {
+		return framework.Error(fmt.Errorf("executing %s:%s: the API's ACL comes into force only in an app; call Mount, and build that", resource, action))
 	}
 	if p.AssociatedName != "" && !strings.Contains(resource, ".") {
 		resource = p.AssociatedName + "." + resource
 	}
 	r := t.resources[idOf(resource)]
-	if r == nil || r.name != resource {
+	switch {
+	case r == nil || r.name != resource:
 		return framework.NotFound(fmt.Sprintf("there is no resource %q", resource))
-	}
-	a := r.actions[action]
-	if a == nil && r.refuses(action) {
-		return framework.Error(framework.Errorf(http.StatusMethodNotAllowed, "%s:%s would change what is read-only", resource, action))
-	}
-	if a == nil {
+	case r.actions[action] == nil && r.refuses(action):
+		return refusedAsReadOnly(resource + ":" + action)
+	case r.actions[action] == nil:
 		return framework.NotFound(fmt.Sprintf("the resource %q has no action %q", resource, action))
 	}
 
-	h := &http.Request{Method: http.MethodPost, URL: &url.URL{Path: "/" + a.fullName()}, Header: http.Header{}, Body: http.NoBody}
-	if action == "list" || action == "get" {
-		h.Method = http.MethodGet
-	}
-	if ctx != nil {
-		h = h.WithContext(ctx)
-	}
 	var sent Params
 	sent.Merge(p)
-	return a.executed.Call(h, func(req *framework.Request) {
-		a.enter(req, t, true, sent).prepareParts(req)
-	})
+	c := &call{api: t, action: r.actions[action]}
+	c.public.Trusted = way == engine.AsServer
+	c.public.Escaped = engine.Escaped{ResourceKey: escapeKey(sent.ResourceKey), AssociatedKey: escapeKey(sent.AssociatedKey)}
+	if !c.public.Trusted {
+		if sent.Values, err = asSent(sent.Values); err != nil {
+			return framework.Error(fmt.Errorf("executing %s:%s: %w", resource, action, err))
+		}
+	}
+	c.list, _ = sent.Values.([]any)
+	c.start(sent)
+	return c.run(ctx, outer, &engine.Sub{Way: way, Values: sent.Values})
+}
+
+// escapeKey leaves the commas between the parts of a key.
+func escapeKey(key string) string {
+	_, escaped := spellKey(strings.Split(key, ","))
+	return escaped
+}
+
+// asSent returns values as a client would send them, so that a struct is held to the caller's rights as a body is.
+func asSent(values any) (any, error) {
+	if values == nil {
+		return nil, nil
+	}
+	data, err := json.Marshal(values)
+	if err != nil {
+		return nil, fmt.Errorf("the values have no JSON form: %w", err)
+	}
+	sent, _ := jsoncodec.Generic(data)
+	return sent, nil
 }
 
 // executor finds the built API that Execute runs on.

@@ -98,7 +98,7 @@ func TestRoutesListTheWholeChain(t *testing.T) {
 		Middleware: strings.Fields("cors bodyParser i18n outer dataWrapping db2resource restApi parseToken between checkRole " +
 			"first second acl api resource registered action general specific inner"),
 	}}, s.app.Routes())
-	assert.Contains(t, s.log.String(), "middleware=inner")
+	assert.Contains(t, s.log.String(), "middleware inner has no position")
 }
 
 func TestACLUseTakesThePermissionTags(t *testing.T) {

@@ -9,23 +9,24 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 	"github.com/gibson/gibson/internal/tags"
 )
 
 // The names of the path parameters.
 const (
-	resourceKey   = "resourceKey"
-	associatedKey = "associatedKey"
+	resourceKey   = engine.ResourceKey
+	associatedKey = engine.AssociatedKey
 )
 
 // builtAPI is an API as one Build has put it together. It is never changed afterwards.
 type builtAPI struct {
 	limits      framework.Limits
-	plain       engine.Call // shared by all requests, unless the API is extended
-	extended    bool
-	kept        map[any]any // for the extensions
+	catalog     *engine.Catalog
 	resources   map[resourceID]*resource
+	actions     map[string]*action // by their full names
 	otherMethod *framework.Target
+	unguarded   bool // it has an ACL, which a build for Execute alone leaves out
 }
 
 // resourceID keeps the two names apart, so that no decoded dot can join them.
@@ -42,36 +43,23 @@ type resource struct {
 	resourceID
 	name    string
 	typ     Type
-	stock   *engine.Stock[Definition] // nil unless an extension defined it
+	stock   *engine.Collection // nil unless it is one
 	actions map[string]*action
 }
 
+// action is one of the catalog's, with its params and its route.
 type action struct {
-	resource    *resource
-	name        string
-	methods     []string // nil for all
-	changesData bool
-	keepsKeys   bool    // see restoreKeys
-	defaults    *Params // nil for none
-	path        string
-	stock       bool // its handler is an extension's
-	hasParts    bool // it may answer in parts
-
-	served, executed *framework.Target
-	inner            func() *framework.Target // is served, for a part
-	implied          map[string]implied       // by their full names
-}
-
-func (a *action) defaultFilter() map[string]any {
-	if a.defaults == nil {
-		return nil
-	}
-	return a.defaults.Filter
+	engine.Action
+	resource  *resource
+	defaults  *Params // nil for none
+	keepsKeys bool    // see restoreKeys
+	served    *framework.Target
 }
 
 // refuses reports whether an action of that name is left out because it would write what is read-only.
 func (r *resource) refuses(action string) bool {
-	return r.stock != nil && slices.Contains(r.stock.Refused, action)
+	a := r.stock.Action(action)
+	return a != nil && a.Refused
 }
 
 // address is a path below the prefix, in its decoded parts.
@@ -131,9 +119,9 @@ func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target 
 	case a == nil && name != "" && !r.refuses(name):
 		return nil
 	case a != nil && a.takes(method, byVerb):
-		c.action, c.public = a, &t.plain
-		if t.extended {
-			c.public = &engine.Call{Guarded: t.plain.Guarded, Escaped: at.escaped}
+		c.action, c.public.Action, c.public.Escaped = a, &a.Action, at.escaped
+		if a.Writes && tags.IsRead(method) {
+			credential.MarkWrite(req)
 		}
 		c.setKeys(at)
 		return a.served

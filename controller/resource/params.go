@@ -38,7 +38,7 @@ func ParamsOf(req *framework.Request) *Params {
 	if c == nil || c.action == nil {
 		return &Params{}
 	}
-	c.load(req)
-	c.exposed.Store(true)
+	c.Params(req)
+	c.expose()
 	return &c.params
 }

@@ -16,17 +16,17 @@ type plan struct {
 	specs      []*actionSpec     // its declarations, the most specific first
 	runner     *actionSpec       // the one whose function runs
 	middleware []framework.Layer // from the resource's inwards
-	doc        framework.Doc
-}
 
-func (a *action) fullName() string { return a.resource.name + ":" + a.name }
+	name    string
+	methods []string
+	doc     framework.Doc
+}
 
 // plans settles the actions of a resource.
 func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 	for _, name := range c.actionNames(e) {
 		specs := c.specs(e, name)
-		p := &plan{action: &action{resource: e.resource, name: name, changesData: tags.ChangesData(name)}, runner: specs[len(specs)-1]}
-		p.path, p.specs = e.path(prefix)+":"+name, specs
+		p := &plan{action: &action{resource: e.resource}, specs: specs, runner: specs[len(specs)-1]}
 		if !p.runner.runs() {
 			// A general action with no function only adds to those that have one.
 			if specs[0] != c.general[name] {
@@ -34,9 +34,9 @@ func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 			}
 			continue
 		}
-		p.stock = p.runner.stock
-		p.hasParts = p.parts() != nil || p.splitter() != nil
-		p.inherit(specs)
+		p.Name, p.Resource, p.FullName, p.Path = name, e.name, e.name+":"+name, e.path(prefix)+":"+name
+		p.settle()
+		p.name, p.methods, p.doc = p.Name, p.Methods, p.Doc
 		c.checkVerbs(p, specs[0].where)
 
 		p.middleware = e.layers
@@ -47,8 +47,9 @@ func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 		for _, o := range specs {
 			p.middleware = append(p.middleware, o.layers...)
 		}
-		p.middleware = slices.Concat(p.middleware, c.around[name], c.around[p.fullName()])
-		e.actions[name], c.planned[p.fullName()] = p.action, p
+		p.middleware = slices.Concat(p.middleware, c.around[name], c.around[p.FullName])
+		e.actions[name], c.planned[p.FullName] = p.action, p
+		c.Put(&p.Action)
 		plans = append(plans, p)
 	}
 	return plans
@@ -65,23 +66,36 @@ func (c *catalog) noHandler(e *resourceSpec, name string) error {
 		name, hint(name, runnable, fmt.Sprintf("give it one, or call RegisterAction(%q, …)", e.name+":"+name)))
 }
 
-// inherit lets each declaration add to the less specific ones after it.
-func (p *plan) inherit(specs []*actionSpec) {
+// settle lets each declaration add to the less specific ones after it.
+func (p *plan) settle() {
 	var defaults Params
-	for _, o := range slices.Backward(specs) {
+	for _, o := range slices.Backward(p.specs) {
 		defaults.Merge(o.Defaults)
 		if o.Methods != nil {
-			p.methods = o.Methods
+			p.Methods = o.Methods
 		}
-		p.doc = overlayDoc(p.doc, o.Doc)
+		p.Doc = overlayDoc(p.Doc, o.Doc)
 	}
+	p.setDefaults(defaults)
+
+	p.Handler, p.Resolve, p.Stock, p.Collection = p.runner.Handler, p.runner.Resolve, p.runner.stock, p.resource.stock
+	p.Writes = tags.ChangesData(p.Name) || !slices.ContainsFunc(p.Methods, tags.IsRead)
+	if stock := p.Collection.Action(p.Name); stock != nil {
+		p.Follows, p.Link = stock.Follows, stock.Link
+		if p.Stock {
+			p.Writes, p.Implies, p.Parts, p.Split = stock.Writes, stock.Implies, stock.Parts, stock.Split
+		}
+	}
+}
+
+func (p *plan) setDefaults(defaults Params) {
 	if !reflect.ValueOf(defaults).IsZero() {
-		p.defaults = &defaults
+		p.defaults, p.HasDefaults, p.Defaults = &defaults, true, defaults.bounds()
 	}
 }
 
 func (c *catalog) checkVerbs(p *plan, where string) {
-	if err := tags.UntakenMethods(p.name, p.methods); len(p.allowed()) == 0 {
+	if err := tags.UntakenMethods(p.Name, p.Methods); len(p.allowed()) == 0 {
 		c.b.Report(where, err)
 	} else {
 		c.b.Warn(where, err)
@@ -91,11 +105,11 @@ func (c *catalog) checkVerbs(p *plan, where string) {
 // endpoint has all but the action's layers and its reach.
 func (p *plan) endpoint(prefix string) framework.Endpoint {
 	e := framework.Endpoint{
-		Method: framework.AnyMethod, Path: p.path,
-		Name: p.fullName(), Action: p.name, Where: p.runner.where,
-		Handler: p.runner.Handler, Doc: p.describe(prefix),
+		Method: framework.AnyMethod, Path: p.Path,
+		Name: p.FullName, Action: p.Name, Where: p.runner.where,
+		Handler: p.Handler, Doc: p.describe(prefix),
 	}
-	if p.methods != nil || p.changesData {
+	if p.Methods != nil || tags.ChangesData(p.Name) {
 		e.Method = strings.Join(p.allowed(), ",")
 	}
 	switch run := p.runner; {

@@ -8,6 +8,7 @@ import (
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/etag"
 	"github.com/gibson/gibson/internal/reach"
+	"github.com/gibson/gibson/internal/tags"
 )
 
 const (
@@ -29,6 +30,11 @@ func (t *builtAPI) pin(b *framework.Builder, cors framework.Middleware) {
 	b.Pin(restAPITag, reach.Step(t.enter))
 }
 
+func isStep(l framework.Layer, tag string) bool {
+	_, ok := l.Middleware.(reach.Step)
+	return ok && l.Name == tag
+}
+
 // running returns the call of a request for one of this API's actions, or nil.
 func (t *builtAPI) running(req *framework.Request) *call {
 	if c := callOf(req); c != nil && c.api == t && c.action != nil {
@@ -37,18 +43,17 @@ func (t *builtAPI) running(req *framework.Request) *call {
 	return nil
 }
 
+// parseBody leaves the body of a guarded API until it is needed, so that a caller who is refused costs no decoding.
 func (t *builtAPI) parseBody(req *framework.Request, next framework.Next) framework.Response {
 	c := t.running(req)
-	if c == nil {
-		return next()
-	}
-	values, kind, err := readValues(req, t.limits)
-	if err != nil {
-		return framework.Error(err)
-	}
-	if c.body = kind; values != nil {
-		c.load(req)
-		c.addValues(values)
+	switch {
+	case c == nil || tags.IsRead(req.Method()):
+	case t.catalog.Grants != nil && !c.exposed.Load():
+		c.deferred.Store(true)
+	default:
+		if err := c.decode(req); err != nil {
+			return framework.Error(err)
+		}
 	}
 	return next()
 }
@@ -77,7 +82,7 @@ func (t *builtAPI) wrapData(req *framework.Request, next framework.Next) framewo
 	body := resp.Body()
 	v := reflect.ValueOf(body)
 	if page, ok := body.(pager); ok && (v.Kind() != reflect.Pointer || !v.IsNil()) {
-		if c.public != nil && c.public.Paging != engine.Counted {
+		if c.public.Paging != engine.Counted {
 			return resp.WithBody(page.shortened(c.public.Paging))
 		}
 		if blank, needed := page.blank(body); needed {
@@ -106,7 +111,11 @@ func retagged(resp, wrapped framework.Response) framework.Response {
 func (t *builtAPI) attach(req *framework.Request, next framework.Next) framework.Response {
 	if c := t.running(req); c != nil {
 		c.action.resource.attach(req)
-		c.prepareParts(req)
+		if c.deferred.Load() && !c.exposed.Load() {
+			c.attached = true
+		} else {
+			c.prepareParts(req)
+		}
 	}
 	return next()
 }

@@ -18,35 +18,35 @@ var shelfKey = framework.NewKey[string]("shelf")
 // shelf is an extension in the manner of package collection, with no database.
 type shelf struct{ checked []engine.Limits }
 
-func (sh *shelf) Extend(b *engine.Build[resource.Definition]) {
+func (sh *shelf) Extend(b *engine.Build) {
 	if b.Unguarded {
 		b.Report("shelf", errors.New("no ACL"))
 	}
-	stock := resource.Action{Handler: func(req *framework.Request) framework.Response {
+	stock := func(req *framework.Request) framework.Response {
 		attached, _ := shelfKey.Get(req)
 		return framework.OK(object{"on": attached, "sent": engine.CallOf(req).Sent, "scope": acl.ScopeOf(req).Filter})
+	}
+	model := &engine.Model{Check: func(l engine.Limits) error {
+		sh.checked = append(sh.checked, l)
+		if l.Filter["nope"] != nil {
+			return errors.New(`unknown field "nope"`)
+		}
+		return nil
 	}}
-	all := actions{"list": stock, "get": stock, "update": stock, "destroy": stock}
-	b.Stock(engine.Stock[resource.Definition]{
-		Definition: resource.Definition{Name: "reviews", Actions: all},
-		Attach:     func(req *framework.Request) { shelfKey.Set(req, "reviews") },
-		Check: func(l engine.Limits) error {
-			sh.checked = append(sh.checked, l)
-			if l.Filter["nope"] != nil {
-				return errors.New(`unknown field "nope"`)
-			}
-			return nil
-		},
-	})
-	b.Stock(engine.Stock[resource.Definition]{
-		Definition: resource.Definition{Name: "books.reviews", Type: resource.HasMany, Actions: all},
-		StandIn:    map[string]string{"list": "reviews:list", "get": "reviews:get", "update": "reviews:update", "destroy": "reviews:destroy"},
-	})
+	reviews := &engine.Collection{Name: "reviews", Model: model, Attach: func(req *framework.Request) { shelfKey.Set(req, "reviews") }}
+	ofBooks := &engine.Collection{Name: "books.reviews", Type: uint8(resource.HasMany), Model: model}
+	for _, name := range []string{engine.List, engine.Get, engine.Update, engine.Destroy} {
+		reviews.Actions = append(reviews.Actions, &engine.Action{Name: name, Handler: stock})
+		ofBooks.Actions = append(ofBooks.Actions, &engine.Action{Name: name, Handler: stock, Follows: "reviews:" + name})
+	}
+	b.Define(reviews)
+	b.Define(ofBooks)
+	b.Catalog.Collections = sh
 }
 
 func stocked(t *testing.T) (*site, *shelf) {
 	s, sh := newSite(t), &shelf{}
-	engine.Of(s.api).Extension(shelfKey, func() engine.Extension[resource.Definition] { return sh })
+	engine.Of(s.api).Extension(func() engine.Extension { return sh })
 	return s, sh
 }
 

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/tags"
 )
 
@@ -24,21 +25,21 @@ type restActions struct{ get, post, put, delete string }
 func (t Type) restActions(keyed bool) restActions {
 	switch {
 	case t == HasOne:
-		return restActions{"get", "update", "update", "destroy"}
+		return restActions{engine.Get, engine.Update, engine.Update, engine.Destroy}
 	case t == BelongsTo && keyed:
-		return restActions{post: "set"}
+		return restActions{post: engine.Set}
 	case t == BelongsTo:
-		return restActions{get: "get", delete: "remove"}
+		return restActions{get: engine.Get, delete: engine.Remove}
 	case t == BelongsToMany && keyed:
-		return restActions{"get", "add", "update", "remove"}
+		return restActions{engine.Get, engine.Add, engine.Update, engine.Remove}
 	case t == BelongsToMany:
-		return restActions{get: "list", post: "set"}
+		return restActions{get: engine.List, post: engine.Set}
 	case t == HasMany && keyed:
-		return restActions{"get", "create", "update", "destroy"}
+		return restActions{engine.Get, engine.Create, engine.Update, engine.Destroy}
 	case keyed:
-		return restActions{get: "get", put: "update", delete: "destroy"}
+		return restActions{get: engine.Get, put: engine.Update, delete: engine.Destroy}
 	}
-	return restActions{get: "list", post: "create", delete: "destroy"}
+	return restActions{get: engine.List, post: engine.Create, delete: engine.Destroy}
 }
 
 // pick returns "" for a verb that is not listed.
@@ -59,11 +60,11 @@ func (r restActions) pick(method string) string {
 // takes reports whether the action runs for a method. byVerb says that the
 // method picked it, in which case PATCH passes for PUT.
 func (a *action) takes(method string, byVerb bool) bool {
-	if method == http.MethodOptions || a.changesData && isRead(method) {
+	if method == http.MethodOptions || tags.IsRead(method) && tags.ChangesData(a.Name) {
 		return false
 	}
-	return a.methods == nil || slices.Contains(a.methods, method) ||
-		(byVerb || method == http.MethodHead) && slices.Contains(a.methods, countsAs(method))
+	return a.Methods == nil || slices.Contains(a.Methods, method) ||
+		(byVerb || method == http.MethodHead) && slices.Contains(a.Methods, countsAs(method))
 }
 
 // allowed lists the verbs that the action takes by name.

@@ -14,7 +14,7 @@ import (
 // ACL decides who may run the actions of an API. The app's Build reports the
 // mistakes in its grants.
 type ACL struct {
-	host           *engine.Host[resource.Definition]
+	host           *engine.Host
 	authenticators []Authenticator
 
 	// These are guarded by the host.
@@ -75,16 +75,18 @@ func (a *ACL) grant(method, action string, who Audience, l Limits) {
 }
 
 // build runs once the API is sealed, so it reads the declarations unlocked.
-func (a *ACL) build(b *framework.Builder, actions []engine.Action) engine.Steps {
-	credentials := prepareAuthenticators(b, a.authenticators)
+func (a *ACL) build(b *framework.Builder, actions *engine.Catalog) engine.Steps {
+	credentials, err := newCredentials(b, a.authenticators)
+	b.Report("acl.WithAuthenticator", err)
 	ahead, err := arrange(b, a.uses)
 	b.Report("ACL.Use", err)
-	p := newPolicy(b, a.grants, actions)
+	p := newPolicy(b, a.grants, actions, credentials)
+	actions.Grants = func(req *framework.Request) engine.Grants { return new(p.sessionOf(req)) }
 	return engine.Steps{
-		ParseToken: &parseToken{a.authenticators},
-		CheckRole:  &checkRole{p},
+		ParseToken: credentials.parseToken(),
+		CheckRole:  framework.MiddlewareFunc(checkXRole),
 		Ahead:      ahead,
-		Check:      func(name string) framework.Middleware { return &check{p, p.of(name), credentials} },
+		Check:      func(action *engine.Action) framework.Middleware { return p.checkOf(action) },
 	}
 }
 

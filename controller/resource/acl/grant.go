@@ -39,6 +39,11 @@ func (a Audience) String() string {
 
 func (a Audience) role() (string, bool) { return strings.CutPrefix(string(a), rolePrefix) }
 
+// isAmong reports whether all callers of a are in the other audience too.
+func (a Audience) isAmong(other Audience) bool {
+	return other == a || other == Public || other == SignedIn && a != Public
+}
+
 // Limits narrow a grant. The zero Limits leave it whole.
 type Limits struct {
 	// Filter selects the rows that the grant covers, in the filter language.
@@ -56,8 +61,13 @@ type Limits struct {
 	// that differs from Filter: edit drafts only, and still hand them in.
 	AfterWrite map[string]any
 	// KeyOnly admits only a call that names one record by its key, with no filter
-	// and no sort, as a share link needs. It never grants list or create.
+	// and no sort, as a share link needs. It never grants list or create. A grant
+	// to get, update or destroy the rows of a collection is so by itself, if it has
+	// no Filter and its audience may not list them.
 	KeyOnly bool
+	// AllRows says that a grant with other limits has no Filter on purpose. That is
+	// needed where it takes the place of a wider grant that has one.
+	AllRows bool
 }
 
 // Variable stands for something about the current user in [Limits].
@@ -88,6 +98,8 @@ func (l *Limits) whole() bool {
 	return l.Filter == nil && l.Read == nil && l.Write == nil && len(l.Set) == 0 && l.AfterWrite == nil
 }
 
+func (l *Limits) limited() bool { return !l.whole() || l.KeyOnly }
+
 // forModel gives the limits in the form that a model checks.
 func (l *Limits) forModel() engine.Limits {
 	mark := func(v Variable) (any, bool) { return engine.Variable(v), true }
@@ -107,6 +119,9 @@ func (g *grant) mistakes() (err error) {
 		err = errors.Join(err, errors.New("the filter has an empty object or list of conditions, which would match every row; "+
 			"remove it, or leave Filter nil to mean that"))
 	}
+	if g.Filter != nil && g.AllRows {
+		err = errors.Join(err, errors.New("it has both a Filter and AllRows; remove one of the two"))
+	}
 	if g.AfterWrite != nil && tree.HasEmptyCondition(g.AfterWrite) {
 		err = errors.Join(err, errors.New(`AfterWrite has an empty object or list of conditions; `+
 			`to let a row become anything, write one that always holds, such as {"id.$notEmpty": true}`))
@@ -125,4 +140,4 @@ func (g *grant) mistakes() (err error) {
 	return err
 }
 
-func takesKey(action string) bool { return action != "list" && action != "create" }
+func takesKey(action string) bool { return action != engine.List && action != engine.Create }

@@ -29,27 +29,26 @@ func (c *check) Reach() (all []reach.Access) {
 }
 
 func (p *policy) reach(perm *permission, who Audience) []reach.Access {
-	resource, name, _ := strings.Cut(perm.Name, ":")
-	if parent, _, nested := strings.Cut(resource, "."); perm.Stock && nested && len(p.readers(parent, who, true)) == 0 {
+	if parent, _, nested := strings.Cut(perm.Resource, "."); perm.Stock && nested && len(p.readers(parent, who, true)) == 0 {
 		return nil
 	}
-	mayRun := func(action string) bool { return p.of(action).ruleOf(who) != nil }
-	if len(perm.Writes) > 0 && !slices.ContainsFunc(perm.Writes, mayRun) {
+	mayRun := func(a *engine.Action) bool { return p.of(a.FullName).ruleOf(who) != nil }
+	if writers := perm.Writers(); len(writers) > 0 && !slices.ContainsFunc(writers, mayRun) {
 		return nil // it would read as an open write, and gives no more than list and get do
 	}
-	if perm.reads != nil {
+	if perm.finders != nil {
 		return perm.reachInParts(who)
 	}
 	r := perm.ruleOf(who)
 	if r == nil || who == Public && !r.admits(nil) {
 		return nil
 	}
-	on := aspectsOf(name)
-	all := r.describe(who, perm.Outline, on)
-	if !perm.Stock || perm.Outline == nil || perm.Link || !on.read {
+	on := aspectsOf(perm.Name)
+	all := r.describe(who, perm.Model(), on)
+	if !perm.Stock || perm.Model() == nil || perm.Link || !on.read {
 		return all
 	}
-	for _, a := range perm.Outline.Associations {
+	for _, a := range perm.Model().Associations {
 		if !includes(r.read, []string{a.Name}) {
 			continue
 		}
@@ -65,12 +64,12 @@ func (p *policy) reach(perm *permission, who Audience) []reach.Access {
 
 // reachInParts describes what an action that is made of others can find. What it writes shows under those.
 func (p *permission) reachInParts(who Audience) (all []reach.Access) {
-	for _, read := range p.reads {
+	for _, read := range p.finders {
 		r := read.ruleOf(who)
 		if r == nil {
 			continue
 		}
-		for _, access := range r.unkeyed.describe(who, read.Outline, aspects{read: true}) {
+		for _, access := range r.unkeyed.describe(who, read.Model(), aspects{read: true}) {
 			access.Limits = append(access.Limits, "each part as a request of its own")
 			if !slices.ContainsFunc(all, func(other reach.Access) bool { return reflect.DeepEqual(other, access) }) {
 				all = append(all, access)
@@ -90,7 +89,7 @@ func (p *policy) readers(collection string, who Audience, single bool) []*rule {
 }
 
 // describe gives two entries where a call by key has more than any other. model may be nil.
-func (r *rule) describe(who Audience, model *engine.Outline, on aspects) []reach.Access {
+func (r *rule) describe(who Audience, model *engine.Model, on aspects) []reach.Access {
 	if r == nil {
 		return nil
 	}
@@ -124,7 +123,7 @@ func (r *rule) describe(who Audience, model *engine.Outline, on aspects) []reach
 	return append(r.unkeyed.describe(who, model, on), a)
 }
 
-func spellFields(list []string, model *engine.Outline) []string {
+func spellFields(list []string, model *engine.Model) []string {
 	switch {
 	case list != nil:
 		return slices.Sorted(slices.Values(list))

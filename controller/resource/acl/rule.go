@@ -21,6 +21,7 @@ type rule struct {
 	changes []change
 	// unkeyed is the rule without the KeyOnly grants: this one if there are none, and nil if there are no others.
 	unkeyed *rule
+	named   bool // as in [engine.Rights]
 }
 
 // change lets a write take a row that any of before selects to one that any of after does. Nil is all rows.
@@ -46,9 +47,9 @@ type aspects struct{ read, write bool }
 
 func aspectsOf(action string) aspects {
 	switch action {
-	case "list", "get":
+	case engine.List, engine.Get:
 		return aspects{read: true}
-	case "destroy":
+	case engine.Destroy:
 		return aspects{}
 	}
 	return aspects{read: true, write: true}
@@ -89,6 +90,25 @@ func unite(grants []*grant, on aspects) (*rule, error) {
 func (r *rule) covers(other *rule, on aspects) bool {
 	anyResult := r.after == nil && r.filters == nil
 	return r.coversRows(other) && r.coversFields(other, on) && (anyResult || reflect.DeepEqual(r.after, other.after))
+}
+
+func (r *rule) isWhole() bool {
+	return r.filters == nil && r.read == nil && r.write == nil && r.set == nil && r.changes == nil && r.unkeyed == r
+}
+
+// givesAll reports whether r gives an anonymous caller all that other gives a user. Either may be nil.
+func (r *rule) givesAll(other *rule, on aspects) bool {
+	if r == nil || other == nil {
+		return other == nil
+	}
+	var anonymous *User
+	for _, values := range slices.Concat(r.filters, []map[string]any{r.set, r.after}) {
+		if _, ok := tree.Substitute(values, anonymous.value); !ok {
+			return false
+		}
+	}
+	sameChanges := r.filters == nil && r.changes == nil || reflect.DeepEqual(r.changes, other.changes)
+	return r.coversRows(other) && r.coversFields(other, on) && sameChanges && (r.unkeyed == r || r.unkeyed.givesAll(other.unkeyed, on))
 }
 
 // changesOf keeps each AfterWrite to the rows of its own grant. Among the other grants' rows, a row may move freely.
@@ -169,7 +189,7 @@ func (r *rule) rights(u *User) (engine.Rights, bool) {
 	if !ok {
 		return engine.NoRights(), false
 	}
-	rights := engine.Rights{Read: slices.Clone(r.read), Write: slices.Clone(r.write), Set: set, KeyOnly: r.unkeyed != r}
+	rights := engine.Rights{Read: slices.Clone(r.read), Write: slices.Clone(r.write), Set: set, KeyOnly: r.unkeyed != r, Named: r.named}
 	rights.Filter, ok = anyOf(r.filters, u)
 	for _, c := range r.changes {
 		before, _ := anyOf(c.before, u)

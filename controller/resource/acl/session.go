@@ -5,29 +5,18 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// session is what the steps have found out about a request so far. It
-// implements [engine.Grants].
+// session is a caller as a policy sees it. It implements [engine.Grants], and never changes once it is handed out.
 type session struct {
+	policy   *policy
 	user     *User
-	rejected error // why its credential was refused
 	role     string
-	policy   *policy // set by checkRole
-	admitted *rule   // set by the permission check
+	refused  bool  // it is anonymous, as its credential was refused
+	admitted *rule // by the permission check
 }
 
-func existingSession(req *framework.Request) *session {
-	grants, _ := engine.GrantsKey.Get(req)
-	s, _ := grants.(*session)
-	return s
-}
-
-func sessionOf(req *framework.Request) *session {
-	s := existingSession(req)
-	if s == nil {
-		s = &session{}
-		engine.GrantsKey.Set(req, s)
-	}
-	return s
+func (p *policy) sessionOf(req *framework.Request) session {
+	id := identityOf(req)
+	return session{policy: p, user: id.user, role: id.role, refused: id.user == nil && id.refused != nil}
 }
 
 func (s *session) Running() engine.Rights {
@@ -36,7 +25,7 @@ func (s *session) Running() engine.Rights {
 }
 
 func (s *session) Can(action string, byKey bool) (engine.Rights, bool) {
-	r := s.ruleIn(action)
+	r := s.policy.governing(action).ruleFor(s)
 	if r != nil && !byKey {
 		r = r.unkeyed
 	}
@@ -47,19 +36,13 @@ func (s *session) Value(v engine.Variable) (any, bool) { return s.user.value(Var
 
 func (s *session) As(action string) engine.Grants {
 	other := *s
-	if other.admitted = nil; action != "" {
-		other.admitted = s.ruleIn(action)
-	}
+	other.admitted = s.policy.governing(action).ruleFor(s)
 	return &other
 }
 
-func (s *session) ruleIn(action string) *rule {
-	if s.policy == nil {
+func (s *session) Expired(req *framework.Request, action string) *framework.Response {
+	if !s.refused || action != "" && !s.policy.governing(action).personal {
 		return nil
 	}
-	perm := s.policy.of(action)
-	if perm.reads != nil {
-		perm = perm.reads[0]
-	}
-	return perm.ruleFor(s)
+	return new(s.policy.credentials.refusal(req, action))
 }

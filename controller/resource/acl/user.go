@@ -77,5 +77,4 @@ func SetUser(req *framework.Request, u *User) {
 	found := verdictOn(req, u, u != nil && credential.MayBeFromBrowser(req))
 	identityKey.Set(req, identity{of: req, verdict: found, role: roleOf(req, found.user), given: u != nil})
 	CurrentUser.Set(req, u)
-	syncSession(req)
 }

@@ -27,7 +27,7 @@ type registry struct {
 }
 
 func registryOf(api *resource.API) *registry {
-	return engine.Of(api).Extension(registryKey{}, func() engine.Extension[resource.Definition] { return &registry{} }).(*registry)
+	return engine.Of(api).Extension(func() engine.Extension { return &registry{} }).(*registry)
 }
 
 // collection is a declaration that one build has read.
@@ -36,10 +36,11 @@ type collection struct {
 	model    *model.Model
 	catalog  *model.Catalog
 	database *database.Stock
+	actions  *engine.Catalog // of its API
 }
 
 // Extend defines the resources.
-func (r *registry) Extend(b *engine.Build[resource.Definition]) {
+func (r *registry) Extend(b *engine.Build) {
 	var models []*model.Model
 	catalogs := catalogs{}
 	var all []*collection
@@ -53,7 +54,7 @@ func (r *registry) Extend(b *engine.Build[resource.Definition]) {
 			continue
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
-		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db)})
+		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db), b.Catalog})
 	}
 	for _, c := range all {
 		b.Report(c.where(), c.model.Link(models))

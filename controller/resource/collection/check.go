@@ -8,7 +8,6 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
-	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/errs"
 )
@@ -20,7 +19,7 @@ import (
 //
 // Call it after Build, once the tables are migrated. The app's Start warns of the same.
 func Check(ctx context.Context, api *resource.API) error {
-	r := engine.Of(api).Extension(registryKey{}, func() engine.Extension[resource.Definition] { return &registry{} }).(*registry)
+	r := registryOf(api)
 	built := r.built.Load()
 	if built == nil && len(r.declared) > 0 {
 		return errors.New("collection.Check: the API is not built; call the app's Build first")

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
@@ -53,28 +52,26 @@ func (c *collection) nestable(name string) (*model.Relation, error) {
 }
 
 // addParts gives s the actions and forms that are made of those which it has.
-func (all *served) addParts(s *engine.Stock[resource.Definition], c *collection, r *model.Relation) {
-	name, actions := s.Definition.Name, s.Definition.Actions
-	res := compose.Resource{Collection: all.composed[c.model], Name: name, Under: r}
-	s.Split = map[string]framework.Handler{"create": res.Split("create"), "update": res.Split("update")}
+func (all *served) addParts(s *engine.Collection, c *collection, r *model.Relation) {
+	res := compose.Resource{Collection: all.composed[c.model], Name: s.Name, Under: r}
 	s.Splits, s.Picks = res.Splits, pick.Members
+	for _, name := range []string{engine.Create, engine.Update} {
+		s.Action(name).Split = res.Split(name)
+	}
 	if r != nil && !r.ToMany() {
 		return
 	}
-	s.Composed = map[string][]string{}
-	add := func(action string, resolve framework.MiddlewareFunc, parts ...string) {
-		var names []string
-		for _, part := range parts {
-			if actions[part].Handler == nil {
-				s.Refused = append(s.Refused, action)
-				return
-			}
-			names = append(names, name+":"+part)
+	add := func(name string, resolve framework.MiddlewareFunc, parts ...string) {
+		a := &engine.Action{Name: name, Resolve: resolve, Methods: []string{http.MethodPost}}
+		for _, name := range parts {
+			part := s.Action(name)
+			a.Refused = a.Refused || part == nil || part.Refused
+			a.Writes = a.Writes || part != nil && part.Writes
+			a.Parts = append(a.Parts, s.Name+":"+name)
 		}
-		s.Composed[action] = names
-		actions[action] = resource.Action{Resolve: resolve, Methods: []string{http.MethodPost}, Doc: all.doc(c, r, action)}
+		all.add(s, c, r, a)
 	}
-	add("query", res.Query, "list")
-	add("firstOrCreate", res.Upsert(false), "list", "get", "create")
-	add("updateOrCreate", res.Upsert(true), "list", "get", "create", "update")
+	add(engine.Query, res.Query, engine.List)
+	add(engine.FirstOrCreate, res.Upsert(false), engine.List, engine.Get, engine.Create)
+	add(engine.UpdateOrCreate, res.Upsert(true), engine.List, engine.Get, engine.Create, engine.Update)
 }

@@ -21,15 +21,15 @@ type served struct {
 	scopes      access.Scopes
 	near        map[*model.Model][]*model.Model // as in action.Resource
 	composed    map[*model.Model]*compose.Collection
-	outlines    map[*model.Model]*engine.Outline
+	outlines    map[*model.Model]*engine.Model
 	granted     map[*model.Model][]string // the fields that some grant sets
 }
 
 // serve defines the resources of collections whose models are linked.
-func serve(b *engine.Build[resource.Definition], collections []*collection) {
+func serve(b *engine.Build, collections []*collection) {
 	all := &served{
 		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{},
-		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*engine.Outline{},
+		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*engine.Model{},
 		composed: map[*model.Model]*compose.Collection{}, granted: map[*model.Model][]string{},
 	}
 	for _, c := range collections {
@@ -37,7 +37,10 @@ func serve(b *engine.Build[resource.Definition], collections []*collection) {
 			b.Report(c.where(), errors.New("the function of WithScope is nil; pass one that returns a filter"))
 		}
 		all.byModel[c.model], all.scopes[c.model] = c, c.scopes
-		all.outlines[c.model] = &engine.Outline{Name: c.name, Key: c.model.Key.Members(), Scoped: c.scopes != nil}
+		all.outlines[c.model] = &engine.Model{
+			Name: c.name, Key: c.model.Key.Members(), Scoped: c.scopes != nil,
+			Check: func(l engine.Limits) error { all.noteGranted(c, l); return c.checkLimits(l) },
+		}
 	}
 	for _, c := range collections {
 		all.relate(c.model)
@@ -47,14 +50,14 @@ func serve(b *engine.Build[resource.Definition], collections []*collection) {
 	}
 	for _, c := range collections {
 		b.Report(c.where(), all.nest(c))
-		b.Stock(all.stock(c))
+		b.Define(all.stock(c))
 		for _, r := range c.model.Relations {
 			if len(c.model.Key) > 0 { // or no URL could name the parent
-				b.Stock(all.association(r))
+				b.Define(all.association(r))
 			}
 		}
 	}
-	b.Keep(registryKey{}, all)
+	b.Catalog.Collections = all
 }
 
 // relate notes the fields of m, and what its associations lead to.

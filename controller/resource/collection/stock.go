@@ -17,26 +17,25 @@ import (
 )
 
 // stock returns the resource of a collection itself.
-func (all *served) stock(c *collection) engine.Stock[resource.Definition] {
+func (all *served) stock(c *collection) *engine.Collection {
 	s := all.blank(c, c.name)
-	all.add(&s, c, nil, "list", true)
+	all.add(s, c, nil, &engine.Action{Name: engine.List})
 	if len(c.model.Key) > 0 {
-		all.add(&s, c, nil, "get", true)
+		all.add(s, c, nil, &engine.Action{Name: engine.Get})
 	}
-	for _, name := range []string{"create", "update", "destroy"} {
-		all.add(&s, c, nil, name, !c.readOnly)
+	for _, name := range []string{engine.Create, engine.Update, engine.Destroy} {
+		all.add(s, c, nil, &engine.Action{Name: name, Writes: true, Refused: c.readOnly})
 	}
-	all.addParts(&s, c, nil)
+	all.addParts(s, c, nil)
 	return s
 }
 
 // association returns the resource of a relation. Its writes are refused where a
 // collection that they change, or need the grant to update, is read-only.
-func (all *served) association(r *model.Relation) engine.Stock[resource.Definition] {
+func (all *served) association(r *model.Relation) *engine.Collection {
 	source, target := all.byModel[r.Source], all.byModel[r.Target]
 	s := all.blank(target, r.Source.Name+"."+r.Name)
-	s.Definition.Type, s.Target = typeOf(r), target.name
-	s.StandIn, s.Links, s.Implies = map[string]string{}, map[string]bool{}, map[string][]string{}
+	s.Type, s.Target = uint8(typeOf(r)), target.name
 
 	holder := source // of the link, so that to change it is to update its rows
 	if r.Type == schema.HasOne || r.Type == schema.HasMany {
@@ -45,58 +44,62 @@ func (all *served) association(r *model.Relation) engine.Stock[resource.Definiti
 	joinIsReadOnly := r.Type == schema.Many2Many && all.isReadOnly(r.Hops[0].To.Table)
 	mayLink, hasKey := !source.readOnly && !holder.readOnly && !joinIsReadOnly, len(r.Target.Key) > 0
 
-	// follow adds an action that goes by the grants for one of the target's.
-	follow := func(name, standIn string, allowed bool) {
-		all.add(&s, target, r, name, allowed)
-		s.StandIn[name] = target.name + ":" + standIn
+	read := func(name, follows string) {
+		all.add(s, target, r, &engine.Action{Name: name, Follows: target.name + ":" + follows})
 	}
 	write := func(name string, changesLink bool) {
-		follow(name, name, !target.readOnly && (mayLink || !changesLink))
+		a := &engine.Action{Name: name, Writes: true, Follows: target.name + ":" + name, Refused: target.readOnly || changesLink && !mayLink}
 		if changesLink {
-			s.Implies[name] = []string{holder.name + ":update"}
+			a.Implies = holder.name + ":" + engine.Update
 		}
+		all.add(s, target, r, a)
 	}
 	if r.ToMany() {
-		follow("list", "list", true)
+		read(engine.List, engine.List)
 	}
 	if hasKey {
-		follow("get", "get", true)
+		read(engine.Get, engine.Get)
 	} else if !r.ToMany() {
-		follow("get", "list", true)
+		read(engine.Get, engine.List)
 	}
-	write("create", r.Type == schema.BelongsTo || r.Type == schema.Many2Many)
-	write("update", false)
-	write("destroy", r.Type == schema.BelongsTo)
-	if r.Type == schema.HasOne {
-		s.Implies["update"] = []string{s.Definition.Name + ":create"}
-	}
-	for _, name := range []string{"add", "remove", "set", "toggle"} {
-		if name != "add" || r.ToMany() {
-			all.add(&s, target, r, name, mayLink && hasKey)
-			s.StandIn[name], s.Links[name], s.Implies[name] = source.name+":update", true, []string{holder.name + ":update"}
+	write(engine.Create, r.Type == schema.BelongsTo || r.Type == schema.Many2Many)
+	write(engine.Update, false)
+	write(engine.Destroy, r.Type == schema.BelongsTo)
+	for _, name := range []string{engine.Add, engine.Remove, engine.Set, engine.Toggle} {
+		if name != engine.Add || r.ToMany() {
+			all.add(s, target, r, &engine.Action{
+				Name: name, Writes: true, Link: true, Refused: !mayLink || !hasKey,
+				Follows: source.name + ":" + engine.Update, Implies: holder.name + ":" + engine.Update,
+			})
 		}
 	}
-	all.addParts(&s, target, r)
+	all.addParts(s, target, r)
 	return s
 }
 
 // blank returns a resource for the records of c, with no actions yet.
-func (all *served) blank(c *collection, name string) engine.Stock[resource.Definition] {
-	return engine.Stock[resource.Definition]{
-		Definition: resource.Definition{Name: name, Actions: map[string]resource.Action{}},
-		Attach:     func(req *framework.Request) { dbKey.Set(req, c.db) },
-		Check:      func(l engine.Limits) error { all.noteGranted(c, l); return c.checkLimits(l) },
-		Outline:    all.outlines[c.model],
+func (all *served) blank(c *collection, name string) *engine.Collection {
+	return &engine.Collection{Name: name, Model: all.outlines[c.model], Attach: func(req *framework.Request) { dbKey.Set(req, c.db) }}
+}
+
+// add gives s a stock action on the records of c, with its handler and its doc.
+func (all *served) add(s *engine.Collection, c *collection, r *model.Relation, a *engine.Action) {
+	s.Actions = append(s.Actions, a)
+	if a.Refused {
+		return
+	}
+	a.Doc = all.doc(c, r, a.Name)
+	if a.Resolve == nil {
+		a.Handler = all.resource(c, r).Handler(a.Name)
 	}
 }
 
-// add gives s a stock action, or else refuses it.
-func (all *served) add(s *engine.Stock[resource.Definition], c *collection, r *model.Relation, name string, allowed bool) {
-	if !allowed {
-		s.Refused = append(s.Refused, name)
-		return
-	}
-	s.Definition.Actions[name] = resource.Action{Handler: all.resource(c, r).Handler(name), Doc: all.doc(c, r, name)}
+// granted reports whether some grant lets a caller do that to the rows of c, by any stock action.
+func (c *collection) granted(name string) bool {
+	full := c.name + ":" + name
+	return slices.ContainsFunc(c.actions.Actions(), func(a *engine.Action) bool {
+		return a.Granted && a.Stock && (a.FullName == full || a.Implies == full || a.Follows == full && !a.Link)
+	})
 }
 
 func typeOf(r *model.Relation) resource.Type {

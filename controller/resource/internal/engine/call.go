@@ -2,18 +2,28 @@ package engine
 
 import (
 	"context"
+	"net/http"
+	"sync/atomic"
 
 	"github.com/gibson/gibson/framework"
 )
 
-// Call is what an extension may know of a running action. On an API with no
-// extension, only Trusted and Guarded are filled.
+// The names of an action's path parameters.
+const (
+	ResourceKey   = "resourceKey"
+	AssociatedKey = "associatedKey"
+)
+
+// Call is one run of an action, for a request or for a [Sub].
 type Call struct {
+	Action *Action // nil if the request names none
+	// Outer is the call whose work this one shares, or nil.
+	Outer *Call
 	// Trusted says that no permissions apply: the call is from Execute.
 	Trusted bool
-	// Guarded says that the API has an ACL.
-	Guarded bool
-	Sent    Sent
+	// Grants are the caller's, once it has been admitted.
+	Grants  Grants
+	Sent    Sent // kept only on an API with collections
 	Escaped Escaped
 	// Form says that the body was one, so that all its values are text.
 	Form bool
@@ -21,7 +31,16 @@ type Call struct {
 	SaysPerPage bool
 	// Paging is set by an action whose Page is not to be sent with all of its meta.
 	Paging Paging
+	// Note is that of the [Sub].
+	Note any
+
+	entry  entry
+	work   framework.Handler
+	shared atomic.Pointer[http.Request] // by its sub-calls
 }
+
+// Catalog returns the actions of the API.
+func (c *Call) Catalog() *Catalog { return c.Action.catalog }
 
 // Escaped is the keys as the path spells them.
 type Escaped struct{ ResourceKey, AssociatedKey string }
@@ -58,42 +77,37 @@ type Condition struct {
 	Or     bool
 }
 
-// Caller is the state that package resource keeps in a request.
+// Caller is a Call with its params, which package resource keeps.
 type Caller interface {
-	Composer
-
 	// Call returns nil if the request names no action. Then no other method may be called.
 	Call() *Call
+	// Params returns the *resource.Params, to be read only. Unlike ParamsOf it copies nothing that is shared.
+	Params(req *framework.Request) any
 	// Filter returns the filter as it is now.
 	Filter(req *framework.Request) Filter
 	// Selects reports whether the call names one record by its key, and whether the client filters or sorts.
 	Selects(req *framework.Request) (byKey, searches bool)
-	// DefaultFilter returns that of any action, such as "posts:list". Read only.
-	DefaultFilter(action string) map[string]any
-	// Kept returns what an extension gave to [Build.Keep], or nil.
-	Kept(key any) any
-
-	// Implied tells of one of the actions in the running one's [Stock.Implies].
-	Implied(action string) Implied
-	// Imply runs do inside the middleware of such an action, less what has run already.
-	Imply(ctx context.Context, req *framework.Request, p Part, do framework.Handler) framework.Response
+	// Admit lets the call go on with these grants. Only now is its body decoded, which may fail.
+	Admit(req *framework.Request, g Grants) error
+	// Asked returns the request as it was before the middleware that a part passes again.
+	Asked() Asked
+	// Run runs a sub-call on ctx, as a part of req.
+	Run(ctx context.Context, req *framework.Request, s Sub) framework.Response
+	// Ask has the defaults and middleware of a read say what they leave of its records, or
+	// of that with the key. They are asked once in a request. A middleware may answer instead.
+	Ask(req *framework.Request, read *Action, key string, way Way) (_ Bounds, instead *framework.Response)
+	// Kept returns [Catalog.Collections].
+	Kept(any) any
 }
 
-// Implied is what the app has made of an action that another does the work of.
-type Implied struct {
-	// Guarded says that it has defaults, or middleware that has not run.
-	Guarded bool
-	// Replaced says that its handler is the app's own.
-	Replaced bool
-}
-
-// Part is the call of an implied action.
-type Part struct {
-	Action        string // "posts:update"
-	AssociatedKey string
-	Keys          []string
-	Values        any
-	ValueKeys     []string // those that count as the client's
+// Asked is what a client wants of a request that may be answered in parts. Read only.
+type Asked struct {
+	Values any
+	// Unpicked are the members of the body that [Collection.Picks] has kept out of Values.
+	Unpicked map[string]any
+	Extra    map[string]any
+	// One says that the URL names a record by its key, and Keyed that it names one or more.
+	One, Keyed bool
 }
 
 // CallerKey holds the Caller of a request under an API's prefix.

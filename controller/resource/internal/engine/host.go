@@ -4,52 +4,66 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+
+	"github.com/gibson/gibson/framework"
 )
 
-// Host is the part of an API that extensions share. It also guards the API's
+// Extension adds the collections to an API.
+type Extension interface {
+	// Extend runs each time that the API is built, which may be more than once.
+	Extend(b *Build)
+}
+
+// Build is one build of an API, as its [Extension] sees it.
+type Build struct {
+	*framework.Builder
+	// Catalog is filled once Extend has returned.
+	Catalog *Catalog
+	// Unguarded says that the API will answer HTTP requests with no ACL.
+	Unguarded bool
+	// Define adds a resource.
+	Define func(*Collection)
+}
+
+// Host is the part of an API that its collections and its ACL share. It also guards the API's
 // declarations, which are open until an app builds them.
-type Host[D any] struct {
+type Host struct {
 	mu       sync.RWMutex
 	sealed   func(caller string) // reports a change that comes after Build
 	version  int
 	defined  map[string]bool
-	byKey    map[any]Extension[D]
-	declared Declared[D]
+	declared Declared
 }
 
-// Declared is what extensions have added to a [Host].
-type Declared[D any] struct {
-	Extensions []Extension[D]
-	Guard      Guard
-	Mistakes   []error
+// Declared is what they have added to a [Host].
+type Declared struct {
+	Extension Extension
+	Guard     Guard
+	Mistakes  []error
 }
 
 // Handle is embedded in an API. It has nothing exported to promote.
-type Handle[D any] struct{ state Host[D] }
+type Handle struct{ state Host }
 
-func (h *Handle[D]) host() *Host[D] { return &h.state }
+func (h *Handle) host() *Host { return &h.state }
 
 // Of returns the Host of an API.
-func Of[D any](api interface{ host() *Host[D] }) *Host[D] { return api.host() }
+func Of(api interface{ host() *Host }) *Host { return api.host() }
 
-// Extension returns the extension kept under key, which create makes the first time.
-func (h *Host[D]) Extension(key any, create func() Extension[D]) Extension[D] {
+// Extension returns the API's, which create makes the first time.
+func (h *Host) Extension(create func() Extension) Extension {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.byKey[key] == nil {
-		if h.byKey == nil {
-			h.byKey = map[any]Extension[D]{}
-		}
-		h.byKey[key] = create()
-		h.declared.Extensions = append(h.declared.Extensions, h.byKey[key])
+	if h.declared.Extension == nil {
+		h.declared.Extension = create()
 	}
-	return h.byKey[key]
+	return h.declared.Extension
 }
 
 // Change runs change under the API's lock, and notes that it defines the
 // resource of that name, if one is given. After Build it refuses loudly: a
 // guard that was added too late must not look as if it ran.
-func (h *Host[D]) Change(caller, defines string, change func()) {
+func (h *Host) Change(caller, defines string, change func()) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.sealed != nil {
@@ -61,7 +75,7 @@ func (h *Host[D]) Change(caller, defines string, change func()) {
 	change()
 }
 
-func (h *Host[D]) define(name string) {
+func (h *Host) define(name string) {
 	if h.defined == nil {
 		h.defined = map[string]bool{}
 	}
@@ -69,7 +83,7 @@ func (h *Host[D]) define(name string) {
 }
 
 // Note records resources that a build has found, for Defined.
-func (h *Host[D]) Note(names ...string) {
+func (h *Host) Note(names ...string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	for _, name := range names {
@@ -78,14 +92,14 @@ func (h *Host[D]) Note(names ...string) {
 }
 
 // Defined reports whether a resource of that name is known.
-func (h *Host[D]) Defined(name string) bool {
+func (h *Host) Defined(name string) bool {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
 	return h.defined[name]
 }
 
 // SetGuard gives the API its permission steps.
-func (h *Host[D]) SetGuard(caller string, g Guard) {
+func (h *Host) SetGuard(caller string, g Guard) {
 	h.Change(caller, "", func() {
 		if h.declared.Guard != nil {
 			h.declared.Mistakes = append(h.declared.Mistakes,
@@ -97,24 +111,24 @@ func (h *Host[D]) SetGuard(caller string, g Guard) {
 }
 
 // Seal refuses further changes, and has refuse report each.
-func (h *Host[D]) Seal(refuse func(caller string)) {
+func (h *Host) Seal(refuse func(caller string)) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.sealed = refuse
 }
 
 // Version counts the changes so far.
-func (h *Host[D]) Version() int {
+func (h *Host) Version() int {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
 	return h.version
 }
 
 // Read calls read with what has been declared, and holds off changes meanwhile.
-func (h *Host[D]) Read(read func(Declared[D])) {
+func (h *Host) Read(read func(Declared)) {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
 	d := h.declared
-	d.Extensions, d.Mistakes = slices.Clip(d.Extensions), slices.Clip(d.Mistakes)
+	d.Mistakes = slices.Clip(d.Mistakes)
 	read(d)
 }

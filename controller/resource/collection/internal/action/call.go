@@ -47,7 +47,7 @@ type call struct {
 func (r *Resource) newCall(req *framework.Request, caller *access.Caller) *call {
 	running := engine.CallerOf(req)
 	c := &call{Resource: r, req: req, running: running, conditions: running.Filter(req), caller: caller}
-	c.params, c.sent, c.escaped = resource.ParamsOf(req), running.Call().Sent, running.Call().Escaped
+	c.params, c.sent, c.escaped = running.Params(req).(*resource.Params), running.Call().Sent, running.Call().Escaped
 	return c
 }
 
@@ -61,9 +61,9 @@ type (
 // Handler returns the stock action of that name.
 func (r *Resource) Handler(name string) framework.Handler {
 	prepare := map[string]action{
-		"list": (*call).list, "get": (*call).get,
-		"create": (*call).create, "update": conditional((*call).update), "destroy": conditional((*call).destroy),
-		"add": linking(add), "remove": linking(remove), "set": linking(set), "toggle": linking(toggle),
+		engine.List: (*call).list, engine.Get: (*call).get,
+		engine.Create: (*call).create, engine.Update: conditional((*call).update), engine.Destroy: conditional((*call).destroy),
+		engine.Add: linking(add), engine.Remove: linking(remove), engine.Set: linking(set), engine.Toggle: linking(toggle),
 	}[name]
 	return func(req *framework.Request) framework.Response { return r.serve(req, name, prepare) }
 }
@@ -75,7 +75,7 @@ func (r *Resource) serve(req *framework.Request, name string, prepare action) fr
 	resp := r.newCall(req, nil).run(name, func(c *call) (work, error) {
 		c.caller = access.Of(req, r.Scopes)
 		do, err := prepare(c)
-		if err = cmp.Or(c.caller.Err(), err); err == nil && name != "list" && name != "get" {
+		if err = cmp.Or(c.caller.Err(), err); err == nil && !engine.IsRead(name) {
 			for _, m := range r.Near {
 				c.caller.Ask(m)
 			}
@@ -116,7 +116,7 @@ func (c *call) parent() (cond.Cond, error) {
 	view := c.caller.One(source)
 	switch {
 	case view == nil:
-		return nil, needs(source, "get")
+		return nil, needs(source, engine.Get)
 	case !view.CanRead(c.Relation.Name):
 		return nil, c.noAssociation()
 	}

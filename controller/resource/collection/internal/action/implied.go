@@ -28,10 +28,11 @@ type answered struct{ resp *framework.Response }
 func (answered) Error() string { return "a middleware answered in place of the action" }
 
 // imply runs do as a call of its own on r, in the transaction of this one.
-func (c *call) imply(r *Resource, part engine.Part, do func(*call) (framework.Response, error)) (framework.Response, error) {
+func (c *call) imply(r *Resource, s engine.Sub, do func(*call) (framework.Response, error)) (framework.Response, error) {
 	var failed error
 	done := false
-	resp := c.running.Imply(c.db.Statement.Context, c.req, part, func(req *framework.Request) framework.Response {
+	s.Way = engine.Rest
+	s.Work = func(req *framework.Request) framework.Response {
 		inner := r.newCall(req, c.caller)
 		inner.db = c.db.WithContext(req.Context())
 		resp, err := do(inner)
@@ -39,26 +40,35 @@ func (c *call) imply(r *Resource, part engine.Part, do func(*call) (framework.Re
 			return framework.Error(dberr.Translate(err))
 		}
 		return resp
-	})
+	}
+	resp := c.running.Run(c.db.Statement.Context, c.req, s)
 	if failed == nil && (!done || resp.Status() >= http.StatusBadRequest) {
 		failed = answered{&resp}
 	}
 	return resp, failed
 }
 
+// isGuarded reports whether an action has defaults, or middleware that this one has not run.
+func (c *call) isGuarded(a *engine.Action) bool {
+	return a != nil && (a.HasDefaults || c.running.Call().IsGuarded(a, engine.Rest))
+}
+
 // asCreate runs the update of a has-one that is not there, with the grant to create it.
 func (c *call) asCreate(create func(*call, *access.View) (framework.Response, error)) (framework.Response, error) {
-	name := c.Relation.Source.Name + "." + c.Relation.Name + ":create"
-	grant, implied := c.caller.CanUnder(c.Relation, "create"), c.running.Implied(name)
+	name := c.Relation.Source.Name + "." + c.Relation.Name + ":" + engine.Create
+	grant, implied := c.caller.CanUnder(c.Relation, engine.Create), c.running.Call().Catalog().Action(name)
 	switch {
 	case grant == nil:
-		return framework.Response{}, needs(c.Model, "create")
-	case implied.Replaced:
+		return framework.Response{}, needs(c.Model, engine.Create)
+	case !implied.Stock:
 		return framework.Response{}, refuse.Field(http.StatusForbidden, "", "there is no %s to update yet; use %s", c.Relation.Name, name)
-	case !implied.Guarded:
+	case !c.isGuarded(implied):
 		return create(c, grant)
 	}
-	part := engine.Part{Action: name, AssociatedKey: c.params.AssociatedKey, Values: c.params.Values, ValueKeys: c.sent.ValueKeys}
+	part := engine.Sub{
+		Action: name, AssociatedKey: []string{c.params.AssociatedKey}, Note: c.running.Call().Note,
+		Values: c.params.Values, ValueKeys: append([]string{}, c.sent.ValueKeys...),
+	}
 	return c.imply(c.Resource, part, func(inner *call) (framework.Response, error) { return create(inner, grant) })
 }
 
@@ -78,14 +88,20 @@ func (c *call) asUpdate(source model.Row, gained, lost []model.Row, write func()
 
 // updating runs write, which sets the foreign key of some rows of m to a value or to nil.
 func (c *call) updating(m *model.Model, rows []model.Row, foreign model.Key, value any, write func() error) error {
-	name := m.Name + ":update"
-	if len(rows) == 0 || !c.running.Implied(name).Guarded {
+	name := m.Name + ":" + engine.Update
+	if len(rows) == 0 || !c.isGuarded(c.running.Call().Catalog().Action(name)) {
 		return write()
 	}
 	values := linkValues(foreign, value)
-	part := engine.Part{Action: name, Values: values}
-	for _, row := range rows {
-		part.Keys = append(part.Keys, fmt.Sprint(m.Key.Of(row)))
+	part := engine.Sub{Action: name, Values: values, ValueKeys: []string{}}
+	keys := make([]any, len(rows))
+	for i, row := range rows {
+		keys[i] = fmt.Sprint(m.Key.Of(row))
+	}
+	if len(keys) == 1 {
+		part.Key = []string{keys[0].(string)}
+	} else {
+		part.Extra = map[string]any{"filterByTk": keys}
 	}
 	_, err := c.imply(&Resource{Model: m}, part, func(update *call) (none framework.Response, err error) {
 		merged, _ := model.Plain(update.params.Values).(map[string]any)

@@ -25,7 +25,7 @@ func (r *Resource) Listed(req *framework.Request) (where cond.Cond, err error) {
 			return nil, c.noAssociation()
 		}
 		if fullName(c.params) != name { // or its params have that filter already
-			c.conditions.Server = append(slices.Clip(c.conditions.Server), engine.Condition{Filter: c.running.DefaultFilter(name)})
+			c.conditions.Server = append(slices.Clip(c.conditions.Server), engine.Condition{Filter: c.running.Call().Catalog().Action(name).Defaults.Filter})
 		}
 		parent, refusal := c.parent()
 		filtered, _, err := c.filter(view)

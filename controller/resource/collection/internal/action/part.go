@@ -23,11 +23,8 @@ type Part struct {
 	Totals map[string]any
 }
 
-// PartKey holds the Part of a stock action's request.
-var PartKey = framework.NewKey[*Part]("part of a request")
-
 func (c *call) part() Part {
-	if p, ok := PartKey.Get(c.req); ok {
+	if p, ok := c.running.Call().Note.(*Part); ok {
 		return *p
 	}
 	return Part{}

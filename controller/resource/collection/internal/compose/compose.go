@@ -13,6 +13,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/budget"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
@@ -62,7 +63,7 @@ type Resource struct {
 type run struct {
 	Resource
 	req     *framework.Request
-	parts   engine.Composer
+	parts   engine.Caller
 	asked   engine.Asked
 	caller  *access.Caller
 	reader  reader
@@ -117,7 +118,7 @@ func (r *run) one(verb string) framework.Response {
 	if err != nil {
 		return framework.Error(err)
 	}
-	if verb == "update" && rec.links != nil && !r.asked.One && (r.Under == nil || r.Under.ToMany()) {
+	if verb == engine.Update && rec.links != nil && !r.asked.One && (r.Under == nil || r.Under.ToMany()) {
 		return framework.Error(refuse.Field(http.StatusBadRequest, rec.links[0].place, "%s can be written for one record at a time; name it by its key", rec.links[0].place))
 	}
 	return r.together(func(ctx context.Context) (framework.Response, error) {
@@ -153,7 +154,7 @@ func (r *run) list(verb string, items []any) framework.Response {
 		}
 		// The headers are those that middleware gave the last record.
 		resp = resp.WithoutHeader("Location").WithoutHeader("Etag").WithBody(answers)
-		if verb == "create" {
+		if verb == engine.Create {
 			return resp.WithStatus(http.StatusCreated), nil
 		}
 		return resp.WithStatus(http.StatusOK), nil
@@ -174,7 +175,7 @@ func (r *run) readList(verb string, items []any) (records []*record, keys [][]st
 		records, err = r.reader.list(r.Collection, items, ch)
 	}
 	keys = make([][]string, len(records))
-	for i := 0; verb == "update" && i < len(records); i++ {
+	for i := 0; verb == engine.Update && i < len(records); i++ {
 		if keys[i], err = records[i].requireKey(); err != nil {
 			break
 		}
@@ -182,22 +183,31 @@ func (r *run) readList(verb string, items []any) (records []*record, keys [][]st
 	return records, keys, err
 }
 
+// wholeParams are about the whole request, and so are kept from its parts.
+var wholeParams = []string{pick.Whitelist, pick.Blacklist, editedParam, keysParam}
+
 // own returns a part on the request's own resource.
-func (r *run) own(verb string) engine.Single {
-	return engine.Single{Action: r.Name + ":" + verb, Own: true, Without: []string{pick.Whitelist, pick.Blacklist, editedParam, keysParam}}
+func (r *run) own(verb string) engine.Sub {
+	return engine.Sub{Action: r.Name + ":" + verb, Own: true, Without: wholeParams}
 }
 
 // isStock reports whether there is such an action, and the app has not replaced it.
-func (r *run) isStock(action string) bool { return r.parts.IsStock(action) }
+func (r *run) isStock(action string) bool {
+	a := r.parts.Call().Catalog().Action(action)
+	return a != nil && a.Stock
+}
 
 // recordsPerTimeout is how many records get the time of one action.
 const recordsPerTimeout = 200
 
 // together runs work in one transaction. The work may start over.
 func (r *run) together(work func(ctx context.Context) (framework.Response, error)) (resp framework.Response) {
-	ctx, cancel := context.WithTimeout(r.req.Context(), r.Timeout*time.Duration(1+r.reader.records/recordsPerTimeout))
-	defer cancel()
+	ctx, end := budget.Start(r.req.Context(), r.Timeout*time.Duration(1+r.reader.records/recordsPerTimeout))
+	defer end()
+	spending := budget.Of(ctx)
+	mark := spending.Mark()
 	try := func(ctx context.Context) (err error) {
+		spending.Rewind(mark)
 		r.failure = nil
 		if resp, err = work(ctx); r.failure != nil { // even where a middleware further out has passed over it
 			return errPart

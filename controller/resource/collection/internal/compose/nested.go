@@ -37,7 +37,7 @@ func (r *run) nests(c *Collection, path string) bool {
 
 // write runs s, a create or an update, with a record and all that is nested in it.
 // stored, unless it is nil, is given the record as it was written.
-func (r *run) write(ctx context.Context, s engine.Single, rec *record, stored *map[string]any) (framework.Response, error) {
+func (r *run) write(ctx context.Context, s engine.Sub, rec *record, stored *map[string]any) (framework.Response, error) {
 	_, verb, _ := strings.Cut(s.Action, ":")
 	values, later, locate, err := r.owners(ctx, rec, verb)
 	if err != nil {
@@ -54,7 +54,7 @@ func (r *run) write(ctx context.Context, s engine.Single, rec *record, stored *m
 			*stored = written
 		}
 		for _, l := range later {
-			if err := r.relate(ctx, l, written, verb == "create"); err != nil {
+			if err := r.relate(ctx, l, written, verb == engine.Create); err != nil {
 				return err
 			}
 		}
@@ -98,7 +98,7 @@ func (r *run) owners(ctx context.Context, rec *record, verb string) (values any,
 			}
 			sent, has := own[column.Path]
 			switch blank := isBlank(column, model.Plain(sent)); {
-			case key == nil && (!blank || verb == "create" || !l.Own().Has(column)): // beside a key, null is an association that was not loaded
+			case key == nil && (!blank || verb == engine.Create || !l.Own().Has(column)): // beside a key, null is an association that was not loaded
 			case key == nil:
 				own[column.Path], places[column.Path] = nil, l.place
 			case has && !blank && fmt.Sprint(model.Plain(sent)) != fmt.Sprint(key[i]):
@@ -150,10 +150,10 @@ func (r *run) owner(ctx context.Context, l link) ([]any, error) {
 		return nil, err
 	case isNew:
 		var stored map[string]any
-		_, err = r.write(ctx, engine.Single{Action: m.Name + ":create"}, item, &stored)
+		_, err = r.write(ctx, engine.Sub{Action: m.Name + ":" + engine.Create}, item, &stored)
 		return keyIn(m, stored), err
 	case l.edit(item) != nil:
-		_, err = r.write(ctx, engine.Single{Action: m.Name + ":update", Key: spell(key)}, l.edit(item), nil)
+		_, err = r.write(ctx, engine.Sub{Action: m.Name + ":" + engine.Update, Key: spell(key)}, l.edit(item), nil)
 	}
 	return key, err
 }
@@ -176,8 +176,8 @@ func named(m *model.Model, key []any) map[string]any {
 
 // relate makes an association of the parent hold just the link's items.
 func (r *run) relate(ctx context.Context, l link, parent map[string]any, fresh bool) error {
-	under := func(verb string) engine.Single {
-		return engine.Single{Action: l.Source.Name + "." + l.Name + ":" + verb, AssociatedKey: spell(keyIn(l.Source, parent))}
+	under := func(verb string) engine.Sub {
+		return engine.Sub{Action: l.Source.Name + "." + l.Name + ":" + verb, AssociatedKey: spell(keyIn(l.Source, parent))}
 	}
 	var kept, added []*record
 	keys := map[*record][]any{}
@@ -193,9 +193,9 @@ func (r *run) relate(ctx context.Context, l link, parent map[string]any, fresh b
 		}
 	}
 	if kept != nil || !fresh {
-		s := under("set")
+		s := under(engine.Set)
 		if kept == nil && !l.ToMany() {
-			s = under("remove")
+			s = under(engine.Remove)
 		} else {
 			s.Values = linkBody(l, kept, keys)
 		}
@@ -204,9 +204,9 @@ func (r *run) relate(ctx context.Context, l link, parent map[string]any, fresh b
 		}
 	}
 	for _, item := range l.items {
-		s := under("update")
+		s := under(engine.Update)
 		if s.Key = spell(keys[item]); slices.Contains(added, item) {
-			s = under("create")
+			s = under(engine.Create)
 		} else if item = l.edit(item); item == nil {
 			continue
 		}

@@ -19,13 +19,14 @@ type locator func(field string) string
 func at(place string) locator { return func(field string) string { return join(place, field) } }
 
 // single runs one part, which has to succeed.
-func (r *run) single(ctx context.Context, s engine.Single, part action.Part, locate locator) (framework.Response, error) {
+func (r *run) single(ctx context.Context, s engine.Sub, part action.Part, locate locator) (framework.Response, error) {
 	resp := r.try(ctx, s, part)
 	return resp, r.check(resp, locate)
 }
 
-func (r *run) try(ctx context.Context, s engine.Single, part action.Part) framework.Response {
-	return r.parts.Run(ctx, r.req, s, func(req *framework.Request) { action.PartKey.Set(req, &part) })
+func (r *run) try(ctx context.Context, s engine.Sub, part action.Part) framework.Response {
+	s.Note = &part
+	return r.parts.Run(ctx, r.req, s)
 }
 
 func (r *run) check(resp framework.Response, locate locator) error {

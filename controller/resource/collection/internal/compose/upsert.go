@@ -150,7 +150,7 @@ func (u *upsert) work(ctx context.Context) (framework.Response, error) {
 func (u *upsert) create(ctx context.Context) (framework.Response, error) {
 	s := u.own("create")
 	sought := slices.DeleteFunc(slices.Clone(u.Model.Key), func(c *model.Column) bool { return isBlank(c, model.Plain(u.keys[c.Path].value)) })
-	if len(sought) == 0 || !u.parts.IsStock(s.Action) {
+	if len(sought) == 0 || !u.isStock(s.Action) {
 		return u.write(ctx, s, u.record, nil)
 	}
 	var stored map[string]any
@@ -195,7 +195,7 @@ func (u *upsert) finder(verb string, paths ...string) *access.View {
 		member, _, _ := strings.Cut(path, ".")
 		return !view.Reads(member)
 	}
-	if view == nil || !u.parts.IsStock(u.Name+":"+verb) || slices.ContainsFunc(paths, hidden) {
+	if view == nil || !u.isStock(u.Name+":"+verb) || slices.ContainsFunc(paths, hidden) {
 		return nil
 	}
 	return view
