@@ -65,7 +65,7 @@ func defineStops(t *testing.T, db *gorm.DB, random *rand.Rand, n int) *resource.
 	return api
 }
 
-func (r reply) next(t *testing.T) string {
+func (r reply) next(t testing.TB) string {
 	var page struct{ Meta struct{ Next string } }
 	require.NoError(t, json.Unmarshal([]byte(r.text), &page))
 	return page.Meta.Next

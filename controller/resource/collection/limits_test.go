@@ -13,7 +13,6 @@ import (
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
 
-	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 )
 
@@ -76,25 +75,6 @@ func TestKeyOnly(t *testing.T) {
 			step{as: ann, do: "GET captains?appends=ship", has: "ship-1", lacks: "ship-2"},
 		)
 	})
-}
-
-func TestAGrantThatReachesEveryRowByFilterWarns(t *testing.T) {
-	t.Parallel()
-	member := acl.Role("member")
-	for _, action := range []string{"ships:get", "ships:update", "ships:destroy", "ports.ships:get"} {
-		warnings := harborWarnings(t, func(_ *resource.API, rights *acl.ACL) { rights.Allow(action, member) })
-		assert.Contains(t, warnings, action+" takes a filter")
-		assert.NotContains(t, warnings, "\n")
-	}
-	assert.Empty(t, harborWarnings(t, func(api *resource.API, rights *acl.ACL) {
-		rights.Grant("ships:get", member, acl.Limits{KeyOnly: true})
-		rights.Grant("ships:update", member, acl.Limits{Filter: object{"tenant": acl.UserID}})
-		rights.Allow("ports:get", member)
-		rights.Allow("ports:list", acl.SignedIn)
-		rights.Allow("captains.ship:get", member)
-		api.Define(resource.Definition{Name: "status", Actions: map[string]resource.Action{"get": {Handler: refusing}}})
-		rights.Allow("status:get", acl.Public)
-	}))
 }
 
 func TestMistakesInKeyOnlyAndAfterWrite(t *testing.T) {

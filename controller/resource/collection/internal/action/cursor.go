@@ -16,8 +16,8 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 )
 
-// following returns the pager for the rows that follow the parameter after, or for the first ones.
-func (c *call) following(r reading) (pager, error) {
+// following returns the pager for the rows that follow a cursor, or for the first ones.
+func (c *call) following(r reading, after any) (pager, error) {
 	if len(c.Model.Key) == 0 {
 		return nil, refuse.Field(http.StatusBadRequest, "paginate", "paginate=cursor needs records that have a key; ask for pages of %s", c.Model.Name)
 	}
@@ -28,8 +28,8 @@ func (c *call) following(r reading) (pager, error) {
 		order.Private = order.Private || !sent && shape.IsPrivate(r.view, s)
 	}
 	stretches := []cond.Stretch{{Sort: sorts}}
-	if given := c.params.Extra["after"]; given != nil && given != "" {
-		text, _ := given.(string)
+	if after != nil && after != "" {
+		text, _ := after.(string)
 		values, ok := order.Open(text)
 		if !ok {
 			return nil, badCursor(order)

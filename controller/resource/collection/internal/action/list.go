@@ -22,12 +22,15 @@ const (
 	MaxUnpaged      = 10_000 // with paginate=false
 )
 
-// pager reads a page of the rows of q, whose Limit is the page's size.
+// pager reads a page of the rows of q, whose Limit is the page's size. It may give one row more.
 type pager func(q store.Query) ([]model.Row, resource.Meta, error)
 
 func (c *call) list() (work, error) {
 	if asked := c.part().Totals; asked != nil {
 		return c.totals(asked)
+	}
+	if page, ok := c.running.Call().Note.(*ExportPage); ok {
+		return c.exportPage(page)
 	}
 	paging, err := c.paging()
 	if err != nil {
@@ -43,10 +46,15 @@ func (c *call) list() (work, error) {
 	}
 	read := c.numbered(page, paging)
 	if paging == engine.Cursor {
-		if read, err = c.following(r); err != nil {
+		if read, err = c.following(r, c.params.Extra["after"]); err != nil {
 			return nil, err
 		}
 	}
+	return c.paged(r, size, paging, read), nil
+}
+
+// paged is the work of a list whose pages a pager reads.
+func (c *call) paged(r reading, size int, paging engine.Paging, read pager) work {
 	return c.steady(r.shape.Appends() || paging == engine.Cursor || paging == engine.Counted, func() (none framework.Response, err error) {
 		q := store.Query{Sort: r.sort, Limit: size}
 		if c.part().Found == nil {
@@ -63,10 +71,10 @@ func (c *call) list() (work, error) {
 		c.running.Call().Paging = paging
 		body, err := r.shape.Page(c.db, rows[:min(size, len(rows))], meta, paging)
 		return r.shown(body), err
-	}), nil
+	})
 }
 
-// numbered returns the pager for a page by its number. It may give one row more than the page holds.
+// numbered returns the pager for a page by its number.
 func (c *call) numbered(page int, paging engine.Paging) pager {
 	return func(q store.Query) ([]model.Row, resource.Meta, error) {
 		size := q.Limit
@@ -76,13 +84,19 @@ func (c *call) numbered(page int, paging engine.Paging) pager {
 			count, countErr := store.Count(c.db, c.Model, q.Where)
 			return rows, resource.NewMeta(count, page, size), cmp.Or(err, countErr)
 		}
-		q.Limit++ // one more tells whether any follow
-		rows, err := store.Find(c.db, c.Model, q)
-		if len(rows) > size && paging == engine.Unpaged {
+		rows, meta, err := c.uncounted(q)
+		if meta.Page = page; meta.HasNext && paging == engine.Unpaged {
 			err = refuse.Field(http.StatusBadRequest, "paginate", "paginate=false gives at most %d records; narrow the filter, or use paginate=cursor", MaxUnpaged)
 		}
-		return rows, resource.Meta{Page: page, PageSize: size, HasNext: len(rows) > size}, err
+		return rows, meta, err
 	}
+}
+
+func (c *call) uncounted(q store.Query) ([]model.Row, resource.Meta, error) {
+	size := q.Limit
+	q.Limit++ // one more tells whether any follow
+	rows, err := store.Find(c.db, c.Model, q)
+	return rows, resource.Meta{PageSize: size, HasNext: len(rows) > size}, err
 }
 
 // paging reads the parameters paginate and count.

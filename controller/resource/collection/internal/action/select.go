@@ -49,7 +49,7 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 	if s.listed || keyed {
 		s.where = cond.Keyed(c.Model.Key, keys...)
 	}
-	if action := c.params.ActionName; !s.one && !s.listed && (action == "update" || action == "destroy") {
+	if action := c.params.ActionName; !s.one && !s.listed && (action == engine.Update || action == engine.Destroy) {
 		if err := c.refuseEmpty(); err != nil {
 			return s, err
 		}
@@ -165,7 +165,7 @@ func (c *call) search(client *filter.Client, view *access.View) (cond.Cond, erro
 		return nil, nil
 	}
 	if c.Model.Search == nil {
-		if c.params.ActionName != "list" || c.conditions.Rewritten || slices.ContainsFunc(c.conditions.Server, hasFilter) {
+		if c.params.ActionName != engine.List || c.conditions.Rewritten || slices.ContainsFunc(c.conditions.Server, hasFilter) {
 			return nil, nil
 		}
 		return nil, refuse.Field(http.StatusBadRequest, "q", "q: %s has no fields to search; use filter", c.Model.Name)

@@ -1,11 +1,13 @@
 package compose
 
 import (
+	"bytes"
 	"net/http"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -16,7 +18,7 @@ func (res Resource) Query(req *framework.Request, _ framework.Next) framework.Re
 	if !ok {
 		return framework.Error(refuse.Field(http.StatusBadRequest, "", `the body must be an object such as {"measures":[{"field":"id","aggregation":"count"}]}`))
 	}
-	s := r.own("list")
+	s := r.own(engine.List)
 	if given := model.Plain(asked["filter"]); given != nil {
 		if s.Filter, ok = given.(map[string]any); !ok {
 			return framework.Error(refuse.Field(http.StatusBadRequest, "filter", "filter must be an object of conditions"))
@@ -25,6 +27,9 @@ func (res Resource) Query(req *framework.Request, _ framework.Next) framework.Re
 	resp := r.try(req.Context(), s, action.Part{Totals: asked})
 	if resp.Status() != http.StatusOK || !resp.IsJSON() {
 		return resp
+	}
+	if page, ok := resp.LazyBody().(*engine.Answer); ok && bytes.HasSuffix(page.Whole, []byte("]}")) { // with no meta, as totals have
+		return resp.WithLazyBody(&engine.Answer{Whole: page.Whole, Make: func() any { return rowsOf(resp) }})
 	}
 	return resp.WithBody(rowsOf(resp))
 }
