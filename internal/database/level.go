@@ -6,11 +6,11 @@ import (
 	"database/sql"
 	"errors"
 	"strconv"
+	"sync"
 	"sync/atomic"
+	"time"
 
 	"gorm.io/gorm"
-
-	"github.com/gibson/gibson/internal/dberr"
 )
 
 var (
@@ -18,122 +18,201 @@ var (
 	errNoForeignKeys = errors.New("this transaction began with SQLite's foreign keys off, so nothing can be destroyed in it; open the database with _pragma=foreign_keys(1)")
 )
 
-// level is a transaction or a savepoint, as a context holds it.
+// level is a transaction or a savepoint, and the context that holds it.
 type level struct {
-	tx     *tx
-	outer  *level
+	context.Context
+	around *level // in the context, on whichever database
+	tx     *tx    // nil for the mark of Outside
+	outer  *level // in the transaction
+	depth  int
 	flat   bool
-	inner  turn // savepoints are a stack, so goroutines open theirs one after another
+	inner  turn // savepoints are a stack, so a goroutine has the level to itself while its own is open
 	left   atomic.Bool
 	failed atomic.Pointer[error] // of work that had no savepoint
+
+	mu    sync.Mutex
+	fate  fate
+	after []func()
 }
 
-// savepoints numbers them, as MySQL forgets one whose name is used again.
-var savepoints atomic.Uint64
+type levelKey struct{}
 
-// levelKey is the same for all sessions of one pool, and for its transactions.
-func levelKey(db *gorm.DB) any {
-	type (
-		standard struct{ pool *sql.DB }
-		own      struct{ pool gorm.ConnPool }
-	)
-	if pool, err := db.DB(); err == nil {
-		return standard{pool}
+func (l *level) Value(key any) any {
+	if key == (levelKey{}) {
+		return l
 	}
-	return own{Unprepared(db.ConnPool)}
+	return l.Context.Value(key)
 }
 
-// levelOf returns the innermost open level on db's pool, if ctx holds one.
-func levelOf(ctx context.Context, db *gorm.DB) *level {
-	in, _ := ctx.Value(levelKey(db)).(*level)
-	for in != nil && in.left.Load() {
-		in = in.outer
+func innermost(ctx context.Context) *level {
+	l, _ := ctx.Value(levelKey{}).(*level)
+	return l
+}
+
+func newLevel(ctx context.Context, t *tx, outer *level, opts Options) *level {
+	l := &level{Context: ctx, around: innermost(ctx), tx: t, outer: outer, flat: opts.Flat, inner: newTurn()}
+	if outer != nil {
+		l.depth = outer.depth + 1
 	}
-	if own := db.Statement.ConnPool; in != nil && isTransaction(own) {
-		if conn, _ := in.tx.use(ctx); Unprepared(conn) != Unprepared(own) {
-			return nil // db is another transaction
+	return l
+}
+
+// Outside returns a context that holds none of ctx's transactions.
+func Outside(ctx context.Context) context.Context {
+	if around := innermost(ctx); around != nil {
+		return &level{Context: ctx, around: around}
+	}
+	return ctx
+}
+
+// on returns the innermost open level on a database, from l outwards.
+func (l *level) on(key any) *level {
+	for ; l != nil && l.tx != nil; l = l.around {
+		if l.tx.source.key == key && !l.left.Load() {
+			return l
 		}
 	}
-	return in
+	return nil
 }
 
-func (l *level) run(ctx context.Context, db *gorm.DB, work func(context.Context) error) outcome {
-	l.inner = newTurn()
+// within returns the innermost open level of t, from l outwards.
+func (l *level) within(t *tx) *level {
+	for ; l != nil && l.tx != nil; l = l.around {
+		if l.tx == t && !l.left.Load() {
+			return l
+		}
+	}
+	return nil
+}
+
+// transactionOf returns the transaction that has a connection, even from behind the mark of Outside.
+func (l *level) transactionOf(conn gorm.ConnPool) *tx {
+	for ; l != nil; l = l.around {
+		if l.tx != nil && l.tx.has(conn) {
+			return l.tx
+		}
+	}
+	return nil
+}
+
+// enter takes the turn to work inside l, or inside the level around it if l has ended.
+func (l *level) enter(ctx context.Context) (*level, error) {
+	for ; l != nil; l = l.outer {
+		if err := l.inner.take(ctx); err != nil {
+			return nil, err
+		}
+		if l.left.Load() {
+			l.inner.release()
+			continue
+		}
+		l.tx.noteRows()
+		if _, err := l.tx.use(ctx); err != nil {
+			l.inner.release()
+			return nil, err
+		}
+		return l, nil
+	}
+	return nil, sql.ErrTxDone
+}
+
+// run runs work, and waits for what its goroutines have begun.
+func (l *level) run(work func(context.Context) error) outcome {
 	defer l.left.Store(true)
-	out := outcome{returned: work(context.WithValue(ctx, levelKey(db), l))}
+	out := outcome{returned: work(l)}
+	if err := l.settle(); err != nil {
+		l.tx.lose(err)
+		out.cause = err
+	}
 	if failed := l.failed.Load(); failed != nil {
 		out.cause = *failed
 	}
 	return out
 }
 
+func (l *level) settle() error {
+	if !l.inner.try() {
+		forgotten := time.AfterFunc(grace, func() {
+			if rows := l.tx.rows.Load(); rows != nil {
+				_ = rows.Close()
+			}
+		})
+		defer forgotten.Stop()
+		if err := l.inner.take(l); err != nil {
+			return err
+		}
+	}
+	l.left.Store(true)
+	l.tx.noteRows()
+	l.inner.release()
+	return nil
+}
+
+// savepoints numbers them, as MySQL forgets one whose name is used again.
+var savepoints atomic.Uint64
+
+func newSavepoint() string { return "SAVEPOINT gibson_" + strconv.FormatUint(savepoints.Add(1), 10) }
+
+// open takes the turn for a level inside l.
+func (l *level) open(ctx context.Context, opts Options) (*level, error) {
+	outer, err := l.enter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if t := l.tx; opts.stock && opts.ForeignKeys && !t.borrowed && !t.keepsForeignKeys() {
+		outer.inner.release()
+		return nil, errNoForeignKeys
+	}
+	return newLevel(ctx, l.tx, outer, opts), nil
+}
+
 // nest runs work in a savepoint.
-func (l *level) nest(ctx context.Context, db *gorm.DB, opts Options, work func(context.Context) error) (out outcome) {
-	conn, err := l.enter(ctx, opts)
+func (l *level) nest(ctx context.Context, opts Options, work func(context.Context) error) (out outcome) {
+	in, err := l.open(ctx, opts)
 	if err != nil {
 		return outcome{cause: err}
 	}
-	defer l.inner.release()
-
-	savepoint := "SAVEPOINT gibson_" + strconv.FormatUint(savepoints.Add(1), 10)
-	exec := func(statement string) error {
-		// Only the end of the whole transaction may cut these short.
-		_, err := Unprepared(conn).ExecContext(l.tx.ctx, statement)
-		return err
-	}
-	if err := exec(savepoint); err != nil {
+	t, name, kept := l.tx, newSavepoint(), false
+	defer func() { in.conclude(kept) }()
+	defer in.outer.inner.release()
+	if err := t.control(ctx, name); err != nil {
 		return outcome{cause: err}
 	}
-	kept := false
 	defer func() {
-		if !kept {
-			if err := cmp.Or(exec("ROLLBACK TO "+savepoint), exec("RELEASE "+savepoint)); err != nil {
-				l.tx.lose(cmp.Or(out.cause, out.returned, err))
-			}
+		if kept {
+			return
+		}
+		err := t.control(ctx, "ROLLBACK TO "+name)
+		if err == nil {
+			err = t.control(ctx, "RELEASE "+name)
+		}
+		if err != nil {
+			t.lose(cmp.Or(out.cause, out.returned, err))
 		}
 	}()
-	out = (&level{tx: l.tx, outer: l, flat: opts.Flat}).run(ctx, db, work)
-	if out.returned == nil && out.cause == nil {
-		out.cause = exec("RELEASE " + savepoint)
-		kept = out.cause == nil
+	if out = in.run(work); out.succeeded() {
+		out.cause = t.control(ctx, "RELEASE "+name)
 	}
+	kept = out.succeeded()
 	return out
 }
 
-// share runs a stock action with no savepoint, so that l answers for its failure.
-func (l *level) share(ctx context.Context, db *gorm.DB, opts Options, work func(context.Context) error) (err error) {
+// share runs a stock action with no savepoint. If l is flat, it answers for the failure of a write.
+func (l *level) share(ctx context.Context, opts Options, work func(context.Context) error) (err error) {
 	if failed := l.failed.Load(); failed != nil {
 		return *failed
 	}
-	if _, err := l.enter(ctx, opts); err != nil {
+	in, err := l.open(ctx, opts)
+	if err != nil {
 		return err
 	}
-	defer l.inner.release()
-	err = errPanicked
+	defer in.conclude(true)
+	defer in.outer.inner.release()
+	out, failures := outcome{cause: errPanicked}, l.tx.failures.Load()
 	defer func() {
-		if err != nil && (!opts.reads || !dberr.HasStatus(err)) {
-			l.failed.CompareAndSwap(nil, &err)
+		if !out.succeeded() && l.flat && (!opts.reads || l.tx.failures.Load() > failures) {
+			l.failed.CompareAndSwap(nil, new(cmp.Or(out.cause, out.returned)))
 		}
 	}()
-	out := (&level{tx: l.tx, outer: l, flat: opts.Flat}).run(ctx, db, work)
-	if out.cause != nil {
-		l.failed.CompareAndSwap(nil, &out.cause)
-	}
+	out = in.run(work)
 	return out.err()
-}
-
-// enter takes the turn to work inside l.
-func (l *level) enter(ctx context.Context, opts Options) (gorm.ConnPool, error) {
-	conn, err := l.tx.use(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if err := l.inner.take(ctx); err != nil {
-		return nil, err
-	}
-	if opts.stock && opts.ForeignKeys && !l.tx.borrowed && !l.tx.keepsForeignKeys() {
-		l.inner.release()
-		return nil, errNoForeignKeys
-	}
-	return conn, nil
 }

@@ -8,8 +8,8 @@ import (
 	"context"
 	"database/sql"
 	"runtime"
-	"strings"
 	"sync"
+	"sync/atomic"
 	"weak"
 
 	"gorm.io/gorm"
@@ -17,20 +17,32 @@ import (
 	"github.com/gibson/gibson/internal/dberr"
 )
 
+// The names that GORM has for the databases.
+const (
+	sqlite   = "sqlite"
+	postgres = "postgres"
+	mysql    = "mysql"
+)
+
 // DB returns the open transaction on db's pool that ctx holds, or else db, bound to ctx.
 func DB(ctx context.Context, db *gorm.DB) *gorm.DB {
 	db = db.WithContext(ctx) // with a Statement of its own
-	conn := db.Statement.ConnPool
-	if in := levelOf(ctx, db); in != nil {
-		tx, err := in.tx.use(ctx)
-		if tx != nil {
-			db.Statement.ConnPool = tx
+	stmt := db.Statement
+	in, instead := find(ctx, db)
+	if instead != nil {
+		stmt.ConnPool = instead
+	}
+	if in != nil {
+		conn, err := in.tx.use(ctx)
+		if _, own := conn.(*manual); own {
+			conn = &joined{in, conn}
+		}
+		if conn != nil {
+			stmt.ConnPool = conn // bare, for libraries that take a *sql.Tx; its statements take turns all the same
 		}
 		db.Error = cmp.Or(dberr.Translate(err), db.Error)
-	} else if _, wrapped := Unprepared(conn).(retrying); !wrapped && !isTransaction(conn) {
-		if pool, err := db.DB(); err == nil {
-			db.Statement.ConnPool = retrying{conn, pool}
-		}
+	} else if pool, err := db.DB(); err == nil && !isTransaction(stmt.ConnPool) {
+		stmt.ConnPool = retrying{unwrapped(stmt.ConnPool), pool}
 	}
 	return db
 }
@@ -38,6 +50,25 @@ func DB(ctx context.Context, db *gorm.DB) *gorm.DB {
 func isTransaction(conn gorm.ConnPool) bool {
 	_, ok := conn.(gorm.TxCommitter)
 	return ok
+}
+
+// unwrapped takes off what this package puts around a pool or a transaction.
+func unwrapped(conn gorm.ConnPool) gorm.ConnPool {
+	switch c := conn.(type) {
+	case joining:
+		return c.ConnPool
+	case retrying:
+		return c.ConnPool
+	case remote:
+		return c.ConnPool
+	case preparedPool:
+		return c.ConnPool
+	case *joined:
+		return c.conn
+	case *savepoint:
+		return c.conn
+	}
+	return conn
 }
 
 // Unprepared takes off a cache of statements. GORM's has no bound by default,
@@ -54,87 +85,45 @@ func Unprepared(conn gorm.ConnPool) gorm.ConnPool {
 		return c.retrying
 	case retrying:
 		return retrying{Unprepared(c.ConnPool), c.pool}
+	case *joined:
+		return &joined{c.level, Unprepared(c.conn)}
 	}
 	return conn
 }
 
-// queues holds a turn for each SQLite pool, for as long as the pool lives.
-var queues sync.Map
+// bare returns the pool or the transaction itself.
+func bare(conn gorm.ConnPool) gorm.ConnPool { return Unprepared(unwrapped(conn)) }
 
-// queueOf returns the queue of db's writers, or nil if they need none. SQLite
-// takes one writer at a time, and would let some starve.
-func queueOf(db *gorm.DB) turn {
-	pool, err := db.DB()
-	if err != nil || db.Name() != "sqlite" {
+// maxUnlimited is how many connections are taken at once from a pool that sets no limit.
+// It leaves room for three such programs on a server with PostgreSQL's default of 100.
+const maxUnlimited = 32
+
+// queues is what the users of one pool share.
+type queues struct {
+	writers turn // SQLite takes one at a time, and would let some starve
+	places  turn
+	leader  atomic.Pointer[queues] // of the pools that dbresolver chooses among
+}
+
+// allQueues holds those of each pool, for as long as it lives.
+var allQueues sync.Map
+
+func queuesOf(pool *sql.DB) *queues {
+	key := weak.Make(pool)
+	q, ok := allQueues.Load(key)
+	if !ok {
+		if q, ok = allQueues.LoadOrStore(key, &queues{writers: newTurn(), places: make(turn, maxUnlimited)}); !ok {
+			runtime.AddCleanup(pool, allQueues.Delete, any(key))
+		}
+	}
+	return q.(*queues)
+}
+
+// placesFor returns the queue for a connection, or nil if the pool has one of its own.
+// Work inside a transaction goes ahead, or all places could be held by those who wait for one.
+func (q *queues) placesFor(ctx context.Context, pool *sql.DB) turn {
+	if innermost(ctx) != nil || pool.Stats().MaxOpenConnections > 0 {
 		return nil
 	}
-	key := weak.Make(pool)
-	queue, ok := queues.Load(key)
-	if !ok {
-		if queue, ok = queues.LoadOrStore(key, newTurn()); !ok {
-			runtime.AddCleanup(pool, queues.Delete, any(key))
-		}
-	}
-	return queue.(turn)
-}
-
-// retrying is a pool that tries its way past dead connections, wherever that
-// cannot make anything happen twice. After a restart of the server, all are dead.
-type retrying struct {
-	gorm.ConnPool
-	pool *sql.DB
-}
-
-func retry[T any](ctx context.Context, r retrying, repeatable bool, f func(gorm.ConnPool) (T, error)) (T, error) {
-	result, err := f(r.ConnPool)
-	if err == nil {
-		return result, nil
-	}
-	for tries := r.pool.Stats().OpenConnections + 1; tries > 0 && ctx.Err() == nil; tries-- {
-		switch kind := dberr.Of(err).Kind; {
-		case kind.MayBeStale():
-			result, err = f(Unprepared(r.ConnPool))
-		case kind == dberr.Dropped && repeatable:
-			result, err = f(r.ConnPool)
-		default:
-			return result, err
-		}
-	}
-	return result, err
-}
-
-// isRead tells a SELECT from a write that returns rows.
-func isRead(query string) bool {
-	const verb = "SELECT"
-	query = strings.TrimLeft(query, " \t\r\n(")
-	return len(query) > len(verb) && strings.EqualFold(query[:len(verb)], verb)
-}
-
-func (r retrying) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	return retry(ctx, r, isRead(query), func(c gorm.ConnPool) (*sql.Rows, error) { return c.QueryContext(ctx, query, args...) })
-}
-
-func (r retrying) QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row {
-	row, _ := retry(ctx, r, isRead(query), func(c gorm.ConnPool) (*sql.Row, error) {
-		row := Unprepared(c).QueryRowContext(ctx, query, args...) // GORM's cache would lose the error
-		return row, row.Err()
-	})
-	return row
-}
-
-func (r retrying) BeginTx(ctx context.Context, opts *sql.TxOptions) (gorm.ConnPool, error) {
-	return retry(ctx, r, true, func(c gorm.ConnPool) (gorm.ConnPool, error) { return beginOn(ctx, c, opts) })
-}
-
-// GetDBConn is for GORM's DB method.
-func (r retrying) GetDBConn() (*sql.DB, error) { return r.pool, nil }
-
-func beginOn(ctx context.Context, conn gorm.ConnPool, opts *sql.TxOptions) (gorm.ConnPool, error) {
-	switch c := conn.(type) {
-	case gorm.TxBeginner:
-		return c.BeginTx(ctx, opts)
-	case gorm.ConnPoolBeginner:
-		return c.BeginTx(ctx, opts)
-	}
-	return nil, gorm.ErrInvalidTransaction
+	return q.places
 }

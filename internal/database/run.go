@@ -4,21 +4,21 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math/rand/v2"
 	"net/http"
-	"time"
 
 	"gorm.io/gorm"
 
-	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
+	"github.com/gibson/gibson/internal/errs"
 )
 
 // maxRaces ends the tries of work whose conflict is not going away.
 const maxRaces = 100
 
+const raced = "the same records are being changed by others; try again"
+
 // ErrRaced says that another transaction got in between two statements, so that the work has to start over.
-var ErrRaced = framework.Errorf(http.StatusConflict, "the same records are being changed by others; try again")
+var ErrRaced error = &errs.Status{Code: http.StatusConflict, Text: raced, Cause: errors.New(raced)}
 
 // Options say how [Run] treats its work.
 type Options struct {
@@ -39,27 +39,65 @@ type Options struct {
 // The context that work gets holds it in turn. An error of work's own is
 // returned as it is, and one from beginning or committing with its status.
 func Run(ctx context.Context, db *gorm.DB, opts Options, work func(ctx context.Context) error) error {
-	outer := levelOf(ctx, db)
-	if own := db.Statement.ConnPool; outer == nil && isTransaction(own) {
-		outer = &level{tx: &tx{ctx: ctx, db: db, conn: own, borrowed: true}}
+	installOnce(db)
+	return placeOf(ctx, db).run(ctx, opts, work)
+}
+
+// place is where work is to run: inside a level, or else in a transaction of its own.
+type place struct {
+	outer  *level
+	kind   string
+	source source
+	home   any
+}
+
+func placeOf(ctx context.Context, db *gorm.DB) place {
+	in, instead := find(ctx, db)
+	p, own := place{outer: in, kind: db.Name()}, db.Statement.ConnPool
+	switch {
+	case in != nil:
+	case instead != nil && !hasResolver(db):
+		p.source = sourceAt(instead)
+	case instead != nil || !isTransaction(own):
+		p.source = sourceOf(db)
+	default:
+		p.outer = borrow(ctx, db)
 	}
-	if outer != nil && outer.flat && opts.stock {
-		return outer.share(ctx, db, opts, work)
+	p.home = p.source.key
+	return p
+}
+
+// borrow returns a level for a transaction that ctx does not hold.
+func borrow(ctx context.Context, db *gorm.DB) *level {
+	own := db.Statement.ConnPool
+	if j, ok := own.(*joined); ok {
+		return j.level
+	}
+	t := &tx{ctx: ctx, life: context.WithoutCancel(ctx), kind: db.Name(), conn: unwrapped(own), borrowed: true, source: sourceAt(own)}
+	if hasResolver(db) {
+		t.source = sourceOf(db)
+	}
+	t.home = t.source.key
+	return newLevel(ctx, t, nil, Options{})
+}
+
+func (p place) run(ctx context.Context, opts Options, work func(context.Context) error) error {
+	// Only on PostgreSQL would a failed read spoil the transaction.
+	if p.outer != nil && opts.stock && (p.outer.flat || opts.reads && p.kind != postgres) {
+		return p.outer.share(ctx, opts, work)
 	}
 	for tries := 1; ; tries++ {
 		var out outcome
-		if outer == nil {
-			out = transact(ctx, db, opts, work)
+		if p.outer == nil {
+			out = p.transact(ctx, opts, work)
 		} else {
-			out = outer.nest(ctx, db, opts, work)
+			out = p.outer.nest(ctx, opts, work)
 		}
-		if !opts.Repeat || !out.mayPass(db, outer != nil, tries) {
+		if !opts.Repeat || !p.mayPass(out, tries) {
 			return out.err()
 		}
-		select {
-		case <-time.After(rand.N(time.Duration(min(tries, 20)) * time.Millisecond)):
-		case <-ctx.Done():
-			return errors.Join(ctx.Err(), out.err())
+		if err := pause(ctx, min(tries, 20)); err != nil {
+			return errors.Join(err, out.err())
 		}
 	}
 }
@@ -70,6 +108,8 @@ type outcome struct {
 	cause    error // from the database or a stock action, which the work may have reworded or passed over
 }
 
+func (o outcome) succeeded() bool { return o.returned == nil && o.cause == nil }
+
 func (o outcome) err() error {
 	if o.returned != nil {
 		return o.returned
@@ -78,8 +118,8 @@ func (o outcome) err() error {
 }
 
 // mayPass reports whether another try could end otherwise.
-func (o outcome) mayPass(db *gorm.DB, nested bool, tries int) bool {
-	err := cmp.Or(o.cause, o.returned)
+func (p place) mayPass(o outcome, tries int) bool {
+	err, nested := cmp.Or(o.cause, o.returned), p.outer != nil
 	if err == nil {
 		return false
 	}
@@ -87,23 +127,27 @@ func (o outcome) mayPass(db *gorm.DB, nested bool, tries int) bool {
 	case kind == dberr.Contended:
 		return !nested // the locks are the outer transaction's
 	case kind.MayBeStale():
-		pool, err := db.DB()
-		return tries == 1 || !nested && err == nil && tries <= pool.Stats().OpenConnections
+		return tries == 1 || !nested && p.source.pool != nil && tries <= p.source.pool.Stats().OpenConnections
 	case errors.Is(err, ErrRaced):
 		return tries < maxRaces
 	}
 	return false
 }
 
-func transact(ctx context.Context, db *gorm.DB, opts Options, work func(context.Context) error) outcome {
-	t := &tx{ctx: ctx, db: db, opts: opts}
-	defer func() { _ = t.end(false) }() // after a panic
+func (p place) transact(ctx context.Context, opts Options, work func(context.Context) error) (out outcome) {
+	t := &tx{ctx: ctx, kind: p.kind, source: p.source, home: p.home, opts: opts}
+	in, kept := newLevel(ctx, t, nil, opts), false
+	defer func() {
+		_ = t.end(false) // after a panic
+		in.conclude(kept)
+	}()
 	if opts.Lazy == nil {
 		if _, err := t.use(ctx); err != nil {
 			return outcome{cause: err}
 		}
 	}
-	out := (&level{tx: t, flat: opts.Flat}).run(ctx, db, work)
-	out.cause = cmp.Or(out.cause, t.end(out.returned == nil && out.cause == nil))
+	out = in.run(work)
+	out.cause = cmp.Or(out.cause, t.end(out.succeeded()))
+	kept = out.succeeded()
 	return out
 }

@@ -1,32 +1,45 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/internal/dberr"
 )
 
 // tx is one transaction of the database. It begins when it is first used.
 type tx struct {
 	ctx      context.Context // its end rolls the transaction back
-	db       *gorm.DB
+	kind     string
+	source   source
+	home     any // the key of the database that takes the writes, of which source may be a replica
 	opts     Options
 	borrowed bool // the user began it with GORM, and ends it
+
 	ended    atomic.Bool
 	wrote    atomic.Bool // on SQLite, so that it has the lock
+	sent     atomic.Uint64
+	failures atomic.Uint64
+	rows     atomic.Pointer[sql.Rows] // the last, until their error has been noted
 
 	askKeys sync.Once
 	keys    bool
 
 	mu      sync.Mutex
 	conn    gorm.ConnPool
-	err     error    // why it did not begin, or why it is lost
-	release []func() // what it holds
+	err     error                   // why it did not begin, or why it is lost
+	life    context.Context         // that the driver watches
+	abandon context.CancelCauseFunc // ends life; nil if that is ctx
+	untie   func() bool             // keeps ctx from ending life
+	release []func()                // what it holds
 }
 
 // use returns the transaction's connection. ctx bounds the wait for it.
@@ -45,109 +58,78 @@ func (t *tx) use(ctx context.Context) (gorm.ConnPool, error) {
 	return t.conn, t.err
 }
 
-func (t *tx) begin(wait context.Context) (gorm.ConnPool, error) {
-	if t.opts.Lazy != nil {
-		t.opts.Lazy()
-	}
-	var queue turn
-	if !t.opts.reads {
-		queue = queueOf(t.db)
-	}
-	if err := queue.take(wait); err != nil {
-		return nil, err
-	}
-	t.release = append(t.release, queue.release)
+func (t *tx) has(conn gorm.ConnPool) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.conn != nil && bare(t.conn) == conn
+}
 
-	ctx := t.ctx
-	if t.opts.Lazy != nil {
-		var cancel context.CancelCauseFunc
-		ctx, cancel = context.WithCancelCause(ctx)
-		t.release = append(t.release, func() { cancel(nil) })
-		defer context.AfterFunc(wait, func() { cancel(wait.Err()) })()
-	}
-	var opts *sql.TxOptions
-	if t.db.Name() == "mysql" { // by default it would read a snapshot from before it waited for a lock
-		opts = &sql.TxOptions{Isolation: sql.LevelReadCommitted}
-	}
-	if t.opts.reads {
-		opts = &sql.TxOptions{Isolation: sql.LevelRepeatableRead}
-		if t.db.Name() == "sqlite" {
-			opts = &sql.TxOptions{ReadOnly: true}
-		}
-	}
-	from := t.db.Statement.ConnPool
-	pool, err := t.db.DB()
+// control sends a statement about a savepoint. To cut one short would end the whole transaction, so only time does.
+func (t *tx) control(ctx context.Context, statement string) error {
+	conn, err := t.use(ctx)
 	if err != nil {
-		return beginOn(ctx, from, opts)
+		return err
 	}
-	conn, err := retrying{from, pool}.BeginTx(ctx, opts)
-	if err == nil && t.opts.ForeignKeys && t.db.Name() == "sqlite" {
-		conn, err = t.withForeignKeys(ctx, conn, pool)
+	limit := context.Background()
+	if t.kind != sqlite { // where it waits for nothing
+		var cancel context.CancelFunc
+		limit, cancel = context.WithTimeout(t.life, timeLeft(ctx))
+		defer cancel()
 	}
-	if err != nil && ctx.Err() != nil {
-		err = fmt.Errorf("%w: %v", context.Cause(ctx), err) //nolint:errorlint // a deadline must not also count as a cancellation
+	t.sent.Add(1)
+	_, err = Unprepared(conn).ExecContext(limit, statement)
+	if err != nil && limit.Err() != nil {
+		err = because(limit, err)
+		t.lose(err)
 	}
-	return conn, err
+	t.note(err)
+	return err
 }
 
-// withForeignKeys returns begun, or another transaction in its place, in which
-// foreign keys hold. SQLite ignores them unless a connection asks, which it
-// cannot do inside a transaction.
-func (t *tx) withForeignKeys(ctx context.Context, begun gorm.ConnPool, pool *sql.DB) (gorm.ConnPool, error) {
-	enforced, err := enforcesForeignKeys(ctx, begun)
-	if enforced {
-		return begun, nil
-	}
-	if err := errors.Join(err, begun.(gorm.TxCommitter).Rollback()); err != nil {
-		return nil, err
-	}
-	conn, err := pool.Conn(ctx)
-	if err != nil {
-		return nil, err
-	}
-	t.release = append(t.release, func() { _ = conn.Close() })
-	if enforced, err = enforcesForeignKeys(ctx, conn); err == nil && !enforced {
-		t.release = append(t.release, func() { // the connection goes back to the pool as it came
-			_, _ = conn.ExecContext(context.WithoutCancel(ctx), "PRAGMA foreign_keys = OFF")
-		})
-		_, err = conn.ExecContext(ctx, "PRAGMA foreign_keys = ON")
-	}
-	if err != nil {
-		return nil, err
-	}
-	return conn.BeginTx(ctx, nil)
+// because names the end of ctx as the cause of err.
+func because(ctx context.Context, err error) error {
+	return fmt.Errorf("%w: %v", context.Cause(ctx), err) //nolint:errorlint // a deadline must not also count as a cancellation
 }
 
-func enforcesForeignKeys(ctx context.Context, conn gorm.ConnPool) (enforced bool, err error) {
-	err = Unprepared(conn).QueryRowContext(ctx, "PRAGMA foreign_keys").Scan(&enforced)
-	return enforced, err
+// note takes the error of a statement. After some, the database has ended the
+// transaction itself, and would commit each later statement on its own.
+func (t *tx) note(err error) {
+	if err == nil {
+		return
+	}
+	t.failures.Add(1)
+	if fault := dberr.Of(err); fault.RollsBack || fault.Kind == dberr.Dropped {
+		t.lose(err)
+	}
 }
 
-// keepsForeignKeys reports whether they hold in a transaction that has begun.
-func (t *tx) keepsForeignKeys() bool {
-	t.askKeys.Do(func() {
-		if t.keys = t.opts.ForeignKeys || t.db.Name() != "sqlite"; !t.keys {
-			t.keys, _ = enforcesForeignKeys(context.Background(), t.conn) // it waits for nothing, and a failure will show again
-		}
-	})
-	return t.keys
+func (t *tx) noteRows() {
+	if rows := t.rows.Swap(nil); rows != nil {
+		t.note(rows.Err())
+	}
 }
 
-// KeepsForeignKeys reports whether db, the session of a write, is in a transaction in which they hold.
-func KeepsForeignKeys(db *gorm.DB) bool {
-	in := levelOf(db.Statement.Context, db)
-	return in != nil && in.tx.keepsForeignKeys()
-}
-
-// lose rolls the transaction back early. Some errors make SQLite and MySQL end
-// it themselves, and they would then commit each later statement on its own.
+// lose rolls the transaction back early.
 func (t *tx) lose(cause error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.err == nil {
+	if t.err == nil && t.conn != nil && !t.ended.Load() {
 		t.err = fmt.Errorf("the transaction was rolled back: %w", cause)
-		_ = t.conn.(gorm.TxCommitter).Rollback()
+		t.rollback()
 	}
+}
+
+func (t *tx) rollback() {
+	defer t.hurry(min(timeLeft(t.ctx), 4*grace))() // without its connection it is rolled back just as well
+	_ = t.conn.(gorm.TxCommitter).Rollback()       // it fails where the transaction is gone anyway
+}
+
+// hurry gives up on the connection after some time, unless it is stopped.
+func (t *tx) hurry(after time.Duration) (stop func() bool) {
+	if t.abandon == nil {
+		return func() bool { return false }
+	}
+	return time.AfterFunc(after, func() { t.abandon(context.DeadlineExceeded) }).Stop
 }
 
 // end commits or rolls back. It returns what kept the transaction from beginning, lasting or committing.
@@ -158,17 +140,40 @@ func (t *tx) end(commit bool) error {
 		return t.err
 	}
 	defer t.letGo()
-	conn := t.conn.(gorm.TxCommitter)
-	if !commit || t.err != nil {
-		_ = conn.Rollback() // it fails where the transaction is gone anyway
-		return t.err
+	if commit && t.err == nil {
+		t.err = t.commit()
+	} else {
+		t.rollback()
 	}
-	err := conn.Commit()
-	if errors.Is(err, sql.ErrTxDone) && t.ctx.Err() != nil {
-		return t.ctx.Err()
+	return t.err
+}
+
+func (t *tx) commit() error {
+	defer t.hurry(timeLeft(t.ctx))()
+	err := t.ctx.Err()
+	if err == nil && t.kind == postgres && t.failures.Load() > 0 { // after one, it would answer COMMIT by rolling back
+		_, err = Unprepared(t.conn).ExecContext(t.life, "SELECT")
+	}
+	// A client that leaves from here on does not cut the commit short, so that its outcome is known.
+	if t.untie != nil && !t.untie() || err != nil {
+		t.rollback()
+		return cmp.Or(t.ctx.Err(), context.Cause(t.life), err)
+	}
+	if err = t.conn.(gorm.TxCommitter).Commit(); err == nil {
+		return nil
+	}
+	unsure := t.kind != sqlite && !t.opts.reads && !wasNotSent(err)
+	if t.life.Err() != nil {
+		err = because(t.life, err)
+	}
+	if kind := dberr.Of(err).Kind; unsure && (kind == dberr.Dropped || kind == dberr.Unavailable || kind == dberr.Slow) {
+		return dberr.As(dberr.InDoubt, errors.Join(ErrInDoubt, err))
 	}
 	return err
 }
+
+// ErrInDoubt marks a commit that got no answer.
+var ErrInDoubt = errors.New("the database did not answer the commit")
 
 func (t *tx) letGo() {
 	for i := len(t.release) - 1; i >= 0; i-- {

@@ -14,6 +14,8 @@ import (
 	"sync"
 
 	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/internal/errs"
 )
 
 // Kind is a class of faults that get the same answer.
@@ -36,7 +38,10 @@ const (
 	Mistyped         // a statement whose types do not fit: a mistake, or else stale
 	Contended        // a deadlock or a lock that was not free: another try may do
 	Dropped          // a connection that broke: another one may do
-	Unavailable      // no connection, or no answer in time
+	Full             // a server that takes no more connections for now
+	Unavailable      // no connection
+	Slow             // no answer in time
+	InDoubt          // a commit that got no answer
 )
 
 // MayBeStale reports whether a statement may pass once it is prepared again, which each connection has to do for itself.
@@ -47,20 +52,29 @@ type Fault struct {
 	Kind Kind
 	// About is the database's own words for the columns or the constraint. No client may see them.
 	About string
+	// Type is the domain whose constraint refused a value.
+	Type string
+	// RollsBack says that the database has ended the whole transaction.
+	RollsBack bool
 }
 
 // Of classifies an error from GORM or database/sql.
 func Of(err error) Fault {
-	if err == nil || errors.Is(err, context.Canceled) || HasStatus(err) {
+	if _, translated := errors.AsType[*errs.Status](err); err == nil || translated || errors.Is(err, context.Canceled) {
 		return Fault{}
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return Fault{Kind: Unavailable}
+	if errors.Is(err, context.DeadlineExceeded) && !isConnecting(err) {
+		return Fault{Kind: Slow}
 	}
 	if f := ofTree(err); f.Kind != Other {
 		return f
 	}
 	return Fault{Kind: ofSentinel(err)}
+}
+
+func isConnecting(err error) bool {
+	op, ok := errors.AsType[*net.OpError](err)
+	return ok && op.Op == "dial"
 }
 
 // ofTree finds the first error of a driver among those that err wraps.
@@ -93,8 +107,11 @@ func ofDriver(err error) Fault {
 	case strings.Contains(from, "sqlite"):
 		return ofSQLite(err, v)
 	case name == "MySQLError":
-		return ofMySQL(number(v, "Number"), text(v, "Message"))
+		return ofMySQL(v)
 	case strings.HasSuffix(from, "/pgconn") && name == "ConnectError":
+		if ofTree(errors.Unwrap(err)).Kind == Full {
+			return Fault{Kind: Full}
+		}
 		return Fault{Kind: Unavailable}
 	case strings.HasSuffix(from, "/pgconn") && text(v, "status") == "conn closed":
 		return Fault{Kind: Dropped}

@@ -1,20 +1,24 @@
 package dberr
 
-import "strings"
+import (
+	"reflect"
+	"strings"
+)
 
 // ofMySQL reads an error of go-sql-driver/mysql, from MySQL or MariaDB.
-func ofMySQL(code int, message string) Fault {
-	switch code {
+func ofMySQL(err reflect.Value) Fault {
+	message := text(err, "Message")
+	switch number(err, "Number") {
 	case 1062, 1586: // Duplicate entry 'the client's value' for key 'index'
-		return Fault{Unique, lastQuoted(message)}
+		return Fault{Kind: Unique, About: lastQuoted(message)}
 	case 1216, 1217, 1451, 1452:
-		return Fault{ForeignKey, constraintIn(message)}
+		return Fault{Kind: ForeignKey, About: constraintIn(message)}
 	case 1048, 1263, 1364: // Column 'name' cannot be null
-		return Fault{NotNull, lastQuoted(message)}
+		return Fault{Kind: NotNull, About: lastQuoted(message)}
 	case 3819: // Check constraint 'name' is violated
-		return Fault{Check, lastQuoted(message)}
+		return Fault{Kind: Check, About: lastQuoted(message)}
 	case 4025:
-		return Fault{Check, constraintIn(message)}
+		return Fault{Kind: Check, About: constraintIn(message)}
 	case 1348, 1369, 1423, 1526, 1644, 1906, 3105: // a view, a partition, a trigger, a generated column
 		return Fault{Kind: Check}
 	case 1264, 1265, 1267, 1270, 1271, 1292, 1300, 1365, 1366, 1367, 1406, 1411, 1416, 1441, 1525, 1690, 3140, 3854, 3988:
@@ -27,12 +31,21 @@ func ofMySQL(code int, message string) Fault {
 		return Fault{Kind: Changed}
 	case 1412, 1615:
 		return Fault{Kind: Stale}
-	case 1020, 1205, 1213, 3572:
+	case 1020, 1213:
+		return Fault{Kind: Contended, RollsBack: true}
+	case 1205, 3572:
 		return Fault{Kind: Contended}
 	case 1053, 1927, 4031:
 		return Fault{Kind: Dropped}
-	case 1021, 1040, 1114, 1203, 1226, 1290, 1317, 1792, 1836, 1969, 3024:
+	case 1040, 1203, 1226:
+		return Fault{Kind: Full}
+	case 1021, 1114, 1290, 1792, 1836:
 		return Fault{Kind: Unavailable}
+	case 1317, 1969, 3024:
+		return Fault{Kind: Slow}
+	}
+	if state := err.FieldByName("SQLState"); state.Kind() == reflect.Array && state.Index(0).Uint() == '4' && state.Index(1).Uint() == '5' {
+		return Fault{Kind: Check} // a trigger's SIGNAL with a number of its own
 	}
 	return Fault{}
 }

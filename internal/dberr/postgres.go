@@ -13,13 +13,13 @@ func ofPostgres(state string, err reflect.Value) Fault {
 		// The detail reads "Key (a, b)=(1, 2) already exists", in the server's language.
 		key, _, _ := strings.Cut(text(err, "Detail"), ")=(")
 		if _, columns, ok := strings.Cut(key, "("); ok {
-			return Fault{Unique, columns}
+			return Fault{Kind: Unique, About: columns}
 		}
-		return Fault{Unique, text(err, "ConstraintName", "Constraint")}
+		return Fault{Kind: Unique, About: text(err, "ConstraintName", "Constraint")}
 	case "23503", "23001":
-		return Fault{ForeignKey, text(err, "ConstraintName", "Constraint")}
+		return Fault{Kind: ForeignKey, About: text(err, "ConstraintName", "Constraint")}
 	case "23502":
-		return Fault{NotNull, text(err, "ColumnName", "Column")}
+		return Fault{Kind: NotNull, About: text(err, "ColumnName", "Column"), Type: text(err, "DataTypeName")}
 	case "428C9", "44000", "P0001", "27000": // a generated column, a view's check option, a trigger
 		return Fault{Kind: Check}
 	case "54000": // such as a text too long for its index
@@ -34,23 +34,34 @@ func ofPostgres(state string, err reflect.Value) Fault {
 		return Fault{Kind: Contended}
 	case "57P01", "57P02", "57P05":
 		return Fault{Kind: Dropped}
+	case "53300":
+		return Fault{Kind: Full}
+	case "57014", "25P03", "25P04":
+		return Fault{Kind: Slow}
 	case "25006": // a standby, after a failover
 		return Fault{Kind: Unavailable}
-	case "0A000", "55000", "42809", "42501":
-		return Fault{Kind: ofRoutine(state, text(err, "Routine"))}
 	}
 	switch state[:min(2, len(state))] {
 	case "22":
 		return Fault{Kind: BadValue}
 	case "23":
-		return Fault{Check, text(err, "ConstraintName", "Constraint")}
+		return Fault{Kind: Check, About: text(err, "ConstraintName", "Constraint"), Type: text(err, "DataTypeName")}
 	case "08", "53", "57":
 		return Fault{Kind: Unavailable}
 	}
-	return Fault{}
+	return Fault{Kind: ofRoutine(state, text(err, "Routine"))}
 }
 
 func ofRoutine(state, routine string) Kind {
+	if routine == "exec_stmt_raise" { // a trigger, with a code of its own
+		if state == "42501" {
+			return Forbidden
+		}
+		return Check
+	}
+	if state != "0A000" && state != "55000" && state != "42809" && state != "42501" {
+		return Other
+	}
 	switch routine {
 	case "RevalidateCachedQuery":
 		return Stale

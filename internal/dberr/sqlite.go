@@ -20,11 +20,11 @@ func ofSQLite(err error, v reflect.Value) Fault {
 	)
 	switch code {
 	case unique, primaryKey, rowID:
-		return Fault{Unique, about}
+		return Fault{Kind: Unique, About: about}
 	case foreignKey:
 		return Fault{Kind: ForeignKey}
 	case notNull:
-		return Fault{NotNull, about}
+		return Fault{Kind: NotNull, About: about}
 	case wrongType:
 		return Fault{Kind: BadValue}
 	case trigger:
@@ -37,10 +37,12 @@ func ofSQLite(err error, v reflect.Value) Fault {
 	case generic:
 		return Fault{Kind: ofSQLiteMessage(message)}
 	case constraint:
-		return Fault{Check, about}
+		return Fault{Kind: Check, About: about}
 	case busy, locked:
 		return Fault{Kind: Contended}
-	case interrupt, ioErr, full, cantOpen:
+	case interrupt:
+		return Fault{Kind: Slow}
+	case ioErr, full, cantOpen:
 		return Fault{Kind: Unavailable}
 	case schema:
 		return Fault{Kind: Stale}

@@ -3,32 +3,13 @@ package dberr
 import (
 	"net/http"
 
-	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/errs"
 )
-
-// translated is a database's error with what the client may see of it. The log gets the cause.
-type translated struct {
-	problem *framework.Problem
-	cause   error
-}
-
-func (e *translated) Error() string   { return e.cause.Error() }
-func (e *translated) Unwrap() []error { return []error{e.problem, e.cause} }
-
-// Because returns an error that answers with status and faults, and wraps cause.
-func Because(cause error, status int, faults ...framework.FieldError) error {
-	return &translated{&framework.Problem{Status: status, Errors: faults}, cause}
-}
-
-// HasStatus reports whether err says itself how it is to be answered, as a hook's may.
-func HasStatus(err error) bool {
-	return framework.Error(err).Status() != http.StatusInternalServerError
-}
 
 // Translate gives a database's error its status. It returns any other as it is.
 func Translate(err error) error { return As(Of(err).Kind, err) }
 
-// As gives err the status of a kind of fault.
+// As gives err the status of a kind of fault, unless it has one of its own.
 func As(kind Kind, err error) error {
 	status, message := http.StatusUnprocessableEntity, ""
 	switch kind {
@@ -52,8 +33,14 @@ func As(kind Kind, err error) error {
 		status, message = http.StatusMethodNotAllowed, "these records come from a view, which does not take this write"
 	case TooComplex:
 		status, message = http.StatusBadRequest, "the request is too complex for the database"
-	case Stale, Contended, Dropped, Unavailable:
+	case Contended:
+		status, message = http.StatusServiceUnavailable, "the records are locked by others; try again shortly"
+	case Slow:
+		status, message = http.StatusServiceUnavailable, "the database took too long; ask for less at a time, or try again later"
+	case InDoubt: // not 502, 503 or 504, which clients and proxies try again by themselves
+		status, message = http.StatusInternalServerError, "the outcome is unknown: the write may have been stored, so look before you repeat it"
+	case Stale, Dropped, Full, Unavailable:
 		status, message = http.StatusServiceUnavailable, "the database is not available; try again shortly"
 	}
-	return Because(err, status, framework.FieldError{Message: message})
+	return &errs.Status{Code: status, Text: message, Cause: err}
 }

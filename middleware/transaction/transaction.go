@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"runtime/debug"
 
 	"gorm.io/gorm"
 
@@ -18,13 +19,18 @@ import (
 var errNoDatabase = errors.New("the database is nil; pass what gorm.Open returned")
 
 // New returns middleware that runs the inner layers in a transaction on db,
-// which they reach through [DB]. It commits if they answer below 400, and
+// which each statement with the request's context joins. It commits if they answer below 400, and
 // otherwise rolls back. If the commit fails, its error replaces the answer.
 //
 // The request's body is read first, and the transaction begins when it is first
 // used, so a slow client holds no lock. It ends before the answer is sent, so a
 // stream runs outside it.
-func New(db *gorm.DB) framework.Middleware { return &middleware{db} }
+func New(db *gorm.DB) framework.Middleware {
+	if isOpen(db) {
+		database.Install(db)
+	}
+	return &middleware{db}
+}
 
 // DB returns the transaction on db that ctx holds, or else db. Either is bound
 // to ctx. Outside a transaction, a SELECT or a BEGIN that meets a dead
@@ -44,6 +50,26 @@ func Run(ctx context.Context, db *gorm.DB, f func(ctx context.Context) error) er
 	}
 	return database.Run(ctx, db, database.Options{ForeignKeys: true}, f)
 }
+
+// AfterCommit calls f when the outermost transaction that ctx holds has committed,
+// and at once if it holds none. After a rollback, also of a savepoint around the
+// call, f is dropped. The context that f gets holds no transaction and does not
+// end with the request. A panic in f is logged, since the work is stored by then.
+func AfterCommit(ctx context.Context, f func(ctx context.Context)) {
+	database.AfterCommit(ctx, func(ctx context.Context) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				framework.Logger(ctx).ErrorContext(ctx, "a function of AfterCommit panicked", "panic", cause, "stack", string(debug.Stack()))
+			}
+		}()
+		f(ctx)
+	})
+}
+
+// Outside returns a context that holds no transaction, for a statement that must
+// survive a rollback. The statement takes a second connection, and waits for the
+// transaction's locks as any other would.
+func Outside(ctx context.Context) context.Context { return database.Outside(ctx) }
 
 func isOpen(db *gorm.DB) bool {
 	return db != nil && db.Config != nil && db.Dialector != nil && db.Statement != nil

@@ -12,8 +12,10 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/dberr"
 )
 
@@ -27,20 +29,20 @@ func writable(m *model.Model) error {
 
 // failure is the answer for an action's error. Drivers have many words for a context that has ended, so that is asked first.
 func failure(ctx context.Context, req *framework.Request, err error, reads bool) error {
-	if dberr.HasStatus(err) {
+	if errors.Is(err, database.ErrInDoubt) || framework.Error(err).Status() != http.StatusInternalServerError {
 		return err
 	}
 	if ended := req.Context().Err(); ended != nil {
 		return dberr.Translate(fmt.Errorf("%w: %w", ended, err))
 	}
 	if ctx.Err() != nil {
-		return dberr.As(dberr.Unavailable, err)
+		return dberr.As(dberr.Slow, err)
 	}
 	switch kind := dberr.Of(err).Kind; {
 	case kind == dberr.BadValue && reads:
-		return dberr.Because(err, http.StatusBadRequest, framework.FieldError{Message: "a key or a value in the filter does not fit its field"})
+		return refuse.Because(err, http.StatusBadRequest, framework.FieldError{Message: "a key or a value in the filter does not fit its field"})
 	case kind == dberr.ForeignKey && req.Action() == "destroy":
-		return dberr.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on this one"})
+		return refuse.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on this one"})
 	default:
 		return dberr.As(kind, err)
 	}
@@ -49,7 +51,7 @@ func failure(ctx context.Context, req *framework.Request, err error, reads bool)
 // explain names the fields that made a write fail, as far as the caller may know of them.
 func explain(err error, b *body.Body, change store.Change) error {
 	if refusal, ok := errors.AsType[*store.Refusal](err); ok {
-		return dberr.Because(err, http.StatusUnprocessableEntity, b.Fault(refusal.Column, refusal.Reason.Error()))
+		return refuse.Because(err, http.StatusUnprocessableEntity, b.Fault(refusal.Column, refusal.Reason.Error()))
 	}
 	fault, m := dberr.Of(err), b.Grant.Model()
 	status, message := http.StatusUnprocessableEntity, ""
@@ -73,7 +75,7 @@ func explain(err error, b *body.Body, change store.Change) error {
 		return err
 	}
 	if faults := faultsIn(b, columns, message); faults != nil {
-		return dberr.Because(err, status, faults...)
+		return refuse.Because(err, status, faults...)
 	}
 	return dberr.As(fault.Kind, err)
 }
@@ -102,7 +104,7 @@ func explainForeignKey(err error, fault dberr.Fault, b *body.Body, change store.
 	case len(suspects) == 1:
 		return dangling(b, suspects[0])
 	case len(suspects) == 0 && change.Before.IsValid():
-		return dberr.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on a value that this would change"})
+		return refuse.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on a value that this would change"})
 	}
 	return dangling(b, nil)
 }

@@ -3,6 +3,7 @@ package action
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 
 	"gorm.io/gorm"
@@ -24,7 +25,7 @@ func (c *call) run(name string, prepare action) framework.Response {
 		return framework.Error(cmp.Or(mistake, failure(ctx, c.req, err, false)))
 	}
 	resp, err := c.try(ctx, name, prepare)
-	if err != nil && c.outdated(ctx, err, known) {
+	if err != nil && !errors.Is(err, database.ErrInDoubt) && c.outdated(ctx, err, known) {
 		resp, err = c.try(ctx, name, prepare)
 	}
 	if err == nil {
