@@ -100,6 +100,7 @@ const maxUnlimited = 32
 
 // queues is what the users of one pool share.
 type queues struct {
+	pool    weak.Pointer[sql.DB]
 	writers turn // SQLite takes one at a time, and would let some starve
 	places  turn
 	leader  atomic.Pointer[queues] // of the pools that dbresolver chooses among
@@ -112,7 +113,7 @@ func queuesOf(pool *sql.DB) *queues {
 	key := weak.Make(pool)
 	q, ok := allQueues.Load(key)
 	if !ok {
-		if q, ok = allQueues.LoadOrStore(key, &queues{writers: newTurn(), places: make(turn, maxUnlimited)}); !ok {
+		if q, ok = allQueues.LoadOrStore(key, &queues{pool: key, writers: newTurn(), places: make(turn, maxUnlimited)}); !ok {
 			runtime.AddCleanup(pool, allQueues.Delete, any(key))
 		}
 	}

@@ -1,6 +1,7 @@
 package database
 
 import (
+	"context"
 	"database/sql"
 
 	"gorm.io/gorm"
@@ -76,13 +77,17 @@ func resolve(db *gorm.DB, choose func(*gorm.DB)) source {
 	return sourceAt(asking.Statement.ConnPool)
 }
 
-// Source returns a session on the database that holds db's model, which is db's own unless dbresolver has another.
-func Source(db *gorm.DB) *gorm.DB {
-	conn := db.Statement.ConnPool
-	if !isTransaction(conn) {
-		conn = sourceOf(db).conn
+// Pool returns that of the database which holds a model's table. It is db's own unless dbresolver has another.
+func Pool(db *gorm.DB, model any) *sql.DB {
+	if q, ok := sourceOf(about(db, model)).key.(*queues); ok {
+		return q.pool.Value()
 	}
-	db = db.Session(&gorm.Session{NewDB: true, Context: db.Statement.Context})
-	db.Statement.ConnPool = conn
+	return sourceAt(db.Statement.ConnPool).pool
+}
+
+// about returns a session that tells the resolver of a model.
+func about(db *gorm.DB, model any) *gorm.DB {
+	db = db.Session(&gorm.Session{NewDB: true, Context: context.Background()})
+	db.Statement.Model = model
 	return db
 }

@@ -15,10 +15,11 @@ type Stock struct {
 	outside    gorm.ConnPool // for work that is in no transaction
 }
 
-// ForStock prepares db for the stock actions on its model.
-func ForStock(db *gorm.DB) *Stock {
+// ForStock prepares db for the stock actions on a model.
+func ForStock(db *gorm.DB, model any) *Stock {
 	Install(db)
-	db = db.Session(&gorm.Session{NewDB: true, SkipDefaultTransaction: true, Context: context.Background()})
+	db = about(db, model)
+	db.SkipDefaultTransaction = true
 	db.TranslateError = false // of this session only; a translated error no longer names its column
 	db.PrepareStmt = false
 	s := &Stock{db: db, kind: db.Name(), source: sourceOf(db)}

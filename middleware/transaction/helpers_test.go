@@ -34,6 +34,10 @@ type notes struct {
 func newNotes(t testing.TB, db *gorm.DB) notes {
 	t.Helper()
 	require.NoError(t, db.AutoMigrate(&Note{}))
+	return servedNotes(db)
+}
+
+func servedNotes(db *gorm.DB) notes {
 	api := resource.New(resource.Options{Prefix: "/api"})
 	collection.Define[Note](api, db, "notes")
 	acl.New(api).Allow("*", acl.Public)

@@ -85,7 +85,7 @@ func TestAFailingStockActionUndoesOnlyItself(t *testing.T) {
 
 func TestStockActionsTogetherFailAndStartOverAsOne(t *testing.T) {
 	onEach(t, func(t *testing.T, n notes) {
-		stock, tries := database.ForStock(n.db), 0
+		stock, tries := database.ForStock(n.db, &Note{}), 0
 		err := stock.Together(t.Context(), func(ctx context.Context) error {
 			assert.Equal(t, 404, n.api.Execute(ctx, "notes", "get", resource.Params{ResourceKey: "9"}).Status())
 			assert.NoError(t, n.create(ctx, "a").Err())

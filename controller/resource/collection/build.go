@@ -54,7 +54,7 @@ func (r *registry) Extend(b *engine.Build) {
 			continue
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
-		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db), b.Catalog})
+		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db, m.New()), b.Catalog})
 	}
 	for _, c := range all {
 		b.Report(c.where(), c.model.Link(models))

@@ -3,6 +3,7 @@ package action
 import (
 	"net/http"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/totals"
 	"github.com/gibson/gibson/framework"
@@ -26,7 +27,7 @@ func (c *call) totals(body map[string]any) (work, error) {
 		}
 		rows, err := q.Rows(c.db, where)
 		if dberr.Of(err).Kind == dberr.Mistyped { // only the database knows what a type such as a range can do
-			err = dberr.Because(err, http.StatusBadRequest, framework.FieldError{Message: "the database cannot total, group or compare a field of this type"})
+			err = refuse.Because(err, http.StatusBadRequest, framework.FieldError{Message: "the database cannot total, group or compare a field of this type"})
 		}
 		if err != nil {
 			return none, err
