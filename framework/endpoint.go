@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/route"
@@ -70,7 +71,8 @@ type Target struct {
 	app      *App
 	pattern  route.Pattern // nil unless it is Routed
 	endpoint Endpoint
-	promised []AnyKey // what its layers provide
+	promised []AnyKey     // what its layers provide
+	large    *atomic.Bool // its last answer needed a large buffer
 }
 
 // Add adds an endpoint, and reports what is wrong with it.
@@ -87,7 +89,7 @@ func (b *Builder) Add(e Endpoint) *Target {
 	if f := s.app.errorFormat; f != nil {
 		e.Doc.Error, e.Doc.ErrorType = f.body, f.contentType[0]
 	}
-	t := &Target{app: s.app, endpoint: e}
+	t := &Target{app: s.app, endpoint: e, large: new(atomic.Bool)}
 	s.targets = append(s.targets, t)
 	if e.Handler == nil {
 		b.Report(e.where(), errors.New("the handler is nil; pass a func(*framework.Request) framework.Response"))

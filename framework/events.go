@@ -1,10 +1,11 @@
 package framework
 
 import (
+	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -27,10 +28,17 @@ func Events(produce func(ctx context.Context, send func(Event) error) error) Res
 			return err
 		}
 		err := produce(ctx, func(e Event) error {
-			frame, err := e.frame()
-			if err = errors.Join(err, ctx.Err()); err == nil {
-				_, err = w.Write(frame)
+			if err := ctx.Err(); err != nil {
+				return err
 			}
+			buf := smallBuffers.Get().(*[]byte)
+			defer recycle(buf)
+			frame, err := e.appendFrame(*buf)
+			if err != nil {
+				return err
+			}
+			*buf = frame
+			_, err = w.Write(frame)
 			return err
 		})
 		if ctx.Err() != nil && errors.Is(err, context.Canceled) {
@@ -40,36 +48,48 @@ func Events(produce func(ctx context.Context, send func(Event) error) error) Res
 	}).WithHeader("Cache-Control", "no-cache").WithHeader("X-Accel-Buffering", "no")
 }
 
-func (e Event) frame() ([]byte, error) {
-	if strings.ContainsAny(e.Name+e.ID, "\r\n\x00") {
+// appendFrame needs an empty frame.
+func (e Event) appendFrame(frame []byte) ([]byte, error) {
+	if strings.ContainsAny(e.Name, "\r\n\x00") || strings.ContainsAny(e.ID, "\r\n\x00") {
 		return nil, errors.New("an event's name and ID cannot hold a line break or NUL")
 	}
-	var frame []byte
+	text, isText := e.Data.(string)
 	if e.Name != "" {
-		frame = fmt.Appendf(frame, "event: %s\n", e.Name)
+		frame = appendField(frame, "event: ", e.Name)
 	}
 	if e.ID != "" {
-		frame = fmt.Appendf(frame, "id: %s\n", e.ID)
+		frame = appendField(frame, "id: ", e.ID)
 	}
 	if e.Retry > 0 {
-		frame = fmt.Appendf(frame, "retry: %d\n", e.Retry.Milliseconds())
+		frame = appendField(frame, "retry: ", strconv.FormatInt(e.Retry.Milliseconds(), 10))
 	}
-	text, isText := e.Data.(string)
-	if !isText && e.Data != nil {
-		data, err := encodeJSON(nil, e.Data)
+	switch {
+	case e.Data != nil && !isText:
+		frame = append(frame, "data: "...)
+		data, err := encodeJSON(frame[len(frame):], e.Data) // in the frame's spare room, if it fits
 		if err != nil {
 			return nil, err
 		}
-		text = string(data)
-	}
-	if e.Data != nil || e.Name != "" { // a client drops an event that has no data line
-		text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
-		for line := range strings.SplitSeq(text, "\n") {
-			frame = fmt.Appendf(frame, "data: %s\n", line)
+		if bytes.IndexByte(data, '\n') < 0 && bytes.IndexByte(data, '\r') < 0 {
+			return append(append(frame, data...), "\n\n"...), nil
 		}
-	}
-	if frame == nil {
-		frame = []byte(":\n")
+		frame = appendLines(frame[:len(frame)-len("data: ")], string(data))
+	case isText || e.Name != "": // a client drops an event that has no data line
+		frame = appendLines(frame, text)
+	case len(frame) == 0:
+		frame = append(frame, ":\n"...)
 	}
 	return append(frame, '\n'), nil
+}
+
+func appendField(frame []byte, name, value string) []byte {
+	return append(append(append(frame, name...), value...), '\n')
+}
+
+func appendLines(frame []byte, text string) []byte {
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	for line := range strings.SplitSeq(text, "\n") {
+		frame = appendField(frame, "data: ", line)
+	}
+	return frame
 }

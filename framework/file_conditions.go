@@ -21,9 +21,11 @@ func conditionsOf(h *http.Request, size int64) *http.Request {
 	}
 	// ServeContent reads first lines only. Joined, a list is whole, and several dates are no date.
 	for _, name := range [...]string{"If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since", "If-Range"} {
-		asked.Header.Set(name, strings.Join(h.Header[name], ", "))
+		if lines := h.Header[name]; lines != nil {
+			asked.Header.Set(name, strings.Join(lines, ", "))
+		}
 	}
-	if h.Method == http.MethodGet { // section 14.2
+	if h.Method == http.MethodGet && h.Header["Range"] != nil { // section 14.2
 		asked.Header.Set("Range", byteRanges(strings.Join(h.Header["Range"], ", "), size))
 	}
 	return asked

@@ -8,7 +8,9 @@ import (
 	"io"
 	"io/fs"
 	"net/http"
+	"reflect"
 	"strconv"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -129,11 +131,28 @@ func lastModified(resp Response, info fs.FileInfo) time.Time {
 	return modified
 }
 
+// embeddedTags holds the tag of each file of an embed.FS by its fs.FileInfo, which is the file itself and never changes.
+var embeddedTags sync.Map
+
 // fileTag hashes a file that has no time, as those of an embed.FS.
 func fileTag(info fs.FileInfo, content io.ReadSeeker) (string, error) {
 	if !modTime(info).IsZero() {
 		return fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size()), nil
 	}
+	if t := reflect.TypeOf(info); t.Kind() != reflect.Pointer || t.Elem().PkgPath() != "embed" {
+		return contentTag(content)
+	}
+	if tag, ok := embeddedTags.Load(info); ok {
+		return tag.(string), nil
+	}
+	tag, err := contentTag(content)
+	if err == nil {
+		embeddedTags.Store(info, tag)
+	}
+	return tag, err
+}
+
+func contentTag(content io.ReadSeeker) (string, error) {
 	sum := sha256.New()
 	if _, err := io.Copy(sum, content); err != nil {
 		return "", err

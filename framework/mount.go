@@ -8,9 +8,11 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/gibson/gibson/internal/ginmode"
 	"github.com/gibson/gibson/internal/route"
 )
 
@@ -35,7 +37,7 @@ func (a *App) Mount(host gin.IRouter) error {
 	if isNil(host) {
 		return errors.New("Mount: the host is nil; pass a *gin.Engine or one of its groups")
 	}
-	defer quietGin()()
+	defer ginmode.Quiet()()
 	m := &mount{router: r, host: host, prefix: strings.TrimSuffix(host.Group("").BasePath(), "/")}
 	methods := slices.Clone(standardMethods)
 	for _, t := range r.routed {
@@ -59,7 +61,7 @@ func (a *App) Fallback() gin.HandlerFunc {
 		return r.search
 	}
 	a.log().Error("the app cannot be built", "error", err)
-	broken := &Target{app: a, chain: chain{handler: func(*Request) Response { return logged(err) }}}
+	broken := &Target{app: a, large: new(atomic.Bool), chain: chain{handler: func(*Request) Response { return logged(err) }}}
 	return func(c *gin.Context) { (&Request{target: broken, base: c.Request}).serve(c.Writer) }
 }
 

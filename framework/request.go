@@ -15,10 +15,11 @@ import (
 // and its methods are safe for concurrent use, so a goroutine may keep it
 // after the answer.
 type Request struct {
-	// It fills 64 bytes. A further field costs every request, so what only some need goes in values.
+	// It fills 80 bytes. A further field costs every request, so what only some need goes in values.
 	cursor cursor
 	target *Target
 	base   *http.Request
+	writer http.ResponseWriter   // the server's or host's, for the serving goroutine alone; nil under Target.Call
 	path   route.Path            // empty where a host router matched it, and SetPath holds its parameters
 	scope  atomic.Pointer[scope] // nil until a middleware changes something
 	values atomic.Pointer[entry]

@@ -5,8 +5,6 @@ import (
 	"net/http"
 	"sync"
 	"time"
-
-	"github.com/gin-gonic/gin"
 )
 
 var errNoConnection = fmt.Errorf("the request has no connection, or has been answered: %w", http.ErrNotSupported)
@@ -19,9 +17,9 @@ type connection struct {
 
 	mu sync.Mutex
 	// writer is there while the chain or a stream runs. Afterwards Gin gives it to another request.
-	writer        gin.ResponseWriter
+	writer        http.ResponseWriter
 	answered      bool       // the chain has returned
-	writeDeadline *time.Time // set while there was no writer
+	writeDeadline *time.Time // the request's own
 }
 
 func findConnection(newest *entry) *connection {
@@ -49,14 +47,14 @@ func (r *Request) connection() *connection {
 
 // connect puts w at hand for the chain, if there is anything to ask of it.
 // Over HTTP/2 every request has a Body.
-func (r *Request) connect(w gin.ResponseWriter) {
+func (r *Request) connect(w http.ResponseWriter) {
 	if hasBody(r.base) || len(w.Header()) > 0 {
 		r.connection().writer = w
 	}
 }
 
 // disconnect takes w away when the chain has returned.
-func (r *Request) disconnect(w gin.ResponseWriter) {
+func (r *Request) disconnect(w http.ResponseWriter) {
 	if c := findConnection(r.values.Load()); c != nil {
 		if deadline := c.setWriter(nil); deadline != nil {
 			_ = control(w).SetWriteDeadline(*deadline) // a recorder has none
@@ -65,7 +63,7 @@ func (r *Request) disconnect(w gin.ResponseWriter) {
 }
 
 // setWriter returns the write deadline that has been waiting for a writer.
-func (c *connection) setWriter(w gin.ResponseWriter) *time.Time {
+func (c *connection) setWriter(w http.ResponseWriter) *time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.writer, c.answered = w, true
@@ -97,32 +95,31 @@ func (r *Request) isConnected(c *connection) bool {
 }
 
 // SetWriteDeadline replaces the server's WriteTimeout for this request, as
-// [Request.SetReadDeadline] does for reading. [App.Serve] sets none by default.
+// [Request.SetReadDeadline] does for reading. With neither, a write fails once the
+// client has taken nothing for a minute.
 func (r *Request) SetWriteDeadline(t time.Time) error {
 	c := r.connection()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	switch {
-	case c.writer != nil:
-		return control(c.writer).SetWriteDeadline(t)
-	case !r.isConnected(c):
+	if !r.isConnected(c) {
 		return errNoConnection
 	}
-	c.writeDeadline = &t // over HTTP/1 it makes no difference until the first write
-	return nil
+	c.writeDeadline = &t
+	if c.writer == nil {
+		return nil // over HTTP/1 it makes no difference until the first write
+	}
+	return control(c.writer).SetWriteDeadline(t)
 }
 
-// HostHeaders returns a copy of the headers that code around the app, such as the
-// middleware of a Gin engine that hosts it, has already set on the answer. Those
-// of the Response are applied on top of them. It is nil once the chain has returned.
-func (r *Request) HostHeaders() http.Header {
+// hostHeaders returns a copy of those that are already on the answer, while the chain runs.
+func (r *Request) hostHeaders() http.Header {
 	c := findConnection(r.values.Load())
 	if c == nil {
 		return nil
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.writer == nil || c.answered {
+	if c.writer == nil || c.answered || len(c.writer.Header()) == 0 {
 		return nil
 	}
 	return c.writer.Header().Clone()

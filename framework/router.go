@@ -6,10 +6,10 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/gibson/gibson/internal/ginmode"
 	"github.com/gibson/gibson/internal/route"
 )
 
@@ -112,7 +112,7 @@ func (t *Target) fitsGin() bool {
 }
 
 func (r *router) fillEngine() {
-	defer quietGin()()
+	defer ginmode.Quiet()()
 	r.engine = gin.New()
 	r.engine.RedirectTrailingSlash = false
 	r.engine.NoRoute(r.search)
@@ -181,20 +181,4 @@ func (s *slot) choose(req *Request) *Target {
 		t = d.match(req, string(req.path.Drop(len(d.prefix))))
 	}
 	return t
-}
-
-// ginMode guards Gin's global mode, which belongs to the whole process.
-var ginMode sync.Mutex
-
-// quietGin keeps Gin from printing each route, until restore is called.
-func quietGin() (restore func()) {
-	ginMode.Lock()
-	if !gin.IsDebugging() {
-		return ginMode.Unlock
-	}
-	gin.SetMode(gin.ReleaseMode)
-	return func() {
-		gin.SetMode(gin.DebugMode)
-		ginMode.Unlock()
-	}
 }

@@ -131,13 +131,15 @@ func (d *delivery) stream(ctx context.Context, produce producer) error {
 		return nil
 	}
 
-	d.req.connection().setWriter(d.wire.writer)
-	defer d.req.connection().setWriter(nil)
+	if !isForeign(d.wire.writer) {
+		d.req.connection().setWriter(d.wire.writer)
+		defer d.req.connection().setWriter(nil)
+	}
 
-	conn, limited := control(d.wire.writer), make(chan struct{})
+	limited := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
 		defer close(limited)
-		_ = conn.SetWriteDeadline(time.Now().Add(lastWrite)) // a recorder has none
+		_ = d.req.SetWriteDeadline(time.Now().Add(lastWrite)) // a recorder has none
 	})
 	defer func() {
 		if !stop() {

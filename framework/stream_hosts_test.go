@@ -174,7 +174,8 @@ func TestStreamThatFailsIsAReadErrorUnderAnyHost(t *testing.T) {
 		testkit.Expect(t, answer, "row\n")
 		read <- struct{}{}
 		_, err := io.ReadAll(answer)
-		require.Error(t, err)
+		// HTTP/1.0 tells of it only by a reset, which takes the connection itself.
+		require.Equal(t, via.wrapper != "hiding" || via.protocol != "HTTP/1.0" || via.compress, err != nil, err)
 		assert.False(t, os.IsTimeout(err), err)
 		assert.Equal(t, logged+1, strings.Count(via.log.String(), "disk gone"))
 	})

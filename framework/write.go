@@ -6,16 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"strconv"
-	"sync"
-
-	"github.com/gin-gonic/gin"
 )
-
-// keptBuffer bounds the buffers in the pool, so that one huge answer does not
-// hold its memory for good.
-const keptBuffer = 256 << 10
-
-var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // sender is a body whose bytes are not known in advance.
 type sender interface {
@@ -25,22 +16,28 @@ type sender interface {
 }
 
 // serve runs the request's chain and sends the answer.
-func (r *Request) serve(w gin.ResponseWriter) {
+func (r *Request) serve(w http.ResponseWriter) {
+	r.writer = w
 	r.connect(w)
 	resp := r.run()
-	r.disconnect(w)
-	out, cut := r.write(w, resp)
-	if out.Status >= http.StatusInternalServerError || r.values.Load() != nil {
-		r.finish(resp, out)
+	var sent answered
+	if early, ok := r.lookup(answeredKey{}); ok {
+		sent = early.(answered)
+	} else {
+		r.disconnect(w)
+		sent.out, sent.cut = r.write(w, resp)
 	}
-	if cut {
+	if sent.out.Status >= http.StatusInternalServerError || r.values.Load() != nil {
+		r.finish(resp, sent.out)
+	}
+	if sent.cut {
 		abort(w, r.base)
 	}
 }
 
 func (r *Request) run() Response { return r.withLanguage(r.cursor.run(r, &r.target.chain)) }
 
-func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut bool) {
+func (r *Request) write(w http.ResponseWriter, resp Response) (out Outcome, cut bool) {
 	if resp.status >= http.StatusBadRequest {
 		resp = r.withErrorFormat(resp)
 	}
@@ -52,7 +49,7 @@ func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut b
 		return r.deliver(w, resp, resp.body.(sender))
 	}
 
-	buf := buffers.Get().(*[]byte)
+	buf := r.target.buffer()
 	data, err := resp.encode((*buf)[:0])
 	switch {
 	case err != nil:
@@ -64,13 +61,13 @@ func (r *Request) write(w gin.ResponseWriter, resp Response) (out Outcome, cut b
 		resp.applyHeaders(h)
 		h["Content-Length"] = contentLength(len(data))
 		w.WriteHeader(resp.Status())
-		n, err := w.Write(data)
+		n, err := r.paceOf(w).write(w, data)
 		out = Outcome{Status: resp.Status(), Bytes: int64(n), Err: err}
 	}
-	if kind := resp.kind(); (kind == kindJSON || kind == kindText) && cap(data) > cap(*buf) && cap(data) <= keptBuffer {
+	if kind := resp.kind(); kind == kindJSON || kind == kindText {
 		*buf = data
 	}
-	buffers.Put(buf)
+	r.target.release(buf)
 	return out, cut
 }
 
@@ -160,8 +157,8 @@ func (d *delivery) open() http.ResponseWriter {
 // errStopped ends an answer early for a reason that is nobody's fault.
 var errStopped = errors.New("the client left or the server is shutting down")
 
-func (r *Request) deliver(w gin.ResponseWriter, resp Response, body sender) (out Outcome, cut bool) {
-	d := &delivery{req: r, resp: resp, wire: wire{writer: w, discard: r.base.Method == http.MethodHead}}
+func (r *Request) deliver(w http.ResponseWriter, resp Response, body sender) (out Outcome, cut bool) {
+	d := &delivery{req: r, resp: resp, wire: wire{writer: w, pace: r.paceOf(w), discard: r.base.Method == http.MethodHead}}
 	err := d.run(body)
 	hijacked := d.wire.conn.Load() != nil
 	if err != nil && d.wire.status == 0 && !hijacked {
@@ -172,6 +169,9 @@ func (r *Request) deliver(w gin.ResponseWriter, resp Response, body sender) (out
 	}
 	if err != nil {
 		d.wire.hangUp()
+	}
+	if !hijacked {
+		d.wire.pace.renew() // for what the server still holds
 	}
 	if d.wire.status == 0 {
 		d.wire.status = resp.Status()

@@ -59,7 +59,7 @@ func newPlay(random *rand.Rand, withGin bool) play {
 	streams := p.method != "HEAD" && random.IntN(5) == 0
 	for i := 1; i < len(p.before); i++ {
 		if streams {
-			p.before[i] = draw(3, headers, requestSteps)
+			p.before[i] = draw(3, headers, requestSteps, inwardSteps)
 			continue
 		}
 		p.before[i] = draw(3, headers, headers, headers, requestSteps, inwardSteps, own, own, writingSteps[:4])
@@ -162,23 +162,41 @@ func comparePlays(t *testing.T, withGin bool, plain, adapted func(play) []string
 
 var passOn = rigFunc(func(_ *framework.Request, next framework.Next) framework.Response { return next() })
 
+// underEachLayout puts middleware of Gibson's own around two adapted ones, between them, both or neither.
+func underEachLayout(t *testing.T, test func(t *testing.T, chain func(outer, inner framework.Middleware) []framework.Middleware)) {
+	for _, layout := range []string{"oi", "o-i", "-oi", "oi-", "-o-i-"} {
+		t.Run(layout, func(t *testing.T) {
+			test(t, func(outer, inner framework.Middleware) (chain []framework.Middleware) {
+				for _, letter := range layout {
+					chain = append(chain, map[rune]framework.Middleware{'o': outer, 'i': inner, '-': passOn}[letter])
+				}
+				return chain
+			})
+		})
+	}
+}
+
 func TestAdaptedGinCodeDoesWhatItDoesUnderGin(t *testing.T) {
-	st := &stage{}
-	plain, host, app := gin.New(), gin.New(), framework.New()
-	plain.Group("/v1", st.ginMiddleware(0)).Any("/books/:id", st.ginMiddleware(1), st.ginMiddleware(2), st.ginHandler)
-	app.Handle(framework.AnyMethod, "/books/:id", middleware.GinHandler(st.ginHandler),
-		middleware.FromGin(st.ginMiddleware(1)), passOn, middleware.FromGin(st.ginMiddleware(2)))
-	require.NoError(t, app.Mount(host.Group("/v1", st.ginMiddleware(0))))
-	comparePlays(t, true, st.open(t, plain), st.open(t, host))
+	underEachLayout(t, func(t *testing.T, chain func(outer, inner framework.Middleware) []framework.Middleware) {
+		st := &stage{}
+		plain, host, app := gin.New(), gin.New(), framework.New()
+		plain.Group("/v1", st.ginMiddleware(0)).Any("/books/:id", st.ginMiddleware(1), st.ginMiddleware(2), st.ginHandler)
+		app.Handle(framework.AnyMethod, "/books/:id", middleware.GinHandler(st.ginHandler),
+			chain(middleware.FromGin(st.ginMiddleware(1)), middleware.FromGin(st.ginMiddleware(2)))...)
+		require.NoError(t, app.Mount(host.Group("/v1", st.ginMiddleware(0))))
+		comparePlays(t, true, st.open(t, plain), st.open(t, host))
+	})
 }
 
 func TestAdaptedHTTPCodeDoesWhatItDoesUnderNetHTTP(t *testing.T) {
-	st := &stage{}
-	plain, app := http.NewServeMux(), framework.New()
-	plain.Handle("/v1/books/{id}", st.httpMiddleware(1)(st.httpMiddleware(2)(st)))
-	app.Handle(framework.AnyMethod, "/v1/books/:id", middleware.HTTPHandler(st),
-		middleware.FromHTTP(st.httpMiddleware(1)), passOn, middleware.FromHTTP(st.httpMiddleware(2)))
-	adapted, err := app.Build()
-	require.NoError(t, err)
-	comparePlays(t, false, st.open(t, st.httpMiddleware(0)(plain)), st.open(t, st.httpMiddleware(0)(adapted)))
+	underEachLayout(t, func(t *testing.T, chain func(outer, inner framework.Middleware) []framework.Middleware) {
+		st := &stage{}
+		plain, app := http.NewServeMux(), framework.New()
+		plain.Handle("/v1/books/{id}", st.httpMiddleware(1)(st.httpMiddleware(2)(st)))
+		app.Handle(framework.AnyMethod, "/v1/books/:id", middleware.HTTPHandler(st),
+			chain(middleware.FromHTTP(st.httpMiddleware(1)), middleware.FromHTTP(st.httpMiddleware(2)))...)
+		adapted, err := app.Build()
+		require.NoError(t, err)
+		comparePlays(t, false, st.open(t, st.httpMiddleware(0)(plain)), st.open(t, st.httpMiddleware(0)(adapted)))
+	})
 }

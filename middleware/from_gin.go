@@ -9,7 +9,7 @@ import (
 
 // FromGin runs Gin middleware, under the rules of [FromHTTP].
 //
-// Its *gin.Context is its own and is never reused. Next, Abort, Param, FullPath
+// Its *gin.Context is never reused. Next, Abort, Param, FullPath
 // and ClientIP follow the Gibson route and app. What it passes to Set and Error
 // is shared with all other adapted Gin middleware and handlers of the request.
 func FromGin(h gin.HandlerFunc) framework.Middleware { return adapt.GinMiddleware(h) }

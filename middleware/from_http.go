@@ -17,8 +17,8 @@ import (
 //
 // Adapted code further in starts from the headers that it has set.
 //
-// A file or stream goes round a writer that the middleware wraps: it sees the
-// status and the headers, which it may change, but no body.
+// If the middleware wraps the writer, every body passes through it, a file or
+// stream too. The middleware then returns when the stream has ended.
 func FromHTTP(wrap func(http.Handler) http.Handler) framework.Middleware {
 	return adapt.HTTPMiddleware(wrap)
 }

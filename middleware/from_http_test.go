@@ -261,30 +261,6 @@ func TestTimeoutHandlerAtItsDeadlineGivesOneWholeAnswer(t *testing.T) {
 	}
 }
 
-func TestStreamGoesRoundAWrappedWriter(t *testing.T) {
-	resume, status := make(chan struct{}), make(chan int, 1)
-	r := newRig(t)
-	r.Handle("GET", "/", answering(framework.Events(func(ctx context.Context, send func(framework.Event) error) error {
-		err := send(framework.Event{Data: "one"})
-		<-resume
-		return errors.Join(err, ctx.Err())
-	}).WithStatus(202)), adaptHTTP(adaptGzip), adaptTimeout(testkit.Patience), adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		shown := &adaptWriter{ResponseWriter: w, body: w}
-		next.ServeHTTP(shown, r)
-		w.Header().Set("Etag", `"of nothing"`)
-		status <- shown.status
-	}))
-	url, _ := r.listen()
-	resp := r.open("GET", url, "Accept-Encoding", "gzip")
-	testkit.Expect(t, resp.Body, "data: one\n\n")
-	close(resume)
-	assert.Empty(t, testkit.Rest(t, resp.Body))
-	assert.Equal(t, []int{202, 202, 202}, []int{testkit.Await(t, status), r.outer().Status(), resp.StatusCode})
-	assert.Equal(t, "Accept-Encoding", resp.Header.Get("Vary"))
-	assert.NotContains(t, resp.Header, "Content-Encoding")
-	assert.NotContains(t, resp.Header, "Etag")
-}
-
 func TestStreamThatAdaptedMiddlewareReplacesIsClosed(t *testing.T) {
 	closed := make(adaptCloser)
 	r := newRig(t)
@@ -297,17 +273,4 @@ func TestStreamThatAdaptedMiddlewareReplacesIsClosed(t *testing.T) {
 	assert.Equal(t, 403, w.Code)
 	assert.Empty(t, w.Body.String())
 	testkit.Await(t, closed)
-}
-
-func TestStreamGoesRoundMiddlewareThatRewritesBodies(t *testing.T) {
-	r := newRig(t)
-	r.Handle("GET", "/", answering(framework.Reader("text/csv", strings.NewReader("a,b"))),
-		adaptHTTP(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			held := httptest.NewRecorder()
-			next.ServeHTTP(held, r)
-			_, _ = io.WriteString(w, "["+held.Body.String()+"]")
-		}))
-	w := r.get("/")
-	assert.Equal(t, "a,b", w.Body.String())
-	assert.Equal(t, "text/csv", w.Header().Get("Content-Type"))
 }

@@ -19,7 +19,7 @@ func HTTPHandler(h http.Handler) framework.Handler {
 	if f, isFunc := h.(http.HandlerFunc); h == nil || isFunc && f == nil {
 		return nil // for Build to report
 	}
-	return func(req *framework.Request) framework.Response { return adapt.Serve(req, h.ServeHTTP) }
+	return adapt.HTTPHandler(h)
 }
 
 // GinHandler makes h the handler of a route, under the rules of [HTTPHandler].
@@ -28,5 +28,5 @@ func GinHandler(h gin.HandlerFunc) framework.Handler {
 	if h == nil {
 		return nil
 	}
-	return func(req *framework.Request) framework.Response { return adapt.ServeGin(req, h) }
+	return adapt.GinHandler(h)
 }

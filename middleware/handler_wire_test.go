@@ -138,14 +138,6 @@ func TestGinAndHTTPLayersShareTheirHeaders(t *testing.T) {
 	assert.Equal(t, http.Header{"X-Sum": {"9"}}, resp.Trailer)
 }
 
-func TestWhatMiddlewareWritesAroundAStreamIsLogged(t *testing.T) {
-	r := newRig(t)
-	r.Handle("GET", "/", func(*framework.Request) framework.Response { return framework.Reader("", strings.NewReader("a")) },
-		middleware.FromGin(func(c *gin.Context) { c.String(200, "prefix") }))
-	assert.Equal(t, "a", r.get("/").Body.String())
-	assert.Contains(t, r.log.String(), "wrote around a stream was dropped")
-}
-
 func TestGinClientIPFollowsTheAppOnAUnixSocket(t *testing.T) {
 	r := newRig(t, framework.WithTrustedProxies("unix"))
 	r.Handle("GET", "/", middleware.GinHandler(func(c *gin.Context) { c.String(200, c.ClientIP()) }))

@@ -2,7 +2,6 @@ package adapt
 
 import (
 	"errors"
-	"net/http"
 
 	"github.com/gin-gonic/gin"
 
@@ -31,27 +30,39 @@ func (m *ginMiddleware) Resolve(req *framework.Request, next framework.Next) fra
 	if m.handler == nil {
 		return framework.Error(errNilGin) // Gin would skip it, and let the request through
 	}
-	x := newExchange(req, next)
-	g := &ginCall{layer: x.layer}
-	proceed := func(c *gin.Context) {
-		passed := g.publish(c)
-		for _, p := range c.Params {
-			if value := c.Param(p.Key); value != req.Path(p.Key) {
-				req.SetPath(p.Key, value)
-			}
-		}
-		x.proceed(c.Writer, g.withPeer(c.Request), c.Writer.Status(), c.Writer.Size(), func(a *answer) {
-			g.resume(c, passed)
-			a.writeTo(c.Writer)
-			if a.progress == committed {
-				c.Writer.WriteHeaderNow()
-			}
-		})
+	outer, around := openRun(req), req.Around(m)
+	if l := inviting(outer); l != nil {
+		return l.join(func() { outer.gin.enter(outer.addLink(m, next, around.Inner), m.handler) })
 	}
-	return x.run(func(w *recorder) { g.run(w, lend(req.Context(), req), m.handler, proceed) })
+	x := newRun(req, outer, around)
+	g, l := newGinCall(x), x.addLink(m, next, around.Inner)
+	return x.do(func() { g.call(l, m.handler) })
 }
 
-// ServeGin runs a Gin handler as [Serve] runs one of net/http.
-func ServeGin(req *framework.Request, h gin.HandlerFunc) framework.Response {
-	return serve(req, func(w *relay, r *http.Request) { (&ginCall{layer: w.layer}).run(w, r, h) })
+// isGin reports whether the layer inside a link is Gin code too.
+func isGin(inner any) bool {
+	_, ok := inner.(*ginMiddleware)
+	return ok || sameCode(inner, anyGinHandler)
+}
+
+var anyGinHandler framework.Handler
+
+func init() { anyGinHandler = GinHandler(nil) } // as the variable's value, it would depend on itself
+
+// GinHandler adapts a Gin handler.
+//
+//go:noinline
+func GinHandler(h gin.HandlerFunc) (self framework.Handler) { // not inlined, so that sameCode knows all its results
+	self = func(req *framework.Request) framework.Response {
+		outer := openRun(req)
+		if l := inviting(outer); l != nil {
+			outer.takeFrom(fromHandler, l.wrapped)
+			return l.join(func() { outer.gin.enter(nil, h) })
+		}
+		x := newRun(req, outer, req.Around(self))
+		x.source = fromHandler
+		g := newGinCall(x)
+		return x.do(func() { g.call(nil, h) })
+	}
+	return self
 }

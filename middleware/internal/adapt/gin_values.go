@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"maps"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"github.com/gin-gonic/gin"
@@ -13,46 +12,38 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// ginState is what the contexts of one request have in common. It is replaced
-// whole and never written, as they may be in different goroutines.
-type ginState struct {
-	keys     map[any]any
-	errors   []*gin.Error
-	accepted []string
-	sameSite http.SameSite
-
-	// These only pass outwards.
-	params  gin.Params
-	aborted bool
-	request *http.Request // if c.Request was replaced
-}
-
 var (
-	ginStateKey   = framework.NewKey[ginState]("gin values")
-	logsErrorsKey = framework.NewKey[bool]("gin errors are logged")
+	// ginKey has the call whose context holds the request's latest values.
+	ginKey    = framework.NewKey[*ginCall]("gin values")
+	errorsKey = framework.NewKey[[]*gin.Error]("gin errors")
 )
 
 type hostKey struct{}
 
-func stateOf(req *framework.Request) ginState {
-	state, ok := ginStateKey.Get(req)
-	if !ok {
-		state.keys, _ = req.Context().Value(hostKey{}).(map[any]any)
-	}
-	return state
+func hostValues(req *framework.Request) map[any]any {
+	keys, _ := req.Context().Value(hostKey{}).(map[any]any)
+	return keys
 }
 
 // GinValue returns what was stored with c.Set, or nil.
-func GinValue(req *framework.Request, key any) any { return stateOf(req).keys[key] }
+func GinValue(req *framework.Request, key any) any {
+	if g, ok := ginKey.Get(req); ok {
+		value, _ := g.c.Get(key)
+		return value
+	}
+	return hostValues(req)[key]
+}
 
 // SetGinValue stores a value for c.Get.
 func SetGinValue(req *framework.Request, key, value any) {
-	state := stateOf(req)
-	keys := make(map[any]any, len(state.keys)+1)
-	maps.Copy(keys, state.keys)
-	keys[key] = value
-	state.keys = keys
-	ginStateKey.Set(req, state)
+	g, ok := ginKey.Get(req)
+	if !ok {
+		keys := map[any]any{}
+		maps.Copy(keys, hostValues(req))
+		g = &ginCall{c: &gin.Context{Keys: keys}}
+		ginKey.Set(req, g)
+	}
+	g.c.Set(key, value)
 }
 
 // PassGinValues puts a copy of the values of a host's context in its request.
@@ -60,32 +51,79 @@ func PassGinValues(c *gin.Context) {
 	c.Request = c.Request.WithContext(context.WithValue(c.Request.Context(), hostKey{}, c.Copy().Keys))
 }
 
-// absorb brings c up to date with the other layers.
-func absorb(c *gin.Context, state ginState) {
-	for key, value := range state.keys {
-		c.Set(key, value)
-	}
-	c.Errors, c.Accepted = slices.Clone(state.errors), state.accepted
-	c.SetSameSite(state.sameSite)
+func (g *ginCall) setIdle(idle bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.idle = idle
 }
 
-// resume leaves c as the inner layers would have, which were given passed.
-func (g *ginCall) resume(c *gin.Context, passed ginState) {
-	state := stateOf(g.req)
-	for key := range passed.keys {
-		if _, kept := state.keys[key]; !kept {
-			c.Delete(key)
+// inherit starts the context from what the layers around have stored.
+func (g *ginCall) inherit() {
+	req, c := g.run.req, g.c
+	outer, ok := ginKey.Get(req)
+	if !ok {
+		c.Keys = maps.Clone(hostValues(req))
+	} else {
+		c.Keys = outer.c.Copy().Keys
+		outer.mu.Lock()
+		if outer.idle {
+			copyState(c, outer.c)
 		}
+		outer.mu.Unlock()
 	}
-	absorb(c, state)
-	c.Params = slices.Clone(state.params)
-	if state.aborted {
+	ginKey.Set(req, g)
+}
+
+// resume leaves the context as the Gin code further in would have.
+func (g *ginCall) resume(*link) {
+	g.setIdle(false)
+	req, c := g.run.req, g.c
+	inner, _ := ginKey.Get(req)
+	if inner == g {
+		return
+	}
+	ginKey.Set(req, g)
+	if !inner.run.settled.Load() { // a timeout has left it running
+		return
+	}
+	keys := inner.c.Copy().Keys
+	for key := range c.Copy().Keys {
+		c.Delete(key)
+	}
+	for key, value := range keys {
+		c.Set(key, value)
+	}
+	copyState(c, inner.c)
+	c.Params = slices.Clone(inner.c.Params)
+	if inner.c.IsAborted() {
 		c.Abort()
 	}
-	if state.request != nil && state.request != passed.request {
-		c.Request = c.Request.WithContext(&withValues{c.Request.Context(), context.WithoutCancel(state.request.Context())})
+	if r := inner.c.Request; r != inner.run.request {
+		c.Request = c.Request.WithContext(&withValues{c.Request.Context(), context.WithoutCancel(r.Context())})
 	}
 }
+
+func copyState(to, from *gin.Context) {
+	to.Errors, to.Accepted = slices.Clone(from.Errors), from.Accepted
+	to.SetSameSite(sameSiteOf(from))
+}
+
+// sameSiteOf has c set a cookie on a writer of no consequence, which is the one way in which Gin tells.
+func sameSiteOf(c *gin.Context) http.SameSite {
+	own, probe := c.Writer, headerOnly{header: http.Header{}}
+	c.Writer = probe
+	c.SetCookie("a", "", 0, "", "", false, false)
+	c.Writer = own
+	cookie, _ := http.ParseSetCookie(probe.header.Get("Set-Cookie"))
+	return cookie.SameSite
+}
+
+type headerOnly struct {
+	gin.ResponseWriter
+	header http.Header
+}
+
+func (w headerOnly) Header() http.Header { return w.header }
 
 // withValues takes only the values of an inner context, which may have ended.
 type withValues struct {
@@ -95,30 +133,23 @@ type withValues struct {
 
 func (c *withValues) Value(key any) any { return c.values.Value(key) }
 
-// publish brings the other layers up to date with c.
-func (g *ginCall) publish(c *gin.Context) ginState {
-	req, copied := g.req, c.Copy() // Copy reads the keys under c's lock
-	if _, logs := logsErrorsKey.Get(req); len(c.Errors) > 0 && !logs {
-		logsErrorsKey.Set(req, true)
-		req.OnFinish(func(out framework.Outcome) { logGinErrors(req, out) })
-	}
-	state := ginState{keys: copied.Keys, errors: slices.Clone(c.Errors), accepted: c.Accepted, params: copied.Params, aborted: c.IsAborted()}
-	if sameSite := unexported(c, "sameSite", reflect.Int); sameSite.IsValid() {
-		state.sameSite = http.SameSite(sameSite.Int())
-	}
-	if c.Request != g.lent {
-		state.request = c.Request
-	}
-	ginStateKey.Set(req, state)
-	return state
-}
-
-// logGinErrors logs the cause of a 5xx that Gin code gave to c.Error.
-func logGinErrors(req *framework.Request, out framework.Outcome) {
-	if out.Status < http.StatusInternalServerError {
+// logErrors sees to it that what Gin code gave to c.Error is logged as the cause of a 5xx.
+func (g *ginCall) logErrors() {
+	req := g.run.req
+	_, logs := errorsKey.Get(req)
+	if len(g.c.Errors) == 0 && !logs {
 		return
 	}
-	for _, err := range stateOf(req).errors {
-		logAt(req, slog.LevelError, "request failed", "status", out.Status, "error", err.Err)
+	errorsKey.Set(req, slices.Clone(g.c.Errors))
+	if logs {
+		return
 	}
+	req.OnFinish(func(out framework.Outcome) {
+		causes, _ := errorsKey.Get(req)
+		for _, err := range causes {
+			if out.Status >= http.StatusInternalServerError {
+				logAt(req, slog.LevelError, "request failed", "status", out.Status, "error", err.Err)
+			}
+		}
+	})
 }

@@ -1,7 +1,6 @@
 package adapt
 
 import (
-	"context"
 	"errors"
 	"net/http"
 	"sync"
@@ -42,48 +41,79 @@ func (m *httpMiddleware) Resolve(req *framework.Request, next framework.Next) fr
 	if err != nil {
 		return framework.Error(err)
 	}
-	x := newExchange(req, next)
-	r := lend(context.WithValue(req.Context(), m, x), req)
-	return x.run(func(w *recorder) {
-		h.ServeHTTP(w, r)
-		removeUploads(req, r)
+	outer, around := openRun(req), req.Around(m)
+	if l := inviting(outer); l != nil {
+		return l.join(func() {
+			defer outer.addLink(m, next, around.Inner).end()
+			h.ServeHTTP(l.w, l.r)
+			removeUploads(req, l.r)
+		})
+	}
+	x := newRun(req, outer, around)
+	setPathValues(req, x.request)
+	l := x.addLink(m, next, around.Inner)
+	return x.do(func() {
+		defer l.end()
+		h.ServeHTTP(x, x.request)
 	})
 }
 
 func (m *httpMiddleware) proceed(w http.ResponseWriter, r *http.Request) {
-	x, ok := r.Context().Value(m).(*exchange)
-	if !ok {
-		x = exchangeBeneath(w)
+	l := m.linkIn(runOf(r.Context(), w))
+	if l == nil {
+		// There is no Request to report to. The run, or whoever started this goroutine, recovers.
+		panic(m.name + lostRun)
 	}
-	if x == nil {
-		// There is no Request to report to. The chain, or whoever started this
-		// goroutine, recovers as from any handler.
-		panic(m.name + " dropped both the request's context and its writer; derive the new context from r.Context()")
-	}
-	for _, name := range x.req.PathNames() {
-		if value := r.PathValue(name); value != "" && value != x.req.Path(name) {
-			x.req.SetPath(name, value)
-		}
-	}
-	status, size := x.recorder.written()
-	x.proceed(w, r, status, size, func(a *answer) {
-		a.writeTo(w)
-		if a.progress == committed {
-			x.recorder.commitChosen()
-		}
-	})
+	status, size := l.run.written()
+	p := passed{w: w, r: r, status: status, size: size, wrapped: w != http.ResponseWriter(l.run)}
+	_, fits := l.inner.(*httpMiddleware)
+	// A handler may need to flush or hijack, which a middleware's own writer may not offer.
+	l.proceed(m, p, fits || !p.wrapped && sameCode(l.inner, anyHTTPHandler))
 }
 
-// exchangeBeneath serves middleware that passes on a context of its own.
-func exchangeBeneath(w http.ResponseWriter) *exchange {
-	for {
-		switch t := w.(type) {
-		case *recorder:
-			return t.exchange
-		case interface{ Unwrap() http.ResponseWriter }:
-			w = t.Unwrap()
-		default:
-			return nil
+func (m *httpMiddleware) linkIn(x *run) *link {
+	if x == nil {
+		return nil
+	}
+	l := x.top.Load()
+	for l != nil && l.layer != framework.Middleware(m) {
+		l = l.outer
+	}
+	return l
+}
+
+func (*httpMiddleware) leave(l *link) *http.Request {
+	req := l.run.req
+	for _, name := range req.PathNames() {
+		if value := l.r.PathValue(name); value != "" && value != req.Path(name) {
+			req.SetPath(name, value)
 		}
 	}
+	return l.r
+}
+
+func (*httpMiddleware) resume(*link)   {}
+func (*httpMiddleware) commit(l *link) { l.run.commit() }
+
+var anyHTTPHandler = HTTPHandler(nil)
+
+// HTTPHandler adapts a handler of net/http.
+//
+//go:noinline
+func HTTPHandler(h http.Handler) (self framework.Handler) { // not inlined, so that sameCode knows all its results
+	self = func(req *framework.Request) framework.Response {
+		outer := openRun(req)
+		if l := inviting(outer); l != nil {
+			outer.takeFrom(fromHandler, false)
+			return l.join(func() {
+				h.ServeHTTP(l.w, l.r)
+				removeUploads(req, l.r)
+			})
+		}
+		x := newRun(req, outer, req.Around(self))
+		x.source = fromHandler
+		setPathValues(req, x.request)
+		return x.do(func() { h.ServeHTTP(x, x.request) })
+	}
+	return self
 }

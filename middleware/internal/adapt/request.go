@@ -1,7 +1,6 @@
 package adapt
 
 import (
-	"context"
 	"log/slog"
 	"net/http"
 	"reflect"
@@ -12,9 +11,8 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// lend returns a copy of the request for foreign code.
-func lend(ctx context.Context, req *framework.Request) *http.Request {
-	r := req.HTTP().WithContext(ctx)
+// setPathValues gives the route's parameters to r.PathValue.
+func setPathValues(req *framework.Request, r *http.Request) {
 	cloned := false
 	for _, name := range req.PathNames() {
 		value := req.Path(name)
@@ -22,13 +20,13 @@ func lend(ctx context.Context, req *framework.Request) *http.Request {
 			continue
 		}
 		if !cloned { // a plain copy shares its path values
-			shared := r
-			r, cloned = r.Clone(ctx), true
-			r.Header, r.Trailer = shared.Header, shared.Trailer
+			header, trailer := r.Header, r.Trailer
+			r.Header = nil
+			*r, cloned = *r.Clone(r.Context()), true
+			r.Header, r.Trailer = header, trailer
 		}
 		r.SetPathValue(name, value)
 	}
-	return r
 }
 
 // removeUploads does for a copy of the request what net/http does for the
@@ -37,6 +35,12 @@ func removeUploads(req *framework.Request, r *http.Request) {
 	if form := r.MultipartForm; form != nil {
 		req.OnFinish(func(framework.Outcome) { _ = form.RemoveAll() })
 	}
+}
+
+// sameCode reports whether inner is a Handler from the same function literal as h.
+func sameCode(inner any, h framework.Handler) bool {
+	other, ok := inner.(framework.Handler)
+	return ok && reflect.ValueOf(other).Pointer() == reflect.ValueOf(h).Pointer()
 }
 
 var literalSuffix = regexp.MustCompile(`(\.(func)?\d+)+$|-fm$`)

@@ -9,6 +9,9 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
+// sniffLength is how much of a body http.DetectContentType reads.
+const sniffLength = 512
+
 func isInformational(status int) bool {
 	return status >= 100 && status < http.StatusOK && status != http.StatusSwitchingProtocols
 }
@@ -17,14 +20,17 @@ func allowsBody(status int) bool {
 	return status >= http.StatusOK && status != http.StatusNoContent && status != http.StatusNotModified
 }
 
+// untyped is the header of a Response that was given no type. It is never written.
+var untyped = framework.Bytes(http.StatusOK, "", nil).Headers()
+
 // respond gives the Response for an answer that has been written whole.
-func (l *layer) respond(d *draft, replaced []string) framework.Response {
+func (x *run) respond(d *draft) framework.Response {
+	d.complete()
 	resp := framework.Bytes(d.status, "", d.body)
-	if resp.Err() != nil {
+	if resp.Status() != d.status {
 		return resp // a 500 that names the status
 	}
-	d.complete()
-	d.omitted = d.status/100 == 2 && (d.omitted || l.req.Method() == http.MethodHead && len(d.body) == 0 && d.progress != untouched)
+	d.omitted = d.status/100 == 2 && (d.omitted || x.req.Method() == http.MethodHead && len(d.body) == 0 && d.progress != untouched)
 	// Only a stream has trailers, and only a stream's bytes count as unknown, so that nobody hashes an omitted body.
 	if allowsBody(d.status) && (d.omitted || len(d.trailers) > 0) {
 		resp = framework.Stream("", func(_ context.Context, w io.Writer) error {
@@ -33,7 +39,7 @@ func (l *layer) respond(d *draft, replaced []string) framework.Response {
 			return err
 		}).AsFinite().WithStatus(d.status)
 	}
-	return l.handBack(resp, d, replaced)
+	return x.handBackOver(resp, untyped, d)
 }
 
 // complete leaves the length to the framework, unless there is no body, as for a HEAD.
@@ -54,9 +60,12 @@ func (d *draft) sniff() {
 
 // takeTrailers removes from h the values that are sent after the body.
 func takeTrailers(h http.Header, declared []string) http.Header {
-	trailers := http.Header{}
+	var trailers http.Header
 	take := func(key, name string) {
 		if len(h[key]) > 0 {
+			if trailers == nil {
+				trailers = http.Header{}
+			}
 			trailers[name] = h[key]
 		}
 		delete(h, key)

@@ -1,0 +1,54 @@
+package adapt
+
+import (
+	"net/http"
+	"net/url"
+	"sync"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/gibson/gibson/internal/ginmode"
+)
+
+// ginRoute is an engine with one route and a request that matches it, as Gin
+// takes c.FullPath and the handlers of c.Next from its own routes only.
+type ginRoute struct {
+	engine  *gin.Engine
+	request *http.Request
+}
+
+type routeKey struct {
+	pattern string
+	unix    bool
+}
+
+var ginRoutes sync.Map // of *ginRoute by routeKey
+
+func routeOf(key routeKey) *ginRoute {
+	route, ok := ginRoutes.Load(key)
+	if !ok {
+		route, _ = ginRoutes.LoadOrStore(key, newGinRoute(key))
+	}
+	return route.(*ginRoute)
+}
+
+func newGinRoute(key routeKey) (route *ginRoute) {
+	defer ginmode.Quiet()()
+	engine := gin.New()
+	engine.ForwardedByClientIP, engine.RedirectTrailingSlash = false, false
+	if key.unix {
+		engine.TrustedPlatform = clientHeader
+	}
+	handlers := gin.HandlersChain{startGin}
+	for range maxLinks {
+		handlers = append(handlers, nextGin)
+	}
+	engine.NoRoute(handlers...)
+	route = &ginRoute{engine, &http.Request{Method: http.MethodGet, URL: &url.URL{Path: "/"}}}
+	if key.pattern != "" {
+		defer func() { _ = recover() }() // a pattern that Gin cannot hold is left to NoRoute
+		engine.GET(key.pattern, handlers...)
+		route.request.URL.Path = key.pattern
+	}
+	return route
+}
