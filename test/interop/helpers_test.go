@@ -105,8 +105,8 @@ func (s *site) checkCompression() {
 	assert.Contains(t, s.text(got), `"detail":"sign in"`)
 	assert.EqualError(t, got.outer.Err(), "sign in")
 
-	got = s.do("GET", "/feed", nil, "Accept-Encoding", "gzip")
-	assert.Empty(t, got.Header.Get("Content-Encoding"))
+	got = s.do("GET", "/feed", nil)
+	assert.True(t, got.Uncompressed)
 	event := make([]byte, len("data: one\n\n"))
 	_, err := io.ReadFull(got.Body, event)
 	require.NoError(t, err)
