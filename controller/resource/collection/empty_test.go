@@ -53,7 +53,7 @@ func TestAWriteByFilterTakesNothingEmpty(t *testing.T) {
 	for _, target := range []string{
 		`?filter={"userId":2,"$or":[]}`, `?filter={"userId":2,"$and":[]}`, `?filter={"userId":2,"$and":[{}]}`, `?filter={"userId":2,"id":{}}`,
 		`?filter={"userId":2,"$or":[{},{"id":2}]}`, `?filter={"userId":2,"$not":{}}`, `?filter={"userId":2,"book":{}}`,
-		`?filter={"userId":2}&filterByTk=`, `?filter={"userId":2}&filterByTk[]=`,
+		`?filter[body][$includes]=`, `?filter={"$and":[{"body.$startsWith":""}]}`, `?filter={"userId":2}&filterByTk=`, `?filter={"userId":2}&filterByTk[]=`,
 	} {
 		c.run(t,
 			step{do: "DELETE reviews" + target, status: 400},

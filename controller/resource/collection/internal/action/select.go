@@ -16,7 +16,6 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
-	"github.com/gibson/gibson/controller/resource/internal/tree"
 )
 
 // selection is the rows that a request is about.
@@ -71,8 +70,10 @@ func (c *call) refuseEmpty() error {
 	case len(c.sent.Filter) == 0:
 	case listed || strings.HasSuffix(address.Path, "/") || address.Query().Has("filterByTk"):
 		return refuse.Field(http.StatusBadRequest, "filterByTk", "the key is empty; give one, or leave it out to %s all that the filter selects", c.params.ActionName)
-	case tree.HasEmptyCondition(c.sent.Filter):
-		return refuse.Field(http.StatusBadRequest, "filter", "filter: to %s by it, it must hold no empty object and no empty list of conditions", c.params.ActionName)
+	case c.params.Extra["filterByTks"] != nil:
+		return refuse.Field(http.StatusBadRequest, "filterByTks", "filterByTks is not known; use filterByTk[]")
+	case filter.HasEmpty(c.sent.Filter):
+		return refuse.Field(http.StatusBadRequest, "filter", "filter: to %s by it, it must hold no empty object, list of conditions or text to look for", c.params.ActionName)
 	}
 	return nil
 }

@@ -77,10 +77,12 @@ func isLongInteger(numeral string) bool {
 	return len(strings.TrimPrefix(numeral, "-")) > floatDigits && !strings.ContainsAny(numeral, ".eE")
 }
 
+const month = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)`
+
 var (
 	numeral = regexp.MustCompile(`^-?\d+(\.\d+)?$`)
 	// dateLike is what has letters, and is still taken for a date or a time.
-	dateLike = regexp.MustCompile(`(?i)^((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\W\d]*\d|\d+\W*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\W\d]*|[\d:\s]+[ap]m?|\d+-\d+-\d+T[\d:.]+)$`)
+	dateLike = regexp.MustCompile(`(?i)^(` + month + `[\W\d]*\d|\d+\W*` + month + `[\W\d]*|[\d:\s]+[ap]m?|\d+-\d+-\d+T[\d:.]+)$`)
 )
 
 func appendText(dst []byte, text string, typed bool) []byte {
