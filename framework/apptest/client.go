@@ -16,10 +16,12 @@ import (
 
 const stopTimeout = 30 * time.Second
 
-// Client sends requests to an app. It is safe for concurrent use.
+// Client sends requests to an app. It keeps the cookies that answers set, as a
+// browser on HTTPS does, and is safe for concurrent use.
 type Client struct {
 	t       testing.TB
 	handler http.Handler
+	cookies cookies
 }
 
 // New builds and starts app, and stops it when the test ends. A mistake or a
@@ -38,7 +40,7 @@ func New(t testing.TB, app *framework.App) *Client {
 		}
 	})
 	refuseWarnings(t, app)
-	return &Client{t, handler}
+	return &Client{t, handler, newCookies()}
 }
 
 func build(t testing.TB, app *framework.App) http.Handler {
@@ -75,6 +77,9 @@ func Header(name, value string) Option {
 // The body is nil, a string, a []byte or an io.Reader, which is sent as it is,
 // or any other value, which is sent as JSON. Its Content-Type is
 // application/json unless an option gives one.
+//
+// A Cookie header takes the place of the kept cookies of the same names, and an
+// empty one of them all.
 func (c *Client) Do(method, target string, body any, opts ...Option) *Result {
 	c.t.Helper()
 	content, err := readerOf(body)
@@ -99,6 +104,7 @@ func (c *Client) Do(method, target string, body any, opts ...Option) *Result {
 	if _, given := r.Header["Content-Type"]; content != nil && !given {
 		r.Header.Set("Content-Type", "application/json")
 	}
+	keep := c.cookies.addTo(r)
 	// The app aborts an answer that fails half-way only if it sees a server.
 	ctx, cancel := context.WithCancel(context.WithValue(r.Context(), http.ServerContextKey, &http.Server{}))
 	defer cancel()
@@ -106,6 +112,7 @@ func (c *Client) Do(method, target string, body any, opts ...Option) *Result {
 	c.handler.ServeHTTP(w, r.WithContext(ctx))
 	sent := w.Result()
 	defer sent.Body.Close()
+	keep(sent.Cookies())
 	return &Result{Status: sent.StatusCode, Header: sent.Header, Body: w.Body.String(), t: c.t}
 }
 

@@ -1,11 +1,9 @@
 package acl_test
 
 import (
-	"bufio"
 	"crypto/ed25519"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -22,55 +20,20 @@ import (
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/apptest"
 	"github.com/gibson/gibson/internal/test/testenv"
-	"github.com/gibson/gibson/internal/test/testkit"
 	"github.com/gibson/gibson/middleware"
 )
 
-// provider is the npm package oidc-provider, which test/node/provider.mjs runs.
-type provider struct {
-	t      *testing.T
-	issuer string
-	in     io.Writer
-	out    *bufio.Scanner
-	log    testkit.Log
-}
-
-func startProvider(t *testing.T) *provider {
-	p, cmd := &provider{t: t}, testenv.Node(t, "provider.mjs")
-	cmd.Stderr = &p.log
-	in, err := cmd.StdinPipe()
-	require.NoError(t, err)
-	out, err := cmd.StdoutPipe()
-	require.NoError(t, err)
-	require.NoError(t, cmd.Start())
-	t.Cleanup(func() { _ = cmd.Wait() }) // the test's context has ended it
-	p.in, p.out = in, bufio.NewScanner(out)
-	p.issuer = p.line()
-	return p
-}
-
-func (p *provider) line() string {
-	require.True(p.t, p.out.Scan(), &p.log)
-	return p.out.Text()
-}
-
-func (p *provider) do(command string) {
-	_, err := fmt.Fprintln(p.in, command)
-	require.NoError(p.t, err)
-	require.Equal(p.t, "ok", p.line())
-}
-
-// token is an access token by the client credentials grant.
-func (p *provider) token(client, audience string) apptest.Option {
+// accessToken gets one by the client credentials grant.
+func accessToken(t *testing.T, p *testenv.Provider, client, audience string) apptest.Option {
 	direct := http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
-	resp, err := direct.PostForm(p.issuer+"/token", url.Values{
+	resp, err := direct.PostForm(p.Issuer+"/token", url.Values{
 		"grant_type": {"client_credentials"}, "client_id": {client}, "client_secret": {"secret"}, "resource": {audience}, "scope": {"read"},
 	})
-	require.NoError(p.t, err)
+	require.NoError(t, err)
 	defer resp.Body.Close()
 	var answer map[string]any
-	require.NoError(p.t, json.NewDecoder(resp.Body).Decode(&answer))
-	require.Contains(p.t, answer, "access_token")
+	require.NoError(t, json.NewDecoder(resp.Body).Decode(&answer))
+	require.Contains(t, answer, "access_token")
 	return apptest.Header("Authorization", fmt.Sprint("Bearer ", answer["access_token"]))
 }
 
@@ -83,12 +46,12 @@ func editorOnly(claims middleware.JWTClaims) *acl.User {
 
 func TestTokensOfARealProvider(t *testing.T) {
 	const shop = "https://shop.example"
-	p := startProvider(t)
-	p.do("keys first")
-	first, stranger, elsewhere := p.token("editor", shop), p.token("stranger", shop), p.token("editor", "https://other.example")
+	p := testenv.StartProvider(t)
+	p.Do("keys first")
+	first, stranger, elsewhere := accessToken(t, p, "editor", shop), accessToken(t, p, "stranger", shop), accessToken(t, p, "editor", "https://other.example")
 	before := goleak.IgnoreCurrent()
 
-	opts := middleware.JWTOptions{KeySetURL: p.issuer + "/jwks", Issuer: p.issuer, Audience: shop}
+	opts := middleware.JWTOptions{KeySetURL: p.Issuer + "/jwks", Issuer: p.Issuer, Audience: shop}
 	s := newSite(t, acl.FromJWT(opts, editorOnly))
 	s.Allow("posts:list", acl.Role("read"))
 	s.app.Handle("GET", "/me", func(*framework.Request) framework.Response { return framework.OK("") }, middleware.JWT(opts))
@@ -101,11 +64,11 @@ func TestTokensOfARealProvider(t *testing.T) {
 	assert.Equal(t, []int{200, 401}, statuses(stranger))
 	assert.Equal(t, []int{401, 401}, statuses(elsewhere))
 
-	p.do("keys second")
-	second := p.token("editor", shop)
+	p.Do("keys second")
+	second := accessToken(t, p, "editor", shop)
 	assert.Equal(t, []int{200, 200}, statuses(second))
 
-	p.do("down")
+	p.Do("down")
 	assert.Equal(t, []int{401, 401}, statuses(first), "its key has been withdrawn")
 	assert.Equal(t, []int{200, 200}, statuses(second), "the fetch that has just failed took no key away")
 
