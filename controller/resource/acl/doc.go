@@ -1,5 +1,5 @@
-// Package acl decides who may run the actions of a resource API, on which rows
-// and with which fields.
+// Package acl knows who calls, and decides who may run the actions of a resource
+// API, on which rows and with which fields.
 //
 //	tokens := acl.NewJWT(acl.JWTOptions{Key: key})
 //	rights := acl.New(api, acl.WithAuthenticator(tokens))
@@ -16,8 +16,9 @@
 // # Users and roles
 //
 // An [Authenticator] finds the [User] of a request; [JWT] and [StaticToken] are
-// two. A user acts in one role at a time: the one that the header X-Role names,
-// or else its first.
+// two, and package session has one for cookies. [Require] and [Optional] guard a
+// controller with the same ones. In an action, a user acts in one role at a time:
+// the one that the header X-Role names, or else its first.
 //
 // # Scopes
 //

@@ -26,6 +26,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/credential"
+	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/errs"
 )
 
@@ -177,17 +178,23 @@ func (s *Store) expiry(r *Record, now time.Time) int64 {
 // prolong spares most requests a write, so a session may end a tenth of Idle early, and a minute at most.
 func (s *Store) prolong(ctx context.Context, r *Record, now time.Time) {
 	if expiry := s.expiry(r, now); expiry-r.ExpiresAt > min(s.opts.Idle/10, time.Minute).Milliseconds() {
-		if err := s.table.prolong(ctx, r.Hash, expiry); err != nil {
-			framework.Logger(ctx).WarnContext(ctx, "a session could not be prolonged", "error", err)
-		}
+		hash := r.Hash
+		tidy(ctx, "a session could not be prolonged", func(ctx context.Context) error { return s.table.prolong(ctx, hash, expiry) })
 	}
 }
 
 // sweep runs with each new row, so the table cannot outgrow the sessions that last.
 func (s *Store) sweep(ctx context.Context) {
-	if err := s.table.removeExpired(ctx, time.Now().UnixMilli()); err != nil {
-		framework.Logger(ctx).WarnContext(ctx, "expired sessions could not be removed", "error", err)
-	}
+	tidy(ctx, "expired sessions could not be removed", s.table.removeExpired)
+}
+
+// tidy does what the request does not depend on. Within its transaction, a failure could undo all the rest.
+func tidy(ctx context.Context, failure string, do func(context.Context) error) {
+	database.AfterCommit(ctx, func(ctx context.Context) {
+		if err := do(ctx); err != nil {
+			framework.Logger(ctx).WarnContext(ctx, failure, "error", err)
+		}
+	})
 }
 
 func (s *Store) secretOf(req *framework.Request) string {

@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"gorm.io/gorm"
 
@@ -72,9 +73,9 @@ func (t table) removeUser(ctx context.Context, id string) error {
 }
 
 // removeExpired takes a bounded number, and by their keys, so that it locks no range.
-func (t table) removeExpired(ctx context.Context, now int64) error {
+func (t table) removeExpired(ctx context.Context) error {
 	var hashes []string
-	err := t.query(ctx, "SELECT hash FROM gibson_sessions WHERE expires_at <= ? LIMIT 500", now).Find(&hashes).Error
+	err := t.query(ctx, "SELECT hash FROM gibson_sessions WHERE expires_at <= ? LIMIT 500", time.Now().UnixMilli()).Find(&hashes).Error
 	if err != nil || len(hashes) == 0 {
 		return explain(err)
 	}
