@@ -31,6 +31,9 @@ type recorder struct {
 }
 
 func (r *recorder) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	if req.IsRepeat() {
+		return next()
+	}
 	start, h := time.Now(), req.HTTP()
 	attrs := []attribute.KeyValue{semconv.HTTPRequestMethodKey.String(r.methodOf(h)), semconv.URLScheme(req.Scheme())}
 	activeAttrs := attribute.NewSet(attrs...)

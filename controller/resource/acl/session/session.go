@@ -152,7 +152,9 @@ func (s *Store) Authenticate(req *framework.Request) (*acl.User, error) {
 	if user == nil {
 		return nil, s.refuse(req, "the session's user no longer exists")
 	}
-	s.prolong(ctx, &r, now)
+	if !req.IsRepeat() { // a stream that is left open is no sign of its user
+		s.prolong(ctx, &r, now)
+	}
 	return user, nil
 }
 
