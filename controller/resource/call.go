@@ -59,9 +59,6 @@ func (c *call) Call() *engine.Call {
 	return &c.public
 }
 
-// Kept implements [engine.Caller].
-func (c *call) Kept(any) any { return c.api.catalog.Collections }
-
 // Params implements [engine.Caller].
 func (c *call) Params(req *framework.Request) any {
 	c.load(req)
@@ -82,9 +79,11 @@ func (c *call) Selects(req *framework.Request) (byKey, searches bool) {
 func (c *call) Admit(req *framework.Request, g engine.Grants) error {
 	c.public.Grants = g
 	if c.deferred.Load() {
-		return c.decode(req)
+		if err := c.decode(req); err != nil {
+			return err
+		}
 	}
-	return nil
+	return c.holdValues(req)
 }
 
 // expose readies the params to be changed by the app.
@@ -132,10 +131,11 @@ func (c *call) begin(sent Params) {
 	if c.api.catalog.Collections != nil {
 		c.shares = true
 		c.public.Sent = engine.Sent{
-			Filter: sent.Filter, Fields: sent.Fields, Appends: sent.Appends, Except: sent.Except, Sort: sent.Sort, ValueKeys: keysOf(sent.Values),
+			Filter: sent.Filter, Fields: sent.Fields, Appends: sent.Appends, Except: sent.Except, Sort: sent.Sort,
 		}
 		c.conditions = newConditions(sent.Filter, a.Defaults.Filter)
 	}
+	c.public.Sent.ValueKeys = keysOf(sent.Values)
 	c.keepKeys(sent.Values)
 	c.params = sent
 	if a.defaults != nil {
@@ -169,8 +169,9 @@ func (c *call) addValues(values any) {
 	if object, ok := values.(map[string]any); ok && c.action.HasParts() && len(c.params.Extra) > 0 {
 		values = c.pick(object)
 	}
+	c.public.Sent.ValueKeys = keysOf(values)
 	if c.api.catalog.Collections != nil {
-		c.public.Sent.ValueKeys, c.public.Form = keysOf(values), c.body == formBody
+		c.public.Form = c.body == formBody
 		c.list, _ = values.([]any)
 	}
 	c.keepKeys(values)

@@ -36,6 +36,7 @@ func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 		}
 		p.Name, p.Resource, p.FullName, p.Path = name, e.name, e.name+":"+name, e.path(prefix)+":"+name
 		p.settle()
+		p.wrapOwn()
 		p.name, p.methods, p.doc = p.Name, p.Methods, p.Doc
 		c.checkVerbs(p, specs[0].where)
 

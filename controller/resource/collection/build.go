@@ -13,6 +13,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/database"
@@ -54,6 +55,7 @@ func (r *registry) Extend(b *engine.Build) {
 			continue
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
+		b.Report(d.where(), confine.Install(d.db))
 		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db, m.New()), b.Catalog})
 	}
 	for _, c := range all {

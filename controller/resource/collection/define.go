@@ -10,7 +10,6 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/database"
 )
 
 const defaultTimeout = 5 * time.Second
@@ -77,7 +76,7 @@ func ReadOnly() Option {
 // answer to the request. f is called at most once for an action, which may be
 // one of another collection. Of several scopes, all hold.
 func WithScope(f func(req *framework.Request) (map[string]any, error)) Option {
-	return func(c *declaration) { c.scopes = append(c.scopes, f) }
+	return func(c *declaration) { c.scopes = append(c.scopes, unlimited(f)) }
 }
 
 // WithNested lets the body of create and update hold the named associations:
@@ -89,17 +88,4 @@ func WithScope(f func(req *framework.Request) (map[string]any, error)) Option {
 // grants, and all of them are one transaction.
 func WithNested(associations ...string) Option {
 	return func(c *declaration) { c.nested = append(c.nested, associations...) }
-}
-
-var dbKey = framework.NewKey[*gorm.DB]("collection database")
-
-// DB returns the database of the collection that req asks for, bound to the
-// request's context and within its transaction, for your own actions and
-// middleware. It is nil ahead of the step db2resource and for any other resource.
-// No permission or scope limits it; [Query] keeps to both.
-func DB(req *framework.Request) *gorm.DB {
-	if db, ok := dbKey.Get(req); ok {
-		return database.DB(req.Context(), db)
-	}
-	return nil
 }

@@ -4,33 +4,46 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"gorm.io/gorm"
-	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/dberr"
 )
 
-// Query starts a query of your own on the rows that the stock list would give
-// the caller: those of its grant to list and of [WithScope], narrowed by list's
-// default filter and by the request's filter, which may name only what the
-// caller may read. Under an association that leads to Model, they are the
-// parent's rows. A caller who may not list is a 403.
+var collectionKey = framework.NewKey[*collection]("collection")
+
+// DB returns the database of the collection that req asks for, with the request's
+// context and transaction. It is nil ahead of the step db2resource and for any other resource.
 //
-// It limits rows, and not what you select of them. No condition that you add
-// widens it, not even by Or. The result can be used more than once.
+// A statement on a collection's table keeps to its scope, and on the action's own to
+// the grant as well. No Or widens that, and a write that would leave them is undone
+// with a 403. Raw SQL and a model's hooks have no limits, and neither has transaction.DB.
+func DB(req *framework.Request) *gorm.DB {
+	c, ok := collectionKey.Get(req)
+	if !ok || engine.CallOf(req) == nil {
+		return nil
+	}
+	all, _ := engine.CallOf(req).Catalog().Collections.(*served)
+	if all == nil || all.byModel[c.model] != c { // it is that of a call from another API
+		return nil
+	}
+	return all.limitedDB(req, c)
+}
+
+// Query is [DB] on the rows that the stock list would give the caller, narrowed
+// by the request's filter, which may name only what the caller may read. Under an
+// association that leads to Model, they are the parent's rows. A caller who may not
+// list is a 403. The result can be used more than once.
 func Query[Model any](req *framework.Request) (*gorm.DB, error) {
-	running := engine.CallerOf(req)
+	running := engine.CallOf(req)
 	if running == nil {
 		return nil, errors.New("collection.Query: the request is for no action of a resource API; call it from one, or use collection.Where")
 	}
-	all, _ := running.Kept(registryKey{}).(*served)
+	all, _ := running.Catalog().Collections.(*served)
 	c, r, err := all.find(reflect.TypeFor[Model](), resource.ParamsOf(req))
 	if err != nil {
 		return nil, fmt.Errorf("collection.Query: %w", err)
@@ -39,37 +52,15 @@ func Query[Model any](req *framework.Request) (*gorm.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db := database.DB(req.Context(), c.db).Model(new(Model))
+	db := all.limitedDB(req, c).Model(new(Model))
 	c.model.Scan(db.Statement)
-	if where != nil {
-		db = confine(db, cond.Expression(where))
-	}
-	return db.Session(&gorm.Session{}), nil
-}
-
-// confine is db.Where for a condition that a later Or cannot get round.
-func confine(db *gorm.DB, limit clause.Expression) *gorm.DB {
-	own := &struct{ clause.Expression }{limit}
-	db = db.Where(own)
-	c := db.Statement.Clauses["WHERE"]
-	c.Builder = func(c clause.Clause, b clause.Builder) {
-		_, _ = b.WriteString("WHERE ")
-		limit.Build(b)
-		where, _ := c.Expression.(clause.Where)
-		if rest := slices.DeleteFunc(slices.Clone(where.Exprs), func(e clause.Expression) bool { return e == own }); len(rest) > 0 {
-			_, _ = b.WriteString(" AND (")
-			clause.Where{Exprs: rest}.Build(b)
-			_ = b.WriteByte(')')
-		}
-	}
-	db.Statement.Clauses["WHERE"] = c
-	return db
+	return confine.Where(db, where).Session(&gorm.Session{}), nil
 }
 
 // Where starts a query of your own on Model, narrowed by a filter in the filter
-// language. The filter may name any field or association that has a JSON name,
-// and no permission limits it. A mistake in it is a 400 that names the cause.
-// The result can be used more than once, such as to count and then to find.
+// language. The filter may name any field or association that has a JSON name and
+// is no secret. A mistake in it is a 400 that names the cause. The query has the
+// limits of db: those of [DB], or none. It can be used more than once.
 func Where[Model any](db *gorm.DB, where map[string]any) (*gorm.DB, error) {
 	return narrow(db, new(Model), where)
 }

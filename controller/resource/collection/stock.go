@@ -79,7 +79,7 @@ func (all *served) association(r *model.Relation) *engine.Collection {
 
 // blank returns a resource for the records of c, with no actions yet.
 func (all *served) blank(c *collection, name string) *engine.Collection {
-	return &engine.Collection{Name: name, Model: all.outlines[c.model], Attach: func(req *framework.Request) { dbKey.Set(req, c.db) }}
+	return &engine.Collection{Name: name, Model: all.outlines[c.model], Own: all.resource(c, nil).Own, Attach: func(req *framework.Request) { collectionKey.Set(req, c) }}
 }
 
 // add gives s a stock action on the records of c, with its handler and its doc.

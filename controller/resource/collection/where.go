@@ -10,6 +10,7 @@ import (
 	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
+	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -24,13 +25,19 @@ func narrow(db *gorm.DB, row any, where map[string]any) (*gorm.DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("collection.Where: %w", err)
 	}
+	parse := func() (cond.Cond, error) { return filter.Parse(where, filter.Whole(m)) }
+	if l, ok := confine.LimitsOf(db).(*limits); ok {
+		if c := l.collectionOf(m.Schema.ModelType); c != nil {
+			m, parse = c.model, func() (cond.Cond, error) { return l.parse(where, c.model) }
+		}
+	}
 	known, err := m.Know(db)
 	if err != nil {
 		return nil, Translate(err)
 	}
-	c, err := filter.Parse(where, filter.Whole(m))
+	c, err := parse()
 	if err != nil && m.Changed(db, known) {
-		c, err = filter.Parse(where, filter.Whole(m))
+		c, err = parse()
 	}
 	if err != nil {
 		return nil, err

@@ -96,8 +96,6 @@ type Caller interface {
 	// Ask has the defaults and middleware of a read say what they leave of its records, or
 	// of that with the key. They are asked once in a request. A middleware may answer instead.
 	Ask(req *framework.Request, read *Action, key string, way Way) (_ Bounds, instead *framework.Response)
-	// Kept returns [Catalog.Collections].
-	Kept(any) any
 }
 
 // Asked is what a client wants of a request that may be answered in parts. Read only.

@@ -38,6 +38,9 @@ func (h Hop) Inexact() bool {
 	return slices.ContainsFunc(slices.Concat(h.Near, h.Far), func(c *Column) bool { return c.Type().Inexact && c.Type().Kind == dialect.Text })
 }
 
+// Index leads to the association in its source's struct.
+func (r *Relation) Index() []int { return indexOf(r.Field) }
+
 // ToMany reports whether a row may have several related ones.
 func (r *Relation) ToMany() bool { return r.Type == schema.HasMany || r.Type == schema.Many2Many }
 
