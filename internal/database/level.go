@@ -65,6 +65,16 @@ func Outside(ctx context.Context) context.Context {
 	return ctx
 }
 
+// InParts reports whether ctx is that of a part of a request, as [Stock.Together] runs them.
+func InParts(ctx context.Context) bool {
+	for l := innermost(ctx); l != nil; l = l.outer {
+		if l.flat {
+			return true
+		}
+	}
+	return false
+}
+
 // on returns the innermost open level on a database, from l outwards.
 func (l *level) on(key any) *level {
 	for ; l != nil && l.tx != nil; l = l.around {

@@ -47,6 +47,11 @@ func DB(ctx context.Context, db *gorm.DB) *gorm.DB {
 	return db
 }
 
+// IsOpen reports whether db is what gorm.Open returns.
+func IsOpen(db *gorm.DB) bool {
+	return db != nil && db.Config != nil && db.Dialector != nil && db.Statement != nil
+}
+
 func isTransaction(conn gorm.ConnPool) bool {
 	_, ok := conn.(gorm.TxCommitter)
 	return ok

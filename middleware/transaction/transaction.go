@@ -26,7 +26,7 @@ var errNoDatabase = errors.New("the database is nil; pass what gorm.Open returne
 // used, so a slow client holds no lock. It ends before the answer is sent, so a
 // stream runs outside it.
 func New(db *gorm.DB) framework.Middleware {
-	if isOpen(db) {
+	if database.IsOpen(db) {
 		database.Install(db)
 	}
 	return &middleware{db}
@@ -45,7 +45,7 @@ func DB(ctx context.Context, db *gorm.DB) *gorm.DB { return database.DB(ctx, db)
 // The error of f is returned as it is. One from beginning or committing
 // carries a status, such as 503, so it can go straight to [framework.Error].
 func Run(ctx context.Context, db *gorm.DB, f func(ctx context.Context) error) error {
-	if !isOpen(db) {
+	if !database.IsOpen(db) {
 		return errNoDatabase
 	}
 	return database.Run(ctx, db, database.Options{ForeignKeys: true}, f)
@@ -71,17 +71,13 @@ func AfterCommit(ctx context.Context, f func(ctx context.Context)) {
 // transaction's locks as any other would.
 func Outside(ctx context.Context) context.Context { return database.Outside(ctx) }
 
-func isOpen(db *gorm.DB) bool {
-	return db != nil && db.Config != nil && db.Dialector != nil && db.Statement != nil
-}
-
 type middleware struct{ db *gorm.DB }
 
 // errRefused rolls back for an answer that stands.
 var errRefused = errors.New("the answer is an error")
 
 func (m *middleware) Resolve(req *framework.Request, next framework.Next) (resp framework.Response) {
-	if !isOpen(m.db) {
+	if !database.IsOpen(m.db) {
 		return framework.Error(errNoDatabase)
 	}
 	// A body past the limit is left to the inner layers. If one of them raises
@@ -110,7 +106,7 @@ func (m *middleware) Resolve(req *framework.Request, next framework.Next) (resp 
 
 // Prepare refuses a nil database in Build.
 func (m *middleware) Prepare(*framework.Builder) (framework.Middleware, error) {
-	if !isOpen(m.db) {
+	if !database.IsOpen(m.db) {
 		return nil, errNoDatabase
 	}
 	return m, nil
