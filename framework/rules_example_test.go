@@ -1,8 +1,10 @@
 package framework_test
 
 import (
+	"bytes"
 	"fmt"
 	"log"
+	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -55,4 +57,69 @@ func ExampleOptional_notNull() {
 	// Output:
 	// <nil>
 	// title must not be null
+}
+
+func ExampleWithMessages() {
+	type SignUp struct {
+		Name string `json:"name" validate:"required"`
+	}
+	app := framework.New(framework.WithMessages("sv", map[string]string{"required": "{field} måste anges"}))
+	app.Handle(http.MethodPost, "/", func(req *framework.Request) framework.Response {
+		err := req.Bind(new(SignUp))
+		fmt.Println(err)
+		return framework.Error(err)
+	})
+	fmt.Println(askIn(app, "sv-SE, en;q=0.5").Get("Content-Language"))
+	// Output:
+	// name måste anges
+	// sv
+}
+
+func ExampleRequest_Language() {
+	app := framework.New()
+	app.Handle(http.MethodPost, "/", func(req *framework.Request) framework.Response {
+		fmt.Println(req.Language())
+		return framework.NoContent()
+	})
+	fmt.Println(askIn(app, "tlh, de-CH;q=0.8").Get("Vary"))
+	// Output:
+	// de
+	// Accept-Language
+}
+
+// askIn posts to the app with an Accept-Language, and returns the headers of the answer.
+func askIn(app *framework.App, languages string) http.Header {
+	h, err := app.Build()
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, w := httptest.NewRequest(http.MethodPost, "/", nil), httptest.NewRecorder()
+	r.Header.Set("Accept-Language", languages)
+	h.ServeHTTP(w, r)
+	return w.Header()
+}
+
+func ExampleRequest_Bind_uploadRules() {
+	type Avatar struct {
+		Photo *multipart.FileHeader `form:"photo" validate:"required,maxsize=2MiB,mimetype=image/png image/jpeg"`
+	}
+	app := framework.New()
+	app.Handle(http.MethodPost, "/", func(req *framework.Request) framework.Response {
+		fmt.Println(req.Bind(new(Avatar)))
+		return framework.NoContent()
+	})
+	h, err := app.Build()
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	file, _ := form.CreateFormFile("photo", "me.png")
+	fmt.Fprint(file, "<html>not a picture</html>")
+	form.Close()
+	r := httptest.NewRequest(http.MethodPost, "/", &body)
+	r.Header.Set("Content-Type", form.FormDataContentType())
+	h.ServeHTTP(httptest.NewRecorder(), r)
+	// Output: photo must be of type image/png or image/jpeg
 }

@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"log/slog"
+	"mime/multipart"
 	"net/http"
 	"slices"
 	"strings"
@@ -120,6 +121,76 @@ func TestAMapsKeyIsNamedAsAClientSendsIt(t *testing.T) {
 	}.run(t)
 }
 
+func TestAnEnumsZeroCountsIfItWasSent(t *testing.T) {
+	type step struct {
+		Stage ruleStage `json:"stage" validate:"required"`
+	}
+	type in struct {
+		Stage ruleStage `json:"stage" validate:"required,oneof=draft live"`
+		From  ruleStage `query:"from"`
+		Why   string    `json:"why"   validate:"required_with=From"`
+		Old   ruleStage `json:"old"   validate:"excluded_with=Why"`
+		Next  ruleStage `json:"next"  validate:"required" default:"draft"`
+		Steps []step    `json:"steps"`
+	}
+	inputCases[in]{
+		"sent":                  {body: `{"stage":"draft","old":"draft","steps":[{"stage":"draft"}]}`, want: in{Steps: []step{{}}}},
+		"absent":                {body: `{"steps":[{"stage":"draft"},{}]}`, status: 422, errors: []string{"stage: stage is required", "steps[1].stage: stage is required"}},
+		"null":                  {body: `{"stage":null}`, status: 422, errors: []string{"stage: stage is required"}},
+		"named by another rule": {query: "from=draft", body: `{"stage":"draft"}`, status: 422, errors: []string{"why: why is required with from"}},
+		"excluded":              {body: `{"stage":"draft","why":"x","old":"draft"}`, status: 422, errors: []string{"old: old must not be sent with why"}},
+	}.run(t)
+}
+
+func TestPresent(t *testing.T) {
+	type in struct {
+		Count int                        `json:"count" validate:"present,max=5"`
+		Paid  bool                       `json:"paid"  validate:"present"`
+		Note  string                     `json:"note"  validate:"present"`
+		Nick  framework.Optional[string] `json:"nick"  validate:"present"`
+	}
+	missing := []string{"count: count is required", "paid: paid is required", "note: note is required", "nick: nick is required"}
+	inputCases[in]{
+		"zeros":  {body: `{"count":0,"paid":false,"note":"","nick":""}`, want: in{Nick: optionalOf("")}},
+		"absent": {body: `{}`, status: 422, errors: missing},
+		"null":   {body: `{"count":null,"paid":null,"note":null,"nick":null}`, status: 422, errors: missing},
+	}.run(t)
+}
+
+func TestDatesInTextAreComparedAsDates(t *testing.T) {
+	type in struct {
+		From string `json:"from" validate:"datetime=02.01.2006"`
+		To   string `json:"to"   validate:"datetime=02.01.2006,gtefield=From"`
+	}
+	inputCases[in]{
+		"in order": {body: `{"from":"31.12.2023","to":"01.01.2024"}`, want: in{"31.12.2023", "01.01.2024"}},
+		"reversed": {body: `{"from":"01.01.2024","to":"31.12.2023"}`, status: 422, errors: []string{"to: to must not be before from"}},
+	}.run(t)
+}
+
+func TestRulesThatCannotJudgeAreRefused(t *testing.T) {
+	type in struct {
+		From   uuid.UUID             `json:"from"   validate:"len=36"`
+		To     uuid.UUID             `json:"to"     validate:"gtfield=From"`
+		Start  string                `json:"start"  validate:"required" binding:"-"`
+		End    string                `json:"end"    validate:"gtefield=Start"`
+		At     time.Time             `json:"at"     validate:"email"`
+		Money  ruleMoney             `json:"money"  validate:"structonly,required"`
+		Name   string                `json:"name"   validate:"maxsize=1MB"`
+		Photo  *multipart.FileHeader `form:"photo"  validate:"maxsize=2XB"`
+		Sheet  *multipart.FileHeader `form:"sheet"  validate:"mimetype=image/jpg"`
+		hidden string                `validate:"required"` //nolint:unused // its rule is the mistake
+	}
+	app, _ := inputApp[in]()
+	_, err := app.Build()
+	for field, fix := range map[string]string{
+		"From": "WithValueOf", "To": "WithValueOf", "Start": "remove one of the tags", "End": "datetime=", "At": "checks text",
+		"Money": "put it last", "Name": "use max", "Photo": "such as 500kB", "Sheet": "such as image/png", "hidden": "export it",
+	} {
+		assert.Regexp(t, "field "+field+": .*"+fix, err)
+	}
+}
+
 type ruleMoney struct {
 	Cents    int64  `json:"cents"`
 	Currency string `json:"currency" validate:"omitempty,iso4217"`
@@ -209,6 +280,8 @@ func TestMistakesInTheOptionsForRules(t *testing.T) {
 		"omitempty never fails":                            framework.WithRuleMessage("omitempty", "x"),
 		"the message is empty":                             framework.WithRuleMessage("min", ""),
 		"{value} stands for nothing":                       framework.WithRuleMessage("min", "{value} is small"),
+		`"german!" is not a language tag`:                  framework.WithMessages("german!", nil),
+		`WithMessages("sv"): "mni": unknown rule`:          framework.WithMessages("sv", map[string]string{"mni": "x"}),
 		"WithValueOf: the function for int is nil":         framework.WithValueOf[int, int](nil),
 	} {
 		_, err := framework.New(option).Build()

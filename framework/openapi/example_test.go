@@ -87,3 +87,40 @@ func ExampleOptions() {
 	// map[license:map[name:MIT] title:Books version:0.0.0]
 	// [map[url:https://api.example.com]]
 }
+
+type Reports struct {
+	controller.Base `route:"/reports"`
+
+	_ controller.Get `route:"/sales" handler:"Sales" produces:"text/csv" id:"salesReport" description:"One row a day."`
+	_ controller.Get `route:"/draft" handler:"Sales" hidden:"true"`
+}
+
+func (*Reports) Sales(*framework.Request) framework.Response {
+	return framework.Bytes(http.StatusOK, "text/csv", []byte("day,total\n"))
+}
+
+func ExampleDocument_routeTags() {
+	app := framework.New()
+	controller.Register(app, &Reports{})
+	data, err := openapi.Document(app, openapi.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var doc struct {
+		Paths map[string]struct {
+			Get struct {
+				OperationID, Description string
+				Responses                map[string]struct{ Content any }
+			}
+		}
+	}
+	if err := json.Unmarshal(data, &doc); err != nil {
+		log.Fatal(err)
+	}
+	for path, item := range doc.Paths {
+		fmt.Println(path, item.Get.OperationID, item.Get.Description, item.Get.Responses["200"].Content)
+	}
+	// Output:
+	// /reports/sales salesReport One row a day. map[text/csv:map[schema:map[type:string]]]
+}

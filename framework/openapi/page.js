@@ -6,7 +6,8 @@
     host.textContent = `The OpenAPI document could not be loaded: status ${answer.status}.`;
     return;
   }
-  const spec = await answer.json();
+  // The document gives an upload no type, for the sake of generated clients. A list of them needs one to get file pickers.
+  const spec = JSON.parse(await answer.text(), (_, value) => (value?.format === "binary" ? { type: "string", ...value } : value));
 
   // Only the browser knows the prefix that a proxy in front has taken off.
   spec.servers = [{ url: new URL(host.dataset.root, location.origin + location.pathname).href.replace(/\/$/, "") }];

@@ -58,6 +58,8 @@ func (all *served) doc(c *collection, r *model.Relation, verb string) framework.
 		doc.Summary = "Update a record of %s, or create it"
 	case "query":
 		doc.Summary, doc.Output = "Count, sum and group the records of %s", reflect.TypeFor[[]map[string]any]()
+	case "export":
+		doc.Summary, doc.Output, doc.Produces = "Export the records of %s as CSV", nil, []string{"text/csv"}
 	case "destroy":
 		doc.Summary, doc.Output = "Destroy records of %s, and count them", count
 	case "add":
@@ -80,10 +82,10 @@ func (all *served) noteGranted(c *collection, l engine.Limits) {
 
 func (d describer) errors(verb string) map[int]string {
 	causes := map[int]string{http.StatusServiceUnavailable: "The database is not available, or took too long."}
-	if d.under != nil || slices.Contains([]string{"get", "update", "destroy"}, verb) || d.nested != nil && verb != "list" && verb != "query" {
+	if d.under != nil || slices.Contains([]string{"get", "update", "destroy"}, verb) || d.nested != nil && !onlyReads(verb) {
 		causes[http.StatusNotFound] = "There is no such record, or it is out of the caller's scope."
 	}
-	if verb != "list" && verb != "get" && verb != "query" {
+	if !onlyReads(verb) {
 		causes[http.StatusForbidden] = "The caller may not make this change."
 		causes[http.StatusConflict] = "A unique value is taken, or other records depend on this one."
 		causes[http.StatusUnsupportedMediaType] = "The body is neither JSON nor a form."
@@ -93,6 +95,10 @@ func (d describer) errors(verb string) map[int]string {
 		causes[http.StatusPreconditionFailed] = "If-Match is not the record's ETag."
 	}
 	return causes
+}
+
+func onlyReads(verb string) bool {
+	return verb == "list" || verb == "get" || verb == "query" || verb == "export"
 }
 
 func isConditional(verb string) bool {
@@ -130,6 +136,8 @@ func (d describer) operation(verb string, form derive.Form) derive.Operation {
 		op.Body, op.Output = d.set.Input(reflect.TypeFor[collectionQuery](), false), d.set.Output(reflect.TypeFor[[]map[string]any](), false)
 		op.Output.Items.Type = []string{schema.Object}
 		op.Example = op.Body
+	case "export":
+		op.Output = nil
 	case "destroy":
 		op.Output = integer()
 	default:
@@ -194,7 +202,7 @@ type (
 	}
 	queryDimension struct {
 		Field  string  `json:"field" validate:"required" doc:"It may cross to-one associations, with dots."`
-		Format *string `json:"format" validate:"omitnil,oneof=YYYY YYYY-MM YYYY-MM-DD" doc:"Groups a time by year, month or day."`
+		Format *string `json:"format" validate:"omitnil,oneof=YYYY YYYY-[Q]Q YYYY-MM YYYY-MM-DD" doc:"Groups a time by year, quarter, month or day."`
 		Alias  string  `json:"alias" doc:"Its name in the answer; the field by default."`
 	}
 	queryOrder struct {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
@@ -33,9 +34,13 @@ func (d describer) parameters(verb string, form derive.Form) []derive.Parameter 
 	}
 	switch verb {
 	case "list":
-		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.paging())
+		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within(), d.paging())
 	case "get":
-		all = slices.Concat(all, d.selecting(verb, form), d.shaping())
+		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within())
+	case "export":
+		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.paging()[:1])
+	case "query":
+		all = append(all, d.search(), timezone())
 	case "create":
 		all = slices.Concat(all, d.shaping(), d.picking())
 	case "update":
@@ -89,22 +94,48 @@ func (d describer) keyInQuery(verb string, form derive.Form) derive.Parameter {
 }
 
 func (d describer) selecting(verb string, form derive.Form) []derive.Parameter {
-	filter := inQuery("filter", schema.Of(schema.String), filterDoc)
+	conditions := inQuery("filter", schema.Of(schema.String), filterDoc)
 	// Tools send an example as it is, so it hides no record from a read and selects none for a write.
 	condition := `{"$exists":true}`
-	if verb != "list" && verb != "get" && !form.Keyed && !d.toOne() {
+	if !onlyReads(verb) && !form.Keyed && !d.toOne() {
 		condition = `{"$in":[]}`
 	}
 	for _, c := range slices.Concat(d.model.Key, d.model.Columns) {
-		if c.Path != "" && c.Ordered() && filter.Example == nil {
-			filter.Example = fmt.Sprintf(`{%q:%s}`, c.Path, condition)
+		if c.Path != "" && c.Ordered() && !c.Secret() && conditions.Example == nil {
+			conditions.Example = fmt.Sprintf(`{%q:%s}`, c.Path, condition)
 		}
 	}
-	return []derive.Parameter{d.keyInQuery(verb, form), filter}
+	if verb == "get" || form.Keyed {
+		return []derive.Parameter{d.keyInQuery(verb, form), conditions, timezone()}
+	}
+	return []derive.Parameter{d.keyInQuery(verb, form), conditions, d.search(), timezone()}
+}
+
+// search has no schema where the collection has no fields to search.
+func (d describer) search() derive.Parameter {
+	if d.model.Search == nil {
+		return derive.Parameter{}
+	}
+	return inQuery("q", schema.Of(schema.String), "Words, each of which must be in one of: "+strings.Join(d.model.Search, ", ")+".")
+}
+
+func timezone() derive.Parameter {
+	return derive.Parameter{
+		In: "header", Name: filter.ZoneHeader, Schema: schema.Of(schema.String),
+		Doc: "The zone of dates in filters and totals, such as +08:00 or Asia/Shanghai.",
+	}
+}
+
+func (d describer) within() []derive.Parameter {
+	if len(d.model.Relations) == 0 {
+		return nil
+	}
+	return []derive.Parameter{inQuery("within", schema.Of(schema.String),
+		"The filter, sort and limit of appended associations, as one JSON object: `{\"association\":{\"sort\":\"-id\",\"limit\":3}}`.")}
 }
 
 func (d describer) shaping() []derive.Parameter {
-	fields := d.names("Field", memberNames, 1)
+	fields := d.names("Field", readableNames, 1)
 	return []derive.Parameter{
 		inQuery("fields", fields, "The fields to return. A dotted name leads through up to three associations."),
 		inQuery("appends", d.names("Association", associationNames, shape.MaxDepth-1), "The associations to include."),
@@ -119,87 +150,21 @@ func (d describer) paging() []derive.Parameter {
 		inQuery("page", integer().And(&schema.Schema{Minimum: "1"}), "The page to return, from 1."),
 		inQuery("perPage", size, fmt.Sprintf("The number of rows on a page; %d by default.", action.DefaultPageSize)),
 		inQuery("pageSize", size, "Another name for perPage."),
-		inQuery("paginate", schema.Of(schema.Boolean), fmt.Sprintf("With false, all rows are sent, up to %d, and no meta.", action.MaxUnpaged)),
+		inQuery("paginate", schema.AnyOf(schema.Of(schema.Boolean), schema.Of(schema.String).And(schema.Enum("cursor"))),
+			fmt.Sprintf("With false, all rows are sent, up to %d, and no meta. With cursor, meta has next in place of page numbers.", action.MaxUnpaged)),
+		inQuery("after", schema.Of(schema.String), "With paginate=cursor, the next of the page before."),
 		inQuery("count", schema.Of(schema.Boolean), "With false, the rows are not counted, and meta has hasNext."),
 	}
 }
 
 func (d describer) picking() []derive.Parameter {
-	fields := d.names("Field", memberNames, 1)
+	fields := d.names("Field", readableNames, 1)
+	if d.reachesSecret() {
+		fields = d.names("WrittenField", memberNames, 1)
+	}
 	return []derive.Parameter{
 		inQuery(pick.Whitelist, fields, "The only fields of the body to write."),
 		inQuery(pick.Blacklist, fields, "The fields of the body not to write."),
 		inQuery("updateAssociationValues", d.names("Nested", d.nestedNames, 2), "The associations whose nested records are edited, and not just linked."),
 	}
-}
-
-// A naming gives the names that a parameter takes in one model, and the associations that it may go on through.
-type naming func(m *model.Model, prefix string) (names []string, through []*model.Relation)
-
-// maxNames is where a list stops going on through associations, as it grows with each step.
-const maxNames = 200
-
-// names is a list of the names that lead through up to depth associations. It is nil if there are none.
-func (d describer) names(suffix string, of naming, depth int) *schema.Schema {
-	type reached struct {
-		model  *model.Model
-		prefix string
-	}
-	var all []string
-	for level, step := []reached{{d.model, ""}}, 0; step <= depth && (step <= 1 || len(all) < maxNames); step++ {
-		var next []reached
-		for _, at := range level {
-			names, through := of(at.model, at.prefix)
-			all = append(all, names...)
-			for _, r := range through {
-				next = append(next, reached{r.Target, at.prefix + r.Name + "."})
-			}
-		}
-		level = next
-	}
-	if all == nil {
-		return nil
-	}
-	return listOf(d.named(suffix, schema.Of(schema.String).And(schema.Enum(all...))), 0)
-}
-
-func associationNames(m *model.Model, prefix string) (names []string, through []*model.Relation) {
-	for _, r := range m.Relations {
-		names = append(names, prefix+r.Name)
-	}
-	return names, m.Relations
-}
-
-func memberNames(m *model.Model, prefix string) (names []string, through []*model.Relation) {
-	for _, f := range m.Fields {
-		names = append(names, prefix+f.Name)
-	}
-	associations, through := associationNames(m, prefix)
-	return append(names, associations...), through
-}
-
-func columnNames(m *model.Model, prefix string) (names []string, through []*model.Relation) {
-	for _, c := range m.Columns {
-		if c.Path != "" && c.Ordered() && c.Schema.Readable {
-			names = append(names, prefix+c.Path)
-		}
-	}
-	return names, slices.DeleteFunc(slices.Clone(m.Relations), (*model.Relation).ToMany)
-}
-
-func sortNames(m *model.Model, prefix string) (names []string, through []*model.Relation) {
-	columns, through := columnNames(m, prefix)
-	for _, name := range columns {
-		names = append(names, name, "-"+name)
-	}
-	return names, through
-}
-
-func (d describer) nestedNames(m *model.Model, prefix string) (names []string, through []*model.Relation) {
-	for _, r := range m.Relations {
-		if slices.Contains(d.all.byModel[m].nested, r.Name) {
-			names, through = append(names, prefix+r.Name), append(through, r)
-		}
-	}
-	return names, through
 }

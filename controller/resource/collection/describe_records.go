@@ -74,13 +74,14 @@ func (d describer) add(object *schema.Schema, name string, n need) *schema.Schem
 	return member
 }
 
-// pageMeta is both shapes of a list's meta in one, which generated clients can use without a type switch.
+// pageMeta is all shapes of a list's meta in one, which generated clients can use without a type switch.
 type pageMeta struct {
-	Count     int64 `json:"count,omitempty" doc:"The rows of all pages together. Left out with count=false."`
-	Page      int   `json:"page"`
-	PageSize  int   `json:"pageSize"`
-	TotalPage int64 `json:"totalPage,omitempty" doc:"Left out with count=false."`
-	HasNext   bool  `json:"hasNext,omitempty" doc:"Only with count=false."`
+	Count     int64  `json:"count,omitempty" doc:"The rows of all pages together. Left out with count=false."`
+	Page      int    `json:"page,omitempty" doc:"Left out with paginate=cursor."`
+	PageSize  int    `json:"pageSize"`
+	TotalPage int64  `json:"totalPage,omitempty" doc:"Left out with count=false."`
+	HasNext   bool   `json:"hasNext,omitempty" doc:"Only with count=false."`
+	Next      string `json:"next,omitempty" doc:"Only with paginate=cursor, and left out on the last page."`
 }
 
 func (d describer) pageOfAnswers() *schema.Schema {
@@ -257,7 +258,7 @@ func (d describer) example(creating bool, with string) *schema.Schema {
 // finder names the field that an upsert would most likely find a record by: a unique one, or else the first.
 func (d describer) finder() (name string) {
 	for _, f := range d.model.Fields {
-		if c := f.Column; c != nil && c.Ordered() && d.writes(f, true) && !slices.Contains(d.linked(), f.Name) {
+		if c := f.Column; c != nil && c.Ordered() && !f.Secret && d.writes(f, true) && !slices.Contains(d.linked(), f.Name) {
 			if c.Schema.Unique || c.Schema.TagSettings["UNIQUEINDEX"] != "" {
 				return f.Name
 			}

@@ -51,7 +51,7 @@ func documented(t *testing.T, opts openapi.Options, change func(*resource.API)) 
 	insert(t, db, &Loan{Desk: "1", No: 1, Due: time.Unix(0, 0), Clerk: "ann", State: "out"})
 
 	api := resource.New(resource.Options{})
-	collection.Define[Book](api, db, "books", patient(), collection.WithNested("author", "tags", "reviews"))
+	collection.Define[Book](api, db, "books", patient(), collection.WithNested("author", "tags", "reviews"), collection.WithSearch("title"))
 	collection.Define[Author](api, db, "authors", patient(), collection.WithNested("books"))
 	collection.Define[Review](api, db, "reviews", patient())
 	collection.Define[Tag](api, db, "tags", patient())
@@ -102,6 +102,9 @@ func TestOpenAPIMatchesTheWire(t *testing.T) {
 		{"GET books?perPage=1000", 200, valid},
 		{"GET books?perPage=1001", 400, invalid},
 		{"GET books?paginate=false", 200, valid},
+		{"GET books?paginate=cursor&pageSize=1&q=a", 200, valid},
+		{"GET books?paginate=sometimes", 400, invalid},
+		{`GET books?appends=tags&within={"tags":{"limit":1}}`, 200, valid},
 		{"GET books?count=false&pageSize=1", 200, valid},
 		{"GET books:get?filterByTk=4&appends=author", 200, valid},
 		{"GET books/99", 404, valid},
@@ -200,12 +203,12 @@ func TestTheParametersOfEachAction(t *testing.T) {
 	t.Parallel()
 	doc := documented(t, openapi.Options{}, nil)
 	for place, want := range map[string]string{
-		"GET titles":                      "filter fields except sort page perPage pageSize paginate count",
-		"GET books/{resourceKey}":         "resourceKey filter fields appends except",
+		"GET titles":                      "filter X-Timezone fields except sort page perPage pageSize paginate after count",
+		"GET books/{resourceKey}":         "resourceKey filter X-Timezone fields appends except within",
 		"POST reviews":                    "fields appends except whitelist blacklist",
 		"POST books:firstOrCreate":        "filterKeys fields appends except whitelist blacklist updateAssociationValues",
-		"POST books:query":                "",
-		"DELETE books":                    "filterByTk filter If-Match",
+		"POST books:query":                "q X-Timezone",
+		"DELETE books":                    "filterByTk filter q X-Timezone If-Match",
 		"POST books/{associatedKey}/tags": "associatedKey filterByTk",
 	} {
 		var names []string
@@ -262,18 +265,37 @@ func TestTheExamplesOfCollectionsAreAccepted(t *testing.T) {
 	}
 }
 
-func TestTheActionsOfACollectionTakeNoOperationIDFromAnother(t *testing.T) {
+func TestOpenAPIOfSecretsAndNulls(t *testing.T) {
 	t.Parallel()
-	api := only[Tag](openSQLite(t), "tags")
+	type locker struct {
+		ID    int    `json:"id"`
+		Floor int    `json:"floor"`
+		Size  int    `json:"size" gorm:"not null" validate:"present"`
+		State string `json:"state" validate:"omitempty,oneof=free taken"`
+		PIN   string `json:"pin" secret:"true"`
+	}
+	db := openSQLite(t)
+	require.NoError(t, db.AutoMigrate(&locker{}))
+	execute(t, db, "INSERT INTO lockers (id, size) VALUES (1, 0)")
+	api := only[locker](db, "lockers")
 	acl.New(api).Allow("*", acl.Public)
-	api.Define(resource.Definition{Name: "tagsFirst", Actions: map[string]resource.Action{
-		"orCreate": {Handler: func(*framework.Request) framework.Response { return framework.NoContent() }},
-	}})
-	data, err := openapi.Document(newApp(t, api), openapi.Options{})
+	app := newApp(t, api)
+	data, err := openapi.Document(app, openapi.Options{})
 	require.NoError(t, err)
-	doc := openapitest.New(t, data, nil)
-	own := operationAt(t, doc, "POST tagsFirst:orCreate")
-	assert.Equal(t, "apiTagsFirstOrCreate", own.OperationID)
-	assert.Empty(t, own.Parameters, "it declares no input")
-	assert.Equal(t, "postApiTagsFirstOrCreate", operationAt(t, doc, "POST tags:firstOrCreate").OperationID)
+	handler, err := app.Build()
+	require.NoError(t, err)
+	doc := openapitest.New(t, data, handler)
+
+	x := doc.Send(t, httptest.NewRequest("GET", "/api/lockers/1", nil))
+	assert.JSONEq(t, `{"data":{"id":1,"floor":null,"size":0,"state":""}}`, x.Body.String())
+	assert.NoError(t, x.ResponseErr)
+
+	schemas := doc.Components.Schemas
+	assert.NotContains(t, schemas["Locker"].Value.Properties, "pin")
+	assert.Equal(t, []any{"free", "taken", ""}, schemas["Locker"].Value.Properties["state"].Value.Enum)
+	assert.True(t, schemas["LockerCreate"].Value.Properties["pin"].Value.WriteOnly)
+	assert.Equal(t, []string{"size"}, schemas["LockerCreate"].Value.Required)
+	assert.Empty(t, schemas["LockerUpdate"].Value.Required)
+	assert.NotContains(t, slices.Concat(schemas["LockerField"].Value.Enum, schemas["LockerSort"].Value.Enum), "pin")
+	assert.Contains(t, schemas["LockerWrittenField"].Value.Enum, "pin")
 }

@@ -88,7 +88,7 @@ func CompileTypeScript(t testing.TB, document []byte, usage string) {
 	require.NoError(t, os.WriteFile(at("usage.ts"), []byte(usage), 0o600))
 	for _, args := range [][]string{
 		{"node_modules/openapi-typescript/bin/cli.js", at("openapi.json"), "--default-non-nullable=false", "-o", at("api.ts")},
-		{"node_modules/typescript/bin/tsc", "--strict", "--noEmit", "--lib", "es2020", "--typeRoots", dir, at("api.ts"), at("usage.ts")},
+		{"node_modules/typescript/bin/tsc", "--strict", "--noEmit", "--lib", "es2020,dom", "--typeRoots", dir, at("api.ts"), at("usage.ts")},
 	} {
 		out, err := testenv.Node(t, args...).CombinedOutput()
 		require.NoError(t, err, "%s", out)
