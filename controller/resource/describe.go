@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/schema/derive"
 	"github.com/gibson/gibson/internal/tags"
@@ -46,7 +47,7 @@ type (
 
 // describe completes what the action's declarations say about it.
 func (p *plan) describe(prefix string) framework.Doc {
-	doc := p.doc
+	doc := p.Doc
 	doc.Group = cmp.Or(doc.Group, p.resource.name)
 	if doc.Forms == nil {
 		doc.Forms = p.forms(p.resource.path(prefix))
@@ -68,7 +69,7 @@ func (p *plan) describe(prefix string) framework.Doc {
 		doc.Envelope = cmp.Or(doc.Envelope, "data")
 	}
 	doc.Responses = map[int]string{http.StatusBadRequest: "A parameter or the body is malformed."}
-	maps.Copy(doc.Responses, p.doc.Responses)
+	maps.Copy(doc.Responses, p.Doc.Responses)
 	return doc
 }
 
@@ -78,22 +79,22 @@ func (p *plan) query() reflect.Type {
 	switch {
 	case p.readsKey():
 		return reflect.TypeFor[keyQuery]()
-	case p.doc.Input != nil:
+	case p.Doc.Input != nil:
 		return nil
 	}
-	switch p.name {
-	case "list":
+	switch p.Name {
+	case engine.List:
 		return reflect.TypeFor[listQuery]()
-	case "create":
+	case engine.Create:
 		return reflect.TypeFor[shapeQuery]()
-	case "get", "update":
+	case engine.Get, engine.Update:
 		return reflect.TypeFor[recordQuery]()
-	case "destroy":
+	case engine.Destroy:
 		return reflect.TypeFor[selectQuery]()
-	case "add", "remove", "set", "toggle":
+	case engine.Add, engine.Remove, engine.Set, engine.Toggle:
 		return reflect.TypeFor[keyQuery]()
 	}
-	if p.runner.typed == nil && p.resource.stock != nil { // a plain handler on a collection is most often about some of its rows
+	if p.runner.typed == nil && p.Collection != nil { // a plain handler on a collection is most often about some of its rows
 		return reflect.TypeFor[selectQuery]()
 	}
 	return nil
@@ -101,15 +102,15 @@ func (p *plan) query() reflect.Type {
 
 // mainForm picks the form by verb that is most like REST, or else the first.
 func (p *plan) mainForm(forms []framework.Form) framework.Form {
-	wantsKey := p.readsKey() || p.doc.Input == nil && p.name != "create"
+	wantsKey := p.readsKey() || p.Doc.Input == nil && p.Name != engine.Create
 	rank := func(f framework.Form) (rank int) {
-		if strings.HasSuffix(strings.TrimSuffix(f.Path, keySegment), ":"+p.name) {
+		if strings.HasSuffix(strings.TrimSuffix(f.Path, keySegment), ":"+p.Name) {
 			return 4
 		}
 		if strings.HasSuffix(f.Path, keySegment) != wantsKey {
 			rank += 2
 		}
-		if p.name == "update" && f.Method == http.MethodPost {
+		if p.Name == engine.Update && f.Method == http.MethodPost {
 			rank++
 		}
 		return rank
@@ -123,19 +124,19 @@ const keySegment = "/:" + resourceKey
 func (p *plan) forms(path string) (forms []framework.Form) {
 	keyed := p.resource.typ != HasOne
 	for _, method := range p.usualMethods() {
-		forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name})
+		forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.Name})
 		if keyed && p.readsKey() {
-			forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.name + keySegment})
+			forms = append(forms, framework.Form{Method: method, Path: path + ":" + p.Name + keySegment})
 		}
 	}
 	for _, method := range tags.Verbs() {
 		if method == http.MethodHead || !p.takes(method, true) {
 			continue
 		}
-		if p.resource.typ.restActions(false).pick(method) == p.name {
+		if p.resource.typ.restActions(false).pick(method) == p.Name {
 			forms = append(forms, framework.Form{Method: method, Path: path})
 		}
-		if keyed && p.resource.typ.restActions(true).pick(method) == p.name {
+		if keyed && p.resource.typ.restActions(true).pick(method) == p.Name {
 			forms = append(forms, framework.Form{Method: method, Path: path + keySegment})
 		}
 	}
@@ -145,9 +146,9 @@ func (p *plan) forms(path string) (forms []framework.Form) {
 // usualMethods are the action's own, or else the one that the NocoBase client uses.
 func (p *plan) usualMethods() []string {
 	switch {
-	case p.methods != nil:
-		return slices.DeleteFunc(p.allowed(), func(method string) bool { return !slices.Contains(p.methods, method) })
-	case p.name == "list" || p.name == "get":
+	case p.Methods != nil:
+		return slices.DeleteFunc(p.allowed(), func(method string) bool { return !slices.Contains(p.Methods, method) })
+	case engine.IsRead(p.Name):
 		return []string{http.MethodGet}
 	}
 	return []string{http.MethodPost}

@@ -127,9 +127,16 @@ func TestAClosedBodyAndItsAnswer(t *testing.T) {
 	assert.JSONEq(t, `{"type":"string","writeOnly":true}`, doc.at(t, "components", "schemas", "InvoiceInput", "properties", "card"))
 }
 
+type keyAuthenticator struct{}
+
+func (keyAuthenticator) Authenticate(*framework.Request) (*acl.User, error) { return nil, nil }
+
+func (keyAuthenticator) Describe() framework.Info {
+	return framework.Info{Security: &framework.Security{Name: "key", Type: "apiKey", In: "header", Param: "X-Key"}}
+}
+
 func TestAuthenticatorsAreAlternatives(t *testing.T) {
-	user := func(*framework.Request, string) (*acl.User, error) { return nil, nil }
-	bearer, key := acl.Bearer(user), acl.APIKey("X-Key", user)
+	bearer, key := acl.StaticToken("a-token-that-is-long-enough-to-pass", acl.User{ID: "1"}), keyAuthenticator{}
 	app := newApp()
 	app.Handle("GET", "/required", listThings, acl.Require(bearer, key))
 	app.Handle("GET", "/optional", listThings, acl.Optional(bearer, key))

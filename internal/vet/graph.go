@@ -40,12 +40,6 @@ const (
 
 func signView(t types.Type) sign { return sign("view " + types.TypeString(types.Unalias(t), nil)) }
 func signRule(name string) sign  { return sign("rule " + name) }
-func signBody(input types.Type) sign {
-	return sign("body " + types.TypeString(types.Unalias(input), nil))
-}
-
-// signZero is followed by the name under which a client sends the enum's 0.
-func signZero(enum types.Type) sign { return sign("zero " + types.TypeString(enum, nil) + " ") }
 
 func (c *checker) signSetOf(f *types.Var) sign {
 	return signSet + sign(c.where(f.Pkg(), f.Pos())+" "+f.Name())

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"go/types"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -18,7 +17,10 @@ import (
 
 // checkMember checks one route or action: its handler, and that handler's input.
 func (c *checker) checkMember(k *class, m member) {
-	params, verbs := c.parametersOf(k, m), c.verbsOf(k, m)
+	params := c.parametersOf(k, m)
+	if k.path == resourcePath {
+		c.checkMethods(m)
+	}
 	signature := c.handlerOf(k, m)
 	if signature == nil {
 		return
@@ -27,28 +29,18 @@ func (c *checker) checkMember(k *class, m member) {
 		c.reportf(c.place(m, "handler"), "the method %s of %s has the wrong signature; %s", m.handler(), k.name(), fix)
 	} else if signature.Params().Len() == 2 {
 		input := signature.Params().At(1).Type()
-		c.checkInput(use{input: input, pos: c.place(m, "handler"), verbs: verbs})
+		c.checkInput(use{input: input, pos: c.place(m, "handler")})
 		c.checkPathFields(k, m, input, params)
 	}
 }
 
-// verbsOf returns the methods that a member is meant for, and reports those that an action cannot take.
-func (c *checker) verbsOf(k *class, m member) []string {
-	if k.path != resourcePath {
-		return []string{m.verb()}
-	}
+// checkMethods reports the methods that an action cannot take.
+func (c *checker) checkMethods(m member) {
 	action := cmp.Or(strings.TrimSpace(m.tag.Get("name")), tags.DefaultName(m.handler()))
 	methods, err := tags.Methods(m.tag.Get("methods"))
 	for _, err := range errs.Split(errors.Join(err, tags.UntakenMethods(action, methods))) {
 		c.reportf(c.place(m, "methods"), "%v", err)
 	}
-	switch {
-	case methods != nil:
-		return methods
-	case action == "list" || action == "get":
-		return []string{http.MethodGet}
-	}
-	return []string{http.MethodPost}
 }
 
 // verb is the method of a route.
@@ -115,8 +107,8 @@ func signatureFix(s *types.Signature) string {
 }
 
 func parametersFix(in *types.Tuple) string {
-	if in.Len() < 1 || in.Len() > 2 || !isPointerTo(in.At(0).Type(), "Request") && !isTypeParam(in.At(0).Type()) {
-		return "take (*framework.Request) or (*framework.Request, *In)"
+	if in.Len() < 1 || in.Len() > 2 || !standsForRequest(in.At(0).Type()) {
+		return "take a *framework.Request or a context.Context, and perhaps an *In"
 	}
 	if in.Len() == 1 {
 		return ""
@@ -129,6 +121,10 @@ func parametersFix(in *types.Tuple) string {
 		return "take the input by pointer"
 	}
 	return ""
+}
+
+func standsForRequest(t types.Type) bool {
+	return isPointerTo(t, "Request") || isNamed(t, "context", "Context") || isTypeParam(t)
 }
 
 func isBody(t types.Type) bool { return !isError(t) && !isPointerTo(t, "Response") }

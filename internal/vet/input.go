@@ -6,15 +6,25 @@ import (
 	"go/types"
 	"reflect"
 
-	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/errs"
 	"github.com/gibson/gibson/internal/tags"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // checkBind checks the input of a call, if that is to Request.Bind.
 func (c *checker) checkBind(call *ast.CallExpr) {
 	if len(call.Args) == 1 && c.callee(call) == "(*"+frameworkPath+".Request).Bind" && !c.isIgnored(call.Pos()) {
 		c.checkInput(use{input: c.pass.TypesInfo.TypeOf(call.Args[0]), pos: call.Pos()})
+	}
+}
+
+// checkProvide checks the input of a middleware, if the call is to middleware.Provide.
+func (c *checker) checkProvide(call *ast.CallExpr) {
+	if len(call.Args) != 2 || c.callee(call) != middlewarePath+".Provide" || c.isIgnored(call.Pos()) {
+		return
+	}
+	if f, ok := c.pass.TypesInfo.TypeOf(call.Args[1]).Underlying().(*types.Signature); ok {
+		c.checkInput(use{input: f.Params().At(1).Type(), pos: call.Pos()})
 	}
 }
 
@@ -29,7 +39,6 @@ func (c *checker) checkModel(call *ast.CallExpr) {
 type use struct {
 	input types.Type // a pointer
 	pos   token.Pos  // takes the reports on the fields of other packages
-	verbs []string   // of a route or an action
 
 	onlyRules bool // it is validated, and not bound
 }
@@ -55,7 +64,7 @@ func (c *checker) checkInputKeys(t types.Type, seen map[types.Type]bool) {
 	case *types.Struct:
 		for _, f := range fieldsOf(shape) {
 			c.checkInputField(f)
-			if f.Embedded() || f.Exported() && f.tag.Get("json") != "-" && !sourcetag.Provided(reflect.StructField{Tag: f.tag}) && !decodesItself(f.Type()) {
+			if f.Embedded() || f.Exported() && f.tag.Get("json") != "-" && !wire.Provided(reflect.StructField{Tag: f.tag}) && !decodesItself(f.Type()) {
 				c.checkInputKeys(f.Type(), seen)
 			}
 		}

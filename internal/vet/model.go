@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/tags"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // model is a type of the source, rebuilt by reflection so that Build's own code can judge it.
@@ -31,9 +31,8 @@ const (
 // modeller makes the model of one input.
 type modeller struct {
 	*checker
-	models       map[types.Type]model
-	fields       []modelled // by the value of indexKey
-	withoutRules map[*types.Var]bool
+	models map[types.Type]model
+	fields []modelled // by the value of indexKey
 }
 
 type modelled struct {
@@ -50,7 +49,7 @@ func (m *modeller) of(t types.Type) model {
 	var made model
 	if elem := optionalElem(t); elem != nil {
 		made = m.wrap(elem, reflect.PointerTo)
-	} else if made = m.standIn(t); made.Type == nil {
+	} else if made = standIn(t); made.Type == nil {
 		under := m.ofUnderlying(t)
 		made = model{under.Type, max(made.likeness, under.likeness)}
 	}
@@ -110,7 +109,7 @@ func (m *modeller) ofField(f field) (reflect.StructField, likeness) {
 	sf := reflect.StructField{Name: f.Name(), Tag: f.tag}
 	// What no request fills may be anything, such as a database, and its type does not matter.
 	made, like := unknown, bindsAlike
-	if filled := f.Embedded() || f.Exported() && !sourcetag.Excluded(sf); filled && !sourcetag.Provided(sf) {
+	if filled := f.Embedded() || f.Exported() && !wire.Excluded(sf); filled && !wire.Provided(sf) {
 		made = m.of(f.Type())
 		like = made.likeness
 	}
@@ -147,9 +146,6 @@ func (m *modeller) tagOf(f field) reflect.StructTag {
 	tag := fmt.Sprintf(`%s:"%d"`, indexKey, len(m.fields))
 	pairs, _ := tags.Parse(string(f.tag)) // a malformed tag has its own report
 	for _, pair := range pairs {
-		if isRuleKey(pair.Key) && m.withoutRules[f.Origin()] {
-			continue
-		}
 		if isRuleKey(pair.Key) && slices.ContainsFunc(layersOf(f.Type()), func(t types.Type) bool { return optionalElem(t) != nil }) {
 			// The model of an Optional is a pointer, which differs from it only under this rule.
 			pair.Value = strings.Join(slices.DeleteFunc(strings.Split(pair.Value, ","), func(rule string) bool { return rule == "notnull" }), ",")
@@ -180,9 +176,6 @@ func (m *modeller) reword(text string, named []types.Type) string {
 	for _, t := range named {
 		if made, ok := m.models[t]; ok && made.likeness != unlike && strings.ContainsAny(made.String(), ".{") {
 			pairs = append(pairs, made.String(), m.typeName(t))
-		}
-		if name := m.zeroNameOf(t); name != "" {
-			pairs = append(pairs, zeroName, name)
 		}
 	}
 	return strings.NewReplacer(append(pairs, "of struct{…}", "of the input", "struct{…}", "the struct")...).Replace(text)

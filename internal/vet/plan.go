@@ -13,7 +13,6 @@ import (
 
 	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/errs"
-	"github.com/gibson/gibson/internal/tags"
 	"github.com/gibson/gibson/internal/validation"
 )
 
@@ -23,36 +22,23 @@ func (c *checker) planInput(u use) {
 	if input == nil || pointee(input) != nil || structOf(input) == nil || decodesItself(input) {
 		return
 	}
-	// The rules give no warnings while one has a mistake, or is the app's own and so not known here.
-	// A second round therefore leaves those out.
-	withoutRules := map[*types.Var]bool{}
-	for again := true; again; {
-		m := &modeller{checker: c, models: map[types.Type]model{}, withoutRules: withoutRules}
-		mistakes, warnings, bodiless := m.plan(input, u.onlyRules)
-		again = false
-		for _, f := range m.findings(mistakes) {
-			if isRuleKey(f.key) && !withoutRules[f.Origin()] {
-				withoutRules[f.Origin()], again = true, true
-			}
-			m.reportFinding(u, f, true)
-		}
-		for _, f := range m.findings(warnings) {
-			m.reportFinding(u, f, false)
-		}
-		m.checkBodiless(u, input, m.findings(bodiless))
+	m := &modeller{checker: c, models: map[types.Type]model{}}
+	for _, f := range m.findings(m.plan(input, u.onlyRules)) {
+		m.reportFinding(u, f)
 	}
 }
 
-// plan finds nothing if reflection cannot make the model, as with two fields whose names it would confuse.
-func (m *modeller) plan(input types.Type, onlyRules bool) (mistakes, warnings, bodiless error) {
+// plan returns the mistakes and the warnings. It finds none if reflection cannot make the model, as with two
+// fields whose names it would confuse.
+func (m *modeller) plan(input types.Type, onlyRules bool) (found error) {
 	defer func() { _ = recover() }()
 	binder, t := binding.New(binding.Config{}), m.ofStruct(structOf(input)).Type
 	if onlyRules {
-		warnings, mistakes = binder.CheckRules(t)
-		return mistakes, warnings, nil
+		_, mistakes := binder.Rules().Plan(t)
+		return mistakes
 	}
 	plan, mistakes := binder.Plan(t)
-	return mistakes, plan.Warnings(), plan.BodilessWarnings()
+	return errors.Join(mistakes, plan.Warnings())
 }
 
 // fieldFinding is a mistake or a warning of the binder, traced back to the source.
@@ -83,7 +69,7 @@ func (m *modeller) findings(joined error) (found []fieldFinding) {
 	return found
 }
 
-func (m *modeller) reportFinding(u use, f fieldFinding, mistake bool) {
+func (m *modeller) reportFinding(u use, f fieldFinding) {
 	involved, like := layersOf(f.Type()), f.likeness
 	if !isRuleKey(f.key) && f.key != "default" || !f.Exported() {
 		if like != unlike {
@@ -113,24 +99,10 @@ func (m *modeller) reportFinding(u use, f fieldFinding, mistake bool) {
 			return
 		}
 	}
-	if like > warnsAlike || like == warnsAlike && (mistake || f.key == "default") || strings.Contains(f.text, "unknown rule") {
+	if like > rulesAlike || like == rulesAlike && f.key == "default" || strings.Contains(f.text, "unknown rule") {
 		return
 	}
-	waits := ownType && (mistake || strings.Contains(f.text, "WithValueOf"))
-	m.suspect(m.placeFinding(u, f), fmt.Sprintf("field %s: %s", f.Name(), m.reword(f.text, involved)), waits, unless...)
-}
-
-// checkBodiless suspects the form fields of an input on a GET route, unless another route gives it a body.
-func (m *modeller) checkBodiless(u use, input types.Type, findings []fieldFinding) {
-	named, ok := types.Unalias(input).(*types.Named)
-	shared := ok && named.Obj().Pkg() != m.pass.Pkg
-	for _, f := range findings {
-		if slices.ContainsFunc(u.verbs, func(verb string) bool { return !tags.IsRead(verb) }) {
-			m.signs[signBody(input)] = true
-		} else if u.verbs != nil {
-			m.suspect(m.placeFinding(u, f), fmt.Sprintf("field %s: %s", f.Name(), f.text), shared, signBody(input))
-		}
-	}
+	m.suspect(m.placeFinding(u, f), fmt.Sprintf("field %s: %s", f.Name(), m.reword(f.text, involved)), ownType, unless...)
 }
 
 func (c *checker) placeFinding(u use, f fieldFinding) token.Pos {

@@ -19,13 +19,9 @@ type (
 	paramValue struct{} // has only UnmarshalParam
 	textString string
 	textBytes  [16]byte  // such as a UUID
-	textNumber int       // an enum whose 0 is not known to have a name
-	namedZero  int       // an enum whose 0 is called zeroName
+	textNumber int       // such as an enum
 	bareTime   time.Time // defined as a time, and so without its methods
 )
-
-// zeroName stands for the real name in a message.
-const zeroName = "<zero>"
 
 func (*textValue) UnmarshalText([]byte) error   { return nil }
 func (*paramValue) UnmarshalParam(string) error { return nil }
@@ -49,20 +45,6 @@ func (n *textNumber) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func (n *namedZero) String() string {
-	if *n == 0 {
-		return zeroName
-	}
-	return (*textNumber)(n).String()
-}
-
-func (n *namedZero) UnmarshalText(text []byte) error {
-	if *n = 0; string(text) == zeroName {
-		return nil
-	}
-	return (*textNumber)(n).UnmarshalText(text)
-}
-
 // ownTypes stand for themselves.
 var ownTypes = []reflect.Type{
 	reflect.TypeFor[time.Time](), reflect.TypeFor[time.Duration](), reflect.TypeFor[json.Number](), reflect.TypeFor[json.RawMessage](),
@@ -80,7 +62,7 @@ type likeness uint8
 
 const (
 	exact      likeness = iota
-	warnsAlike          // all but the mistakes in rules and defaults, which depend on the text that it reads
+	rulesAlike          // all but those about defaults, which depend on the text that it reads
 	bindsAlike          // none about rules and defaults
 	unlike              // none
 )
@@ -92,7 +74,7 @@ func hasAny(methods []string, names ...string) bool {
 
 // standIn returns the model of a type that the binder or the rules know by its name or by its methods.
 // If its Type is nil, the underlying type serves, with that likeness at best.
-func (c *checker) standIn(t types.Type) model {
+func standIn(t types.Type) model {
 	for _, own := range ownTypes {
 		if isNamed(t, own.PkgPath(), own.Name()) {
 			return model{own, exact}
@@ -105,11 +87,9 @@ func (c *checker) standIn(t types.Type) model {
 	case hasAny(methods, "UnmarshalText") && judges:
 		return model{reflect.TypeFor[textValue](), bindsAlike}
 	case hasAny(methods, "UnmarshalText"):
-		return c.textStandIn(t, writes)
+		return textStandIn(t, writes)
 	case hasAny(methods, "UnmarshalParam"):
 		return model{reflect.TypeFor[paramValue](), bindsAlike}
-	case hasAny(methods, "UnmarshalJSON", "UnmarshalJSONFrom") && c.zeroNameOf(t) != "":
-		return model{reflect.TypeFor[namedZero](), warnsAlike}
 	case hasAny(methods, "UnmarshalJSON", "UnmarshalJSONFrom"):
 		return unknown
 	}
@@ -123,17 +103,15 @@ func (c *checker) standIn(t types.Type) model {
 	return m
 }
 
-func (c *checker) textStandIn(t types.Type, writes bool) model {
+func textStandIn(t types.Type, writes bool) model {
 	basic, _ := t.Underlying().(*types.Basic)
 	switch {
-	case c.zeroNameOf(t) != "":
-		return model{reflect.TypeFor[namedZero](), warnsAlike}
-	case isInteger(t):
-		return model{reflect.TypeFor[textNumber](), warnsAlike}
+	case basic != nil && basic.Info()&types.IsInteger != 0:
+		return model{reflect.TypeFor[textNumber](), rulesAlike}
 	case basic != nil && basic.Kind() == types.String:
-		return model{reflect.TypeFor[textString](), warnsAlike}
+		return model{reflect.TypeFor[textString](), rulesAlike}
 	case writes && types.Identical(t.Underlying(), types.NewArray(types.Typ[types.Byte], 16)):
-		return model{reflect.TypeFor[textBytes](), warnsAlike}
+		return model{reflect.TypeFor[textBytes](), rulesAlike}
 	}
 	return model{reflect.TypeFor[textValue](), bindsAlike}
 }

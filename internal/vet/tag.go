@@ -54,6 +54,12 @@ func checkValue(pair tags.Pair) (err error) {
 		_, err = tags.Errors(pair.Value)
 	case "deprecated":
 		_, err = tags.Deprecated(pair.Value)
+	case "hidden":
+		_, err = tags.Hidden(pair.Value)
+	case "id":
+		_, err = tags.ID(pair.Value)
+	case "produces":
+		_, err = tags.Produces(pair.Value)
 	case "tag":
 		_, err = tags.Heading(pair.Value)
 	}

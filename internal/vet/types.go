@@ -12,6 +12,7 @@ import (
 const (
 	module         = "github.com/gibson/gibson"
 	containerPath  = module + "/container"
+	middlewarePath = module + "/middleware"
 	frameworkPath  = module + "/framework"
 	controllerPath = module + "/controller"
 	resourcePath   = module + "/controller/resource"

@@ -72,9 +72,6 @@ func run(pass *analysis.Pass) (any, error) {
 	}
 
 	c.importGraph()
-	for _, node := range functions {
-		c.noteEnum(node)
-	}
 	for _, call := range c.calls {
 		c.noteOptions(call)
 		c.noteComponents(call)
@@ -89,6 +86,7 @@ func run(pass *analysis.Pass) (any, error) {
 	}
 	for _, call := range c.calls {
 		c.checkBind(call)
+		c.checkProvide(call)
 		c.checkModel(call)
 		c.checkEncoded(call)
 	}

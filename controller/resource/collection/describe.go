@@ -44,31 +44,31 @@ func (all *served) doc(c *collection, r *model.Relation, verb string) framework.
 	}
 	count := reflect.TypeFor[int]()
 	switch verb {
-	case "list":
+	case engine.List:
 		doc.Summary, doc.Output = "List a page of %s", c.page
-	case "get":
+	case engine.Get:
 		doc.Summary = "Get a record of %s"
-	case "create":
+	case engine.Create:
 		doc.Summary, doc.Status = "Create a record in %s", http.StatusCreated
-	case "update":
+	case engine.Update:
 		doc.Summary, doc.Alternative = "Update records of %s", count
-	case "firstOrCreate":
+	case engine.FirstOrCreate:
 		doc.Summary = "Find a record of %s, or create it"
-	case "updateOrCreate":
+	case engine.UpdateOrCreate:
 		doc.Summary = "Update a record of %s, or create it"
-	case "query":
+	case engine.Query:
 		doc.Summary, doc.Output = "Count, sum and group the records of %s", reflect.TypeFor[[]map[string]any]()
 	case "export":
 		doc.Summary, doc.Output, doc.Produces = "Export the records of %s as CSV", nil, []string{"text/csv"}
-	case "destroy":
+	case engine.Destroy:
 		doc.Summary, doc.Output = "Destroy records of %s, and count them", count
-	case "add":
+	case engine.Add:
 		doc.Summary, doc.Output = "Link records to %s, and count the new links", count
-	case "remove":
+	case engine.Remove:
 		doc.Summary, doc.Output = "Unlink records from %s, and count them", count
-	case "set":
+	case engine.Set:
 		doc.Summary, doc.Output = "Replace the links of %s, and count the changes", count
-	case "toggle":
+	case engine.Toggle:
 		doc.Summary, doc.Output = "Link or unlink one record of %s, and tell whether it is linked", reflect.TypeFor[bool]()
 	}
 	doc.Summary = fmt.Sprintf(doc.Summary, name)
@@ -82,7 +82,7 @@ func (all *served) noteGranted(c *collection, l engine.Limits) {
 
 func (d describer) errors(verb string) map[int]string {
 	causes := map[int]string{http.StatusServiceUnavailable: "The database is not available, or took too long."}
-	if d.under != nil || slices.Contains([]string{"get", "update", "destroy"}, verb) || d.nested != nil && !onlyReads(verb) {
+	if d.under != nil || slices.Contains([]string{engine.Get, engine.Update, engine.Destroy}, verb) || d.nested != nil && !onlyReads(verb) {
 		causes[http.StatusNotFound] = "There is no such record, or it is out of the caller's scope."
 	}
 	if !onlyReads(verb) {
@@ -98,27 +98,27 @@ func (d describer) errors(verb string) map[int]string {
 }
 
 func onlyReads(verb string) bool {
-	return verb == "list" || verb == "get" || verb == "query" || verb == "export"
+	return verb == engine.List || verb == engine.Get || verb == engine.Query || verb == "export"
 }
 
 func isConditional(verb string) bool {
-	return verb == "update" || verb == "destroy" || verb == "updateOrCreate"
+	return verb == engine.Update || verb == engine.Destroy || verb == engine.UpdateOrCreate
 }
 
 func (d describer) operation(verb string, form derive.Form) derive.Operation {
 	op := derive.Operation{Parameters: d.parameters(verb, form), Output: d.answer()}
 	one := form.Keyed || d.toOne()
 	switch verb {
-	case "list":
+	case engine.List:
 		op.Output, op.Bare = d.pageOfAnswers(), true
-	case "get":
+	case engine.Get:
 		op.Headers = map[string]string{"ETag": "Send it as If-Match to change the record only if nobody else has."}
-	case "create":
+	case engine.Create:
 		if op.Body, op.Example = d.creation(form.Defaults, false), d.example(true, ""); !one {
 			op.Description = "A list creates all of its records or none, and is answered with a list."
 			op.Body, op.Output = d.creation(form.Defaults, true), d.named("OrList", schema.AnyOf(d.answer(), listOf(d.answer(), 0)))
 		}
-	case "update":
+	case engine.Update:
 		op.Description = "Only the fields that are sent are written."
 		op.Body, op.Example = d.change(), d.example(false, "")
 		op.Headers = map[string]string{"ETag": "The record's next tag, if the request had If-Match."}
@@ -127,25 +127,25 @@ func (d describer) operation(verb string, form derive.Form) derive.Operation {
 				"With neither, the body is a list of records that hold their keys, and so is the answer."
 			op.Body, op.Output = d.changes(), d.named("UpdateResult", schema.AnyOf(d.answer(), integer(), listOf(d.answer(), 0)))
 		}
-	case "firstOrCreate", "updateOrCreate":
+	case engine.FirstOrCreate, engine.UpdateOrCreate:
 		op.Description = "The fields that filterKeys names find the record, by their values in the body. A new record needs all that create does."
 		op.Body, op.Example = d.upsert(), d.example(true, d.finder())
 		op.Successes = map[int]string{http.StatusOK: "The record was found", http.StatusCreated: "The record was created"}
-	case "query":
+	case engine.Query:
 		op.Description = "The answer has a row for each group, keyed by alias."
 		op.Body, op.Output = d.set.Input(reflect.TypeFor[collectionQuery](), false), d.set.Output(reflect.TypeFor[[]map[string]any](), false)
 		op.Output.Items.Type = []string{schema.Object}
 		op.Example = op.Body
 	case "export":
 		op.Output = nil
-	case "destroy":
+	case engine.Destroy:
 		op.Output = integer()
 	default:
 		op.Body, op.Output = d.links(verb, form), integer()
-		if verb == "add" || d.linked() == nil { // the others may clear a foreign key, which the model can refuse
+		if verb == engine.Add || d.linked() == nil { // the others may clear a foreign key, which the model can refuse
 			op.Example = op.Body
 		}
-		if verb == "toggle" {
+		if verb == engine.Toggle {
 			op.Output = schema.Of(schema.Boolean)
 		}
 	}
@@ -154,9 +154,9 @@ func (d describer) operation(verb string, form derive.Form) derive.Operation {
 
 // links is the body of add, remove, set or toggle. The URL may give the keys instead.
 func (d describer) links(verb string, form derive.Form) *schema.Schema {
-	single := d.toOne() || verb == "toggle"
+	single := d.toOne() || verb == engine.Toggle
 	switch {
-	case form.Method == http.MethodDelete, single && (form.Keyed || verb == "remove"):
+	case form.Method == http.MethodDelete, single && (form.Keyed || verb == engine.Remove):
 		return nil
 	case single:
 		return d.named("Key", d.key())

@@ -10,6 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/schema"
 	"github.com/gibson/gibson/internal/schema/derive"
 )
@@ -33,27 +34,27 @@ func (d describer) parameters(verb string, form derive.Form) []derive.Parameter 
 		all = append(all, keyInPath("resourceKey", d.model))
 	}
 	switch verb {
-	case "list":
+	case engine.List:
 		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within(), d.paging())
-	case "get":
+	case engine.Get:
 		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within())
 	case "export":
-		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.paging()[:1])
-	case "query":
+		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within(), d.paging()[:1])
+	case engine.Query:
 		all = append(all, d.search(), timezone())
-	case "create":
+	case engine.Create:
 		all = slices.Concat(all, d.shaping(), d.picking())
-	case "update":
+	case engine.Update:
 		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.picking())
-	case "firstOrCreate", "updateOrCreate":
+	case engine.FirstOrCreate, engine.UpdateOrCreate:
 		keys := inQuery("filterKeys", d.names("Column", columnNames, 0), "The fields that find the record. The body has to hold them.")
 		if keys.Required = true; d.finder() != "" {
 			keys.Example = []string{d.finder()}
 		}
 		all = slices.Concat(all, []derive.Parameter{keys}, d.shaping(), d.picking())
-	case "destroy":
+	case engine.Destroy:
 		all = append(all, d.selecting(verb, form)...)
-	case "add", "remove", "set", "toggle":
+	case engine.Add, engine.Remove, engine.Set, engine.Toggle:
 		all = append(all, d.keyInQuery(verb, form))
 	}
 	if isConditional(verb) {
@@ -83,9 +84,9 @@ func keyParts(m *model.Model) string {
 // keyInQuery has no schema where the action takes no such key.
 func (d describer) keyInQuery(verb string, form derive.Form) derive.Parameter {
 	switch {
-	case form.Keyed || len(d.model.Key) == 0 || d.toOne() && verb != "set" && verb != "toggle":
+	case form.Keyed || len(d.model.Key) == 0 || d.toOne() && verb != engine.Set && verb != engine.Toggle:
 		return derive.Parameter{}
-	case d.toOne() || verb == "get" || verb == "toggle":
+	case d.toOne() || verb == engine.Get || verb == engine.Toggle:
 		return inQuery("filterByTk", schema.Of(schema.String), "The record's key"+keyParts(d.model))
 	}
 	p := inQuery("filterByTk", listOf(schema.Of(schema.String), action.MaxKeys), "The key of one record, or of each of several"+keyParts(d.model))
@@ -105,7 +106,7 @@ func (d describer) selecting(verb string, form derive.Form) []derive.Parameter {
 			conditions.Example = fmt.Sprintf(`{%q:%s}`, c.Path, condition)
 		}
 	}
-	if verb == "get" || form.Keyed {
+	if verb == engine.Get || form.Keyed {
 		return []derive.Parameter{d.keyInQuery(verb, form), conditions, timezone()}
 	}
 	return []derive.Parameter{d.keyInQuery(verb, form), conditions, d.search(), timezone()}

@@ -1,6 +1,7 @@
 package inputs
 
 import (
+	"context"
 	"database/sql"
 	"encoding/json"
 	"math/big"
@@ -21,7 +22,7 @@ type right struct {
 	_ controller.Get  `route:"/upload" handler:"Upload"`
 	_ controller.Post `route:"/upload" handler:"Upload"`
 	_ controller.Post `route:"/" handler:"Create" status:"201"`
-	_ controller.Put  `route:"/:id" handler:"Replace"`
+	_ controller.Put  `route:"/:id" handler:"Replace" id:"replaceBook" description:"All chapters." hidden:"false"`
 
 	Injected *Store `inject:"store"`
 	Left     *Store `inject:"-"`
@@ -52,7 +53,7 @@ type search struct {
 }
 
 type upload struct {
-	File *multipart.FileHeader `form:"file" validate:"required"`
+	File *multipart.FileHeader `form:"file" validate:"required,maxsize=2MiB,mimetype=image/png"`
 	Tags []string              `form:"tags" collection_format:"multi"`
 	Meta chapter               `form:"meta"`
 }
@@ -86,9 +87,9 @@ type replace struct {
 	Chapters []chapter `body:"" validate:"min=1"`
 }
 
-func (*right) Search(*framework.Request, *search) error   { return nil }
-func (*right) Upload(*framework.Request, *upload) error   { return nil }
-func (*right) Replace(*framework.Request, *replace) error { return nil }
+func (*right) Search(*framework.Request, *search) error { return nil }
+func (*right) Upload(*framework.Request, *upload) error { return nil }
+func (*right) Replace(context.Context, *replace) error  { return nil }
 
 func (*right) Create(*framework.Request, *create) (framework.Reply[*chapter], error) {
 	return framework.Reply[*chapter]{}, nil

@@ -1,7 +1,6 @@
 package inputs
 
 import (
-	"encoding/json"
 	"time"
 
 	"github.com/google/uuid"
@@ -16,7 +15,6 @@ type warned struct {
 
 	_ controller.Get  `route:"/" handler:"Text"`
 	_ controller.Post `route:"/body" handler:"Body"`
-	_ controller.Post `route:"/rules" handler:"Rules"`
 
 	Store  *Store // want `the field Store is nil and has no inject tag`
 	Mailer Mailer // want `inject:"mailer"`
@@ -47,26 +45,8 @@ type body struct {
 	} `json:"lines"`
 }
 
-type rules struct {
-	Status Status                     `json:"status" validate:"required"` // want `cannot tell draft from a Status that was not sent`
-	Color  Color                      `json:"color" binding:"required"`   // want `cannot tell red from a Color`
-	Even   int                        `json:"even" validate:"even"`
-	Price  Money                      `json:"price" validate:"gt=0"`
-	First  uuid.UUID                  `json:"first" validate:"len=36"`       // want `counts the bytes inside uuid.UUID`
-	Last   uuid.UUID                  `json:"last" validate:"gtfield=First"` // want `cannot compare uuid.UUID with uuid.UUID`
-	Start  string                     `json:"start"`
-	End    framework.Optional[string] `json:"end" validate:"notnull,gtfield=Start"` // want `compares only the length`
-	When   time.Time                  `json:"when" validate:"email"`                // want `time.Time has none`
-	Amount json.Number                `json:"amount" validate:"min=1"`              // want `counts the characters`
-	Flag   bool                       `json:"flag"`
-	Why    string                     `json:"why" validate:"required_if=Flag 1"` // want `reads "1" as false`
-	Weight Weight                     `json:"weight" validate:"validateFn"`      // want `Weight has no method Validate`
-	secret string                     `validate:"required"`                      // want `the field is not exported`
-}
-
-func (*warned) Text(*framework.Request, *text) error   { return nil }
-func (*warned) Body(*framework.Request, *body) error   { return nil }
-func (*warned) Rules(*framework.Request, *rules) error { return nil }
+func (*warned) Text(*framework.Request, *text) error { return nil }
+func (*warned) Body(*framework.Request, *body) error { return nil }
 
 type warnedActions struct {
 	resource.Base `name:"posts"`

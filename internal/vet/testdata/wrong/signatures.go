@@ -11,9 +11,9 @@ import (
 type Signatures struct {
 	controller.Base
 
-	_ controller.Get `route:"/a" handler:"NoRequest"` // want `^the method NoRequest of Signatures has the wrong signature; take \(\*framework.Request\) or`
-	_ controller.Get `route:"/b" handler:"Context"`   // want `take \(\*framework.Request\) or`
-	_ controller.Get `route:"/c" handler:"Three"`     // want `take \(\*framework.Request\) or`
+	_ controller.Get `route:"/a" handler:"NoRequest"` // want `^the method NoRequest of Signatures has the wrong signature; take a \*framework.Request or`
+	_ controller.Get `route:"/b" handler:"Context"`   // want `take a \*framework.Request or`
+	_ controller.Get `route:"/c" handler:"Three"`     // want `take a \*framework.Request or`
 	_ controller.Get `route:"/d" handler:"ByValue"`   // want `take the input by pointer`
 	_ controller.Get `route:"/e" handler:"Scalar"`    // want `take the input as a pointer to a struct`
 	_ controller.Get `route:"/f" handler:"Variadic"`  // want `take the input as a pointer to a struct`
@@ -26,7 +26,7 @@ type Signatures struct {
 }
 
 func (*Signatures) NoRequest() error                              { return nil }
-func (*Signatures) Context(context.Context) error                 { return nil }
+func (*Signatures) Context(*context.Context) error                { return nil }
 func (*Signatures) Three(*Request, *struct{}, int) error          { return nil }
 func (*Signatures) ByValue(*Request, struct{}) error              { return nil }
 func (*Signatures) Scalar(*Request, *int) error                   { return nil }
