@@ -13,7 +13,8 @@
 //
 // # Adding to it
 //
-// The tag summary on a route, and the tags doc and example on a field, add words:
+// A route takes the tags summary, description, id, produces and hidden. On a field,
+// doc and example add words:
 //
 //	Title string `json:"title" doc:"As printed on the cover." example:"Neuromancer"`
 //

@@ -101,7 +101,7 @@ func (g *generator) secure(op *operation, p place) {
 
 	for _, way := range required {
 		for _, extra := range optional {
-			if !way.includes(extra) {
+			if !slices.ContainsFunc(required, func(r requirement) bool { return r.includes(extra) }) {
 				all = all.or(ways{way}.and(ways{extra})...)
 			}
 		}

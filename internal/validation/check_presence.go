@@ -107,7 +107,7 @@ func fitPresence(c *compiler, s *step, t reflect.Type) (err error) {
 		}
 		if refuses && shown >= zeroIsValue && v.value.IsZero() {
 			has, _ := in.sent.Has()
-			return !has
+			return !has || shown == evident
 		}
 		there := v.optional && v.value.Kind() != reflect.String || shown.shows(v, in.sent)
 		return there != refuses

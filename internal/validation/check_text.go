@@ -5,11 +5,20 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // fitText has the validator judge a value's text, as a client sees it.
 func fitText(c *compiler, s *step, t reflect.Type) error {
 	return c.delegate(s, t, stringType, asText)
+}
+
+// fitLayout refuses a layout in another notation than Go's, such as YYYY-MM-DD, which no time has.
+func fitLayout(c *compiler, s *step, t reflect.Type) error {
+	if (time.Time{}).Format(s.Param) == s.Param {
+		return fmt.Errorf("rule %s has %q, which is not a layout of Go; write one such as 2006-01-02", s.Name, s.Param)
+	}
+	return fitText(c, s, t)
 }
 
 // fitInteger is for the rules that the validator has for integers alone.

@@ -105,7 +105,7 @@ func textRows() map[string]*row {
 		"fqdn":                      {fit: fitText, says: "must be a fully qualified domain name", ofText: format("hostname")},
 		"filepath":                  {fit: fitText, says: "must be a valid file path", outside: true},
 		"dirpath":                   {fit: fitText, says: "must be a valid directory path", outside: true},
-		"datetime":                  {fit: fitText, says: "must be a time in the form %s", ofText: layoutFormat},
+		"datetime":                  {fit: fitLayout, says: "must be a time in the form %s", ofText: layoutFormat},
 		"timezone":                  {fit: fitText, says: "must be a valid time zone"},
 		"bcp47_language_tag":        {fit: fitText, says: "must be a valid language tag"},
 		"bcp47_strict_language_tag": {fit: fitText, says: "must be a valid language tag"},

@@ -215,6 +215,7 @@ var singleCases = []struct {
 	{"eqfield=Other[1]", values("b", []string{"a", "b"}), "passes"},
 	{"eqfield=Other[k]", values("b", map[string]string{"j": "b"}), "fails"},
 	{"required_if=Other a Other b", values("", "a"), "does not build"},
+	{"datetime=YYYY-MM-DD", values("2024-05-17"), "does not build"},
 	{"gt=0", values(price{}), "does not build"},
 	{"gt=x", values(dec("1")), "does not build"},
 	{"gt", values(day{noon}), "fails"},
