@@ -16,6 +16,8 @@ type Surroundings struct {
 	// Answer is nil unless nothing lies outside the layer. It sends a Response at
 	// once, and what the layer returns is then dropped. The layer must not return before Answer has.
 	Answer func(Response)
+	// Live is then the very header of the answer, to which a Response's are applied.
+	Live http.Header
 }
 
 // Around describes the place of layer: the [Middleware] or [Handler] that is
@@ -37,7 +39,7 @@ func (r *Request) Around(layer any) Surroundings {
 		}
 	}
 	if outermost && r.writer != nil {
-		around.Answer = r.answerEarly
+		around.Answer, around.Live = r.answerEarly, r.writer.Header()
 	}
 	return around
 }

@@ -70,6 +70,7 @@ type Target struct {
 	chain    chain
 	app      *App
 	pattern  route.Pattern // nil unless it is Routed
+	params   []string      // of pattern
 	endpoint Endpoint
 	promised []AnyKey     // what its layers provide
 	large    *atomic.Bool // its last answer needed a large buffer
@@ -109,7 +110,7 @@ func (b *Builder) route(t *Target) (err error) {
 	if err = errors.Join(checkMethod(e.Method), err); err != nil {
 		return err
 	}
-	e.Path = t.pattern.String()
+	e.Path, t.params = t.pattern.String(), t.pattern.Names()
 	return errors.Join(b.checkPathFields(e, e.Doc.Input), b.build.router.add(t))
 }
 

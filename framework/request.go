@@ -67,9 +67,9 @@ func (r *Request) Path(name string) string {
 }
 
 // PathNames returns the names that [Request.Path] knows: the route's in their
-// order, then those of SetPath.
+// order, then those of SetPath. The slice is shared: do not change it.
 func (r *Request) PathNames() []string {
-	names := r.target.pattern.Names()
+	names := slices.Clip(r.target.params)
 	declared := len(names)
 	for e := r.values.Load(); e != nil; e = e.prev {
 		if key, ok := e.key.(pathKey); ok && !slices.Contains(names, string(key)) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"mime"
 	"net/http"
+	"slices"
 	"strings"
 )
 
@@ -142,7 +143,9 @@ func (r Response) AsDownload(filename string) Response {
 
 // Header returns the first value of a header.
 func (r Response) Header(name string) string {
-	name = http.CanonicalHeaderKey(name)
+	if !isCanonical(name) {
+		name = http.CanonicalHeaderKey(name)
+	}
 	value, ok := r.attachments.header(name)
 	if !ok && name == "Content-Type" {
 		if t := r.defaultType(); t != nil {
@@ -156,7 +159,10 @@ func (r Response) Header(name string) string {
 func (r Response) Headers() http.Header {
 	h := http.Header{}
 	r.applyHeaders(h)
-	return h.Clone()
+	for name, values := range h {
+		h[name] = slices.Clone(values)
+	}
+	return h
 }
 
 // These are shared by every answer and never written.

@@ -36,7 +36,7 @@ type ginCall struct {
 func newGinCall(x *run) *ginCall {
 	g := &ginCall{run: x}
 	x.gin, g.route = g, routeOf(routeKey{x.req.FullPattern(), g.showClient()})
-	g.c = gin.CreateTestContextOnly(x, g.route.engine)
+	g.c = gin.CreateTestContextOnly(x, g.route.settings)
 	return g
 }
 

@@ -13,8 +13,9 @@ import (
 // ginRoute is an engine with one route and a request that matches it, as Gin
 // takes c.FullPath and the handlers of c.Next from its own routes only.
 type ginRoute struct {
-	engine  *gin.Engine
-	request *http.Request
+	engine   *gin.Engine
+	settings *gin.Engine // it has no routes, so its contexts set no room aside for them
+	request  *http.Request
 }
 
 type routeKey struct {
@@ -34,17 +35,17 @@ func routeOf(key routeKey) *ginRoute {
 
 func newGinRoute(key routeKey) (route *ginRoute) {
 	defer ginmode.Quiet()()
-	engine := gin.New()
-	engine.ForwardedByClientIP, engine.RedirectTrailingSlash = false, false
+	engine, settings := gin.New(), gin.New()
+	settings.ForwardedByClientIP, engine.RedirectTrailingSlash = false, false
 	if key.unix {
-		engine.TrustedPlatform = clientHeader
+		settings.TrustedPlatform = clientHeader
 	}
 	handlers := gin.HandlersChain{startGin}
 	for range maxLinks {
 		handlers = append(handlers, nextGin)
 	}
 	engine.NoRoute(handlers...)
-	route = &ginRoute{engine, &http.Request{Method: http.MethodGet, URL: &url.URL{Path: "/"}}}
+	route = &ginRoute{engine, settings, &http.Request{Method: http.MethodGet, URL: &url.URL{Path: "/"}}}
 	if key.pattern != "" {
 		defer func() { _ = recover() }() // a pattern that Gin cannot hold is left to NoRoute
 		engine.GET(key.pattern, handlers...)

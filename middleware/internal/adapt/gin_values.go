@@ -71,7 +71,9 @@ func (g *ginCall) inherit() {
 		}
 		outer.mu.Unlock()
 	}
-	ginKey.Set(req, g)
+	if g.pending != nil || g.run.answer == nil { // or else no other layer could ask
+		ginKey.Set(req, g)
+	}
 }
 
 // resume leaves the context as the Gin code further in would have.

@@ -1,6 +1,7 @@
 package adapt
 
 import (
+	"maps"
 	"net/http"
 	"slices"
 
@@ -41,6 +42,15 @@ type report struct {
 	withheld []string // headers set to nil, which keeps net/http from adding them
 }
 
+// reclaim takes d's headers off the answer's own, for a Response to bring them back.
+func (x *run) reclaim(d *draft) {
+	if x.sent != nil {
+		d.header = d.header.Clone()
+		clear(x.sent)
+		maps.Copy(x.sent, x.header)
+	}
+}
+
 // handBack makes resp give the headers of d when it is applied to the inherited ones.
 func (x *run) handBack(resp framework.Response, d *draft) framework.Response {
 	return x.handBackOver(resp, resp.Headers(), d)
@@ -49,6 +59,7 @@ func (x *run) handBack(resp framework.Response, d *draft) framework.Response {
 // handBackOver touches only the headers that differ from those that resp has,
 // so that a default Content-Type still follows a later body.
 func (x *run) handBackOver(resp framework.Response, have http.Header, d *draft) framework.Response {
+	x.reclaim(d)
 	r := report{draft: d}
 	for name, want := range d.header {
 		resp = x.handBackOne(resp, &r, name, have[name], want)
@@ -99,7 +110,7 @@ func (r report) applyTo(h, from http.Header) {
 		h[name] = nil
 	}
 	for name, values := range from {
-		if adds(name) || slices.Contains(r.appended, name) {
+		if slices.Contains(additive, name) || slices.Contains(r.appended, name) {
 			h[name] = slices.Concat(h[name], values)
 		} else {
 			h[name] = slices.Clone(values)
@@ -107,12 +118,6 @@ func (r report) applyTo(h, from http.Header) {
 	}
 }
 
-// adds reports whether a Response adds its values to those of the middleware
+// additive are the headers whose values a Response adds to those of the middleware
 // around it, where for any other header it decides.
-func adds(name string) bool {
-	switch name {
-	case "Set-Cookie", "Vary", "Link", "Server-Timing", "Via":
-		return true
-	}
-	return false
-}
+var additive = []string{"Set-Cookie", "Vary", "Link", "Server-Timing", "Via"}

@@ -3,6 +3,7 @@ package adapt
 import (
 	"bytes"
 	"net/http"
+	"slices"
 
 	"github.com/gibson/gibson/framework"
 )
@@ -39,10 +40,17 @@ func newAnswer(resp framework.Response, r *report) *answer {
 	return a
 }
 
-// show writes a to the writer that the middleware passed on. A file or stream
+// show writes resp to the writer that the middleware passed on. A file or stream
 // goes round the run where nobody could change its bytes, and stays what it is.
-func (l *link) show(a *answer) progress {
-	x := l.run
+func (l *link) show(resp framework.Response) progress {
+	x, report := l.run, l.run.report.Load()
+	if x.sent != nil && report == nil && !l.wrapped && l.size == notWritten && isPlain(x.req, resp) { // nobody outside needs the Response kept
+		if err := x.req.Send(l.w, resp); err != nil {
+			x.fail(framework.Error(err))
+		}
+		return statusChosen
+	}
+	a := newAnswer(resp, report)
 	x.mu.Lock()
 	late := x.refusal != nil
 	if !late {
@@ -70,6 +78,12 @@ func (l *link) show(a *answer) progress {
 		_, _ = l.w.Write(a.data) // the middleware decides what a failure of its writer means
 	}
 	return a.progress
+}
+
+// isPlain reports whether resp is a body that is sent whole, with no header to merge.
+func isPlain(req *framework.Request, resp framework.Response) bool {
+	return resp.IsJSON() && req.Method() != http.MethodHead &&
+		!slices.ContainsFunc(additive, func(name string) bool { return resp.Header(name) != "" })
 }
 
 // afterFinite keeps the Response, with its Go value and its error, if the

@@ -44,10 +44,7 @@ type passed struct {
 
 // addLink makes layer the innermost middleware of x.
 func (x *run) addLink(layer framework.Middleware, next framework.Next, inner any) *link {
-	l, outer := &x.first, x.top.Load()
-	if outer != nil {
-		l = new(link)
-	}
+	l, outer := new(link), x.top.Load()
 	l.run, l.outer, l.layer, l.next, l.inner = x, outer, layer, next, inner
 	x.top.Store(l)
 	if outer == nil {
@@ -171,7 +168,7 @@ func (l *link) proceed(k kind, p passed, fits bool) {
 		p.w.WriteHeader(resp.Status()) // for those that log it
 	case !l.isOver():
 		k.resume(l)
-		if l.show(newAnswer(resp, x.report.Load())) == committed {
+		if l.show(resp) == committed {
 			k.commit(l)
 		}
 	}

@@ -20,26 +20,29 @@ func allowsBody(status int) bool {
 	return status >= http.StatusOK && status != http.StatusNoContent && status != http.StatusNotModified
 }
 
-// untyped is the header of a Response that was given no type. It is never written.
-var untyped = framework.Bytes(http.StatusOK, "", nil).Headers()
-
 // respond gives the Response for an answer that has been written whole.
 func (x *run) respond(d *draft) framework.Response {
 	d.complete()
-	resp := framework.Bytes(d.status, "", d.body)
-	if resp.Status() != d.status {
-		return resp // a 500 that names the status
-	}
 	d.omitted = d.status/100 == 2 && (d.omitted || x.req.Method() == http.MethodHead && len(d.body) == 0 && d.progress != untouched)
-	// Only a stream has trailers, and only a stream's bytes count as unknown, so that nobody hashes an omitted body.
-	if allowsBody(d.status) && (d.omitted || len(d.trailers) > 0) {
+	var resp framework.Response
+	switch types := d.header["Content-Type"]; {
+	case allowsBody(d.status) && (d.omitted || len(d.trailers) > 0):
+		// Only a stream has trailers, and only a stream's bytes count as unknown, so that nobody hashes an omitted body.
 		resp = framework.Stream("", func(_ context.Context, w io.Writer) error {
 			_, err := w.Write(d.body)
 			sendTrailers(w, d.trailers)
 			return err
 		}).AsFinite().WithStatus(d.status)
+	case x.sent != nil && len(types) == 1 && types[0] != "":
+		return framework.Bytes(d.status, types[0], d.body) // the other headers are in place
+	default:
+		resp = framework.Bytes(d.status, "", d.body)
 	}
-	return x.handBackOver(resp, untyped, d)
+	if resp.Status() != d.status {
+		x.reclaim(d)
+		return resp // a 500 that names the status
+	}
+	return x.handBack(resp, d)
 }
 
 // complete leaves the length to the framework, unless there is no body, as for a HEAD.

@@ -23,19 +23,19 @@ type run struct {
 	request *http.Request
 	body    any // that of request, as it was lent
 	gin     *ginCall
-	first   link
 	top     atomic.Pointer[link]   // the innermost so far; nil for a handler alone
 	report  atomic.Pointer[report] // of the nearest run inside
 	settled atomic.Bool            // its code has returned, or is held
 
 	answer func(framework.Response) // if nothing lies outside
+	sent   http.Header              // the answer's own header then, which the code writes to
 	ready  chan framework.Response  // otherwise
 	held   *hold                    // once it streams
 
 	mu      sync.Mutex
-	live    http.Header
-	draft   draft // its body is what has not been sent yet
-	refusal error // for any further write
+	live    http.Header // the code's; nil if it has become the draft's
+	draft   draft       // its body is what has not been sent yet
+	refusal error       // for any further write
 	source  source
 	wrapped bool    // the source writes through a middleware's own writer
 	inner   *answer // what the innermost link was shown
@@ -64,11 +64,16 @@ func openRun(req *framework.Request) *run {
 }
 
 func newRun(req *framework.Request, outer *run, around framework.Surroundings) *run {
-	x := &run{req: req, answer: around.Answer, inheritance: inheritance{header: around.Header, status: http.StatusOK, size: notWritten}}
+	x := new(run)
+	x.req, x.answer, x.sent = req, around.Answer, around.Live
+	x.header, x.status, x.size = around.Header, http.StatusOK, notWritten
 	if outer != nil {
 		x.inheritance = outer.top.Load().bequest()
 	}
-	x.live = x.newHeader()
+	x.live = x.sent
+	if x.live == nil {
+		x.live = x.newHeader()
+	}
 	x.ctx.run, x.ctx.parent = x, req.Context()
 	x.request = req.HTTP()
 	*x.request = *x.request.WithContext(&x.ctx)
@@ -83,7 +88,8 @@ func (x *run) do(code func()) framework.Response {
 		go x.perform(code)
 		return <-x.ready
 	}
-	if x.perform(code); x.held != nil {
+	x.perform(code)
+	if x.held != nil {
 		return framework.NoContent() // it has been answered
 	}
 	return x.whole()
@@ -147,10 +153,12 @@ func (x *run) whole() framework.Response {
 	d, a := &x.draft, x.inner
 	switch {
 	case x.failure.Status() != 0:
+		x.reclaim(d)
 		return x.withExchangeHeaders(x.failure)
 	case a == nil && x.source == fromHandler && !x.wrapped:
 		declared, _ := strconv.Atoi(first(d.header["Content-Length"]))
 		if declared > len(d.body) && x.request.Method != http.MethodHead && allowsBody(d.status) {
+			x.reclaim(d)
 			return framework.Error(fmt.Errorf("the handler wrote %d of the %d bytes in its Content-Length", len(d.body), declared))
 		}
 	case a == nil || x.source == fromStream:

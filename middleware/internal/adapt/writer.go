@@ -39,7 +39,12 @@ type draft struct {
 	omitted  bool // it answers a HEAD without the body that a GET would have
 }
 
-func (x *run) Header() http.Header { return x.live }
+func (x *run) Header() http.Header {
+	if x.live == nil {
+		x.live = x.draft.header.Clone()
+	}
+	return x.live
+}
 
 func (x *run) WriteHeader(status int) {
 	x.mu.Lock()
@@ -71,16 +76,21 @@ func (x *run) advance(status int, reached progress) {
 	if x.size != notWritten {
 		d.status = x.status
 	}
-	if x.top.Load() == nil {
-		x.freezeHeader()
+	if x.top.Load() == nil && d.header == nil {
+		d.header, x.live = x.live, nil
 	}
 }
 
+// freezeHeader gives a stream's draft a header of its own, as the code goes on running.
 func (x *run) freezeHeader() {
-	if x.draft.header == nil {
-		x.draft.header = x.live.Clone()
-		takeTrailers(x.draft.header, nil)
+	d := &x.draft
+	if x.live == nil {
+		x.live = d.header // for the trailers of code that has kept it
+	} else if d.header == nil {
+		d.header = x.live
 	}
+	d.header = d.header.Clone()
+	takeTrailers(d.header, nil)
 }
 
 // written returns the status and size that the layers inside start from.
@@ -155,7 +165,9 @@ func (x *run) drain(n need) error {
 	}
 	out := x.held.out
 	if w, ok := out.(http.ResponseWriter); ok && x.held.need == needsConnection { // the hijack failed
-		x.freezeHeader()
+		if x.draft.header == nil {
+			x.draft.header = x.live
+		}
 		maps.Copy(w.Header(), x.draft.header)
 		w.WriteHeader(x.draft.status)
 	}
@@ -205,14 +217,19 @@ func (x *run) closeWriter() (refusal error) {
 	d := &x.draft
 	x.advance(x.status, untouched)
 	if x.held != nil && x.refusal == nil && x.failure.Status() == 0 {
-		x.freezeHeader()
 		_ = x.drain(needsRoom) // it is in refusal
 	}
 	if d.header == nil {
 		d.header = x.live
 	}
 	if x.inner == nil || x.inner.finite || x.source == fromStream { // a stream that goes round has its own
-		d.trailers = takeTrailers(x.live, d.header["Trailer"])
+		declared := d.header["Trailer"]
+		if x.held == nil {
+			d.trailers = takeTrailers(d.header, declared)
+		}
+		if x.held != nil || x.live != nil && x.top.Load() == nil {
+			d.trailers = takeTrailers(x.live, declared)
+		}
 	}
 	refusal, x.refusal = x.refusal, net.ErrClosed
 	if errors.Is(refusal, http.ErrHijacked) {
