@@ -58,6 +58,9 @@ func (a accessLog) middleware() framework.Middleware {
 }
 
 func (a *accessLog) resolve(req *framework.Request, next framework.Next) framework.Response {
+	if req.IsRepeat() { // a run of a live answer
+		return next()
+	}
 	start := time.Now()
 	req.OnFinish(func(out framework.Outcome) { a.record(req, out, time.Since(start)) })
 	return next()

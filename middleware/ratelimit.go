@@ -150,6 +150,9 @@ type rateLimiter struct {
 }
 
 func (l *rateLimiter) resolve(req *framework.Request, next framework.Next) framework.Response {
+	if req.IsRepeat() { // a run of a live answer
+		return next()
+	}
 	wait, known := l.take(req, l.keyOf(req))
 	switch {
 	case !known:
