@@ -20,6 +20,7 @@ func ForStock(db *gorm.DB, model any) *Stock {
 	Install(db)
 	db = about(db, model)
 	db.SkipDefaultTransaction = true
+	db.Logger = withoutValues{db.Logger}
 	db.TranslateError = false // of this session only; a translated error no longer names its column
 	db.PrepareStmt = false
 	s := &Stock{db: db, kind: db.Name(), source: sourceOf(db)}

@@ -15,6 +15,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/database"
 )
@@ -66,7 +67,7 @@ func (r *registry) Extend(b *engine.Build) {
 	}
 	serve(b, all)
 	r.built.Store(&all)
-	b.OnStart(func(ctx context.Context) { check(ctx, all, b.Warn) })
+	b.OnStart(func(ctx context.Context) { check(ctx, all, b.Report, b.Warn) })
 }
 
 // catalogs has one for each database. The pool is nil if it is of the user's own kind.
@@ -102,6 +103,9 @@ func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Mo
 		return nil, errors.New("a dot marks an association, and those come from the model's relations; choose a name without one")
 	case slices.ContainsFunc(earlier, func(m *model.Model) bool { return m.Name == d.name }):
 		return nil, errors.New("the name is defined twice; remove one or rename it")
+	}
+	if err := store.Install(d.db); err != nil {
+		return nil, err
 	}
 	m, err := catalogs.of(d.db).Parse(d.db, d.record, d.name)
 	if err == nil && len(m.Key) == 0 && !d.readOnly {

@@ -48,7 +48,7 @@ func TestCallbacksApplyToEveryTableOfAStatement(t *testing.T) {
 				step{do: `GET units?filter={"id.$gt":0,"parent.id":[1,2],"tenant":1}`, ids: []int{4}},
 				step{do: `GET units?filter={"allies.$exists":true}`, ids: []int{4}},
 				step{do: `GET units?filter={"parent.$exists":false}`, ids: []int{1, 3}},
-				step{do: "GET units?sort=-parent.tenant", ids: []int{4, 1, 3}},
+				step{do: "GET units?sort=-parent.tenant", ids: []int{4, 3, 1}},
 				step{do: "GET units/3/allies", ids: []int{}},
 				step{do: "GET units?fields=allies.id", data: `[{"allies":[]},{"allies":[]},{"allies":[{"id":1}]}]`},
 				step{do: `DELETE units?filter={"parent.tenant":77}`, data: "0"},
@@ -66,7 +66,7 @@ func TestCallbacksApplyToEveryTableOfAStatement(t *testing.T) {
 func TestAnUpsertGivesCallbacksWhatMiddlewareProvides(t *testing.T) {
 	type tenantKey struct{}
 	onEach(t, func(t *testing.T, db *gorm.DB) {
-		execute(t, db, "CREATE TABLE units (id {id}, tenant integer, parent_id integer)")
+		execute(t, db, "CREATE TABLE units (id {id}, tenant integer, parent_id integer)", "CREATE TABLE alliances (unit_id integer, ally_id integer)")
 		require.NoError(t, db.Callback().Query().Before("gorm:query").Register("tenant", func(db *gorm.DB) {
 			if db.Statement.Context.Value(tenantKey{}) == nil {
 				_ = db.AddError(errors.New("no tenant"))

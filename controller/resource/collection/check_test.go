@@ -68,11 +68,10 @@ func TestCheckNamesEachDisagreementAndItsFix(t *testing.T) {
 		lines := strings.Split(err.Error(), "\n")
 		want := []string{
 			`"b".*Titel: .* no column titel \(it has title\).*gorm:"column:`,
-			`"b".*Price: .*decimal in the (text|TEXT) column.*numeric`,
 			`"b".*Made: int cannot be read from the json column`,
-			`"b".*label needs a value.*default`,
 			`"b".*Singer: .*foreign key is from discs\(singer_id\).*gorm:"belongsTo;foreignKey:SingerID;references:SingerID"`,
 			`"b".*Fans: there is no join table .fans`,
+			`"b".*label needs a value.*default`,
 			`"c".*not unique.*\(disc_id, side\)`,
 			`"d".*view.*ReadOnly`,
 			`"e".*no table .absents.*migrate`,
@@ -143,10 +142,10 @@ func TestCheckPassesWhatGORMMigrated(t *testing.T) {
 	})
 }
 
-func TestStartWarnsOfWhatCheckFinds(t *testing.T) {
+func TestStartRefusesWhatCheckFinds(t *testing.T) {
 	db := openSQLite(t)
-	build := func(opts ...framework.Option) (*framework.App, *resource.API) {
-		api, app := resource.New(resource.Options{}), framework.New(opts...)
+	build := func() (*framework.App, *resource.API) {
+		api, app := resource.New(resource.Options{}), framework.New()
 		collection.Define[cell[string]](api, db, "cells")
 		acl.New(api).Allow("*", acl.Public)
 		api.Mount(app)
@@ -154,19 +153,16 @@ func TestStartWarnsOfWhatCheckFinds(t *testing.T) {
 	}
 	app, api := build()
 	require.ErrorContains(t, collection.Check(t.Context(), api), "not built")
-	require.NoError(t, app.Start(t.Context()))
-	assert.Equal(t, []string{collection.Check(t.Context(), api).Error()}, app.Warnings())
-	require.NoError(t, app.Stop(t.Context()))
+	err := app.Start(t.Context())
+	require.ErrorContains(t, err, "no table")
+	assert.ErrorContains(t, err, collection.Check(t.Context(), api).Error())
 
-	strict, _ := build(framework.WithStrict())
-	require.ErrorContains(t, strict.Start(t.Context()), "no table")
-
-	strict, _ = build(framework.WithStrict())
-	_, err := strict.Build()
+	app, _ = build()
+	_, err = app.Build()
 	require.NoError(t, err)
 	require.NoError(t, db.AutoMigrate(&cell[string]{}))
-	require.NoError(t, strict.Start(t.Context()))
-	require.NoError(t, strict.Stop(t.Context()))
+	require.NoError(t, app.Start(t.Context()))
+	require.NoError(t, app.Stop(t.Context()))
 }
 
 func TestCheckReportsSettingsOfMySQL(t *testing.T) {
@@ -177,8 +173,9 @@ func TestCheckReportsSettingsOfMySQL(t *testing.T) {
 	for settings, want := range map[string]string{
 		"parseTime=true&time_zone='%2B08:00'&loc=Asia%2FShanghai": "",
 		"time_zone='%2B00:00'":                                     "parseTime=true",
-		"parseTime=true&time_zone='%2B08:00'":                      "same zone",
-		"parseTime=true&time_zone='%2B00:00'&sql_mode=''":          "not strict",
+		"parseTime=true&time_zone='%2B08:00'":                      "",
+		"parseTime=true&time_zone='%2B01:00'&loc=Europe%2FBerlin":  "same zone",
+		"parseTime=true&time_zone='%2B00:00'&sql_mode=''":          "",
 		"parseTime=true&time_zone='%2B00:00'&charset=utf8":         "charset=utf8mb4",
 		"parseTime=true&time_zone='%2B00:00'&foreign_key_checks=0": "foreign_key_checks",
 	} {
@@ -210,7 +207,7 @@ func ExampleCheck() {
 	api := resource.New(resource.Options{})
 	collection.Define[Invoice](api, db, "invoices")
 	acl.New(api).Allow("*", acl.Public)
-	app := framework.New(framework.WithStrict())
+	app := framework.New()
 	api.Mount(app)
 	if _, err := app.Build(); err != nil {
 		log.Fatal(err)

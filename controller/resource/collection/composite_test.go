@@ -64,7 +64,7 @@ func TestKeysOfSeveralColumns(t *testing.T) {
 			step{do: "GET crates:get?filterByTk[no]=2&filterByTk[yard]=east&fields=weight", data: `{"weight":20}`},
 			step{do: "POST crates:destroy?filterByTk[yard]=east", status: 400, has: "yard,no"},
 			step{do: "GET crates?filterByTk[]=east,2&filterByTk[]=west,1&fields=weight", data: `[{"weight":20},{"weight":30}]`},
-			step{do: "GET crates?sort=-no&fields=weight", data: `[{"weight":20},{"weight":40},{"weight":10},{"weight":30}]`},
+			step{do: "GET crates?sort=-no&fields=weight", data: `[{"weight":40},{"weight":20},{"weight":30},{"weight":10}]`},
 
 			step{do: `POST crates {"yard":"west","no":0,"bayCode":"a"}`, status: 201, data: `{"yard":"west","no":0,"bayCode":"a","weight":0}`},
 			step{do: `POST crates {"yard":"west","no":0}`, status: 409},

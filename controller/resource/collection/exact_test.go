@@ -23,7 +23,7 @@ type Patron struct {
 	Name      string    `json:"name"`
 	City      string    `json:"city"`
 	Visits    int       `json:"visits"`
-	PIN       string    `json:"pin"`
+	PIN       string    `json:"pin" secret:"false"`
 	UpdatedAt time.Time `json:"updatedAt"`
 }
 
@@ -61,7 +61,7 @@ func TestOnlyWhatDiffersIsWritten(t *testing.T) {
 			step{do: `POST patrons:update?filter={"id.$gt":0} {"name":"Bob","city":"","visits":0}`, data: "2"},
 			step{do: `GET patrons?filter={"updatedAt":null}`, ids: []int{}},
 		)
-		assert.Equal(t, "Bob,NULL,NULL Bob,NULL,0", stored(t, db, "SELECT name, city, visits FROM patrons ORDER BY id"))
+		assert.Equal(t, "Bob,NULL,0 Bob,NULL,0", stored(t, db, "SELECT name, city, visits FROM patrons ORDER BY id"))
 	})
 }
 
@@ -70,7 +70,7 @@ func TestAValueThatCannotBeReadIsAlwaysWritten(t *testing.T) {
 		makePatrons(t, db)
 		type Patron struct { // with no timestamp, so that MySQL finds nothing changed
 			ID  int    `json:"id"`
-			PIN string `json:"pin"`
+			PIN string `json:"pin" secret:"false"`
 		}
 		api := only[Patron](db, "patrons")
 		newACL(api).Grant("*", acl.Public, acl.Limits{Read: []string{"id"}, Write: []string{"pin"}})

@@ -73,11 +73,8 @@ func TestACostlyFilterCanBeEndedInTheDatabase(t *testing.T) {
 			step{do: `POST dots:query {"dimensions":[{"field":"id"}],"filter":` + filter + `}`, data: `[{"id":1},{"id":2}]`},
 			step{do: "GET dots?count=false&filter=" + filter, data: `[{"id":1},{"id":2}]`},
 		)
-		switch db.Name() {
-		case "sqlite":
+		if db.Name() == "sqlite" {
 			assert.Contains(t, stored(t, db, "EXPLAIN QUERY PLAN "+last), "TEMP B-TREE FOR ORDER BY")
-		case "mysql":
-			assert.Contains(t, last, "max_statement_time")
 		}
 	})
 }

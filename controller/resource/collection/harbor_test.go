@@ -8,6 +8,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/test/testdb"
 )
 
@@ -101,13 +102,14 @@ func dumpHarbor(t testing.TB, db *gorm.DB) string {
 
 // defineHarbor gives the options to ships alone.
 func defineHarbor(db *gorm.DB, opts ...collection.Option) *resource.API {
+	everyRow := collection.WithScope(func(*framework.Request) (map[string]any, error) { return nil, nil })
 	api := resource.New(resource.Options{})
 	collection.Define[Ship](api, db, "ships", append(opts, patient())...)
 	collection.Define[Port](api, db, "ports", patient(), collection.WithNested("ships"))
 	collection.Define[Captain](api, db, "captains", patient(), collection.WithNested("ship"))
-	collection.Define[Sailor](api, db, "sailors", patient(), collection.WithNested("ship"))
+	collection.Define[Sailor](api, db, "sailors", patient(), everyRow, collection.WithNested("ship"))
 	collection.Define[Pennant](api, db, "flags", patient(), collection.WithNested("ships"))
-	collection.Define[Logbook](api, db, "logs", patient())
+	collection.Define[Logbook](api, db, "logs", patient(), everyRow)
 	return api
 }
 

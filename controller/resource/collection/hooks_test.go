@@ -20,7 +20,7 @@ type Account struct {
 	Name     string `json:"name"`
 	Slug     string `json:"slug"`
 	Renames  int    `json:"renames"`
-	Password string `json:"password,omitempty" gorm:"-"`
+	Password string `json:"password,omitempty" gorm:"-" secret:"true"`
 	Hash     string `json:"-"`
 	Greeting string `json:"greeting" gorm:"-"`
 }

@@ -185,7 +185,9 @@ func passesJSON(held any, op string, value any) bool {
 		return isList && !slices.ContainsFunc(values, lacking) && !slices.ContainsFunc(items, func(item any) bool { return !listed(item) })
 	case "$in":
 		return listed(held)
-	case "$exists", "$empty", "$isTruly", "$isFalsy":
+	case "$empty":
+		return (held == nil || held == "" || isList && len(items) == 0)
+	case "$exists", "$isTruly", "$isFalsy":
 		return passes(held, op, value)
 	case "$includes", "$like":
 		_, isText := held.(string)

@@ -107,7 +107,7 @@ func link[K, F any](t *testing.T, db *gorm.DB, types, keys, foreign string) {
 				data: `[{"holder":{"holdings":[{"id":1},{"id":2}]}},{"holder":{"holdings":[{"id":1},{"id":2}]}},{"holder":{"holdings":[{"id":3}]}},{"holder":null}]`},
 			step{do: `GET holdings?filter={"holder.id":"` + first + `"}`, ids: []int{1, 2}},
 			step{do: `GET holdings?filter={"holder.holdings.id":1}`, ids: []int{1, 2}},
-			step{do: "GET holdings?sort=-holder.id", ids: []int{3, 1, 2, 4}},
+			step{do: "GET holdings?sort=-holder.id", ids: []int{3, 2, 1, 4}},
 			step{do: "POST holders/" + first + "/holdings:add [4]", data: "1"},
 			step{do: "GET holders/" + first + "/holdings", ids: []int{1, 2, 4}},
 			step{do: "DELETE holders/" + first, data: "1"},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
@@ -53,7 +54,7 @@ func Query[Model any](req *framework.Request) (*gorm.DB, error) {
 		return nil, err
 	}
 	db := all.limitedDB(req, c).Model(new(Model))
-	c.model.Scan(db.Statement)
+	db = store.Reading(db, c.model)
 	return confine.Where(db, where).Session(&gorm.Session{}), nil
 }
 

@@ -130,7 +130,7 @@ func TestADatabaseWrittenByHandIsServedWhole(t *testing.T) {
 		t.Run(kind, func(t *testing.T) {
 			c, db := rentals(t, kind)
 			c.run(t,
-				step{do: "GET films/2?appends=studio", data: `{"id":2,"title":"Ikiru","studioId":2,"studio":{"id":2,"name":"Toho"},"released":0,"rating":"PG",` +
+				step{do: "GET films/2?appends=studio", data: `{"id":2,"title":"Ikiru","studioId":2,"studio":{"id":2,"name":"Toho"},"released":null,"rating":"PG",` +
 					`"rate":"4.50","weekRate":"31.5","features":[],"updated":"2024-01-02T15:30:00Z"}`},
 				step{do: `GET films?filter={"rate.$lt":"10","updated.$dateOn":"2024-01-02"}&sort=-weekRate`, ids: []int{2, 3}},
 				step{do: `GET films?filter={"features.$anyOf":["trailer"],"rating.$startsWith":"r","studio.name":"Toho"}`, ids: []int{1}},

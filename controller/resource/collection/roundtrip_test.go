@@ -306,7 +306,7 @@ func (c columnCase) test(t *testing.T, db *gorm.DB, column string, r *rand.Rand)
 		got := api.do(fmt.Sprintf(`PUT cells/%d {"id":%[1]d,"note":"seen","v":%s}`, row.ID, row.V))
 		assert.Equal(t, http.StatusOK, got.status, "%s: %s", row.V, got.text)
 		if row.V[0] == '{' || !before[i].Valid && string(row.V) != "null" || before[i].String == "NULL" && string(row.V) != "null" {
-			continue // an object is no value to filter by, and a NULL that reads as zero is found as null
+			continue // an object is no value to filter by, and a NULL that reads as "" is tested apart
 		}
 		var equal []int
 		for j, other := range rows {

@@ -31,7 +31,7 @@ type Ticket struct {
 	Text      string         `json:"text"`
 	Open      bool           `json:"open"`
 	Due       *time.Time     `json:"due"`
-	Secret    string         `json:"secret" gorm:"-"`
+	Secret    string         `json:"secret" gorm:"-" secret:"false"`
 	MemoID    *int           `json:"memoId"`
 	OtherID   *int           `json:"otherId"`
 	CreatedAt time.Time      `json:"createdAt"`

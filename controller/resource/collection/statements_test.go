@@ -37,6 +37,10 @@ type talliedConn struct {
 	tally
 }
 
+func (d talliedConn) BeginTx(ctx context.Context, opts driver.TxOptions) (driver.Tx, error) {
+	return d.Conn.(driver.ConnBeginTx).BeginTx(ctx, opts)
+}
+
 func (d talliedConn) Prepare(query string) (driver.Stmt, error) {
 	stmt, err := d.Conn.Prepare(query)
 	if err == nil && strings.Contains(query, "`memos`") {

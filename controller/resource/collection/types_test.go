@@ -90,7 +90,7 @@ func TestFieldTypes(t *testing.T) {
 			step{do: `GET samples?filter={"nick":null,"level":["low"],"count.$gt":-1}`, ids: []int{2, 3, 4}},
 			step{do: `GET samples?filter={"due.$gt":"2024-03-10T10:00:00.123456Z"}`, ids: []int{3, 4}},
 			step{do: `GET samples?filter={"due.$dateOn":"2024-03-10"}&sort=-due`, ids: []int{4, 3, 1}},
-			step{do: "GET samples?sort=home.city,-order", ids: []int{2, 3, 4, 1}},
+			step{do: "GET samples?sort=home.city,-order", ids: []int{4, 3, 2, 1}},
 			step{do: `GET samples?filter={"level":"middle"}`, status: 400, fields: "level"},
 			step{do: `GET samples?filter={"labels":"a"}`, status: 400, fields: "labels"},
 			step{do: `GET samples?filter={"home.Note":"a"}`, status: 400},

@@ -14,6 +14,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 )
 
 // standalones keeps the models of [Where] with their descriptions. GORM has a schema for each type on each database.
@@ -43,7 +44,7 @@ func narrow(db *gorm.DB, row any, where map[string]any) (*gorm.DB, error) {
 		return nil, err
 	}
 	db = db.Model(row)
-	m.Scan(db.Statement)
+	db = store.Reading(db, m)
 	if c != nil {
 		db = db.Where(cond.Expression(c))
 	}

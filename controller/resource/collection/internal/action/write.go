@@ -184,11 +184,10 @@ func (c *call) inView(v *access.View, rows []model.Row) (all bool, err error) {
 func (c *call) answer(b *body.Body, written store.Change, form *shape.Shape) (shape.Record, error) {
 	row := written.After
 	err := c.wrote(row)
-	rows := []model.Row{row}
-	last := c.part().Then == nil && (c.Relation == nil || c.keyInTarget()) // no other write has followed
-	if err == nil && (!last || cond.Narrows(b.Reading.Rows()) || !store.AsStored(c.db, c.Model, written)) {
-		rows, err = store.Find(c.db, c.Model, store.Query{Where: cond.And(store.These(c.Model, row), b.Reading.Rows()), Limit: 1})
+	if err != nil {
+		return nil, err
 	}
+	rows, err := store.Reread(c.db, c.Model, row, b.Reading.Rows())
 	if err != nil {
 		return nil, err
 	}

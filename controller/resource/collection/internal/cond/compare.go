@@ -76,7 +76,17 @@ func (s Subject) Compare(op Operator, value any) Cond {
 	if value == nil || err != nil {
 		return False
 	}
-	return &comparison{s, op, converted}
+	text, _ := converted.(string)
+	holdsForEmpty := op == AtMost || op == Less && text != "" || op == AtLeast && text == ""
+	return s.orEmpty(&comparison{s, op, converted}, holdsForEmpty && s.column.Type().Kind == dialect.Text)
+}
+
+// orEmpty adds the NULLs that a client reads as "" to a condition that holds for that text.
+func (s Subject) orEmpty(c Cond, holdsForEmpty bool) Cond {
+	if holdsForEmpty && s.as == dialect.Other && s.column.NullIsEmpty() {
+		return Or(c, Null(s.column))
+	}
+	return c
 }
 
 func (c *comparison) write(w writer) {
@@ -97,10 +107,11 @@ func (s Subject) In(values []any) Cond {
 			kept = append(kept, converted)
 		}
 	}
-	if len(kept) == 0 {
-		return False
+	var c Cond = False
+	if len(kept) > 0 {
+		c = &membership{s, kept}
 	}
-	return &membership{s, kept}
+	return s.orEmpty(c, slices.ContainsFunc(values, func(v any) bool { return v == "" }))
 }
 
 func (m *membership) write(w writer) {
@@ -140,7 +151,9 @@ type match struct {
 }
 
 // Match holds where the whole text fits the pattern.
-func (s Subject) Match(p dialect.Pattern) Cond { return &match{s, p} }
+func (s Subject) Match(p dialect.Pattern) Cond {
+	return s.orEmpty(&match{s, p}, !slices.ContainsFunc(p.Runes, func(r rune) bool { return r != dialect.AnyText }))
+}
 
 func (m *match) write(w writer) {
 	_, x := w.subject(m.subject)

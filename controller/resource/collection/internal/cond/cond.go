@@ -49,7 +49,12 @@ func (w writer) sql(parts ...string) {
 	}
 }
 
-func (w writer) name(c *model.Column) string { return w.table + "." + c.SQL }
+func (w writer) name(c *model.Column) string {
+	if c.Computed != "" {
+		return "(" + strings.ReplaceAll(c.Computed, "{table}", w.table) + ")"
+	}
+	return w.table + "." + c.SQL
+}
 
 func (w writer) column(c *model.Column) dialect.SQL { return dialect.Raw(w.name(c)) }
 
@@ -67,9 +72,7 @@ type expression struct{ c Cond }
 
 // Build writes the condition.
 func (e expression) Build(b clause.Builder) {
-	w := newWriter(b).planning(e.c)
-	w.limitTime(e.c)
-	e.c.write(w)
+	e.c.write(newWriter(b).planning(e.c))
 }
 
 type constant bool

@@ -1,11 +1,5 @@
 package cond
 
-import (
-	"fmt"
-	"strings"
-	"time"
-)
-
 // maxCheap is the number of tests in a condition past which a scan may well outlast its deadline.
 const maxCheap = 16
 
@@ -24,23 +18,16 @@ func tests(c Cond) (n int) {
 	return 1
 }
 
-// limitTime gives the deadline of a costly SELECT to a server that would go on after its client has left.
-func (w writer) limitTime(c Cond) {
-	limited := w.dialect.Traits().TimeLimit
-	if limited == "" || w.stmt.DryRun || tests(c) <= maxCheap { // a dry run may be of a subquery
-		return
-	}
-	deadline, ends := w.stmt.Context.Deadline()
-	if rest, selects := strings.CutPrefix(w.stmt.SQL.String(), "SELECT "); ends && selects {
-		w.stmt.SQL.Reset()
-		w.sql(fmt.Sprintf(limited, max(0, time.Until(deadline)/time.Second)+2), rest) // so that the client is the first to give up
-	}
-}
+// Costly reports whether c may take long to plan or to test.
+func Costly(c Cond) bool { return tests(c) > maxCheap }
+
+// Crosses reports whether c asks about other rows.
+func Crosses(c Cond) bool { return subqueries(c) > 0 }
 
 // sortFirst starts an ORDER BY so that a costly condition is tested on all rows before the
 // first is sent. A driver in the process can be interrupted only until then.
 func (w writer) sortFirst(c Cond) {
-	if w.dialect.Traits().InProcess && tests(c) > maxCheap {
+	if w.dialect.Traits().InProcess && Costly(c) {
 		w.sql("(SELECT NULL),")
 	}
 }

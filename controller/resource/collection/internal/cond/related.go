@@ -1,8 +1,8 @@
 package cond
 
 import (
-	"reflect"
 	"slices"
+	"strings"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
@@ -41,11 +41,13 @@ func RelatedTo(r *model.Relation, near any) Cond {
 	return Across(model.Hop{Near: r.Hops[1].Far, Far: r.Hops[1].Near, To: r.Hops[0].To}, c)
 }
 
+// tagged returns what h asks of its rows beside the key, or nil.
 func tagged(h model.Hop) Cond {
+	within, _ := h.Within.(Cond)
 	if h.Tag == nil {
-		return nil
+		return within
 	}
-	return Compare(h.Tag, Equal, h.TagValue)
+	return And(Compare(h.Tag, Equal, h.TagValue), within)
 }
 
 // maxJoins bounds the subqueries of a condition that is written with EXISTS.
@@ -117,6 +119,10 @@ func (w writer) from(h model.Hop, where Cond, outer []dialect.SQL) {
 // rows writes m's table as a query of GORM's sees it: without the rows that soft deletes, callbacks and
 // plug-ins hide. Their conditions stand in a query of their own, so they may name a column in any way.
 func (w writer) rows(m *model.Model) {
+	if err := m.Unfit(model.Read); err != nil {
+		_ = w.stmt.AddError(err)
+		return
+	}
 	db := w.stmt.Session(&gorm.Session{NewDB: true, DryRun: true, Logger: logger.Discard})
 	db.QueryFields = false                                       // of this session only
 	if db = db.Model(m.New()); m.Schema.ModelType.Name() == "" { // the type of a join table has no name to go by
@@ -128,14 +134,36 @@ func (w writer) rows(m *model.Model) {
 	})
 	db.Statement.Unscoped = false
 	db.Statement.Vars = slices.Clip(w.stmt.Vars) // PostgreSQL numbers them
-	db = db.Find(reflect.New(reflect.SliceOf(m.Schema.ModelType)).Interface())
+	db = db.Find(m.NewList().Interface())
 	switch query := db.Statement.SQL.String(); {
 	case db.Error != nil:
 		_ = w.stmt.AddError(db.Error)
 	case query == "SELECT * FROM "+m.Table:
 		w.sql(m.Table)
 	default:
-		w.sql("(", query, ")")
+		w.sql("(")
+		if from, all := strings.CutPrefix(query, "SELECT * "); all { // the database user may not have the right to every column
+			query = "SELECT " + readable(db.Statement, m) + " " + from
+		}
+		w.sql(query, ")")
 		w.stmt.Vars = db.Statement.Vars
 	}
+}
+
+// readable lists the columns of a statement's table that a condition on m may name.
+func readable(stmt *gorm.Statement, m *model.Model) string {
+	var names []string
+	table := Table(stmt)
+	for _, c := range m.Stored() {
+		names = append(names, table+"."+c.SQL)
+	}
+	if t := m.Described(); t != nil && len(m.Computed) > 0 { // whose SQL may name any
+		names = names[:0]
+		for _, c := range t.Columns {
+			if !c.Hidden {
+				names = append(names, table+"."+stmt.Quote(c.Name))
+			}
+		}
+	}
+	return strings.Join(names, ",")
 }

@@ -103,7 +103,6 @@ func (q Totals) Build(b clause.Builder) {
 	w.sql(" ORDER BY ")
 	order{sorts: q.Sort}.write(w)
 	w.sql(" LIMIT ", strconv.Itoa(q.Limit), " OFFSET ", strconv.Itoa(q.Offset))
-	w.limitTime(q.Where)
 }
 
 func (q Totals) groups(w writer) {

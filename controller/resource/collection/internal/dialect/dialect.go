@@ -14,8 +14,6 @@ type Dialect interface {
 	Describe(db *gorm.DB, names []string) (map[string]*Table, error)
 	// Version is cheap to ask for, and changes when any of the tables does.
 	Version(db *gorm.DB, names []string) (string, error)
-	// Settings returns those of the connection that would give wrong results on the tables.
-	Settings(db *gorm.DB, tables map[string]*Table) ([]string, error)
 
 	// Ordered returns x in the form to sort by.
 	Ordered(c *Column, x SQL) SQL
@@ -48,8 +46,6 @@ type Traits struct {
 	Lock string
 	// Mutex is a statement that takes the lock of a name until the transaction ends, or empty if there is none.
 	Mutex string
-	// TimeLimit, unless it is empty, is a format for the start of a SELECT that the server ends after so many seconds.
-	TimeLimit string
 	// CountsChanged says that an UPDATE may not count a row which it left as it was.
 	CountsChanged bool
 	// TotalChanges, unless it is empty, asks how many rows the connection has changed. Unlike the count of a write, that includes triggers.

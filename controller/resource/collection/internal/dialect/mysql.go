@@ -13,9 +13,7 @@ import (
 type mysql struct{}
 
 func (mysql) Traits() Traits {
-	// MariaDB and MySQL each take the other's words for a comment.
-	const limited = "/*M! SET STATEMENT max_statement_time=%[1]d FOR */ SELECT /*+ MAX_EXECUTION_TIME(%[1]d000) */ "
-	return Traits{Lock: "UPDATE", TimeLimit: limited, CountsChanged: true, Joins: true, Once: "/*+ SUBQUERY(MATERIALIZATION) */ "}
+	return Traits{Lock: "UPDATE", CountsChanged: true, Joins: true, Once: "/*+ SUBQUERY(MATERIALIZATION) */ "}
 }
 
 const utf8mb4 = "utf8mb4"

@@ -102,3 +102,12 @@ func (c *Column) Fixed(v any) string {
 	}
 	return text + strings.Repeat("0", c.Scale-places)
 }
+
+// floatText spells a float as the database does. Only SQLite and PostgreSQL store one that is not finite.
+func (c *Column) floatText(f float64) string {
+	text := strconv.FormatFloat(f, 'g', -1, 64)
+	if text = strings.TrimPrefix(text, "+"); math.IsInf(f, 0) && !c.Loose {
+		text += "inity"
+	}
+	return text
+}

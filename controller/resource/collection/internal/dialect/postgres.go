@@ -27,7 +27,7 @@ func (d postgres) comparable(c *Column, x SQL) SQL {
 		return d.Document(c, x)
 	case c.collation != "":
 		return Format("@0 COLLATE @1", x, Raw(c.collation))
-	case c.Kind == Enum && c.domain: // which has none of the enum's operators
+	case c.Kind == Enum && c.Domain != "": // which has none of the enum's operators
 		return Format("CAST(@0 AS @1)", x, Raw(c.base))
 	}
 	return x

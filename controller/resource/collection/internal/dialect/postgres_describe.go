@@ -25,22 +25,24 @@ const pgTables = `WITH ` + pgAsked + `
 	SELECT place, CAST(CAST(rel AS regclass) AS text), relkind IN ('v', 'm'), relkind NOT IN ('v', 'm') OR pg_relation_is_updatable(rel, true) <> 0,
 		EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND tgtype & 6 = 6),
 		relkind = 'r' AND NOT (relhasrules OR relhassubclass OR relrowsecurity OR
-			EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND (NOT tgisinternal OR tgdeferrable OR tgenabled <> 'O')))
+			EXISTS (SELECT FROM pg_trigger WHERE tgrelid = rel AND (NOT tgisinternal OR tgdeferrable OR tgenabled <> 'O'))),
+		relkind = 'f', relrowsecurity OR relkind = 'v', NOT has_any_column_privilege(rel, 'UPDATE')
 	FROM asked JOIN pg_class ON oid = rel`
 
 // pgColumns follows each column's domains down to their type.
 const pgColumns = `WITH RECURSIVE ` + pgAsked + `, col AS (
-		SELECT place, rel, attnum AS num, atttypid AS type, atttypmod AS mod, attnotnull AS required, atthasdef AS filled, false AS domain
+		SELECT place, rel, attnum AS num, atttypid AS type, atttypmod AS mod, attnotnull AS required, atthasdef AS filled, CAST('' AS name) AS domain
 		FROM asked JOIN pg_attribute ON attrelid = rel AND attnum > 0 AND NOT attisdropped
 		UNION ALL
-		SELECT place, rel, num, typbasetype, typtypmod, required OR typnotnull, filled OR typdefault IS NOT NULL, true
+		SELECT place, rel, num, typbasetype, typtypmod, required OR typnotnull, filled OR typdefault IS NOT NULL, coalesce(nullif(domain, ''), typname)
 		FROM col JOIN pg_type ON oid = type AND typtype = 'd')
 	SELECT place, attname, format_type(type, mod), format_type(type, -1), typname, CAST(typcategory AS text), domain, required, filled OR attidentity <> '',
 		attidentity <> '' OR coalesce((SELECT pg_get_expr(adbin, rel) LIKE 'nextval(%' FROM pg_attrdef WHERE adrelid = rel AND adnum = num), false),
 		attgenerated <> '' OR attidentity = 'a',
 		coalesce((SELECT concat(CAST(collnamespace AS regnamespace), '.', quote_ident(collname))
 			FROM pg_collation c WHERE c.oid = attcollation AND NOT collisdeterministic), ''),
-		CAST(array_to_json(ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = type ORDER BY enumsortorder)) AS text)
+		CAST(array_to_json(ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = type ORDER BY enumsortorder)) AS text),
+		NOT has_column_privilege(rel, num, 'SELECT')
 	FROM col JOIN pg_type t ON t.oid = type AND typtype <> 'd' JOIN pg_attribute ON attrelid = rel AND attnum = num
 	ORDER BY place, num`
 
@@ -75,8 +77,6 @@ func (d postgres) Version(db *gorm.DB, names []string) (version string, err erro
 	return version, err
 }
 
-func (postgres) Settings(*gorm.DB, map[string]*Table) ([]string, error) { return nil, nil }
-
 func (d postgres) Describe(db *gorm.DB, names []string) (map[string]*Table, error) {
 	var read any
 	if err := one(db, "SELECT CAST('2000-01-01' AS timestamp)", nil, &read); err != nil {
@@ -85,14 +85,16 @@ func (d postgres) Describe(db *gorm.DB, names []string) (map[string]*Table, erro
 	asked, all := d.asked(db, names), make([]Table, len(names))
 	var place int
 	var t Table
-	err := each(db, pgTables, asked, []any{&place, &t.Name, &t.View, &t.Writable, &t.Triggered, &t.Passive}, func() { all[place] = t })
+	err := each(db, pgTables, asked, []any{&place, &t.Name, &t.View, &t.Writable, &t.Triggered, &t.Passive, &t.Foreign, &t.Policed, &t.Unlockable},
+		func() { all[place] = t })
 	if err != nil {
 		return nil, err
 	}
 	var c Column
 	var name, category, labels string
 	err = each(db, pgColumns, asked, []any{
-		&place, &c.Name, &c.Declared, &c.base, &name, &category, &c.domain, &c.NotNull, &c.HasDefault, &c.Identity, &c.Generated, &c.collation, &labels,
+		&place, &c.Name, &c.Declared, &c.base, &name, &category, &c.Domain, &c.NotNull, &c.HasDefault, &c.Identity, &c.Generated, &c.collation, &labels,
+		&c.Hidden,
 	}, func() {
 		typed := d.typed(c, name, category, zoneOf(read, time.UTC))
 		_ = json.Unmarshal([]byte(labels), &typed.Values) // the server made it

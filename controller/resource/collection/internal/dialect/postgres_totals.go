@@ -17,7 +17,7 @@ func (d postgres) Grouped(c *Column, x SQL) Typed {
 	case c.Kind == Decimal:
 		t.InText = false
 	}
-	t.domain = false
+	t.Domain = ""
 	return Typed{d.Ordered(c, x), t}
 }
 

@@ -21,8 +21,6 @@ func (sqlite) Version(db *gorm.DB, names []string) (string, error) {
 	return all, nil
 }
 
-func (sqlite) Settings(*gorm.DB, map[string]*Table) ([]string, error) { return nil, nil }
-
 func (d sqlite) Describe(db *gorm.DB, names []string) (map[string]*Table, error) {
 	var read any
 	if err := one(db, "SELECT '2000-01-01 00:00:00'", nil, &read); err != nil {
@@ -60,12 +58,12 @@ func (d sqlite) table(db *gorm.DB, schema, name string, zone *time.Location) (*T
 	t := &Table{Name: name, anyCase: true}
 	master := db.Statement.Quote(schema) + ".sqlite_master"
 	err := one(db, `SELECT name, type = 'view', EXISTS (SELECT 1 FROM `+master+` g WHERE g.type = 'trigger' AND g.tbl_name = m.name COLLATE NOCASE),
-		sql NOT LIKE '%deferred%' AND sql NOT LIKE 'CREATE VIRTUAL%'
-		FROM `+master+` m WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`, []any{name}, &t.Name, &t.View, &t.Writable, &t.Passive)
+		sql NOT LIKE '%deferred%' AND sql NOT LIKE '%on conflict%', sql LIKE 'CREATE VIRTUAL%'
+		FROM `+master+` m WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE`, []any{name}, &t.Name, &t.View, &t.Writable, &t.Passive, &t.Foreign)
 	if err != nil {
 		return nil, err
 	}
-	t.Passive = t.Passive && !t.Writable && !t.View
+	t.Passive = t.Passive && !t.Writable && !t.View && !t.Foreign
 	t.Writable = t.Writable || !t.View
 	var c Column
 	var place int

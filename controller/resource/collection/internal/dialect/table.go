@@ -19,6 +19,16 @@ type Table struct {
 	Passive bool
 	// Concurrent says that it is in a SQLite file in WAL mode, whose readers wait for no writer.
 	Concurrent bool
+	// Foreign says that its rows are kept elsewhere, so that it has no constraints to show.
+	Foreign bool
+	// Policed says that a row policy of PostgreSQL may hold for it: its own, or for a view that of a table.
+	Policed bool
+	// Unlockable says that the database user lacks the right that a lock on a row takes.
+	Unlockable bool
+	// Zone is the one in which the driver of MySQL reads any time.
+	Zone *time.Location
+	// Wrong are the settings that would give wrong results on it.
+	Wrong []Setting
 
 	Columns []*Column
 	Key     []string
@@ -26,9 +36,19 @@ type Table struct {
 	// References are its own foreign keys, and Referrers those that lead to it.
 	References, Referrers []ForeignKey
 
-	anyCase bool   // of its columns' names
-	engine  string // MySQL: one that has no transactions
+	anyCase bool     // of its columns' names
+	engine  string   // MySQL: one that has no transactions
+	session []string // MySQL: the variables that each statement sets
+	maria   bool
 }
+
+// Setting is one of the connection or the server that would give wrong results.
+type Setting struct {
+	Text   string // with the fix
+	Writes bool   // it harms only those
+}
+
+func (s Setting) Error() string { return s.Text }
 
 // Unique is a constraint or an index on plain columns.
 type Unique struct {
@@ -43,6 +63,8 @@ type ForeignKey struct {
 	Table, To          string
 	Columns, ToColumns []string
 	OnDelete, OnUpdate Action
+	// Presumed says that OnDelete is MariaDB's RESTRICT, which it also reports where nothing was declared.
+	Presumed bool
 }
 
 // Action is what a foreign key does when the row that it leads to changes.
@@ -65,6 +87,12 @@ func (t *Table) Column(name string) *Column {
 		}
 	}
 	return nil
+}
+
+// Hides reports whether the database user may not read the column of that name.
+func (t *Table) Hides(name string) bool {
+	c := t.Column(name)
+	return c == nil || c.Hidden
 }
 
 // IsUnique reports whether no two rows can agree in all of the named columns.
@@ -108,16 +136,20 @@ type Column struct {
 	Name     string
 	Declared string // its type, as a message names it
 	Kind     Kind
+	// Domain is the name of the domain that is its type, on PostgreSQL, without its schema.
+	Domain string
 
 	NotNull    bool
 	HasDefault bool // the database gives it a value where an insert does not
 	Identity   bool // that value comes from a counter
 	Generated  bool // no statement may write it
+	Hidden     bool // the database user may not read it
 	// Default is SQL for that value, on MySQL, where it can be computed ahead of an insert.
 	Default string
 
 	Length int // in characters or bytes; 0 for any
-	// Precision is 0 for a decimal of any size. Scale is its digits after the point, or those of a time's seconds.
+	// Precision is 0 for a decimal of any size, and for a float that is not rounded to places.
+	// Scale is its digits after the point, or those of a time's seconds.
 	Precision, Scale int
 	Bits             int // of an integer or a float
 	Unsigned         bool
@@ -135,7 +167,6 @@ type Column struct {
 	Narrow bool // the number is read as a float32
 
 	base               string // PostgreSQL: the type under any domains
-	domain             bool
 	charset, collation string
 	numeric            bool // SQLite: it is a text that is compared as a number
 	untyped            bool // SQLite: a view computes it, so no value is converted to meet it

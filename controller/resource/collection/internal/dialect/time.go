@@ -2,10 +2,12 @@ package dialect
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Microseconds is the Scale of the finest time.
@@ -14,24 +16,30 @@ const Microseconds = 6
 // ErrTime says what a time looks like.
 var ErrTime = errors.New("must be a time such as 2024-03-10T12:00:00Z, or a date")
 
-var layouts = [...]string{
-	time.RFC3339, time.DateOnly, "2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15:04Z07:00",
-	"2006-01-02T15:04:05 -0700 MST", "2006-01-02T15:04:05 -0700 -0700", // of Time.String, which SQLite drivers store
-}
-
 // ParseTime reads a date or a time, which is in UTC unless it names a zone.
 func ParseTime(s string) (time.Time, bool) { return parseTime(s, time.UTC) }
 
 func parseTime(s string, zone *time.Location) (time.Time, bool) {
-	if len(s) > 10 && s[10] == ' ' {
-		s, _, _ = strings.Cut(s[:10]+"T"+s[11:], " m=")
+	t, err := wire.ParseTime(s, zone)
+	return t, err == nil && HasFourDigits(t)
+}
+
+// HasFourDigits reports whether t's year is one that RFC 3339 can spell.
+func HasFourDigits(t time.Time) bool {
+	year := t.UTC().Year()
+	return year >= 0 && year <= 9999
+}
+
+// timeText spells a time as PostgreSQL does, which alone has years that RFC 3339 lacks.
+func (c *Column) timeText(t time.Time) string {
+	layout := "-01-02 15:04:05.999999-07"
+	if c.Kind == Date {
+		layout = "-01-02"
 	}
-	for _, layout := range layouts {
-		if t, err := time.ParseInLocation(layout, s, zone); err == nil {
-			return t, t.UTC().Year() >= 0 && t.UTC().Year() <= 9999
-		}
+	if t = t.UTC(); t.Year() < 1 {
+		return fmt.Sprintf("%04d%s BC", 1-t.Year(), t.Format(layout))
 	}
-	return time.Time{}, false
+	return fmt.Sprintf("%04d%s", t.Year(), t.Format(layout))
 }
 
 // ReadTime makes a time of what a driver gives for a column of dates or times. A date is its midnight in UTC.

@@ -118,6 +118,8 @@ func (c *Column) Check(v any) error {
 		return c.checkInt(v)
 	case Decimal:
 		return c.checkDecimal(v)
+	case Float:
+		return c.checkFloat(v)
 	case JSON:
 		if c.Rounds {
 			return checkNumbers(spell(v))
@@ -163,6 +165,19 @@ func (c *Column) checkDecimal(v any) error {
 		}
 	}
 	return nil
+}
+
+// checkFloat refuses what a column such as MySQL's double(8,2) would round. Noise past a float's 15th digit does not count.
+func (c *Column) checkFloat(v any) error {
+	f, _ := v.(float64)
+	if c.Precision == 0 && !c.Unsigned {
+		return nil
+	}
+	n, err := ParseNumber(strconv.FormatFloat(f, 'g', floatDigits, 64))
+	if err != nil {
+		return err
+	}
+	return c.checkDecimal(n)
 }
 
 // inFloat reports whether a decimal that is no int64 is stored as a float64.
@@ -214,6 +229,21 @@ func toUUID(v any) (any, error) {
 		return nil, errors.New("must be a UUID")
 	}
 	return strings.ToLower(s), nil
+}
+
+// Text returns a value from the driver as the database spells it, or false for bytes that are no text.
+func (c *Column) Text(raw any) (string, bool) {
+	switch v := raw.(type) {
+	case []byte:
+		return string(v), utf8.Valid(v)
+	case string:
+		return v, utf8.ValidString(v)
+	case float64:
+		return c.floatText(v), true
+	case time.Time:
+		return c.timeText(v), true
+	}
+	return fmt.Sprint(raw), true
 }
 
 // spell returns a value as text that the databases read.

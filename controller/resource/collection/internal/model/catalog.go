@@ -126,19 +126,11 @@ func (c *Catalog) publish(next *descriptions) Revision {
 		}
 		for _, m := range c.models {
 			m.references.Store(new(m.findReferences()))
+			m.findings.Store(m.examine())
 		}
 	}
 	c.read.Store(next)
 	return next.revision
-}
-
-// Settings returns those of the connection that would give wrong results. It follows a Refresh.
-func (c *Catalog) Settings(db *gorm.DB) ([]string, error) {
-	read := c.read.Load()
-	if read == nil {
-		return nil, nil
-	}
-	return c.dialect.Settings(db, read.tables)
 }
 
 // Described returns the description of m's table, or nil while that is missing or not yet read.
@@ -156,7 +148,12 @@ func (m *Model) describe(t *dialect.Table) {
 		c.missing.Store(t != nil && found == nil)
 		c.typed.Store(c.reconcile(found))
 	}
-	m.scanner.Store(m.newScanner())
+	for _, c := range m.Computed {
+		if typed := *c.Type(); t != nil && typed.Kind == dialect.Time {
+			typed.Zone = t.Zone
+			c.typed.Store(&typed)
+		}
+	}
 	m.uniqueKey.Store(t != nil && t.IsUnique(m.Key.Names()...))
 	m.described.Store(t)
 }

@@ -12,44 +12,115 @@ import (
 	"github.com/gibson/gibson/internal/suggest"
 )
 
-// Disagreements returns those between m and the description of its table, each with its fix.
-// returns says that an insert can return the row that it made.
-func (m *Model) Disagreements(readOnly, returns bool) error {
-	t := m.Described()
-	if t == nil {
-		return fmt.Errorf("there is no table %s, so every request will fail; migrate before Start, or give the model a TableName method", m.Table)
+// Verb is what a statement does to a table.
+type Verb uint8
+
+// The verbs.
+const (
+	Read Verb = iota
+	Create
+	Update
+	Delete
+	verbs
+)
+
+// findings are the disagreements of a model with its table, under each verb that they would make go wrong.
+type findings struct {
+	found   [verbs][]error
+	refusal [verbs]error
+}
+
+func (f *findings) add(err error, harmed ...Verb) {
+	for _, verb := range harmed {
+		f.found[verb] = append(f.found[verb], err)
 	}
-	found := m.checkColumns(t)
+}
+
+// Disagreements returns those between m and the description of its table that harm a verb, each with its fix.
+// What harms a read harms every verb, and is listed only there.
+func (m *Model) Disagreements(verb Verb) []error {
+	if f := m.findings.Load(); f != nil {
+		return f.found[verb]
+	}
+	return nil
+}
+
+// Unfit returns the error for a statement on a collection whose model has a disagreement with its table, or nil.
+func (m *Model) Unfit(verb Verb) error {
+	if f := m.findings.Load(); f != nil {
+		return f.refusal[verb]
+	}
+	return nil
+}
+
+// examine needs every model of the catalog described. It returns nil for one that is no collection.
+func (m *Model) examine() *findings {
+	if m.Name == "" {
+		return nil
+	}
+	f := &findings{}
+	if t := m.Described(); t == nil {
+		f.add(fmt.Errorf("there is no table %s; migrate before Start, or give the model a TableName method", m.Table), Read)
+	} else {
+		m.checkTable(t, f)
+	}
+	for verb := range verbs {
+		if all := f.found[Read]; all != nil || f.found[verb] != nil {
+			if verb != Read {
+				all = slices.Concat(all, f.found[verb])
+			}
+			f.refusal[verb] = fmt.Errorf("the model of the collection %q disagrees with its database: %w", m.Name, errors.Join(all...))
+		}
+	}
+	return f
+}
+
+func (m *Model) checkTable(t *dialect.Table, f *findings) {
+	f.addSettings(t)
+	f.found[Read] = append(f.found[Read], m.checkColumns(t)...)
 	switch {
-	case t.View && !t.Writable && !readOnly:
-		found = append(found, fmt.Errorf("%s is a view that takes no writes, so each will be refused; define it with collection.ReadOnly()", m.Table))
-	case !t.View && len(m.Key) > 0 && !m.Key.unique(t) && !slices.ContainsFunc(m.Key, (*Column).Missing):
-		fix := "give it a primary key or a unique index"
+	case t.View && !t.Writable:
+		f.add(fmt.Errorf("%s is a view that takes no writes; define it with collection.ReadOnly(), or grant only its reads", m.Table), Create, Update, Delete)
+	case !t.View && !t.Foreign && len(m.Key) > 0 && !m.Key.unique(t) && !slices.ContainsFunc(m.Key, (*Column).Missing):
+		fix := `give it a primary key or a unique index, or tag the field gorm:"primaryKey:false" and define the collection with collection.ReadOnly()`
 		if len(t.Key) > 0 {
 			fix = fmt.Sprintf(`tag the fields of its own key (%s) gorm:"primaryKey"`, strings.Join(t.Key, ", "))
 		}
-		found = append(found, fmt.Errorf("the key (%s) is not unique in %s, so one key may name several rows, and a write to them is refused; %s",
-			strings.Join(m.Key.Names(), ", "), m.Table, fix))
+		f.add(fmt.Errorf("the key (%s) is not unique in %s, so one key may name several rows; %s", strings.Join(m.Key.Names(), ", "), m.Table, fix), Read)
 	}
 	for _, c := range t.Columns {
-		if !readOnly && !t.View && !t.Triggered && c.Required() && m.holder(c.Name) == nil {
-			found = append(found, fmt.Errorf("the column %s needs a value and no field gives one, so every create will fail; "+
-				"add a field for it, give it a default, or define the collection with collection.ReadOnly()", c.Name))
+		if !t.View && !t.Triggered && c.Required() && m.holder(c.Name) == nil {
+			f.add(fmt.Errorf("the column %s needs a value and no field gives one, so no record can be created; "+
+				"add a field for it, give it a default, or grant no create", c.Name), Create)
 		}
 	}
+	returns := slices.Contains(m.db.Callback().Create().Clauses, "RETURNING")
 	for _, c := range m.Key {
 		typed := c.Type()
-		if !readOnly && !returns && !t.View && !m.Schema.BeforeCreate && !typed.Identity && (typed.Generated || typed.HasDefault && typed.Default == "") {
-			found = append(found, fmt.Errorf("the table computes the key %s in a way that this server cannot tell after an insert, so a create will fail or answer without it; "+
-				"set it in BeforeCreate, or give it a default that reads no other column", typed.Name))
+		if !returns && !t.View && !m.Schema.BeforeCreate && !typed.Identity && (typed.Generated || typed.HasDefault && typed.Default == "") {
+			f.add(fmt.Errorf("the table computes the key %s in a way that this server cannot tell after an insert; "+
+				"set it in BeforeCreate, or give it a default that reads no other column", typed.Name), Create)
 		}
 	}
 	for _, r := range m.Relations {
 		if err := r.check(); err != nil {
-			found = append(found, fmt.Errorf("%s: %w", r.Field.Name, err))
+			f.add(fmt.Errorf("%s: %w", r.Field.Name, err), Read)
+		} else if join := r.Hops[0].To; r.Type == schema.Many2Many && join.Described() != nil {
+			f.addSettings(join.Described())
 		}
 	}
-	return errors.Join(found...)
+}
+
+func (f *findings) addSettings(t *dialect.Table) {
+	for _, setting := range t.Wrong {
+		switch {
+		case slices.Contains(f.found[Read], error(setting)), slices.Contains(f.found[Update], error(setting)):
+		case setting.Writes:
+			f.add(setting, Create, Update, Delete)
+		default:
+			f.add(setting, Read)
+		}
+	}
 }
 
 func (m *Model) checkColumns(t *dialect.Table) (found []error) {
@@ -60,14 +131,11 @@ func (m *Model) checkColumns(t *dialect.Table) (found []error) {
 		case c.Missing():
 			err = fmt.Errorf(`%s has no column %s%s, so the field cannot be read or written; add the column, name it with gorm:"column:…", or tag the field gorm:"-"`,
 				m.Table, f.DBName, m.hint(t, f.DBName))
-		case typed.Kind == dialect.Decimal && typed.InText:
-			err = fmt.Errorf(`%s is a decimal in the %s column %s, so filters and sorts convert every row, use no index and may round; `+
-				`change the column to a numeric type, as with gorm:"type:numeric(20,6)"`, f.FieldType, typed.Declared, f.DBName)
 		case typed.Kind == dialect.Text && (c.Kind == Int || c.Kind == Float) && !isValuer(c.base) && !m.Refers(c):
 			err = fmt.Errorf("%s is a number in the %s column %s, so it is ordered as text, with 10 before 9; change the column to a numeric type, or the field to a string",
 				f.FieldType, typed.Declared, f.DBName)
 		case c.Misfit():
-			err = fmt.Errorf(`%s cannot be read from the %s column %s, so requests will fail; use a type that can, such as a string or one with a Scan method, `+
+			err = fmt.Errorf(`%s cannot be read from the %s column %s; use a type that can, such as a string or one with a Scan method, `+
 				`or gorm:"serializer:json" for JSON`, f.FieldType, typed.Declared, f.DBName)
 		}
 		if err != nil {
@@ -106,127 +174,3 @@ func (m *Model) holder(name string) *Column {
 }
 
 func (k Key) unique(t *dialect.Table) bool { return t.IsUnique(k.Names()...) }
-
-// end is one side of a link.
-type end struct {
-	model *Model
-	key   Key
-}
-
-func (e end) String() string {
-	return fmt.Sprintf("%s(%s)", e.model.Schema.Table, strings.Join(e.key.Names(), ", "))
-}
-
-func (r *Relation) check() error {
-	first, last := r.Hops[0], r.Hops[len(r.Hops)-1]
-	source, target := end{r.Source, first.Near}, end{r.Target, last.Far}
-	switch {
-	case r.Target.Described() == nil, first.Tag != nil:
-		return nil
-	case r.Type == schema.BelongsTo:
-		return r.checkLink(source, target)
-	case r.Type != schema.Many2Many:
-		return r.checkLink(target, source)
-	}
-	join := first.To
-	if join.Described() == nil {
-		return fmt.Errorf(`there is no join table %s, so the association will fail; migrate before Start, or name it with gorm:"many2many:…"`, join.Table)
-	}
-	for _, c := range join.Columns {
-		if c.Missing() {
-			return fmt.Errorf(`the join table %s has no column %s%s, so the association will fail; name its columns with gorm:"joinForeignKey:…;joinReferences:…"`,
-				join.Table, c.Schema.DBName, join.hint(join.Described(), c.Schema.DBName))
-		}
-	}
-	return errors.Join(r.checkLink(end{join, first.Far}, source), r.checkLink(end{join, last.Near}, target))
-}
-
-// checkLink holds a link from the end with the foreign key against the tables' own.
-func (r *Relation) checkLink(from, to end) error {
-	holder, owner := from.model.Described(), to.model.Described()
-	if holder.View || owner.View || slices.ContainsFunc(slices.Concat(from.key, to.key), (*Column).Missing) {
-		return nil
-	}
-	if backwards(from, to) && !r.ToMany() && r.Hops[0].Near.names() != r.Source.Key.names() {
-		fix := `add belongsTo to its gorm tag`
-		if r.Type == schema.BelongsTo {
-			fix = fmt.Sprintf(`make it a has-one: tag %s gorm:"unique", and leave out belongsTo`, from.key[0].Schema.Name)
-		}
-		return fmt.Errorf("the table's foreign key is from %s to %s, and the association has it the other way round, so linking will fail; %s", to, from, fix)
-	}
-	if from.refersTo(to) || to.refersTo(from) {
-		return nil
-	}
-	wrong := func(instead, fix string) error {
-		return fmt.Errorf("the association joins %s to %s, but %s, so it leads to the wrong records; %s", from, to, instead, fix)
-	}
-	ownKey := from.key.names() == from.model.Key.names()
-	for _, k := range slices.Concat(holder.References, owner.References) {
-		own := k.Table == holder.Name && sameNames(k.Columns, from.key.Names())
-		between := k.Table == holder.Name && k.To == owner.Name || k.Table == owner.Name && k.To == holder.Name
-		// A key to a third table does no harm where the other end leads there too.
-		shared := slices.ContainsFunc(owner.References, func(other dialect.ForeignKey) bool {
-			return other.To == k.To && sameNames(other.Columns, to.key.Names())
-		})
-		if own && !shared || between && ownKey {
-			return wrong(fmt.Sprintf("the table's foreign key is from %s(%s) to %s(%s)", k.Table, strings.Join(k.Columns, ", "), k.To, strings.Join(k.ToColumns, ", ")), r.fix(k))
-		}
-	}
-	// GORM takes a foreign key that both models have for the target's.
-	if twin := r.Source.Schema.FieldsByName[from.key[0].Schema.Name]; r.Type == schema.HasOne && ownKey && twin != nil && !twin.PrimaryKey && twin != to.key[0].Schema {
-		return wrong("the model has a "+twin.Name+" of its own", fmt.Sprintf(`tag it gorm:"belongsTo;foreignKey:%s;references:%[1]s"`, twin.Name))
-	}
-	if r.Type == schema.BelongsTo && !to.key.unique(owner) && to.key.names() != to.model.Key.names() {
-		return fmt.Errorf("%s is not unique, so the association leads to any one of several records; give it a unique index, or refer to the key", to)
-	}
-	return nil
-}
-
-// refersTo reports whether e's table has a foreign key from its columns to the other's.
-func (e end) refersTo(other end) bool {
-	t := e.model.Described()
-	return t != nil && other.model.Described() != nil && slices.ContainsFunc(t.References, func(k dialect.ForeignKey) bool { return joins(k, e, other) })
-}
-
-// backwards reports whether the tables have a link the other way round.
-func backwards(from, to end) bool { return to.refersTo(from) && !from.refersTo(to) }
-
-// joins reports whether a foreign key pairs the same columns as a link does.
-func joins(k dialect.ForeignKey, from, to end) bool {
-	pairs := func(near, far []string) []string {
-		all := make([]string, len(near))
-		for i := range near {
-			all[i] = near[i] + "=" + far[i]
-		}
-		return all
-	}
-	return k.To == to.model.Described().Name && sameNames(pairs(k.Columns, k.ToColumns), pairs(from.key.Names(), to.key.Names()))
-}
-
-func sameNames(a, b []string) bool {
-	return len(a) == len(b) && !slices.ContainsFunc(a, func(name string) bool {
-		return !slices.ContainsFunc(b, func(other string) bool { return strings.EqualFold(name, other) })
-	})
-}
-
-// fix returns the tag that makes r follow a foreign key.
-func (r *Relation) fix(k dialect.ForeignKey) string {
-	fields := func(m *Model, columns []string) string {
-		names := slices.Clone(columns)
-		for i, name := range names {
-			if c := m.holder(name); c != nil {
-				names[i] = c.Schema.Name
-			}
-		}
-		return strings.Join(names, ",")
-	}
-	switch source, target := r.Source.Described().Name, r.Target.Described().Name; {
-	case r.Type == schema.Many2Many:
-		return `name the join table's columns with gorm:"joinForeignKey:…;joinReferences:…"`
-	case k.Table == source && k.To == target && !r.ToMany():
-		return fmt.Sprintf(`tag it gorm:"belongsTo;foreignKey:%s;references:%s"`, fields(r.Source, k.Columns), fields(r.Target, k.ToColumns))
-	case k.Table == target && k.To == source:
-		return fmt.Sprintf(`tag it gorm:"foreignKey:%s;references:%s"`, fields(r.Target, k.Columns), fields(r.Source, k.ToColumns))
-	}
-	return `name its columns with gorm:"foreignKey:…;references:…"`
-}

@@ -5,9 +5,11 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"gorm.io/gorm"
 	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Kind says how the Go type of a field reads a client's value. [Column.Type] says how that is stored and compared.
@@ -42,30 +44,36 @@ type Column struct {
 	missing atomic.Bool
 
 	softDelete bool
+	scans      bool // base has a Scan method
+	literal    bool // the driver gets the field's value, with no say for a method or a serializer
+	lacksNull  bool // the field has no value that stands for NULL
+	holdsAny   bool // see that function
 }
 
 func newColumn(f *schema.Field, quoted string, d dialect.Dialect) *Column {
-	c := &Column{Schema: f, SQL: quoted, index: indexOf(f), base: pointee(f.FieldType), dialect: d}
-	for isNullWrapper(c.base) {
-		c.base = c.base.Field(0).Type
-	}
+	c := &Column{Schema: f, SQL: quoted, index: indexOf(f), base: baseOf(wire.Of(f.FieldType)).Go, dialect: d}
 	c.Kind = kindOf(f, c.base)
+	c.scans = isScanner(c.base)
+	c.literal = c.Kind != Opaque && pointee(f.FieldType) == c.base && !c.scans && !isValuer(c.base) &&
+		!reflect.PointerTo(c.base).Implements(reflect.TypeFor[gorm.Valuer]())
+	c.lacksNull = c.Kind != Opaque && f.FieldType == c.base && c.base.Kind() != reflect.String
+	c.holdsAny = holdsAny(c.base, 0)
 	c.own = c.probe()
 	_, c.softDelete = reflect.New(f.IndirectFieldType).Interface().(schema.DeleteClausesInterface)
 	c.typed.Store(c.reconcile(nil))
 	return c
 }
 
-// isNullWrapper reports whether t is like sql.Null, or just embeds such a type.
-func isNullWrapper(t reflect.Type) bool {
-	if t.Kind() != reflect.Struct || !isValuer(t) || t.NumField() == 0 || !t.Field(0).IsExported() {
-		return false
+// baseOf returns t without its pointers and sql.Null.
+func baseOf(t *wire.Type) *wire.Type {
+	for t.Kind == wire.Pointer || t.Kind == wire.Null {
+		t = t.Elem
 	}
-	if t.NumField() == 1 {
-		return t.Field(0).Anonymous && isNullWrapper(t.Field(0).Type)
-	}
-	return t.NumField() == 2 && t.Field(1).Name == "Valid" && t.Field(1).Type.Kind() == reflect.Bool
+	return t
 }
+
+// isNullWrapper reports whether t is like sql.Null, or just embeds such a type.
+func isNullWrapper(t reflect.Type) bool { return wire.Of(t).Kind == wire.Null }
 
 func kindOf(f *schema.Field, t reflect.Type) Kind {
 	switch k := t.Kind(); {
@@ -93,6 +101,9 @@ func (c *Column) Member() string {
 	return name
 }
 
+// SoftDeletes reports whether a delete sets c, in place of removing the row.
+func (c *Column) SoftDeletes() bool { return c.softDelete }
+
 // IsTimestamp reports whether GORM keeps c by itself.
 func (c *Column) IsTimestamp() bool {
 	return c.softDelete || c.Schema.AutoCreateTime != 0 || c.Schema.AutoUpdateTime != 0
@@ -113,23 +124,8 @@ func (c *Column) Blank(row Row) bool {
 // Set stores a value of c's own type in a row.
 func (c *Column) Set(row Row, v reflect.Value) {
 	place(row.Value, c.index).Set(v)
-	row.mark(c, nil)
+	row.forget(c)
 }
 
-// place returns a field to write to, and makes the embedded structs on the way.
-// It is invalid behind a nil pointer that is not exported.
-func place(row reflect.Value, index []int) reflect.Value {
-	for _, i := range index {
-		if row.Kind() == reflect.Pointer {
-			if row.IsNil() {
-				if !row.CanSet() {
-					return reflect.Value{}
-				}
-				row.Set(reflect.New(row.Type().Elem()))
-			}
-			row = row.Elem()
-		}
-		row = row.Field(i)
-	}
-	return row
-}
+// place returns a field to write to, as [wire.Place] does.
+func place(row reflect.Value, index []int) reflect.Value { return wire.Place(row, index) }

@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Key is the columns that tell a table's rows apart, or one end of a link
@@ -113,7 +115,7 @@ func (k Key) Members() []string {
 // Operand reads a key that a client gave: the value itself, an object that names
 // the parts or, where there are several, a list of them or a text with commas.
 func (k Key) Operand(v any) (any, error) {
-	parts, err := k.Split(Plain(v))
+	parts, err := k.Split(wire.Plain(v))
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"gorm.io/gorm"
@@ -16,7 +17,7 @@ import (
 	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Model is a table and the JSON form of its rows. After [Model.Link], only its
@@ -39,24 +40,26 @@ type Model struct {
 	References []Reference
 	reads
 
-	db         *gorm.DB
-	catalog    *Catalog
-	undefined  map[string]reflect.Type // the targets of relations that have a JSON name, and are no collections
-	template   reflect.Value           // a copy of Schema, which GORM may yet add to
-	described  atomic.Pointer[dialect.Table]
-	references atomic.Pointer[[]Reference]
-	scanner    atomic.Pointer[scanner]
-	uniqueKey  atomic.Bool
+	db          *gorm.DB
+	catalog     *Catalog
+	undefined   map[string]reflect.Type // the targets of relations that have a JSON name, and are no collections
+	described   atomic.Pointer[dialect.Table]
+	references  atomic.Pointer[[]Reference]
+	constraints []string // of a join table; see [Model.IsGORMs]
+	findings    atomic.Pointer[findings]
+	list        reflect.Type // a slice of rows
+	uniqueKey   atomic.Bool
 }
 
 // Field is a member of a record. It is a column, a struct that GORM spreads
 // over several, or a value that only hooks deal with.
 type Field struct {
-	jsoncodec.Field           // Index starts at the model
-	Path            string    // the name, after those of the fields around it
-	Column          *Column   // if it is exactly one
-	Columns         []*Column // all that it is stored in
-	Parts           []*Field  // of an embedded struct that has a name of its own
+	wire.Member              // Index starts at the model
+	Type        reflect.Type // that of Member, as Go has it
+	Path        string       // the name, after those of the fields around it
+	Column      *Column      // if it is exactly one
+	Columns     []*Column    // all that it is stored in
+	Parts       []*Field     // of an embedded struct that has a name of its own
 
 	sent
 }
@@ -76,6 +79,9 @@ func (c *Catalog) Parse(db *gorm.DB, t reflect.Type, name string) (*Model, error
 	m := c.table(db, stmt.Schema)
 	m.Name = name
 	for _, f := range m.Schema.PrimaryFields {
+		if strings.EqualFold(f.TagSettings["PRIMARYKEY"], "false") { // GORM makes a key of an ID all the same
+			continue
+		}
 		part := m.column(f)
 		if part == nil || part.Kind == Opaque {
 			return nil, errors.New("the primary key cannot be written in a URL; use a number, a string or a type with UnmarshalText")
@@ -88,8 +94,7 @@ func (c *Catalog) Parse(db *gorm.DB, t reflect.Type, name string) (*Model, error
 
 func (c *Catalog) table(db *gorm.DB, s *schema.Schema) *Model {
 	stmt := &gorm.Statement{DB: db, Schema: s, Table: s.Table, Clauses: map[string]clause.Clause{}}
-	m := &Model{Schema: s, Table: stmt.Quote(s.Table), db: db, catalog: c, template: reflect.New(reflect.TypeOf(s).Elem()).Elem()}
-	m.template.Set(reflect.ValueOf(s).Elem())
+	m := &Model{Schema: s, Table: stmt.Quote(s.Table), db: db, catalog: c, list: reflect.SliceOf(s.ModelType)}
 	c.models = append(c.models, m)
 	for _, name := range s.DBNames {
 		column := newColumn(s.FieldsByDBName[name], stmt.Quote(name), c.dialect)
@@ -107,8 +112,8 @@ func (c *Catalog) table(db *gorm.DB, s *schema.Schema) *Model {
 
 func (m *Model) members(t reflect.Type, outer *Field) []*Field {
 	var fields []*Field
-	for _, member := range jsoncodec.Fields(t) {
-		f := &Field{Field: member, Path: member.Name}
+	for _, member := range wire.Of(pointee(t)).Members {
+		f := &Field{Member: member, Type: member.Type.Go, Path: member.Name}
 		if outer != nil {
 			f.Index, f.Path = slices.Concat(outer.Index, f.Index), outer.Path+"."+f.Name
 		}
@@ -140,6 +145,22 @@ func (m *Model) store(f *Field) {
 
 // New returns a pointer to a blank row.
 func (m *Model) New() any { return reflect.New(m.Schema.ModelType).Interface() }
+
+// NewList returns a pointer to an empty slice of rows.
+func (m *Model) NewList() reflect.Value { return reflect.New(m.list) }
+
+// Selected returns the columns that a query for whole rows reads, computed ones too.
+func (m *Model) Selected() []*Column {
+	if len(m.Computed) == 0 && !slices.ContainsFunc(m.Columns, func(c *Column) bool { return !c.Selected() }) {
+		return m.Columns
+	}
+	return append(m.Stored(), m.Computed...)
+}
+
+// Stored returns those of them that the table has.
+func (m *Model) Stored() []*Column {
+	return slices.DeleteFunc(slices.Clone(m.Columns), func(c *Column) bool { return !c.Selected() })
+}
 
 // Field returns the member of that name, or nil.
 func (m *Model) Field(name string) *Field { return named(m.Fields, name) }
@@ -189,16 +210,14 @@ func indexOf(f *schema.Field) []int {
 	return index
 }
 
+// isEncoder reports whether a t, and not only a pointer to it, has a method that encodes it.
 func isEncoder(t reflect.Type) bool {
 	return t.Implements(reflect.TypeFor[json.Marshaler]()) || t.Implements(reflect.TypeFor[encoding.TextMarshaler]())
 }
 
-func encodesItself(t reflect.Type) bool { return isEncoder(reflect.PointerTo(pointee(t))) }
+func encodesItself(t reflect.Type) bool { return wire.Of(pointee(t)).Has(wire.Marshalers) }
 
-func decodesItself(t reflect.Type) bool {
-	p := reflect.PointerTo(pointee(t))
-	return p.Implements(reflect.TypeFor[json.Unmarshaler]()) || p.Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
-}
+func decodesItself(t reflect.Type) bool { return wire.Of(pointee(t)).Has(wire.Unmarshalers) }
 
 func pointee(t reflect.Type) reflect.Type {
 	for t.Kind() == reflect.Pointer {

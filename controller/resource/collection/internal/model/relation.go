@@ -11,7 +11,7 @@ import (
 	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Relation is an association between two collections.
@@ -31,6 +31,8 @@ type Hop struct {
 	// Tag, unless it is nil, is the column of To that has to equal TagValue in a polymorphic relation.
 	Tag      *Column
 	TagValue string
+	// Within, unless it is nil, is a cond.Cond that the rows of To have to meet: the scope of a join model, for one caller.
+	Within any
 }
 
 // Inexact reports whether the database takes texts that differ for equal at the ends of h.
@@ -180,7 +182,7 @@ func (r *Relation) isMisread() bool {
 }
 
 func (m *Model) nameOf(rel *schema.Relationship) string {
-	for _, f := range jsoncodec.Fields(m.Schema.ModelType) {
+	for _, f := range wire.Of(m.Schema.ModelType).Members {
 		if slices.Equal(f.Index, indexOf(rel.Field)) {
 			return f.Name
 		}
@@ -224,6 +226,7 @@ func (m *Model) hops(rel *schema.Relationship, target *Model) ([]Hop, error) {
 	hops := []Hop{{To: target}}
 	if rel.JoinTable != nil {
 		hops = []Hop{{To: m.catalog.table(m.db, rel.JoinTable)}, {To: target}}
+		hops[0].To.constraints = constraintsOf(rel.JoinTable)
 	}
 	first, last := &hops[0], &hops[len(hops)-1]
 	for _, ref := range rel.References {

@@ -13,11 +13,16 @@ type Row struct {
 }
 
 type stored struct {
-	odd []any // by the place of the column: null, a string or nothing
+	odd   []any // by the place of the column: null, a string or nothing
+	cells Cells
 }
 
-// null marks a NULL under a field that has no way to say so.
-type null struct{}
+// Cells are a row as the driver would give it, which spares reading it again.
+type Cells struct {
+	Values []any // one for each of the model's Columns; nil if they are not known
+	// At is the number of statements that the row's transaction had sent when they were true.
+	At uint64
+}
 
 // RowOf returns an addressable struct as a row.
 func RowOf(v reflect.Value) Row { return Row{v, &stored{}} }
@@ -25,30 +30,41 @@ func RowOf(v reflect.Value) Row { return Row{v, &stored{}} }
 // NewRow returns a blank row.
 func (m *Model) NewRow() Row { return RowOf(reflect.New(m.Schema.ModelType).Elem()) }
 
-// HasOdd reports whether [Column.Odd] may hold for any column of the row.
-func (r Row) HasOdd() bool { return r.stored != nil && r.stored.odd != nil }
+// IsBare reports whether the struct says all that is known of the row.
+func (r Row) IsBare() bool { return r.stored == nil }
 
-// Odd returns what a row stores in c, if the field cannot hold that: nil for NULL under a number, bool
-// or time that is no pointer, or the database's text, such as "NaN". The field is then zero, until something sets it.
-func (c *Column) Odd(row Row) (shown any, odd bool) {
-	if !row.HasOdd() || c.place >= len(row.stored.odd) || row.stored.odd[c.place] == nil || !c.Blank(row) {
-		return nil, false
+// Cells returns those that [Row.Keep] was given.
+func (r Row) Cells() Cells {
+	if r.stored == nil {
+		return Cells{}
 	}
-	if shown = row.stored.odd[c.place]; shown == (null{}) {
-		return nil, true
-	}
-	return shown, true
+	return r.stored.cells
 }
 
-// mark notes what is odd about c in the row, or that nothing is.
-func (r Row) mark(c *Column, odd any) {
-	if r.stored == nil || odd == nil && c.place >= len(r.stored.odd) {
-		return
+// Keep notes the row's cells.
+func (r *Row) Keep(cells Cells) {
+	if r.stored == nil {
+		r.stored = &stored{}
 	}
-	if short := c.place + 1 - len(r.stored.odd); short > 0 {
-		r.stored.odd = append(r.stored.odd, make([]any, short)...)
+	r.stored.cells = cells
+}
+
+// Set stores a copy of a decoded value in a row, so that a hook may change it for that row alone.
+func (f *Field) Set(row Row, v reflect.Value) {
+	f.Share(row, v)
+	if to, err := row.FieldByIndexErr(f.Index); err == nil {
+		detach(to, maxCloneDepth)
 	}
-	r.stored.odd[c.place] = odd
+}
+
+// Share is Set without the copy.
+func (f *Field) Share(row Row, v reflect.Value) {
+	if to := place(row.Value, f.Index); to.IsValid() {
+		to.Set(v)
+	}
+	for _, c := range f.Columns {
+		row.forget(c)
+	}
 }
 
 // maxCloneDepth ends the copying of a value that a hook has made circular.

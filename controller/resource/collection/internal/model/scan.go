@@ -1,164 +1,145 @@
 package model
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"fmt"
-	"maps"
 	"reflect"
-	"sync"
 	"time"
 
-	"gorm.io/gorm"
-	"gorm.io/gorm/clause"
-	"gorm.io/gorm/schema"
-
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/internal/wire"
 )
 
-// Scan makes a SELECT or an INSERT read its rows by the table's description.
-func (m *Model) Scan(stmt *gorm.Statement) {
-	scanner := m.scanner.Load()
-	if scanner == nil {
-		return
-	}
-	for _, name := range [...]string{"FROM", "VALUES"} {
-		c := stmt.Clauses[name]
-		c.AfterExpression = scanner
-		stmt.Clauses[name] = c
-	}
-}
+// Selected reports whether a query for whole rows reads c.
+func (c *Column) Selected() bool { return c.Schema.Readable && !c.Missing() }
 
-// scanner is GORM's schema with other setters for some fields. GORM looks the schema up as it starts on a
-// statement, so this takes its place while the SQL is written: after the callbacks, and ahead of the rows.
-type scanner struct{ schema *schema.Schema }
-
-// Build writes nothing.
-func (s *scanner) Build(b clause.Builder) {
-	if stmt, ok := b.(*gorm.Statement); ok && stmt.Schema != nil && stmt.Schema.ModelType == s.schema.ModelType {
-		stmt.Schema = s.schema
-	}
-}
-
-// newScanner returns nil if no column of m has a reader.
-func (m *Model) newScanner() *scanner {
-	fields := map[string]*schema.Field{}
-	for _, c := range m.Columns {
-		t, f := c.Type(), c.Schema
-		if read := c.reader(t); read != nil {
-			f = c.reading(read)
-			fields[f.DBName] = f
+// Scan stores a value from the driver in a blank field of a row. One that the field cannot hold becomes [Column.Odd].
+func (c *Column) Scan(ctx context.Context, row *Row, raw any) error {
+	if raw == nil && !c.serializesItself() {
+		if c.lacksNull && c.Type().Kind != dialect.JSON {
+			row.note(c, null{})
 		}
-		if f != c.Schema || t.Name != f.DBName { // SQLite answers in the table's own letter case
-			fields[t.Name] = f
-		}
-	}
-	if len(fields) == 0 {
 		return nil
 	}
-	s, _ := reflect.TypeAssert[*schema.Schema](reflect.New(m.template.Type()))
-	reflect.ValueOf(s).Elem().Set(m.template)
-	s.FieldsByDBName = maps.Clone(s.FieldsByDBName)
-	maps.Copy(s.FieldsByDBName, fields)
-	return &scanner{s}
-}
-
-// cell takes a value as the driver gives it.
-type cell struct{ value any }
-
-type cells struct{}
-
-var spareCells = sync.Pool{New: func() any { return new(cell) }}
-
-func (cells) Get() any { return spareCells.Get() }
-
-func (cells) Put(v any) {
-	if c, ok := v.(*cell); ok {
-		c.value = nil
-		spareCells.Put(c)
+	err := c.Read(ctx, *row, raw)
+	if err == nil {
+		return nil
 	}
-}
-
-// Scan implements sql.Scanner. Bytes are the driver's only until it returns.
-func (c *cell) Scan(value any) error {
-	if data, ok := value.([]byte); ok {
-		value = append([]byte{}, data...)
+	text, ok := c.Type().Text(raw)
+	if !ok || c.serializesItself() { // which may have failed to decrypt it
+		return err
 	}
-	c.value = value
+	if field := c.In(*row); field.IsValid() {
+		field.SetZero()
+	}
+	row.note(c, text)
 	return nil
 }
 
-// reader stores a value from the driver, which is not NULL, in a row.
-type reader func(ctx context.Context, row Row, raw any) error
-
-func (c *Column) reading(read reader) *schema.Field {
-	f := *c.Schema
-	f.NewValuePool = cells{}
-	f.Set = func(ctx context.Context, row reflect.Value, v any) error {
-		scanned, ok := v.(*cell)
-		if !ok {
-			return c.Schema.Set(ctx, row, v)
-		}
-		if row = reflect.Indirect(row); scanned.value == nil {
-			if held := c.In(Row{Value: row}); held.IsValid() {
-				held.SetZero()
-			}
-			return nil
-		}
-		if err := read(ctx, Row{Value: row}, scanned.value); err != nil {
-			return fmt.Errorf("reading the column %s into %s: %w", f.DBName, f.FieldType, err)
-		}
-		return nil
+// Rescan is Scan for a field that may have a value already.
+func (c *Column) Rescan(ctx context.Context, row *Row, raw any) error {
+	if field := c.In(*row); field.IsValid() {
+		field.SetZero()
 	}
-	return &f
+	row.forget(c)
+	return c.Scan(ctx, row, raw)
 }
 
-// Read stores a value from the driver, which is not NULL, in a row.
+// serializesItself reports whether a serializer other than GORM's for JSON stands between the field and its column.
+func (c *Column) serializesItself() bool { return c.Schema.Serializer != nil && c.own != dialect.JSON }
+
+// Read stores a value from the driver, which is not NULL, in a row. It keeps none of the driver's bytes.
 func (c *Column) Read(ctx context.Context, row Row, raw any) error {
-	if read := c.reader(c.Type()); read != nil {
-		return read(ctx, row, raw)
+	if err := c.read(ctx, c.Type(), row, raw); err != nil {
+		return fmt.Errorf("reading the column %s into %s: %w", c.Schema.DBName, c.Schema.FieldType, err)
 	}
-	return c.assign(ctx, row, raw)
+	return nil
 }
 
-// reader returns nil where the column is left to GORM.
-func (c *Column) reader(t *dialect.Column) reader {
+func (c *Column) read(ctx context.Context, t *dialect.Column, row Row, raw any) error {
 	switch {
-	case c.Schema.Serializer != nil && c.own != dialect.JSON:
-	case t.Kind == dialect.JSON && holdsAny(c.base, 0):
-		return c.readJSON
-	case isBytes(c.base) && c.base.Name() != "" && c.Schema.Serializer == nil: // which database/sql fills from bytes, and not from text
-		return c.assign
+	case t.Kind == dialect.JSON && c.holdsAny && !c.serializesItself():
+		return c.readJSON(ctx, row, raw)
+	case c.Schema.Serializer != nil:
+		return c.deserialize(ctx, row, raw)
 	case c.Kind == Opaque:
 	case t.Kind.IsTime():
-		return func(ctx context.Context, row Row, raw any) error { return c.readTime(ctx, t, row, raw) }
-	case isScanner(c.base), c.Kind == Custom:
-	case t.Kind == dialect.Decimal && c.Kind != Float, t.Kind == dialect.Float && (t.Bits == 32 || c.Kind != Float),
-		t.Kind == dialect.Bool && (t.Bits == 1 || c.Kind == Int):
-		return func(ctx context.Context, row Row, raw any) error { return c.readNumber(ctx, t, row, raw) }
-	case c.base.PkgPath() != "" || pointee(c.Schema.FieldType) != c.base:
-	case c.Kind == Text: // GORM reads these two rightly, in twice the time
-		return c.readText
-	case c.Kind == Int && c.base.Kind() <= reflect.Int64:
-		return c.readInt
+		return c.readTime(ctx, t, row, raw)
+	case !c.isFinite(raw):
+		return c.readInfinite(ctx, t, row, raw)
+	case c.scans, c.Kind == Custom:
+	case c.convertsNumber(t):
+		return c.readNumber(ctx, t, row, raw)
 	}
+	return scanInto(pointedTo(place(row.Value, c.index)), raw)
+}
+
+// deserialize takes the way that GORM has for a field with a serializer.
+func (c *Column) deserialize(ctx context.Context, row Row, raw any) error {
+	if data, ok := raw.([]byte); ok {
+		raw = bytes.Clone(data)
+	}
+	carrier := c.Schema.NewValuePool.Get()
+	defer c.Schema.NewValuePool.Put(carrier)
+	if err := carrier.(sql.Scanner).Scan(raw); err != nil {
+		return err
+	}
+	return c.Schema.Set(ctx, row.Value, carrier)
+}
+
+// assign stores a value in c's field, behind its pointers and sql.Null.
+func (c *Column) assign(_ context.Context, row Row, value any) error {
+	return scanInto(within(place(row.Value, c.index)), value)
+}
+
+// scanInto stores a value as database/sql would, but for any type of a kind that it knows.
+func scanInto(out reflect.Value, raw any) error {
+	if s, ok := reflect.TypeAssert[sql.Scanner](out.Addr()); ok {
+		return s.Scan(raw)
+	}
+	switch kind := out.Kind(); {
+	case kind == reflect.String:
+		return set(raw, out.SetString, nil)
+	case out.CanInt():
+		return set(raw, out.SetInt, out.OverflowInt)
+	case out.CanUint():
+		if n, ok := raw.(int64); ok && n >= 0 && !out.OverflowUint(uint64(n)) {
+			out.SetUint(uint64(n))
+			return nil
+		}
+		return set(raw, out.SetUint, out.OverflowUint)
+	case out.CanFloat():
+		return set(raw, out.SetFloat, out.OverflowFloat)
+	case kind == reflect.Bool:
+		return set(raw, out.SetBool, nil)
+	case isBytes(out.Type()):
+		data, err := converted[[]byte](raw)
+		out.SetBytes(bytes.Clone(data))
+		return err
+	case kind == reflect.Interface && out.NumMethod() == 0:
+		if data, ok := raw.([]byte); ok {
+			raw = bytes.Clone(data)
+		}
+		out.Set(reflect.ValueOf(raw))
+		return nil
+	case out.CanConvert(timeType):
+		return set(raw, func(t time.Time) { setTime(out, t) }, nil)
+	}
+	return fmt.Errorf("%s has no Scan method", out.Type())
+}
+
+func set[T any](raw any, store func(T), overflows func(T) bool) error {
+	v, err := converted[T](raw)
+	if err != nil {
+		return err
+	}
+	if overflows != nil && overflows(v) {
+		return dialect.ErrRange
+	}
+	store(v)
 	return nil
-}
-
-func (c *Column) readText(_ context.Context, row Row, raw any) error {
-	text, err := converted[string](raw)
-	within(place(row.Value, c.index)).SetString(text)
-	return err
-}
-
-func (c *Column) readInt(_ context.Context, row Row, raw any) error {
-	n, err := converted[int64](raw)
-	out := within(place(row.Value, c.index))
-	if err == nil && out.OverflowInt(n) {
-		return fmt.Errorf("%d %w", n, dialect.ErrRange)
-	}
-	out.SetInt(n)
-	return err
 }
 
 // converted returns a value from the driver as database/sql would scan it into a T.
@@ -171,68 +152,20 @@ func converted[T any](raw any) (T, error) {
 	return scanned.V, err
 }
 
-func (c *Column) readTime(ctx context.Context, t *dialect.Column, row Row, raw any) error {
-	read, ok := t.ReadTime(raw)
-	_, wasTime := raw.(time.Time)
-	switch {
-	case !ok:
-		return c.assign(ctx, row, raw)
-	case !wasTime && isScanner(c.base) && c.assign(ctx, row, raw) == nil: // it may expect the driver's text
-		return nil
-	case c.Kind == Text && t.Kind == dialect.Date:
-		return c.assign(ctx, row, read.Format(time.DateOnly))
-	case c.Kind == Text:
-		return c.assign(ctx, row, read.UTC().Format(time.RFC3339Nano))
+// pointedTo returns the place behind v's pointers, which it makes anew.
+func pointedTo(v reflect.Value) reflect.Value {
+	for v.Kind() == reflect.Pointer {
+		v.Set(reflect.New(v.Type().Elem()))
+		v = v.Elem()
 	}
-	return c.assign(ctx, row, read)
-}
-
-func (c *Column) readNumber(ctx context.Context, t *dialect.Column, row Row, raw any) error {
-	value, err := t.Convert(bound(reflect.ValueOf(raw)))
-	if err == nil && c.Kind == Int {
-		value, err = decimal.Convert(value)
-	}
-	_, spelled := raw.(string)
-	_, long := value.(dialect.Number)
-	switch {
-	case err != nil, spelled && c.Kind == Text:
-		value = raw
-	case c.Kind == Text, long:
-		value = t.Fixed(value)
-	}
-	return c.assign(ctx, row, value)
-}
-
-// assign stores a value in c's field, behind its pointers and sql.Null.
-func (c *Column) assign(ctx context.Context, row Row, value any) error {
-	out := within(place(row.Value, c.index))
-	if s, ok := reflect.TypeAssert[sql.Scanner](out.Addr()); ok {
-		return s.Scan(value)
-	}
-	if v := reflect.ValueOf(value); (v.Kind() == out.Kind() || out.Kind() == reflect.Slice) && v.CanConvert(out.Type()) {
-		out.Set(v.Convert(out.Type()))
-		return nil
-	}
-	if data, ok := value.([]byte); ok {
-		value = string(data)
-	}
-	return c.Schema.Set(ctx, row.Value, value)
+	return v
 }
 
 // within returns the place for the value that v points to or wraps, and makes the way there.
 func within(v reflect.Value) reflect.Value {
-	for {
-		switch {
-		case v.Kind() == reflect.Pointer:
-			v.Set(reflect.New(v.Type().Elem()))
-			v = v.Elem()
-		case v.Kind() == reflect.Struct && v.Type() != timeType && isNullWrapper(v.Type()):
-			if v.NumField() == 2 {
-				v.Field(1).SetBool(true)
-			}
-			v = v.Field(0)
-		default:
-			return v
-		}
+	if v = pointedTo(v); v.Kind() != reflect.Struct || v.Type() == timeType {
+		return v
 	}
+	t := wire.Of(v.Type())
+	return t.Enter(v, baseOf(t))
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
-	"time"
 
 	"gorm.io/gorm/schema"
 
@@ -146,23 +145,16 @@ func isBytes(t reflect.Type) bool {
 	return t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
 }
 
-func isNumber(v any, want dialect.Number) bool {
-	n, _ := decimal.Convert(v)
-	return n == want
-}
-
-var timeType, rawJSON = reflect.TypeFor[time.Time](), reflect.TypeFor[json.RawMessage]()
-
 // Misfit reports whether the field cannot take what its column gives.
 func (c *Column) Misfit() bool {
-	if c.Schema.Serializer != nil || isScanner(c.base) {
+	if c.Schema.Serializer != nil || c.scans || !c.Schema.Readable {
 		return false
 	}
 	switch t := c.Type(); c.Kind {
 	case Time:
 		return !t.Kind.IsTime()
 	case Int, Float, Bool:
-		return !t.Kind.IsNumber() && t.Kind != dialect.Bool && t.Kind != dialect.Text && t.Kind != dialect.Other
+		return !t.Kind.IsNumber() && t.Kind != dialect.Bool && t.Kind != dialect.Text && (t.Kind != dialect.Other || !t.Loose && t.Declared != "oid")
 	case Opaque:
 		return c.base.Kind() == reflect.Slice && !isBytes(c.base) || c.base.Kind() == reflect.Map
 	default:

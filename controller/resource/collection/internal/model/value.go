@@ -3,7 +3,6 @@ package model
 import (
 	"database/sql"
 	"database/sql/driver"
-	"encoding/json"
 	"reflect"
 	"strconv"
 	"time"
@@ -15,7 +14,13 @@ import (
 )
 
 // Of returns what c holds in a row, as [Column.Normal] does.
-func (c *Column) Of(row Row) any { return c.Normal(c.In(row)) }
+// It is nil where that is [Column.Odd].
+func (c *Column) Of(row Row) any {
+	if c.isOdd(row) {
+		return nil
+	}
+	return c.Normal(c.In(row))
+}
 
 // Normal returns a value of c's field as its column would hold it, and nil for NULL. The result can be a map key.
 func (c *Column) Normal(v reflect.Value) any {
@@ -83,8 +88,7 @@ func bound(v reflect.Value) any {
 func (c *Column) Fits(v reflect.Value) error {
 	t, value := c.Type(), bound(v)
 	if t.Rounds && c.Schema.Serializer != nil && v.IsValid() {
-		document, _ := encoded(v).(json.RawMessage)
-		return t.Check(string(document))
+		return t.Check(string(sentJSON(v)))
 	}
 	if t.Rounds && value != nil && !c.isString() {
 		return t.Check(value)
@@ -134,6 +138,27 @@ func (c *Column) Bind(v any) any {
 		return v // for the database to judge
 	}
 	return c.dialect.Bind(t, held)
+}
+
+// Cell returns what the driver would give for c once the row's value is stored in it, or false if only the database knows.
+func (c *Column) Cell(row Row) (any, bool) {
+	v, t := c.In(row), c.Type()
+	switch {
+	case !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil():
+		return nil, c.Schema.Serializer == nil
+	case !c.literal: // as sql.Null
+		path := v.Type().PkgPath()
+		return nil, v.Type() != c.base && v.IsZero() && (path == "database/sql" || path == "gorm.io/gorm")
+	case t.Kind != c.own, t.Zone != nil:
+		return nil, false
+	case c.Kind == Text: // SQLite may make a number of it in a column of any other type
+		return c.Normal(v), !t.Padded && (!t.Loose || dialect.KindNamed(t.Declared) == dialect.Text)
+	case c.Kind == Float:
+		return nil, false
+	}
+	value := c.Normal(v)
+	_, long := value.(dialect.Number)
+	return value, !long && (c.Kind == Int || c.Kind == Bool || c.Kind == Time)
 }
 
 func isValuer(t reflect.Type) bool {

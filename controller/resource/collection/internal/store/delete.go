@@ -2,14 +2,13 @@ package store
 
 import (
 	"cmp"
-	"fmt"
 	"reflect"
 	"slices"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
-	"gorm.io/gorm/schema"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 )
@@ -39,135 +38,83 @@ func Delete(db *gorm.DB, m *model.Model, rows []model.Row) (err error) {
 	}
 	var deleted int64
 	for _, some := range turns {
-		result := deleteRows(db, m, some)
-		if deleted += result.RowsAffected; result.Error != nil {
-			return result.Error
+		n, err := remove(db, m, These(m, some...), some)
+		if err != nil {
+			return err
 		}
+		deleted += n
 	}
 	if doubtful && deleted < int64(len(rows)) {
 		left, err := Count(db, m, These(m, rows...))
-		return cmp.Or(err, compare(int64(len(rows))-left, len(rows)))
+		return cmp.Or(err, compare(m, int64(len(rows))-left, len(rows)))
 	}
-	return compare(deleted, len(rows))
+	return compare(m, deleted, len(rows))
 }
 
-func deleteRows(db *gorm.DB, m *model.Model, rows []model.Row) *gorm.DB {
-	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
-	for _, row := range rows {
-		list.Elem().Set(reflect.Append(list.Elem(), row.Value))
+// DeleteWhere removes the rows of where, and reads none of them. It does nothing
+// and reports false if the rows are needed: by a hook, for their links or for their order.
+func DeleteWhere(db *gorm.DB, m *model.Model, where cond.Cond) (n int64, ok bool, err error) {
+	if m.Schema.BeforeDelete || m.Schema.AfterDelete || !writesWhere(db, m, where) {
+		return 0, false, nil
 	}
-	db = &start(db, m, These(m, rows...)).DB
-	where := db.Statement.Clauses["WHERE"]
-	where.Builder = func(c clause.Clause, b clause.Builder) {
-		c.Builder, c.Expression = nil, withoutKeyList(c.Expression, db.Statement)
-		c.Build(b)
+	t := m.Described()
+	toItself := func(key dialect.ForeignKey) bool { return key.To == t.Name }
+	if len(m.Schema.DeleteClauses) == 0 && (len(m.Joins) > 0 || slices.ContainsFunc(t.References, toItself)) {
+		return 0, false, nil
 	}
-	db.Statement.Clauses["WHERE"] = where
-	return db.Delete(list.Interface())
+	n, err = remove(db, m, cond.And(cond.True, where), nil)
+	return n, true, err
 }
 
-// withoutKeyList drops the list of keys that GORM adds to a DELETE. It spells
-// them as Go does, which the column need not, and binds too many values.
-func withoutKeyList(e clause.Expression, stmt *gorm.Statement) clause.Expression {
-	where, ok := e.(clause.Where)
-	if !ok {
-		return e
+// remove deletes the rows of where, and counts them. The hooks get the given rows, or a blank one.
+func remove(db *gorm.DB, m *model.Model, where cond.Cond, rows []model.Row) (int64, error) {
+	d := &deletion{}
+	d.start(db, m, where)
+	if d.stmt.Dest = m.New(); rows != nil {
+		list := m.NewList()
+		list.Elem().Grow(len(rows))
+		list.Elem().SetLen(len(rows))
+		for i, row := range rows {
+			list.Elem().Index(i).Set(row.Value)
+		}
+		d.stmt.Dest = list.Interface()
 	}
-	key, _ := schema.ToQueryValues(stmt.Table, stmt.Schema.PrimaryFieldDBNames, nil)
-	where.Exprs = slices.DeleteFunc(slices.Clone(where.Exprs), func(e clause.Expression) bool {
-		in, ok := e.(clause.IN)
-		return ok && reflect.DeepEqual(in.Column, key)
-	})
-	return where
+	err := d.run(db.Callback().Delete(), model.Delete, d)
+	return d.RowsAffected, err
 }
 
-// childrenFirst sorts rows into turns, so that none goes while another of them still
-// refers to it. Some databases check a foreign key at each row, and the others at each statement.
-func childrenFirst(db *gorm.DB, m *model.Model, rows []model.Row) ([][]model.Row, error) {
-	parents, children := make([][]int, len(rows)), make([]int, len(rows))
-	if t := m.Described(); t != nil && len(rows) > 1 {
-		for _, key := range t.References {
-			if key.To != t.Name {
-				continue
-			}
-			err := eachParent(db, m, rows, key, func(child, parent int) {
-				parents[child] = append(parents[child], parent)
-				children[parent]++
-			})
-			if err != nil {
-				return nil, err
-			}
-		}
+// deletion is a DELETE, or the UPDATE of a soft delete.
+type deletion struct{ statement }
+
+func (d *deletion) do() error {
+	stmt := &d.stmt
+	delete(stmt.Clauses, "RETURNING") // the rows have been read
+	if d.soften(); stmt.SQL.Len() == 0 {
+		stmt.AddClauseIfNotExists(clause.Delete{})
+		stmt.AddClauseIfNotExists(clause.From{})
+		stmt.Build(stmt.BuildClauses...)
 	}
-	var turns [][]model.Row
-	var free []int
-	for i := range rows {
-		if children[i] == 0 {
-			free = append(free, i)
-		}
-	}
-	for len(free) > 0 {
-		var turn []model.Row
-		var next []int
-		for _, i := range free {
-			turn = append(turn, rows[i])
-			for _, parent := range parents[i] {
-				if children[parent]--; children[parent] == 0 {
-					next = append(next, parent)
-				}
-			}
-		}
-		turns, free = append(turns, turn), next
-	}
-	var circles []model.Row // which can only go together
-	for i, row := range rows {
-		if children[i] > 0 {
-			circles = append(circles, row)
-		}
-	}
-	if circles != nil {
-		turns = append(turns, circles)
-	}
-	return turns, nil
+	_, err := d.exec()
+	return err
 }
 
-// eachParent calls visit with the places of each two rows of which one refers to
-// the other by a foreign key. It reads that, since the model need not have its columns.
-func eachParent(db *gorm.DB, m *model.Model, rows []model.Row, key dialect.ForeignKey, visit func(child, parent int)) error {
-	place := make(map[any]int, len(rows))
-	for i, row := range rows {
-		place[m.Key.Convert(m.Key.Of(row))] = i
+// soften lets the model's soft delete write the statement. It is shown a blank row, since it would add the keys
+// of any others as Go spells them, which their columns need not. What it sets there is then set in the real ones.
+func (d *deletion) soften() {
+	stmt := &d.stmt
+	if len(d.m.Schema.DeleteClauses) == 0 {
+		return
 	}
-	var columns []clause.Column
-	for _, name := range slices.Concat(m.Key.Names(), key.Columns, key.ToColumns) {
-		columns = append(columns, clause.Column{Table: clause.CurrentTable, Name: name})
+	dest, rows, blank := stmt.Dest, stmt.ReflectValue, d.m.NewRow()
+	stmt.Dest, stmt.ReflectValue = blank.Addr().Interface(), blank.Value
+	stmt.Model = stmt.Dest
+	for _, c := range d.m.Schema.DeleteClauses {
+		stmt.AddClause(c)
 	}
-	found, err := from(db, m, These(m, rows...)).Clauses(clause.Select{Columns: columns}).Rows()
-	if err != nil {
-		return err
-	}
-	defer found.Close()
-	values, targets := make([]any, len(columns)), make([]any, len(columns))
-	for i := range values {
-		targets[i] = &values[i]
-	}
-	refersTo, holder := make([]string, len(rows)), make(map[string]int, len(rows))
-	for found.Next() {
-		if err := found.Scan(targets...); err != nil {
-			return err
-		}
-		from, to := values[len(m.Key):][:len(key.Columns)], values[len(m.Key)+len(key.Columns):]
-		if i, ok := place[m.Key.Read(values)]; ok {
-			holder[fmt.Sprint(to)] = i
-			if !slices.Contains(from, nil) {
-				refersTo[i] = fmt.Sprint(from)
-			}
+	stmt.Model, stmt.Dest, stmt.ReflectValue = dest, dest, rows
+	for _, c := range d.m.Columns {
+		for i := 0; !c.Blank(blank) && rows.Kind() == reflect.Slice && i < rows.Len(); i++ {
+			c.Set(model.Row{Value: rows.Index(i)}, c.In(blank))
 		}
 	}
-	for child, value := range refersTo {
-		if parent, ok := holder[value]; ok && parent != child {
-			visit(child, parent)
-		}
-	}
-	return found.Err()
 }

@@ -1,29 +1,17 @@
 package store
 
 import (
-	"cmp"
-	"errors"
 	"reflect"
 	"slices"
-	"strings"
+	"time"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/callbacks"
 	"gorm.io/gorm/clause"
 
-	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/internal/database"
 )
-
-// Refusal says that a column cannot take what a write would give it.
-type Refusal struct {
-	Column *model.Column
-	Reason error // to follow the column's name
-}
-
-func (r *Refusal) Error() string { return r.Column.Schema.DBName + " " + r.Reason.Error() }
-
-var errRequired = errors.New("is required")
 
 // NewRows are rows to insert.
 type NewRows struct {
@@ -42,119 +30,196 @@ func Insert(db *gorm.DB, m *model.Model, n NewRows) error {
 
 // insert stores dest, which is n's row or a list of its rows.
 func insert(db *gorm.DB, m *model.Model, dest any, n NewRows) error {
-	s := start(db, m, nil)
-	defer s.end()
-	if db = s.Omit(clause.Associations); len(n.Rows) == 1 {
-		s.brief(database.Adds)
+	in := &insertion{NewRows: n}
+	in.start(db, m, nil)
+	in.rows, in.stmt.Dest, in.stmt.Omits = n.Rows, dest, associations
+	if err := in.run(db.Callback().Create(), model.Create, in); err != nil {
+		return err
 	}
-	if strings.Contains(m.Schema.Table, ".") { // SQLite's driver would leave out the schema
-		db.Statement.AddClause(clause.Insert{Table: clause.Table{Name: m.Schema.Table}})
-	}
-	in := insertion{NewRows: n, m: m, stmt: db.Statement}
-	for _, c := range n.Given {
-		if c.Schema.HasDefaultValue && !c.Schema.PrimaryKey && c.Blank(n.Rows[0]) {
-			in.zeros = append(in.zeros, c)
-		}
-	}
-	// A clause of its own, which writes nothing, comes after the hooks and ahead of VALUES.
-	const name = "GIBSON"
-	clauses := db.Callback().Create().Clauses
-	in.stmt.BuildClauses = slices.Concat(clauses[:1], []string{name}, clauses[1:])
-	in.stmt.Clauses[name] = clause.Clause{Builder: func(clause.Clause, clause.Builder) { in.amend() }}
-	m.Scan(in.stmt)
-
-	if uncounted(m) {
-		return byTriggers(db, m, func() *gorm.DB { return db.Create(dest) })
-	}
-	outcome := gorm.WithResult()
-	outcome.ModifyStatement(in.stmt)
-	result := db.Create(dest)
-	if result.Error == nil && result.RowsAffected < int64(len(n.Rows)) { // MySQL counts a hook's upsert twice
+	if in.RowsAffected < int64(len(n.Rows)) { // MySQL counts a hook's upsert twice
 		return errFewer
 	}
-	if result.Error == nil && in.byRowID && outcome.Result != nil && m.Key[0].Blank(n.Rows[0]) { // GORM takes only a positive one
-		id, err := outcome.Result.LastInsertId()
-		return cmp.Or(err, m.Key[0].Schema.Set(in.stmt.Context, n.Rows[0].Value, id))
-	}
-	return result.Error
+	n.Rows[0].Keep(in.known())
+	return nil
 }
 
-// insertion holds the values that GORM chose by the tags against the table's description.
+// insertion is an INSERT.
 type insertion struct {
+	writing
 	NewRows
-	m      *model.Model
-	stmt   *gorm.Statement
-	zeros  []*model.Column // given as zero, which GORM would replace by the default in their tags
-	values clause.Values
-	// byRowID says that the key comes from the driver's last insert ID.
-	byRowID bool
+	now time.Time
 }
 
-func (in *insertion) amend() {
-	values := in.stmt.Clauses["VALUES"]
-	var ok bool
-	if in.values, ok = values.Expression.(clause.Values); !ok || len(in.values.Values) != len(in.Rows) {
-		return // a plug-in has taken over
-	}
-	for _, c := range in.m.Columns {
-		if err := in.amendColumn(c); err != nil {
-			_ = in.stmt.AddError(&Refusal{c, err})
-			return
+func (in *insertion) do() error {
+	stmt := &in.stmt
+	if !stmt.Unscoped {
+		for _, c := range in.m.Schema.CreateClauses {
+			stmt.AddClause(c)
 		}
 	}
-	values.Expression = in.values
-	in.stmt.Clauses["VALUES"] = values
+	if len(in.Rows) == 1 {
+		in.brief(database.Adds)
+	}
+	in.follow(nil)
+	values, err := in.values()
+	if err != nil {
+		return err
+	}
+	conflict, upserts := stmt.Clauses["ON CONFLICT"].Expression.(clause.OnConflict)
+	if conflict.UpdateAll {
+		callbacks.ConvertToCreateValues(stmt) // which lists the columns to update
+	}
 	// MySQL spells this as an update, which it may count or return as if it were the new row. A 409 is the truth.
-	if conflict, _ := in.stmt.Clauses["ON CONFLICT"].Expression.(clause.OnConflict); conflict.DoNothing && in.m.Dialect().Traits().CountsChanged {
-		delete(in.stmt.Clauses, "ON CONFLICT")
+	if conflict.DoNothing && in.m.Dialect().Traits().CountsChanged {
+		delete(stmt.Clauses, "ON CONFLICT")
 	}
-	// For a view, SQLite would return the row as it was sent, even where no trigger takes it.
-	if in.byRowID = in.returnsRowID(); in.byRowID || uncounted(in.m) {
-		delete(in.stmt.Clauses, "RETURNING")
+	into := clause.Insert{}
+	if stmt.TableExpr != nil && stmt.TableExpr.SQL == in.m.Table { // SQLite's driver would leave out the schema
+		into.Table.Name = in.m.Schema.Table
 	}
+	stmt.AddClauseIfNotExists(into)
+	stmt.AddClause(values)
+
+	returned, counter := in.returned(), in.counter()
+	if len(returned) == 1 && returned[0] == counter && !upserts && len(in.Rows) == 1 && in.m.Dialect().Traits().InProcess {
+		returned = nil // which spares SQLite a temporary table
+	}
+	result, err := in.send(returned)
+	if err != nil || result == nil || counter == nil || in.RowsAffected == 0 {
+		return err
+	}
+	id, err := result.LastInsertId()
+	if err != nil {
+		return nil //nolint:nilerr // the driver has no such thing, so the row goes without its key
+	}
+	return in.count(counter, id)
 }
 
-// returnsRowID reports whether RETURNING would only give SQLite's own counter, at the cost of a temporary table.
-func (in *insertion) returnsRowID() bool {
-	returning, _ := in.stmt.Clauses["RETURNING"].Expression.(clause.Returning)
-	_, upsert := in.stmt.Clauses["ON CONFLICT"]
-	if upsert || len(in.Rows) > 1 || len(in.m.Key) != 1 || len(returning.Columns) != 1 || !in.m.Dialect().Traits().InProcess {
-		return false
+// counter returns the wanted column that the driver's last insert ID tells, or nil.
+func (in *insertion) counter() *model.Column {
+	i := slices.IndexFunc(in.wanted, func(c *model.Column) bool {
+		t := in.m.Described()
+		return c.Type().Identity || t != nil && t.View && c.Schema.AutoIncrement // a view does not say
+	})
+	if i < 0 {
+		return nil
 	}
-	key := in.m.Key[0]
-	return key.Type().Identity && key.Kind == model.Int && returning.Columns[0].Name == key.Schema.DBName
+	return in.wanted[i]
 }
 
-func (in *insertion) amendColumn(c *model.Column) error {
-	first, given := in.Rows[0], slices.Contains(in.Given, c)
-	switch i := in.index(c); {
-	case c.Type().Generated || !c.Schema.Creatable:
-		in.leaveOut(c)
-	case slices.Contains(in.zeros, c):
-		if i < 0 || reflect.DeepEqual(in.values.Values[0][i], c.Schema.DefaultValueInterface) { // or a hook has filled it
-			in.put(c, reflect.Zero(c.Schema.FieldType))
-		}
-	case given || slices.ContainsFunc(in.Rows, func(row model.Row) bool { return !c.Blank(row) }):
-	case in.Spare[c].IsValid():
-		in.put(c, in.Spare[c])
-	case in.m.Key.Has(c) && c.Type().Default != "" && len(in.Rows) == 1 && !Returns(in.stmt.DB):
-		if err := in.putDefault(c); err != nil {
-			_ = in.stmt.AddError(err) // and no refusal of the client's
-		}
-	case c.Type().HasDefault || c.Missing():
-		in.leaveOut(c)
-	case in.lacksValue(c, first):
-		if t := in.m.Described(); t != nil && !t.View && !t.Triggered && (c.Type().NotNull || in.m.Key.Has(c)) {
-			return errRequired
-		}
-		in.leaveOut(c)
+// count gives the rows the values of their counter, from the first.
+func (in *insertion) count(counter *model.Column, id int64) error {
+	if in.cells != nil {
+		in.cells[slices.Index(in.m.Columns, counter)] = id
 	}
-	i := in.index(c)
-	for r := 0; r < len(in.Rows) && i >= 0; r++ {
-		if err := checkCut(c, in.Rows[r]); err != nil {
+	for i := range in.Rows {
+		if err := counter.Rescan(in.stmt.Context, &in.Rows[i], id+int64(i)*counter.Schema.AutoIncrementIncrement); err != nil {
 			return err
 		}
-		in.values.Values[r][i] = c.Bind(in.values.Values[r][i])
+	}
+	return nil
+}
+
+// values holds the rows as the hooks left them against the table's description.
+func (in *insertion) values() (clause.Values, error) {
+	columns, barred := in.m.Columns, in.barred(nil, true)
+	values := clause.Values{Columns: make([]clause.Column, 0, len(columns)), Values: make([][]any, len(in.Rows))}
+	room := make([]any, len(in.Rows)*len(columns))
+	for r := range in.Rows {
+		values.Values[r] = room[r*len(columns) : r*len(columns) : (r+1)*len(columns)]
+	}
+	for i, c := range columns {
+		stored := c.Schema.Creatable && !c.Type().Generated && !c.Missing() && !barred(c)
+		if stored {
+			var err error
+			if stored, err = in.prepare(c); err != nil {
+				return values, err
+			}
+		}
+		if !stored {
+			in.leaveOut(i)
+			continue
+		}
+		values.Columns = append(values.Columns, name(c))
+		for r, row := range in.Rows {
+			if err := checkCut(c, row); err != nil {
+				return values, &Refusal{c, err}
+			}
+			value := in.value(i, row, false)
+			if in.defers(c) && c.Blank(row) && len(in.Rows) > 1 {
+				value = in.DefaultValueOf(c.Schema)
+			}
+			values.Values[r] = append(values.Values[r], value)
+		}
+	}
+	return values, nil
+}
+
+// leaveOut lets the database fill the column at a place, and asks what it chose where the key or GORM's tags want that.
+func (in *insertion) leaveOut(place int) {
+	c := in.m.Columns[place]
+	t := c.Type()
+	switch {
+	case in.m.Key.Has(c), in.m.Name != "" && slices.Contains(in.m.Schema.FieldsWithDefaultDBValue, c.Schema):
+		in.wanted = append(in.wanted, c)
+	case in.cells != nil && !t.HasDefault && !t.Generated:
+		in.cells[place] = nil
+	}
+}
+
+// defers reports whether c's tags leave a zero value to the database.
+func (in *insertion) defers(c *model.Column) bool {
+	return c.Schema.HasDefaultValue && c.Schema.DefaultValueInterface == nil && (c.Schema.PrimaryKey || !slices.Contains(in.Given, c))
+}
+
+// prepare gives c what its tags, the spare key or its default have for it, and reports whether it then has values to store.
+func (in *insertion) prepare(c *model.Column) (bool, error) {
+	if err := in.fillByTags(c); err != nil {
+		return false, err
+	}
+	first, t := in.Rows[0], in.m.Described()
+	switch {
+	case slices.ContainsFunc(in.Rows, func(row model.Row) bool { return !c.Blank(row) }):
+		return true, nil
+	case slices.Contains(in.Given, c):
+		return !in.defers(c), nil
+	case in.Spare[c].IsValid():
+		c.Set(first, in.Spare[c])
+		return true, nil
+	case in.m.Key.Has(c) && c.Type().Default != "" && len(in.Rows) == 1 && !Returns(&in.DB):
+		return in.fetchDefault(c)
+	case c.Type().HasDefault:
+		return false, nil
+	case !in.lacksValue(c, first):
+		return !in.defers(c), nil
+	case t != nil && !t.View && !t.Triggered && (c.Type().NotNull || in.m.Key.Has(c)):
+		return false, &Refusal{c, errRequired}
+	}
+	return false, nil
+}
+
+// fillByTags gives c its default or the time, in each row where nobody has set it.
+func (in *insertion) fillByTags(c *model.Column) error {
+	f := c.Schema
+	value := f.DefaultValueInterface
+	switch {
+	case value != nil && slices.Contains(in.Given, c):
+		return nil
+	case value == nil && (f.AutoCreateTime != 0 || f.AutoUpdateTime != 0) && !f.HasDefaultValue:
+		if in.now.IsZero() {
+			in.now = in.NowFunc()
+		}
+		value = in.now
+	case value == nil:
+		return nil
+	}
+	for _, row := range in.Rows {
+		if !c.Blank(row) {
+			continue
+		}
+		if err := f.Set(in.stmt.Context, row.Value, value); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -163,7 +228,7 @@ func (in *insertion) amendColumn(c *model.Column) error {
 func (in *insertion) lacksValue(c *model.Column, row model.Row) bool {
 	switch {
 	case in.m.Key.Has(c):
-		return len(in.m.Key) == 1 || c.Kind != model.Int || in.index(c) < 0
+		return len(in.m.Key) == 1 || c.Kind != model.Int || in.defers(c)
 	case c.Of(row) == nil:
 		return false
 	case c.Kind == model.Time:
@@ -174,57 +239,12 @@ func (in *insertion) lacksValue(c *model.Column, row model.Row) bool {
 	return c.Fits(c.In(row)) != nil
 }
 
-func (in *insertion) index(c *model.Column) int {
-	return slices.IndexFunc(in.values.Columns, func(column clause.Column) bool { return column.Name == c.Schema.DBName })
-}
-
-// put gives c a value in the only row.
-func (in *insertion) put(c *model.Column, v reflect.Value) {
-	c.Set(in.Rows[0], v)
-	value, _ := c.Schema.ValueOf(in.stmt.Context, in.Rows[0].Value)
-	if i := in.index(c); i >= 0 {
-		in.values.Values[0][i] = value
-		return
-	}
-	in.values.Columns = append(in.values.Columns, clause.Column{Name: c.Schema.DBName})
-	in.values.Values[0] = append(in.values.Values[0], value)
-}
-
-// Returns reports whether an insert can tell what the table chose for a key that is no counter.
-func Returns(db *gorm.DB) bool { return slices.Contains(db.Callback().Create().Clauses, "RETURNING") }
-
-// putDefault asks for c's default ahead of the insert, after which the row could not be found.
-func (in *insertion) putDefault(c *model.Column) error {
+// fetchDefault asks for c's default ahead of the insert, after which the row could not be found.
+func (in *insertion) fetchDefault(c *model.Column) (bool, error) {
 	var raw any
-	err := in.stmt.ConnPool.QueryRowContext(in.stmt.Context, "SELECT "+c.Type().Default).Scan(&raw)
-	if err != nil || raw == nil {
-		return err
+	query := in.m.Described().InSession("SELECT " + c.Type().Default)
+	if err := in.stmt.ConnPool.QueryRowContext(in.stmt.Context, query).Scan(&raw); err != nil || raw == nil {
+		return false, err
 	}
-	row := in.m.NewRow()
-	if err := c.Read(in.stmt.Context, row, raw); err != nil {
-		return err
-	}
-	in.put(c, c.In(row))
-	return nil
-}
-
-// leaveOut lets the database fill c, and asks what it chose for a part of the key.
-func (in *insertion) leaveOut(c *model.Column) {
-	if i := in.index(c); i >= 0 {
-		in.values.Columns = slices.Delete(in.values.Columns, i, i+1)
-		for r, row := range in.values.Values {
-			in.values.Values[r] = slices.Delete(row, i, i+1)
-		}
-	}
-	if in.m.Key.Has(c) && !slices.Contains(in.m.Schema.FieldsWithDefaultDBValue, c.Schema) {
-		in.stmt.AddClause(clause.Returning{Columns: []clause.Column{{Name: c.Schema.DBName}}})
-	}
-}
-
-// checkCut refuses a value, a hook's too, that MySQL would cut to size outside its strict mode.
-func checkCut(c *model.Column, row model.Row) error {
-	if t := c.Type(); t.Loose || t.Kind != dialect.Text && t.Kind != dialect.Int && t.Kind != dialect.Enum || c.Blank(row) {
-		return nil
-	}
-	return c.Fits(c.In(row))
+	return true, c.Read(in.stmt.Context, in.Rows[0], raw)
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gorm.io/gorm"
-	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
@@ -25,7 +24,7 @@ func Link(db *gorm.DB, r *model.Relation, source model.Row, targets []model.Row)
 	join, ends := in.To, slices.Concat(in.Far, out.Near)
 	var all []model.Row
 	for some := range slices.Chunk(targets, batch) {
-		list := reflect.New(reflect.SliceOf(join.Schema.ModelType))
+		list := join.NewList()
 		list.Elem().Set(reflect.MakeSlice(list.Type().Elem(), len(some), len(some)))
 		links := make([]model.Row, len(some))
 		for i, target := range some {
@@ -47,8 +46,12 @@ func Link(db *gorm.DB, r *model.Relation, source model.Row, targets []model.Row)
 	return all, nil
 }
 
+// unscoped returns db with its settings, for statements that are about soft-deleted rows too.
+func unscoped(db *gorm.DB) *gorm.DB { return db.Session(&gorm.Session{}).Unscoped() }
+
 func purgeDeleted(db *gorm.DB, join *model.Model, where cond.Cond) error {
-	return from(db.Unscoped(), join, where).Not(clause.And(join.Live...)).Delete(join.New()).Error
+	_, err := remove(unscoped(db), join, cond.And(where, cond.Not(cond.Live(join))), nil)
+	return err
 }
 
 func copyKey(row model.Row, to model.Key, source model.Row, from model.Key) error {
@@ -68,54 +71,61 @@ func Unlink(db *gorm.DB, r *model.Relation, source model.Row, targets []model.Ro
 		return nil
 	}
 	join := r.Hops[0].To
-	switch result := from(db, join, between(r, source, targets)).Delete(join.New()); {
-	case result.Error != nil, result.RowsAffected >= int64(len(targets)): // a link may be there twice
-		return result.Error
-	case join.Schema.BeforeDelete: // it may have added a condition, which another try would meet again
-		return errFewer
+	switch n, err := remove(db, join, between(r, source, targets), nil); {
+	case err != nil, n >= int64(len(targets)): // a link may be there twice
+		return err
+	case join.Schema.BeforeDelete, join.Described() != nil && join.Described().Policed: // another try would meet the same condition
+		return compare(join, n, len(targets))
 	}
 	return database.ErrRaced
 }
 
 func between(r *model.Relation, source model.Row, targets []model.Row) cond.Cond {
 	in, out := r.Hops[0], r.Hops[1]
-	return cond.And(cond.Linked(in.Far, in.Near, in.Near.Of(source)), cond.Linked(out.Near, out.Far, Values(targets, out.Far)...))
+	return cond.And(cond.Reached(in, []any{in.Near.Of(source)}), cond.Linked(out.Near, out.Far, Values(targets, out.Far)...))
 }
 
 // dropLinks removes the rows of a join table that lead to rows which are about
 // to go, unless the table has a rule of its own for that.
 func dropLinks(db *gorm.DB, join model.Hop, rows []model.Row) error {
 	for _, key := range ForeignKeys(join.To, join.Far...) {
-		if key.OnDelete != dialect.NoAction && !slices.ContainsFunc(key.Columns, func(name string) bool { return !slices.Contains(join.Far.Names(), name) }) {
+		within := !slices.ContainsFunc(key.Columns, func(name string) bool { return !slices.Contains(join.Far.Names(), name) })
+		if within && key.OnDelete != dialect.NoAction && (!key.Presumed || !join.To.IsGORMs(key)) {
 			return nil
 		}
 	}
+	db = unscoped(db)
 	where := cond.Reached(join, Values(rows, join.Near))
 	if data := undeclaredData(join.To); data != nil {
-		var n int64
-		if err := from(db.Unscoped(), join.To, where).Where(clause.And(clause.Or(data...))).Count(&n).Error; err != nil {
+		n, err := Count(db, join.To, cond.And(where, data))
+		if err != nil {
 			return err
 		}
 		if n > 0 {
 			return framework.Errorf(http.StatusConflict, "other records depend on this one: its links hold data of their own, so remove those first")
 		}
 	}
-	return from(db.Unscoped(), join.To, where).Delete(join.To.New()).Error
+	_, err := remove(db, join.To, where, nil)
+	return err
 }
 
-// undeclaredData returns a condition for each column of a join table that may hold
-// data which its model does not know. A counter or a timestamp of the database's is none.
-func undeclaredData(join *model.Model) []clause.Expression {
+// undeclaredData holds for the rows of a join table that may have data which its model
+// does not know, or is nil. A counter or a timestamp of the database's is none.
+func undeclaredData(join *model.Model) cond.Cond {
 	t := join.Described()
 	if t == nil {
 		return nil
 	}
-	var filled []clause.Expression
+	var filled []cond.Cond
 	declared := model.Key(join.Columns).Names()
 	for _, c := range t.Columns {
-		if !slices.Contains(declared, c.Name) && !c.Identity && !c.Generated && (c.Kind != dialect.Time || !c.HasDefault) {
-			filled = append(filled, clause.Neq{Column: clause.Column{Table: clause.CurrentTable, Name: c.Name}})
+		switch {
+		case slices.Contains(declared, c.Name), c.Identity, c.Generated, c.Kind == dialect.Time && c.HasDefault:
+		case c.Hidden:
+			return cond.True
+		default:
+			filled = append(filled, cond.Filled(c.Name))
 		}
 	}
-	return filled
+	return cond.Or(filled...)
 }

@@ -1,12 +1,12 @@
-// Package store runs the statements of the stock actions through GORM, so that
-// a model's hooks, soft deletes and timestamps work as they do anywhere else.
-// A row is an addressable model.Row of the model's struct.
 package store
 
 import (
+	"database/sql"
 	"reflect"
+	"slices"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/callbacks"
 	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
@@ -21,84 +21,207 @@ type Query struct {
 	Limit, Offset int
 	// Columns are those that are needed, or nil for all.
 	Columns []*model.Column
-	// Lock keeps others from changing the rows until the transaction ends.
+	// Lock keeps others from changing the rows until the transaction ends, as far as the database user may.
 	Lock bool
+	// ToUpdate is Lock for rows that are about to be updated. It leaves out those that a row policy would.
+	ToUpdate bool
 }
 
 // Find reads rows.
 func Find(db *gorm.DB, m *model.Model, q Query) ([]model.Row, error) {
-	s := start(db, m, q.Where)
-	defer s.end()
-	if db = s.Model(m.New()); len(q.Sort) == 0 && pinsOne(m, q.Where) {
-		s.brief(database.Reads)
+	if q.Lock || q.ToUpdate {
+		return findLocked(db, m, q)
 	}
-	clauses := db.Statement.Clauses
-	clauses["SELECT"] = clause.Clause{Builder: func(c clause.Clause, b clause.Builder) { writeSelect(c, b.(*gorm.Statement), m, q.Columns) }}
-	clauses["ORDER BY"] = clause.Clause{Name: "ORDER BY", Expression: clause.OrderBy{Expression: cond.Order(q.Sort, m, q.Where)}}
-	db.Statement.AddClause(clause.Limit{Limit: &q.Limit, Offset: q.Offset})
-	if strength := m.Dialect().Traits().Lock; q.Lock && strength != "" && canLock(m) {
-		db.Statement.AddClause(clause.Locking{Strength: strength})
-	}
-	m.Scan(db.Statement)
-	list := reflect.New(reflect.SliceOf(m.Schema.ModelType))
-	if q.Limit <= likelyFull {
-		list.Elem().Grow(q.Limit)
-	}
-	if err := db.Find(list.Interface()).Error; err != nil {
-		return nil, err
-	}
-	rows := make([]model.Row, list.Elem().Len())
-	for i := range rows {
-		rows[i] = model.RowOf(list.Elem().Index(i))
-	}
-	return rows, nil
+	return (&finding{Query: q}).find(db, m)
 }
 
-// likelyFull is the largest limit for which room is made ahead.
-const likelyFull = 200
+// Page reads rows, and in the same statement counts all that the query's condition holds for.
+func Page(db *gorm.DB, m *model.Model, q Query) ([]model.Row, int64, error) {
+	f := &finding{Query: q, counts: true}
+	rows, err := f.find(db, m)
+	switch {
+	case err != nil, f.RowsAffected == 0 && q.Offset == 0:
+		return rows, 0, err
+	case f.RowsAffected > 0 && f.counts:
+		return rows, f.total, nil
+	}
+	total, err := Count(db, m, q.Where) // no row has carried it
+	return rows, total, err
+}
 
-// writeSelect names the needed columns, unless a plug-in has chosen others. With
-// SELECT *, a column that is added would break each statement that a connection has prepared.
-func writeSelect(c clause.Clause, stmt *gorm.Statement, m *model.Model, needed []*model.Column) {
-	if chosen, ok := c.Expression.(clause.Select); !ok || chosen.Distinct || len(chosen.Columns) > 0 {
-		c.Builder = nil
-		c.Build(stmt)
-		return
+// Reread returns a row that was just written as a read now gives it, or none unless also holds for it.
+// The callbacks and hooks of a query run. The database is asked only where the answer could differ from what it was told.
+func Reread(db *gorm.DB, m *model.Model, row model.Row, also cond.Cond) ([]model.Row, error) {
+	f := &finding{Query: Query{Where: cond.And(These(m, row), also), Limit: 1}}
+	if !cond.Narrows(also) {
+		f.known = row.Cells()
 	}
-	if len(needed) == 0 || m.Schema.AfterFind { // a hook may read any
-		needed = m.Columns
+	return f.find(db, m)
+}
+
+// finding is a SELECT of rows.
+type finding struct {
+	statement
+	Query
+	strength string // of its lock
+	counts   bool
+	known    model.Cells // of the only row
+
+	order clause.Expression
+	list  reflect.Value // the slice that hooks and callbacks see
+	rows  []model.Row
+	keys  map[int]any // of the rows that are not bare, by their places
+	total int64
+	seen  func() // see [model.Model.Watch]
+}
+
+func (f *finding) find(db *gorm.DB, m *model.Model) ([]model.Row, error) {
+	f.start(db, m, f.Query.Where)
+	if len(f.Columns) == 0 || m.Schema.AfterFind { // a hook may read any
+		f.Columns = m.Selected()
+	} else if slices.ContainsFunc(f.Columns, unselected) {
+		f.Columns = slices.DeleteFunc(slices.Clone(f.Columns), unselected)
 	}
+	f.order = clause.OrderBy{Expression: cond.Order(f.Sort, m, f.where)}
+	f.set("SELECT", selection{f})
+	f.set("ORDER BY", f.order)
+	f.stmt.Clauses["LIMIT"] = clause.Clause{Expression: clause.Limit{Limit: &f.Query.Limit, Offset: f.Query.Offset}}
+	if f.strength != "" {
+		f.set("FOR", clause.Locking{Strength: f.strength})
+	}
+	dest := m.NewList()
+	f.list, f.stmt.Model, f.stmt.Dest = dest.Elem(), m.New(), dest.Interface()
+	if err := f.run(db.Callback().Query(), model.Read, f); err != nil {
+		return nil, err
+	}
+	f.seen()
+	return f.result(), nil
+}
+
+func unselected(c *model.Column) bool { return !c.Selected() }
+
+// selection is the list of a SELECT. With *, a column that is added would break each statement
+// that a connection has prepared, and one that the database user may not read would break them all.
+type selection struct{ f *finding }
+
+// Build writes the list.
+func (s selection) Build(b clause.Builder) {
+	stmt := b.(*gorm.Statement)
 	stmt.SQL.Grow(statementBytes)
-	table, before := cond.Table(stmt), "SELECT "
-	for _, column := range needed {
-		if !column.Missing() {
-			for _, part := range [...]string{before, table, ".", column.SQL} {
-				stmt.SQL.WriteString(part)
-			}
-			before = ","
-		}
+	cond.Select(stmt, s.f.Columns)
+	if s.f.counts {
+		stmt.SQL.WriteString(",(SELECT count(*) ")
+		stmt.Build("FROM", "WHERE")
+		stmt.SQL.WriteByte(')')
 	}
 }
 
 // statementBytes is room for an everyday statement.
 const statementBytes = 256
 
-// canLock is false for a view whose rows need not be those of a table.
-func canLock(m *model.Model) bool {
-	t := m.Described()
-	return t == nil || !t.View || t.Writable && !t.Triggered
+func (f *finding) do() error {
+	stmt := &f.stmt
+	if _, own := stmt.Clauses["SELECT"].Expression.(selection); own && stmt.SQL.Len() == 0 && (len(stmt.Selects) > 0 || len(stmt.Omits) > 0) {
+		f.set("SELECT", nil) // a callback has chosen the columns, which GORM then lists
+	}
+	_, listed := stmt.Clauses["SELECT"].Expression.(selection)
+	f.counts = f.counts && listed
+	if f.Query.Limit <= likelyFull {
+		f.list.Grow(f.Query.Limit)
+		f.rows = make([]model.Row, 0, f.Query.Limit)
+	}
+	var err error
+	if listed && f.isKnown() {
+		err = f.replay()
+	} else {
+		if len(f.Sort) == 0 && f.pinsOne() {
+			f.brief(database.Reads)
+		}
+		f.set("ORDER BY", f.order) // which is total, so that a callback's could add nothing
+		callbacks.BuildQuerySQL(&f.DB)
+		err = f.query(func(rows *sql.Rows) error { return f.scan(rows, listed) })
+	}
+	f.settle()
+	return err
+}
+
+// likelyFull is the largest limit for which room is made ahead.
+const likelyFull = 200
+
+// isKnown reports whether the query is sure to give the known row.
+func (f *finding) isKnown() bool {
+	cells := f.known
+	if !isCurrent(&f.DB, cells) || !f.untouched() || !hidesOnlyDeleted(f.m) || len(f.m.Computed) > 0 {
+		return false
+	}
+	for i, c := range f.m.Columns {
+		if c.SoftDeletes() && cells.Values[i] != nil {
+			return false
+		}
+	}
+	return true
+}
+
+// hidesOnlyDeleted reports whether the types of m's fields add nothing to a query but the condition of a soft delete.
+func hidesOnlyDeleted(m *model.Model) bool {
+	return len(m.Schema.QueryClauses) == len(m.Schema.DeleteClauses)
 }
 
 // Count counts rows.
 func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
-	s := start(db, m, where)
-	defer s.end()
-	if pinsOne(m, where) {
-		s.brief(database.Reads)
+	c := &counting{}
+	c.start(db, m, where)
+	return c.count()
+}
+
+// counting is a SELECT of a number.
+type counting struct {
+	statement
+	n int64
+}
+
+var countAll clause.Expression = clause.Expr{SQL: "count(*)"}
+
+func (c *counting) count() (int64, error) {
+	c.stmt.Model, c.stmt.Dest = c.m.New(), &c.n
+	c.set("SELECT", countAll)
+	err := c.run(c.Callback().Query(), model.Read, c)
+	return c.n, err
+}
+
+func (c *counting) do() error {
+	if c.pinsOne() {
+		c.brief(database.Reads)
 	}
-	var n int64
-	err := s.Model(m.New()).Count(&n).Error
-	return n, err
+	c.set("SELECT", countAll)
+	delete(c.stmt.Clauses, "ORDER BY")
+	callbacks.BuildQuerySQL(&c.DB)
+	return c.query(func(rows *sql.Rows) error {
+		if !rows.Next() {
+			return nil
+		}
+		c.RowsAffected = 1
+		return rows.Scan(&c.n)
+	})
+}
+
+// asking is a query that is not sent. It shows what the callbacks would make of one.
+type asking struct {
+	statement
+	all bool
+}
+
+// showsAll reports whether a query on m would give every row that is not soft-deleted.
+func showsAll(db *gorm.DB, m *model.Model) bool {
+	a := &asking{}
+	a.start(db, m, nil)
+	a.stmt.Model, a.stmt.Dest = m.New(), m.NewList().Interface()
+	return a.run(db.Callback().Query(), model.Read, a) == nil && a.all
+}
+
+func (a *asking) do() error {
+	a.all = a.untouched() && hidesOnlyDeleted(a.m)
+	return nil
 }
 
 // Values returns what a key holds in the rows, without NULLs and repeats.

@@ -1,14 +1,15 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"reflect"
 	"slices"
 
 	"gorm.io/gorm"
-	"gorm.io/gorm/callbacks"
 	"gorm.io/gorm/clause"
 
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
@@ -22,39 +23,60 @@ type Change struct {
 	Columns []*model.Column
 }
 
+// RowByRow reports whether m has a hook that has to see each row of an update.
+func RowByRow(m *model.Model) bool {
+	s := m.Schema
+	return s.BeforeSave || s.BeforeUpdate || s.AfterUpdate || s.AfterSave
+}
+
 // Update stores changes that give each column the same new value in every row.
-// null are the columns to set to NULL, whatever their Go types. It goes row by
-// row for a model with hooks, and otherwise takes one statement for each set of columns.
+// null are the columns to set to NULL, whatever their Go types. Unless it has
+// to go [RowByRow], it takes one statement for each set of columns.
 func Update(db *gorm.DB, m *model.Model, changes []Change, null model.Key) error {
 	if !m.HasUniqueKey() {
 		if err := requireOnly(db, m, befores(changes)); err != nil {
 			return err
 		}
 	}
-	if hasUpdateHooks(m) {
-		for _, c := range changes {
-			if err := (&update{Change: c, m: m, null: null}).run(db, model.Clone(c.Before), c.Before); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	for _, group := range byColumns(changes) {
+	for _, group := range grouped(m, changes) {
 		c := group[0]
-		c.After = model.Clone(c.After)
-		for _, part := range m.Key {
-			part.Set(c.After, reflect.Zero(part.Schema.FieldType))
+		if len(c.Columns) == 0 && !RowByRow(m) {
+			c.After.Keep(c.Before.Cells())
+			continue
 		}
-		if err := (&update{Change: c, m: m, null: null}).run(db, c.After, befores(group)...); err != nil {
+		u := newUpdate(db, m, These(m, befores(group)...), c, null)
+		if len(group) > 1 {
+			u.anonymize()
+		}
+		if err := u.apply(); err != nil {
 			return err
 		}
-		for _, column := range m.Columns {
-			if column.Schema.AutoUpdateTime != 0 && column.In(c.After).IsValid() {
-				column.Set(group[0].After, column.In(c.After))
-			}
+		if err := u.requireMatched(db, len(group)); err != nil {
+			return err
+		}
+		if len(group) == 1 {
+			c.After.Keep(u.known())
 		}
 	}
 	return nil
+}
+
+// UpdateWhere gives some columns their values of a row, in all the rows of where, and reads none of them.
+// It does nothing and reports false if that could change other rows than a read would find, or pass over a hook.
+func UpdateWhere(db *gorm.DB, m *model.Model, where cond.Cond, c Change, null model.Key) (bool, error) {
+	if RowByRow(m) || !writesWhere(db, m, where) {
+		return false, nil
+	}
+	u := newUpdate(db, m, cond.And(cond.True, where), c, null)
+	u.anonymize()
+	return true, u.apply()
+}
+
+// writesWhere reports whether a write of where is about just the rows that a read of it would find.
+func writesWhere(db *gorm.DB, m *model.Model, where cond.Cond) bool {
+	t := m.Described()
+	// MySQL refuses a subquery on the table that is written.
+	return t != nil && !t.View && !t.Policed && !(m.Dialect().Traits().CountsChanged && cond.Crosses(where)) && showsAll(db, m)
 }
 
 func befores(changes []Change) []model.Row {
@@ -65,55 +87,86 @@ func befores(changes []Change) []model.Row {
 	return rows
 }
 
-// byColumns groups the changes that write the same columns, and drops those that write none.
-func byColumns(changes []Change) [][]Change {
+// grouped returns the changes that can share a statement together.
+func grouped(m *model.Model, changes []Change) [][]Change {
+	if RowByRow(m) {
+		return slices.Collect(slices.Chunk(changes, 1))
+	}
 	var groups [][]Change
 	for _, c := range changes {
-		i := slices.IndexFunc(groups, func(group []Change) bool { return slices.Equal(group[0].Columns, c.Columns) })
-		if i >= 0 {
+		if i := slices.IndexFunc(groups, func(group []Change) bool { return slices.Equal(group[0].Columns, c.Columns) }); i >= 0 {
 			groups[i] = append(groups[i], c)
-		} else if len(c.Columns) > 0 {
+		} else {
 			groups = append(groups, []Change{c})
 		}
 	}
 	return groups
 }
 
-// update is one UPDATE.
+// update is an UPDATE.
 type update struct {
+	writing
 	Change
-	m        *model.Model
 	null     model.Key
-	unhooked model.Row // After as the hooks found it
+	unhooked model.Row // After as the hooks and callbacks found it
 	idle     bool      // there turned out to be nothing to write
 }
 
-// run runs the hooks on the new row. The old one is the statement's Dest until
+func newUpdate(db *gorm.DB, m *model.Model, where cond.Cond, c Change, null model.Key) *update {
+	u := &update{Change: c, null: null}
+	u.start(db, m, where)
+	u.rows = []model.Row{c.After}
+	return u
+}
+
+// anonymize shows the callbacks the new values with no key, as they are those of many rows.
+func (u *update) anonymize() {
+	u.After, u.rows = model.Clone(u.After), nil
+	for _, part := range u.m.Key {
+		part.Set(u.After, reflect.Zero(part.Schema.FieldType))
+	}
+}
+
+// apply runs the hooks on the new row. The old one is the statement's Dest until
 // they are done, so that Statement.Changed has two rows to compare, and the
 // columns are chosen only then, so that a hook may assign to any field.
-func (u *update) run(db *gorm.DB, dest model.Row, rows ...model.Row) error {
+func (u *update) apply() error {
+	stmt := &u.stmt
 	u.unhooked = model.Clone(u.After)
-	where := These(u.m, rows...)
-	s := start(db, u.m, where)
-	defer s.end()
-	if pinsOne(u.m, where) && !slices.ContainsFunc(u.Columns, u.isReferredTo) {
-		s.brief(database.Changes)
+	stmt.Model = u.After.Addr().Interface()
+	stmt.Dest, stmt.Selects, stmt.Omits = stmt.Model, everything, associations
+	if RowByRow(u.m) {
+		stmt.Dest = model.Clone(u.Before).Addr().Interface()
 	}
-	query := s.Model(u.After.Addr().Interface()).Select("*").Omit(clause.Associations)
-	stmt := query.Statement
-	stmt.Clauses["SET"] = clause.Clause{Builder: func(added clause.Clause, b clause.Builder) {
-		clause.Clause{Name: "SET", Expression: u.assignments(stmt, added)}.Build(b)
-	}}
-	write := func() *gorm.DB { return query.Updates(dest.Addr().Interface()) }
-	var err error
-	if uncounted(u.m) {
-		err = byTriggers(db, u.m, write)
-	} else {
-		err = requireMatched(db, u.m, write(), len(rows))
+	return u.run(u.Callback().Update(), model.Update, u)
+}
+
+func (u *update) do() error {
+	stmt := &u.stmt
+	if u.pinsOne() && !slices.ContainsFunc(u.Columns, u.isReferredTo) {
+		u.brief(database.Changes)
 	}
-	if u.idle && errors.Is(err, errFewer) {
-		return nil
+	if before := u.Before.Cells(); isCurrent(&u.DB, before) {
+		u.follow(before.Values)
+	} else if !predicts(u.m) {
+		u.follow(nil)
 	}
+	for _, c := range u.m.Schema.UpdateClauses {
+		stmt.AddClause(c)
+	}
+	extra := u.computed()
+	if extra != nil {
+		u.cells = nil
+	}
+	stmt.Dest = stmt.Model
+	set, err := u.assignments(extra)
+	if u.idle = len(set) == 0; err != nil || u.idle { // the hooks that follow still run
+		u.at = database.Sent(&u.DB)
+		return err
+	}
+	stmt.AddClauseIfNotExists(clause.Update{})
+	u.set("SET", set)
+	_, err = u.send(u.returned())
 	return err
 }
 
@@ -122,65 +175,13 @@ func (u *update) isReferredTo(c *model.Column) bool {
 	return slices.ContainsFunc(u.m.Described().Referrers, func(key dialect.ForeignKey) bool { return slices.Contains(key.ToColumns, c.Type().Name) })
 }
 
-func (u *update) assignments(stmt *gorm.Statement, added clause.Clause) clause.Set {
-	extra := computed(stmt, added)
-	stmt.Dest, stmt.Selects = stmt.Model, nil
-	for _, c := range u.m.Columns {
-		if !slices.Contains(u.Columns, c) && !differs(c.In(u.unhooked), c.In(u.After)) {
-			continue
-		}
-		if err := u.check(c); err != nil {
-			_ = stmt.AddError(&Refusal{c, err})
-		}
-		stmt.Selects = append(stmt.Selects, c.Schema.DBName)
-	}
-	var set clause.Set
-	if stmt.Selects != nil {
-		where := stmt.Clauses["WHERE"] // GORM would add the key as Go spells it, which the column need not
-		set = callbacks.ConvertToAssignments(stmt)
-		stmt.Clauses["WHERE"] = where
-	}
-	set = slices.DeleteFunc(set, func(a clause.Assignment) bool {
-		return u.m.ColumnNamed(a.Column.Name).Type().Generated ||
-			slices.ContainsFunc(extra, func(other clause.Assignment) bool { return other.Column.Name == a.Column.Name })
-	})
-	for i, a := range set {
-		if c := u.m.ColumnNamed(a.Column.Name); u.null.Has(c) {
-			set[i].Value = nil
-		} else {
-			set[i].Value = c.Bind(a.Value)
-		}
-	}
-	if set = append(set, extra...); len(set) > 0 {
-		return set
-	}
-	// The hooks that follow still have to run, so the statement does, but finds no row for a trigger to touch.
-	u.idle = true
-	stmt.AddClause(clause.Where{Exprs: []clause.Expression{clause.Expr{SQL: "1 = 0"}}})
-	i := slices.IndexFunc(u.m.Columns, func(c *model.Column) bool { return !c.Type().Generated && !c.Missing() })
-	some := clause.Column{Name: u.m.Columns[max(i, 0)].Schema.DBName}
-	return clause.Set{{Column: some, Value: some}}
-}
-
-func (u *update) check(c *model.Column) error {
-	v := c.In(u.After)
-	isNull := u.null.Has(c) || !v.IsValid() || c.Kind != model.Opaque && c.Kind != model.Custom && c.Of(u.After) == nil
-	switch t := u.m.Described(); {
-	case u.m.Key.Has(c):
-		return errors.New("is part of the record's key, and cannot change")
-	case isNull && c.Type().NotNull && t != nil && !t.Triggered: // MySQL may store a zero in its place
-		return errRequired
-	}
-	return checkCut(c, u.After)
-}
-
 // computed returns the assignments that a hook or a plug-in has given as SQL, such as version + 1.
-func computed(stmt *gorm.Statement, added clause.Clause) clause.Set {
-	set, _ := added.Expression.(clause.Set)
-	values, _ := stmt.Dest.(map[string]any)
+func (u *update) computed() clause.Set {
+	set, _ := u.stmt.Clauses["SET"].Expression.(clause.Set)
+	values, _ := u.stmt.Dest.(map[string]any)
 	for _, name := range tree.Keys(values) {
 		if expr, ok := values[name].(clause.Expr); ok {
-			if f := stmt.Schema.LookUpField(name); f != nil {
+			if f := u.m.Schema.LookUpField(name); f != nil {
 				name = f.DBName
 			}
 			set = append(set, clause.Assignment{Column: clause.Column{Name: name}, Value: expr})
@@ -189,6 +190,74 @@ func computed(stmt *gorm.Statement, added clause.Clause) clause.Set {
 	return set
 }
 
+// assignments returns those for the columns that the change names or a hook has changed, then the times, then extra.
+func (u *update) assignments(extra clause.Set) (clause.Set, error) {
+	barred := u.barred(everything, false)
+	open := func(c *model.Column) bool {
+		return c.Schema.Updatable && !c.Type().Generated && !barred(c) &&
+			!slices.ContainsFunc(extra, func(a clause.Assignment) bool { return a.Column.Name == c.Schema.DBName })
+	}
+	stamped := func(c *model.Column) bool { return c.Schema.AutoUpdateTime != 0 && !u.stmt.SkipHooks }
+	var set clause.Set
+	changed := false
+	for i, c := range u.m.Columns {
+		if !slices.Contains(u.Columns, c) && !differs(c.In(u.unhooked), c.In(u.After)) {
+			continue
+		}
+		if err := u.check(c); err != nil {
+			return nil, &Refusal{c, err}
+		}
+		if changed = true; open(c) && !stamped(c) {
+			set = append(set, clause.Assignment{Column: name(c), Value: u.value(i, u.After, u.null.Has(c))})
+		}
+	}
+	for i, c := range u.m.Columns {
+		if !changed || !stamped(c) || !open(c) {
+			continue
+		}
+		if err := c.Schema.Set(u.stmt.Context, u.After.Value, u.NowFunc()); err != nil {
+			return nil, err
+		}
+		set = append(set, clause.Assignment{Column: name(c), Value: u.value(i, u.After, false)})
+	}
+	return append(set, extra...), nil
+}
+
+func (u *update) check(c *model.Column) error {
+	v := c.In(u.After)
+	isNull := u.null.Has(c) || !v.IsValid() || c.Kind != model.Opaque && c.Kind != model.Custom && c.Of(u.After) == nil
+	switch t := u.m.Described(); {
+	case u.m.Key.Has(c):
+		return errors.New("is part of the record's key, and cannot change")
+	case isNull && c.Type().NotNull && t != nil && !t.Triggered:
+		return errRequired
+	}
+	return checkCut(c, u.After)
+}
+
 func differs(a, b reflect.Value) bool {
-	return a.IsValid() != b.IsValid() || a.IsValid() && !reflect.DeepEqual(a.Addr().Interface(), b.Addr().Interface())
+	switch {
+	case !a.IsValid() || !b.IsValid():
+		return a.IsValid() != b.IsValid()
+	case a.Kind() <= reflect.Uintptr || a.Kind() == reflect.String:
+		return !a.Equal(b)
+	}
+	return !reflect.DeepEqual(a.Addr().Interface(), b.Addr().Interface())
+}
+
+// requireMatched makes sure that the UPDATE found as many rows as were meant.
+func (u *update) requireMatched(db *gorm.DB, meant int) error {
+	n := u.RowsAffected
+	if u.idle || u.isUncounted() && n > 0 {
+		return nil
+	}
+	var err error
+	if n < int64(meant) && u.m.Dialect().Traits().CountsChanged {
+		// A row that was left as it was still meets the conditions, those of hooks too.
+		c := &counting{}
+		c.start(db, u.m, nil)
+		c.stmt.Clauses["WHERE"] = u.stmt.Clauses["WHERE"]
+		n, err = c.count()
+	}
+	return cmp.Or(err, compare(u.m, n, meant))
 }

@@ -1,0 +1,77 @@
+package store
+
+import (
+	"fmt"
+	"reflect"
+	"runtime"
+	"strings"
+	"sync"
+
+	"gorm.io/gorm"
+)
+
+// processor is one of GORM's lists of callbacks, whose type it does not export.
+type processor interface {
+	Get(name string) func(*gorm.DB)
+	Replace(name string, fn func(*gorm.DB)) error
+	Execute(db *gorm.DB) *gorm.DB
+}
+
+// installing guards GORM's map of plug-ins, as two apps on one database may be built at once.
+var installing sync.Mutex
+
+// Install puts this package in the place of GORM's four callbacks that write and run SQL, unless it is there
+// already. They pass on each statement that is not this package's. db must not be running any meanwhile.
+func Install(db *gorm.DB) error {
+	installing.Lock()
+	defer installing.Unlock()
+	if db.Plugins[plugin{}.Name()] != nil {
+		return nil
+	}
+	return db.Use(plugin{})
+}
+
+type plugin struct{}
+
+// Name implements gorm.Plugin.
+func (plugin) Name() string { return "gibson:store" }
+
+// Initialize implements gorm.Plugin.
+func (plugin) Initialize(db *gorm.DB) error {
+	callbacks := db.Callback()
+	all := map[string]processor{
+		"gorm:query": callbacks.Query(), "gorm:create": callbacks.Create(), "gorm:update": callbacks.Update(), "gorm:delete": callbacks.Delete(),
+	}
+	for name, p := range all {
+		if original := p.Get(name); original == nil || !isGORMs(original) {
+			return fmt.Errorf("the callback %s is not GORM's own, and collections would go round what has taken its place; "+
+				"register that Before or After it, or replace it once the app is built", name)
+		}
+	}
+	for name, p := range all {
+		if err := p.Replace(name, before(p.Get(name), name == "gorm:query")); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func isGORMs(callback func(*gorm.DB)) bool {
+	return strings.Contains(runtime.FuncForPC(reflect.ValueOf(callback).Pointer()).Name(), "gorm.io/gorm/callbacks.")
+}
+
+// before returns the callback that stands in for one of GORM's.
+func before(original func(*gorm.DB), queries bool) func(*gorm.DB) {
+	return func(db *gorm.DB) {
+		setting, _ := db.Statement.Settings.Load(settingKey{})
+		if s, ok := setting.(*statement); ok && s.Statement == db.Statement { // a callback's own statement may have a copy of the settings
+			s.perform()
+			return
+		}
+		if r, ok := setting.(reading); ok && queries && r.takes(db) {
+			r.query(db)
+			return
+		}
+		original(db)
+	}
+}
