@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
-	"slices"
 
 	"github.com/gibson/gibson/internal/binding"
 )
@@ -14,7 +13,7 @@ import (
 // decoded from a JSON body. The error carries its status and the failing
 // fields, so it can go straight to [Error].
 func (r *Request) Bind(v any) error {
-	return r.problemOf(r.app().binder.Bind((*source)(r), v))
+	return r.bound(r.app().binder.Bind((*source)(r), v))
 }
 
 // Validate checks a struct against its validate tags. The error is a 422 in
@@ -27,34 +26,34 @@ func (r *Request) Validate(v any) error {
 // encoding/json, with numbers as json.Number; a URL-encoded form gives
 // url.Values. An empty body, or one of another media type, gives nil.
 func (r *Request) BodyValue() (any, error) {
-	v, pairs, err := r.app().binder.Values((*source)(r))
-	if err != nil || len(pairs) == 0 {
-		return v, r.problemOf(err)
+	generic, err := r.app().binder.Generic((*source)(r))
+	if generic.Used > 0 {
+		r.bodyOf(r.current()).held.Store(generic.Used)
+	}
+	if err != nil || len(generic.Form) == 0 {
+		return generic.JSON, r.problemOf(err)
 	}
 	form := url.Values{}
-	for _, p := range pairs {
+	for _, p := range generic.Form {
 		form.Add(p.Key, p.Value)
 	}
 	return form, nil
 }
 
-func (r *Request) topLevel() map[string]string {
-	s := r.current()
-	if !hasBody(s.http) {
-		return nil
-	}
-	b := r.bodyOf(s)
-	b.mu.Lock()
-	top := b.top
-	b.mu.Unlock()
-	if top == nil {
-		top = r.app().binder.TopLevel((*source)(r))
-		b.mu.Lock()
-		b.top = top
-		b.mu.Unlock()
-	}
-	return top
+// Values stand in for the query and the body of a request in [Request.Bind]. They are for a plug-in that merges
+// what a client sends with values of its own, as resources do. A value is generic JSON, or encodes as JSON.
+type Values interface {
+	// Query returns the value of a query parameter, or nil.
+	Query(name string) any
+	// Body returns the value that replaces the body, for an input of that type. Where replaces is false, the body is
+	// read as it was sent, but that the members of value take the place of a form's fields.
+	Body(input reflect.Type) (value any, replaces bool, err error)
 }
+
+type valuesKey struct{}
+
+// SetValues makes the rest of the request bind its input from v.
+func (r *Request) SetValues(v Values) { r.push(valuesKey{}, v) }
 
 // Input binds one struct type by a plan made in Build.
 type Input struct{ plan *binding.Plan }
@@ -68,43 +67,36 @@ func (b *Builder) Input(t reflect.Type) (*Input, error) {
 		return nil, err
 	}
 	b.Warn("input", plan.Warnings())
-	if bodiless := plan.BodilessWarnings(); bodiless != nil {
-		b.Finally(func(endpoints []Endpoint) {
-			routes := slices.DeleteFunc(endpoints, func(e Endpoint) bool { return e.Doc.Input != t })
-			if len(routes) > 0 && !slices.ContainsFunc(routes, expectsBody) {
-				b.Warn(routes[0].where(), bodiless)
-			}
-		})
-	}
 	return &Input{plan}, nil
 }
 
-// expectsBody reports whether e is meant for any method but GET and HEAD.
-func expectsBody(e Endpoint) bool {
-	forms := e.Doc.Forms
-	if len(forms) == 0 {
-		forms = []Form{{Method: e.Method}}
-	}
-	return slices.ContainsFunc(forms, func(f Form) bool { return f.Method != http.MethodGet && f.Method != http.MethodHead })
-}
-
 // CheckRules returns the mistakes in the validate tags of a struct type that
-// will be passed to [Request.Validate], and warns of the rules that cannot give
-// a true verdict.
+// will be passed to [Request.Validate].
 func (b *Builder) CheckRules(t reflect.Type) error {
-	warnings, err := b.build.app.binder.CheckRules(t)
-	b.Warn("input", warnings)
+	_, err := b.build.app.binder.Rules().Plan(t)
 	return err
 }
 
 // Bind is [Request.Bind] for a pointer to the planned type.
 func (in *Input) Bind(req *Request, v any) error {
-	return req.problemOf(in.plan.Bind((*source)(req), v))
+	return req.bound(in.plan.Bind((*source)(req), v))
+}
+
+// bound returns the outcome of binding, which may have read a body that no guard has seen.
+func (r *Request) bound(err error) error {
+	if err != nil {
+		return r.problemOf(err)
+	}
+	if s := r.scope.Load(); s != nil && r.mayStream(*s) {
+		return r.checkParams()
+	}
+	return nil
 }
 
 // source shows a Request to the binder.
 type source Request
 
+func (s *source) Method() string          { return (*Request)(s).Method() }
 func (s *source) Path(name string) string { return (*Request)(s).Path(name) }
 func (s *source) RawQuery() string        { return (*Request)(s).raw().URL.RawQuery }
 func (s *source) Headers() http.Header    { return (*Request)(s).raw().Header }
@@ -114,14 +106,21 @@ func (s *source) Warn(warnings error) {
 	(&Builder{build: &build{app: (*Request)(s).app()}}).Warn("input", warnings)
 }
 
-// Values finds what a resource has set under its key. Only this module can implement the interface.
-func (s *source) Values() binding.Values {
-	for e := (*Request)(s).values.Load(); e != nil; e = e.prev {
-		if values, ok := e.value.(binding.Values); ok {
-			return values
-		}
+// Memory leaves out what the generic values of the body take, where they stand in for it and so are kept meanwhile.
+func (s *source) Memory() int64 {
+	r := (*Request)(s)
+	current := r.current()
+	memory := binding.MemoryFor(r.bodyLimit(current))
+	if s.Values() != nil && hasBody(current.http) {
+		memory -= r.bodyOf(current).held.Load()
 	}
-	return nil
+	return max(memory, binding.MemoryFor(0))
+}
+
+func (s *source) Values() binding.Values {
+	found, _ := (*Request)(s).lookup(valuesKey{})
+	values, _ := found.(binding.Values)
+	return values
 }
 
 func (r *Request) problemOf(err error) error {

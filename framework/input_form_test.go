@@ -26,7 +26,7 @@ func TestFormsBesideJSON(t *testing.T) {
 	const asForm = "the body is JSON but was sent as a form; set the header Content-Type: application/json"
 	inputCases[in]{
 		"a form":     {media: inputForm, body: "full_name=Zo%C3%AB+B&tag=a&tag=b&age=&agree=on\r\n", want: want},
-		"in Latin-1": {media: inputForm + "; charset=ISO-8859-1", body: "full_name=Zo%EB+B&tag=a,b&agree=1", want: want},
+		"in Latin-1": {media: inputForm + "; charset=ISO-8859-1", body: "full_name=Zo%EB+B&tag=a&tag=b&agree=1", want: want},
 		"multipart": {media: inputMultipart, want: want, body: inputParts(
 			inputPart{name: "full_name", media: "text/plain; charset=iso-8859-1", content: "Zo\xeb B"},
 			inputPart{name: "tag", content: "a"}, inputPart{name: "tag", content: "b"}, inputPart{name: "agree", content: "true"},
@@ -72,7 +72,7 @@ func TestParamReadsTheValueThatBindDoes(t *testing.T) {
 		return framework.Text(http.StatusOK, req.Param("role")+in.Role)
 	})
 	for media, body := range map[string]string{
-		"application/json": `{"role":"b","role":"\u0061"}`,
+		"application/json": `{"ROLE":"\u0061"}`,
 		inputForm:          "role=a&role=b",
 		inputMultipart:     inputParts(inputPart{name: "role", content: "a"}, inputPart{name: "role", content: "b"}),
 	} {

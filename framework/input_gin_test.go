@@ -120,7 +120,7 @@ func TestParametersAreReadAsInGin(t *testing.T) {
 		tag     string
 		queries []string
 	}{
-		{0, plain, []string{"", "v=", "v=7", "v=+7+", "v=%2B7", "v=-7", "v=07", "v=0x7", "v=7.0", "v=1&v=2", "V=1"}},
+		{0, plain, []string{"", "v=", "v=7", "v=+7+", "v=%2B7", "v=-7", "v=07", "v=0x7", "v=7.5", "v=1&v=2", "w=1"}},
 		{0, `SRC:""`, []string{"V=1"}},
 		{0, `SRC:"-"`, []string{"V=1&-=1"}},
 		{uint8(0), `SRC:"v,omitempty"`, []string{"v=255", "v=256", "v=-1"}},
@@ -128,7 +128,7 @@ func TestParametersAreReadAsInGin(t *testing.T) {
 		{false, plain, []string{"v=T", "v=0", "v=+true", "v=yes"}},
 		{"", plain, []string{"v=+a+", "v=a,b", "v=a&v=b"}},
 		{new(0), plain, []string{"", "v=0"}},
-		{time.Second, plain, []string{"v=1h2m", "v=+0", "v=5"}},
+		{time.Second, plain, []string{"v=1h2m", "v=+0", "v=5x"}},
 
 		{0, `SRC:"v,default=3"`, []string{"", "v=", "v=0"}},
 		{"", `SRC:"v,default=id"`, []string{"", "v=", "v=a"}},
@@ -178,9 +178,7 @@ func TestParametersAreReadAsInGin(t *testing.T) {
 			}
 			app, ours := inputPluginApp(inputOf(field, c.tag, source), http.MethodPost)
 			h := mustBuild(t, app)
-			if source != "form" {
-				assert.Empty(t, app.Warnings())
-			}
+			assert.Empty(t, app.Warnings())
 			for _, query := range c.queries {
 				name := fmt.Sprintf("%s %s in the %s: %s", field, c.tag, source, query)
 				theirs := reflect.New(inputOf(field, c.tag, strings.Replace(source, "query", "form", 1)))
@@ -223,7 +221,7 @@ func bindWithGin(source, query string, dst any) (r *http.Request, sendable bool,
 	return r, true, binding.Query.Bind(inQuery, dst)
 }
 
-func TestTagsThatCanHaveNoEffectAreWarnedOf(t *testing.T) {
+func TestATagDoesWhatItSaysOrIsReported(t *testing.T) {
 	type day time.Time
 	type stamped struct{ time.Time }
 	type timed struct {
@@ -232,86 +230,89 @@ func TestTagsThatCanHaveNoEffectAreWarnedOf(t *testing.T) {
 	type address struct {
 		Street string `form:"street_name"`
 	}
+	type street struct {
+		Street string `form:"street"`
+	}
 	for _, c := range []struct {
-		value     any
-		tag, want string
+		value            any
+		tag              string
+		mistake, warning string
 	}{
-		{time.Time{}, `json:"v" time_format:"2006-01-02"`, `time_format:"2006-01-02": only JSON fills the field`},
-		{time.Time{}, `json:"v" time_location:"Asia/Tokyo"`, `only JSON fills the field`},
-		{[]timed{}, `json:"v"`, `timed: field At: time_format:"2006": only JSON fills the field`},
-		{timed{}, `form:"v"`, `only JSON fills the field`},
-		{[]time.Time{}, `body:"" time_utc:"1"`, `only JSON fills the field`},
-		{time.Time{}, `json:"v" form:"v" time_format:"2006-01-02"`, ``},
-		{timed{}, `query:"v"`, ``},
-		{day{}, `query:"v" time_format:"2006-01-02"`, ``},
-		{day{}, `json:"v"`, `lacks the methods of time.Time`},
-		{stamped{}, `query:"v" time_format:"2006"`, `is read by its own method`},
-		{inputDay{}, `query:"v" time_location:"UTC"`, `is read by its own method`},
-		{time.Time{}, `query:"v,parser=encoding.TextUnmarshaler" time_format:"2006"`, `is read by its own method`},
-		{0, `query:"v" time_utc:"1"`, `it has no effect on int`},
-		{time.Time{}, `query:"v" time_utc:"yes"`, `neither true nor false`},
-		{time.Time{}, `query:"v" time_utc:"1" time_location:"Asia/Tokyo"`, `time_location goes before it`},
-		{time.Time{}, `query:"v" time_location:"Tokyo"`, `the zone is not known, so times are read as UTC`},
-		{time.Time{}, `query:"v" time_format:"YYYY-MM-DD"`, `not a layout of Go`},
-		{time.Time{}, `query:"v" time_format:"RFC3339"`, `not a layout of Go`},
-		{time.Time{}, `query:"v" timeFormat:"2006"`, `did you mean "time_format"?`},
+		{value: time.Time{}, tag: `json:"v" time_format:"2006-01-02" time_location:"Asia/Tokyo"`},
+		{value: []timed{}, tag: `json:"v"`},
+		{value: timed{}, tag: `query:"v"`},
+		{value: day{}, tag: `json:"v"`},
+		{value: day{}, tag: `query:"v" time_format:"2006-01-02"`},
+		{value: stamped{}, tag: `query:"v" time_format:"2006"`, mistake: `is read by its own method`},
+		{value: stamped{}, tag: `json:"v" time_location:"Asia/Tokyo"`, mistake: `is read by its own method`},
+		{value: inputDay{}, tag: `query:"v" time_location:"UTC"`, mistake: `is read by its own method`},
+		{value: time.Time{}, tag: `query:"v,parser=encoding.TextUnmarshaler" time_format:"2006"`, mistake: `is read by its own method`},
+		{value: 0, tag: `query:"v" time_utc:"1"`, warning: `it has no effect on int`},
+		{value: time.Time{}, tag: `query:"v" time_utc:"yes"`, mistake: `neither true nor false`},
+		{value: time.Time{}, tag: `query:"v" time_utc:"1" time_location:"Asia/Tokyo"`, mistake: `time_location names another zone`},
+		{value: time.Time{}, tag: `query:"v" time_location:"Asia/Tokio"`, mistake: `the zone is not known`},
+		{value: time.Time{}, tag: `query:"v" time_format:"YYYY-MM-DD"`, mistake: `not a layout of Go`},
+		{value: time.Time{}, tag: `query:"v" time_format:"RFC3339"`, mistake: `not a layout of Go`},
+		{value: time.Time{}, tag: `query:"v" timeFormat:"2006"`, mistake: `did you mean "time_format"?`},
 
-		{[]int{}, `query:"v" collection_format:"semicolons"`, `the format is not known`},
-		{0, `query:"v" collection_format:"csv"`, `int is not a list`},
-		{inputPath{}, `query:"v" collection_format:"csv"`, `reads the whole text itself`},
-		{uuid.UUID{}, `query:"v" collection_format:"csv"`, `reads the whole text itself`},
-		{[]int{}, `json:"v" collection_format:"csv"`, `a list is an array`},
-		{[]string{}, `form:"v"`, `add collection_format:"multi"`},
-		{framework.Optional[[]*string]{}, `json:"v" form:"v"`, `add collection_format:"multi"`},
-		{[]string{}, `form:"v" collection_format:"csv"`, ``},
-		{[]string{}, `query:"v"`, ``},
-		{[]int{}, `form:"v"`, ``},
+		{value: []int{}, tag: `query:"v" collection_format:"semicolons"`, mistake: `the format is not known`},
+		{value: 0, tag: `query:"v" collection_format:"csv"`, warning: `int is not a list`},
+		{value: inputPath{}, tag: `query:"v" collection_format:"csv"`, warning: `reads the whole text itself`},
+		{value: []int{}, tag: `json:"v" collection_format:"csv"`, warning: `a list is an array`},
+		{value: framework.Optional[[]*string]{}, tag: `json:"v" form:"v"`},
 
-		{0, `query:"v,parser=strconv"`, `the parser is not known`},
-		{0, `query:"v,parser=encoding.TextUnmarshaler"`, `int has no UnmarshalText`},
-		{0, `query:"v,required"`, `write validate:"required"`},
-		{0, `json:"v,default=1"`, `write default:"1"`},
-		{[]int{}, `query:"v,default=1,2"`, `a comma ends the default, so "2" is ignored`},
-		{0, `query:"v,default=1" default:"2"`, `keep one of them`},
-		{[]int{}, `query:"v" collection_format:"pipes" default:"1,2"`, `write it as a request would`},
-		{[]int64{}, `json:"v,string"`, `the option "string" has no effect on []int64`},
-		{decimal.Decimal{}, `json:"v,string,omitzero"`, ``},
+		{value: 0, tag: `query:"v,parser=strconv"`, mistake: `the parser is not known`},
+		{value: 0, tag: `query:"v,parser=encoding.TextUnmarshaler"`, mistake: `int has no UnmarshalText`},
+		{value: 0, tag: `query:"v,required"`, mistake: `write validate:"required"`},
+		{value: 0, tag: `json:"v,required"`, mistake: `write validate:"required"`},
+		{value: 0, tag: `json:"v,default=1"`, mistake: `write default:"1"`},
+		{value: 0, tag: `json:"v,omitEmpty"`, warning: `"omitEmpty" is not known`},
+		{value: []int{}, tag: `query:"v,default=1,2"`, mistake: `a comma ends the default before "2"`},
+		{value: 0, tag: `query:"v,default=1" default:"2"`, mistake: `keep one of them`},
+		{value: []int{}, tag: `query:"v" collection_format:"pipes" default:"1,2"`, mistake: `the default cannot be read`},
+		{value: []int64{}, tag: `json:"v,string"`},
+		{value: decimal.Decimal{}, tag: `json:"v,string,omitzero"`},
 
-		{"", `header:"V" form:"v"`, `a form never fills it`},
-		{"", `header:"X-Tenant:"`, `no header can have this name`},
-		{"", `cookie:"session id"`, `no cookie can have this name`},
-		{"", `json:"v" binding:"-" validate:"required"`, `turns off the rules in the other`},
-		{"", `json:"v" binding:"required" validate:"-"`, `turns off the rules in the other`},
-		{"", `json:"v" binding:"-" validate:"-"`, ``},
-		{"", `query:"v" form:"v" json:"v"`, ``},
-		{"", `json:"v" body:"v"`, `the whole body has no name`},
-		{address{}, `form:"v"`, `add json:"street_name"`},
-		{inputState(0), `query:"v" validate:"required"`, `required`},
+		{value: "", tag: `header:"V" form:"v"`, mistake: `a form never fills it`},
+		{value: "", tag: `uri:"v" form:"v"`, warning: `a form never fills it`},
+		{value: "", tag: `header:"X-Tenant:"`, mistake: `no header can have this name`},
+		{value: "", tag: `cookie:"session id"`, mistake: `no cookie can have this name`},
+		{value: "", tag: `json:"v" binding:"-" validate:"required"`, mistake: `remove one`},
+		{value: "", tag: `json:"v" binding:"-" validate:"-"`},
+		{value: "", tag: `query:"v" form:"v" json:"v"`},
+		{value: "", tag: `json:"v" body:"v"`, warning: `the whole body has no name`},
+		{value: address{}, tag: `form:"v"`, mistake: `add json:"street_name"`},
+		{value: street{}, tag: `form:"v"`},
 	} {
 		app, _ := inputPluginApp(inputOf(reflect.TypeOf(c.value), c.tag, ""), http.MethodPost)
 		_, err := app.Build()
-		require.NoError(t, err, c.tag)
-		if warnings := app.Warnings(); c.want == "" {
+		switch warnings := strings.Join(app.Warnings(), "\n"); {
+		case c.mistake != "":
+			assert.ErrorContains(t, err, c.mistake, c.tag)
+			assert.ErrorContains(t, err, ": field ", c.tag)
+		case c.warning != "":
+			assert.NoError(t, err, c.tag)
+			assert.Contains(t, warnings, c.warning, c.tag)
+		default:
+			assert.NoError(t, err, c.tag)
 			assert.Empty(t, warnings, c.tag)
-		} else if assert.Len(t, warnings, 1, "%T %s", c.value, c.tag) {
-			assert.Contains(t, warnings[0], c.want)
-			assert.Contains(t, warnings[0], ": field ")
 		}
 	}
 }
 
-func TestFormFieldsOfGETRoutesAloneAreWarnedOf(t *testing.T) {
-	typ := inputOf(reflect.TypeFor[string](), `form:"tag"`, "")
-	app, _ := inputPluginApp(typ, http.MethodGet, http.MethodHead)
-	mustBuild(t, app)
-	assert.Equal(t, []string{`GET /:v: struct{…}: field V: form:"tag": only GET routes take this input, ` +
-		`and form reads the body, so ?tag=… is ignored; write query:"tag"`}, app.Warnings())
-
-	for _, methods := range [][]string{{http.MethodGet, http.MethodPost}, {framework.AnyMethod}} {
-		app, _ = inputPluginApp(typ, methods...)
-		mustBuild(t, app)
-		assert.Empty(t, app.Warnings())
+func TestAFormOnAGETRouteIsInTheQuery(t *testing.T) {
+	type in struct {
+		Tags []string `form:"tag"`
+		Page int      `form:"page" json:"number" default:"1" validate:"min=1"`
 	}
+	app, plugin := inputPluginApp(reflect.TypeFor[in](), framework.AnyMethod)
+	h := mustBuild(t, app)
+	assert.Empty(t, app.Warnings())
+	call(h, http.MethodGet, "/x?tag=a,b&tag=c&tags=d", "")
+	assert.Equal(t, &in{[]string{"a,b", "c"}, 1}, plugin.got)
+	assert.Equal(t, []string{"page: page must be at least 1"}, inputErrors(requireProblem(t, call(h, http.MethodGet, "/x?page=0", ""), 422)))
+	call(h, http.MethodPost, "/x?tag=a&page=2", "")
+	assert.Equal(t, &in{Page: 1}, plugin.got, "the query fills no body")
 }
 
 func TestBindWarnsOnceOfATypeThatBuildCannotSee(t *testing.T) {

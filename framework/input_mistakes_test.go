@@ -57,7 +57,7 @@ func TestMistakesInSourceTags(t *testing.T) {
 		`field Done: json:"done": JSON cannot fill chan int; change the type, or tag the field json:"-"`,
 		`field Cover: json:"cover": an upload comes in a form; use the form tag`,
 		`field Host: header:"Host": net/http keeps Host apart from the headers; read req.HTTP().Host`,
-		`field Day: query:"day": time_format needs a time.Time, not string; remove it`,
+		`field Day: time_format:"2006": time_format needs a time.Time, not string; remove it`,
 		`framework_test.inner: field Token: header:"X-Token": the struct is inside the JSON body of framework_test.in, where this tag has no effect`,
 		`field hidden: an embedded pointer to an unexported struct cannot be set; embed framework_test.hidden by value, or export it`,
 	})

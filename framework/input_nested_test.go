@@ -3,11 +3,11 @@
 package framework_test
 
 import (
-	"database/sql"
 	"encoding/json"
 	"math/rand/v2"
 	"mime/multipart"
 	"net/http"
+	"net/url"
 	"strings"
 	"testing"
 	"time"
@@ -181,7 +181,7 @@ func TestMistakesInNestedInput(t *testing.T) {
 	}
 	type in struct {
 		Filter filter               `query:"filter"`
-		Name   sql.NullString       `query:"name"`
+		Name   url.URL              `query:"name"`
 		Cover  multipart.FileHeader `form:"cover"`
 		Named  []int                `body:"items"`
 		Both   []int                `body:"" query:"both"`
@@ -193,7 +193,7 @@ func TestMistakesInNestedInput(t *testing.T) {
 		`field Token: header:"X-Token": the struct is inside a query parameter of framework_test.in`,
 		`field User: provided:"user": the struct is inside a field of`,
 		`field Done: the struct is inside a query parameter of framework_test.in: chan int cannot be read from text`,
-		`field Name: query:"name": sql.NullString cannot be read from text`,
+		`field Name: query:"name": url.URL cannot be read from text`,
 		`field Cover: form:"cover": multipart.FileHeader cannot hold an upload; use *multipart.FileHeader`,
 		`field Named: body:"items": the whole body has no name; write body:"", or json:"items" for one member`,
 		`field Both: body:"" and query:"both": the whole body has no other source`,

@@ -54,7 +54,7 @@ func TestTheBodyNeverFillsOtherSources(t *testing.T) {
 	type in struct {
 		ID      int    `path:"id" json:"id"`
 		Role    string `query:"role"`
-		Session string `cookie:"session" form:"session"`
+		Session string `cookie:"session" json:"session"`
 		Admin   bool   `json:"-"`
 		Name    string `json:"name" form:"name"`
 		Pair    [1]int `json:"pair"`
@@ -66,7 +66,7 @@ func TestTheBodyNeverFillsOtherSources(t *testing.T) {
 	want := in{ID: 4, Name: "n", InputScope: &InputScope{}}
 	inputCases[in]{
 		"JSON":                            {body: `{` + claims + `}`, want: want},
-		"JSON that the codec hands on":    {body: `{"pair":[0],` + claims + `}`, want: want},
+		"after an array":                  {body: `{"pair":[0],` + claims + `}`, want: want},
 		"a form":                          {media: inputForm, body: "id=9&role=a&session=s&Admin=true&page=2&Tenant=t&name=n", want: want},
 		"multipart":                       {media: inputMultipart, body: inputParts(inputPart{name: "page", content: "2"}, inputPart{name: "name", content: "n"}), want: want},
 		"nor does the query fill a body":  {query: "name=q&note=q", want: in{ID: 4, InputScope: &InputScope{}}},

@@ -8,9 +8,9 @@ import (
 	"math"
 	"net/http"
 	"os"
-	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gibson/gibson/internal/urlquery"
 )
@@ -28,9 +28,9 @@ var errBodyStreamed = errors.New("the request body was already taken by Request.
 type body struct {
 	mu    sync.Mutex // held during a read
 	data  []byte
-	err   error // io.EOF once data is whole
-	top   map[string]string
-	begun bool // somebody has started to read
+	err   error        // io.EOF once data is whole
+	held  atomic.Int64 // the memory that its generic values took
+	begun bool         // somebody has started to read
 	ended bool
 }
 
@@ -137,11 +137,13 @@ func (b *body) fill(h *http.Request, past, limit int64) {
 	for b.err == nil && int64(len(b.data)) <= min(past, limit) {
 		have := len(b.data)
 		if have == cap(b.data) {
-			more := min(int64(max(have, 512)), limit-int64(have), math.MaxInt32-1)
+			// Few and long strides keep the sum of the buffers near the size of the last.
+			more := int64(max(3*have, 512))
 			if declared := h.ContentLength - int64(have); declared > 0 {
-				more = min(more, declared)
+				more = min(7*int64(have), declared)
 			}
-			b.data = slices.Grow(b.data, int(more)+1)
+			more = min(more, limit-int64(have), math.MaxInt32-1)
+			b.data = append(make([]byte, 0, have+int(more)+1), b.data...)
 		}
 		room := b.data[have:cap(b.data)]
 		if left := limit - int64(have); int64(len(room)) > left {
@@ -210,7 +212,8 @@ func readFailure(err error) error {
 	return &statusError{http.StatusBadRequest, &bodyError{"the request body is cut short or badly framed", err}}
 }
 
-// pastALimit refuses a request ahead of its handler, where that needs no reading.
+// pastALimit refuses a request ahead of its handler: one past a limit, where that needs no reading, and one that a
+// guard may have misread.
 func (r *Request) pastALimit() error {
 	raw := r.raw()
 	if raw.ContentLength != 0 {
@@ -224,7 +227,10 @@ func (r *Request) pastALimit() error {
 			return Errorf(http.StatusBadRequest, "the query has %w", err)
 		}
 	}
-	return nil
+	if r.values.Load() == nil {
+		return nil
+	}
+	return r.checkParams()
 }
 
 // knownLength counts what an outer layer, under another limit, has read of a chunked body.

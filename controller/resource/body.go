@@ -6,6 +6,7 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/gibson/gibson/internal/binding"
 	"github.com/gibson/gibson/internal/brackets"
 	"github.com/gibson/gibson/internal/urlquery"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // bodyKind is what a request's body was sent as.
@@ -25,8 +27,53 @@ const (
 	otherBody
 )
 
-// readValues returns the body as values, or nil if it gives none.
+// readValues returns the body as values, or nil if it gives none. Where the action has a typed input, they are what
+// that would be filled with, so that a guard sees it under the declared names.
 func readValues(req *framework.Request, limits framework.Limits) (any, bodyKind, error) {
+	action := &callOf(req).action.Action
+	input := action.Doc.Input
+	values, kind, err := readBody(req, limits)
+	if kind == otherBody && input != nil && binding.TakesForm(input) && binding.IsMultipart(req.Headers()) {
+		values, err = readMultipart(req, input, limits)
+		kind = formBody
+	}
+	if err == nil && input != nil {
+		o := wire.Options{Depth: limits.JSONDepth, Memory: binding.MemoryFor(limits.Body)}
+		err = problemOf(binding.Declare(input, values, kind == formBody, o))
+	}
+	if err != nil {
+		return nil, kind, err
+	}
+	if !action.Stock {
+		noteSent(req, values)
+	}
+	return values, kind, nil
+}
+
+func readMultipart(req *framework.Request, input reflect.Type, limits framework.Limits) (any, error) {
+	body, err := req.Body()
+	if len(body) == 0 {
+		return nil, err
+	}
+	pairs, failure := binding.MultipartFields(input, req.Headers(), body, limits.Params)
+	if len(pairs) == 0 {
+		return nil, problemOf(failure)
+	}
+	return nest(pairs, limits)
+}
+
+func problemOf(failure *binding.Error) error {
+	if failure == nil {
+		return nil
+	}
+	problem := &framework.Problem{Status: failure.Status, Detail: failure.Detail}
+	for _, f := range failure.Fields {
+		problem.Errors = append(problem.Errors, framework.FieldError{Field: f.Field, Message: f.Message})
+	}
+	return problem
+}
+
+func readBody(req *framework.Request, limits framework.Limits) (any, bodyKind, error) {
 	if isRead(req.Method()) {
 		return nil, noBody, nil
 	}
@@ -73,6 +120,10 @@ func nestForm(form url.Values, limits framework.Limits) (any, error) {
 			pairs = append(pairs, urlquery.Pair{Key: key, Value: value})
 		}
 	}
+	return nest(pairs, limits)
+}
+
+func nest(pairs []urlquery.Pair, limits framework.Limits) (any, error) {
 	values, failure := brackets.Nest(pairs, limits.JSONDepth)
 	if failure != nil {
 		return nil, badParam(failure.Name, failure.Reason)

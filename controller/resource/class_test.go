@@ -99,7 +99,8 @@ func TestTaggedResource(t *testing.T) {
 		want              string
 	}{
 		{"POST" + at, `{"body":"hi"}`, "", 201, `{"data":{"body":"hi","post":3,"userId":7}}`},
-		{"POST" + at, `{"body":"hi","userId":1,"userid":2,"USERID":3}`, "", 201, `"userId":7`},
+		{"POST" + at, `{"body":"hi","USERID":3}`, "", 201, `"userId":7`},
+		{"POST" + at, `{"body":"hi","userId":1,"userid":2}`, "", 400, `userId is sent twice`},
 		{"POST" + at, `body=hi`, form, 201, `"body":"hi"`},
 		{"POST" + at, `{}`, "", 422, `"field":"body"`},
 		{"POST" + at, `{"body":1}`, "", 400, `"field":"body"`},

@@ -10,7 +10,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Execute runs an action with no HTTP: p is merged into its defaults, and the
@@ -91,7 +91,7 @@ func asSent(values any) (any, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the values have no JSON form: %w", err)
 	}
-	sent, _ := jsoncodec.Generic(data)
+	sent, _ := wire.Generic(data, wire.Options{})
 	return sent, nil
 }
 

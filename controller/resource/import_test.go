@@ -70,7 +70,7 @@ func savedForms(text string) map[string]string {
 	windows := strings.ReplaceAll(text, "\n", "\r\n")
 	return map[string]string{
 		"plain": text, "BOM": "\ufeff" + text, "CRLF": windows, "CR": strings.ReplaceAll(text, "\n", "\r"),
-		"UTF-16LE": inUTF16(binary.LittleEndian, "\ufeff"+windows), "UTF-16BE with no mark": inUTF16(binary.BigEndian, text),
+		"UTF-16LE": inUTF16(binary.LittleEndian, "\ufeff"+windows), "UTF-16BE": inUTF16(binary.BigEndian, "\ufeff"+text),
 	}
 }
 

@@ -34,27 +34,22 @@ func checkKeyFields(t reflect.Type, r *resource) (readsKey bool, err error) {
 	return readsKey, err
 }
 
-// valuesKey is found by its type: where a request has a value for it, binding reads that.
-var valuesKey = framework.NewKey[paramValues]("resource params")
-
 // bindingParams makes serve bind the merged params, in place of the query and the body.
 func bindingParams(serve framework.Handler) framework.Handler {
 	return func(req *framework.Request) framework.Response {
 		c := callOf(req)
 		c.showKeys(req)
-		valuesKey.Set(req, paramValues{req, c})
+		req.SetValues(&paramValues{req, c})
 		return serve(req)
 	}
 }
-
-var _ binding.Values = (*paramValues)(nil)
 
 type paramValues struct {
 	req  *framework.Request
 	call *call
 }
 
-func (v *paramValues) Param(name string) any {
+func (v *paramValues) Query(name string) any {
 	p := &v.call.params
 	names := func(list *[]string) any { return present((*binding.Names)(list), len(*list) > 0) }
 	switch name {
@@ -71,7 +66,7 @@ func (v *paramValues) Param(name string) any {
 	case "perPage", "pageSize":
 		return present(p.PerPage, p.PerPage != 0)
 	case "filter":
-		return present(binding.Conditions(p.Filter), p.Filter != nil)
+		return present(binding.Conditions{All: p.Filter, Sent: v.call.sentFilter}, p.Filter != nil)
 	case keyParam:
 		if p.ResourceKey != "" {
 			return p.ResourceKey
@@ -80,28 +75,32 @@ func (v *paramValues) Param(name string) any {
 	return p.Extra[name]
 }
 
-func (v *paramValues) SentFilter() binding.Conditions { return v.call.sentFilter }
-
-func (v *paramValues) Body() binding.Body {
+func (v *paramValues) Body(input reflect.Type) (value any, replaces bool, err error) {
 	c := v.call
-	body := binding.Body{Value: c.params.Values, Origin: binding.Instead, Form: c.body == formBody}
+	value = c.params.Values
+	sent, overHTTP := sentKey.Get(v.req)
+	overHTTP = overHTTP && sent.call == c
 	switch {
+	case c.bodyFault != nil:
+		return nil, false, c.bodyFault
 	case c.body == otherBody && v.req.Header("Content-Type") == "":
-		body.Err = unsupportedBody(v.req) // the binder would read it as JSON, past the middleware
+		return nil, false, unsupportedBody(v.req) // the binder would read it as JSON, past the middleware
 	case c.body == otherBody:
-		body.Origin = binding.Beside // all its values are the server's, and no media type may undo them
-	case !isRead(v.req.Method()) && v.unchanged():
-		body.Origin = binding.AsSent
+		return value, false, nil // all its values are the server's, and no media type may undo them
+	case input != c.action.Doc.Input && c.exposed.Load():
+		if failure := binding.RequireDeclared(input, value, c.body == formBody); failure != nil {
+			return nil, false, failure
+		}
 	}
-	return body
-}
-
-// unchanged reports whether the values are still those of the body.
-func (v *paramValues) unchanged() bool {
-	c := v.call
-	if !c.exposed.Load() && (c.action.defaults == nil || c.action.defaults.Values == nil) {
-		return true
+	unchanged := overHTTP && sent.whole == digest(value) && (c.body != formBody || binding.TakesForm(input))
+	if unchanged {
+		return nil, false, nil
 	}
-	sent, _, err := readValues(v.req, c.api.limits)
-	return err == nil && reflect.DeepEqual(sent, c.params.Values)
+	if overHTTP {
+		value = sent.fitted(input, value)
+	}
+	if object, ok := value.(map[string]any); ok && c.body == formBody {
+		return binding.FormValues(object), true, nil
+	}
+	return value, true, nil
 }

@@ -119,14 +119,12 @@ type forgetful struct {
 
 func (*forgetful) List(*framework.Request) error { return nil }
 
-func TestAForgottenInjectTagWarns(t *testing.T) {
+func TestAForgottenInjectTagIsRefused(t *testing.T) {
 	s := newSite(t)
 	s.app.Container().Register("log", slog.Default())
 	resource.Register(s.api, &forgetful{})
 	_, err := s.app.Build()
-	require.NoError(t, err)
-	require.Len(t, s.app.Warnings(), 1)
-	assert.Contains(t, s.app.Warnings()[0], "the field Log is nil and has no inject tag")
+	assert.ErrorContains(t, err, "the field Log is nil and has no inject tag")
 }
 
 func TestExecuteBindsGoValues(t *testing.T) {
@@ -160,7 +158,6 @@ func TestTypedActionsWarnOfTheirTags(t *testing.T) {
 	_, err := s.app.Build()
 	require.NoError(t, err)
 	warnings := s.app.Warnings()
-	require.Len(t, warnings, 2)
+	require.Len(t, warnings, 1)
 	assert.Contains(t, warnings[0], `noticeQuery: field Tag: collection_format:"csv": string is not a list`)
-	assert.Contains(t, warnings[1], `notices:list: resource_test.noticeQuery: field Tag: form:"tag": only GET routes`)
 }

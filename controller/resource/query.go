@@ -8,10 +8,9 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/brackets"
-	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/urlquery"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 const keyParam = "filterByTk"
@@ -150,17 +149,14 @@ func (q *query) filter() map[string]any {
 }
 
 func decodeFilter(text []byte, depth int) (v any, reason string) {
-	if len(text) > depth && jsoncodec.TooDeep(text, depth) {
-		return nil, fmt.Sprintf("is nested too deeply: the depth limit is %d", depth)
+	v, result := wire.Generic(text, wire.Options{Depth: depth})
+	switch {
+	case result.Faults == nil:
+		return v, ""
+	case result.Faults[0].Field != "":
+		return nil, "is ambiguous: " + result.Faults[0].Error()
 	}
-	v, ok := jsoncodec.Generic(text)
-	if !ok {
-		return nil, `is not valid JSON; send one object, such as {"status":"draft"}`
-	}
-	if jsonbody.CheckEscapes(text) != nil {
-		return nil, `has a \u escape that is half of a surrogate pair`
-	}
-	return v, ""
+	return nil, result.Faults[0].Problem
 }
 
 // items returns the pairs of a list in its order.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource/internal/tree"
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Strategy combines what params hold under one key with what is merged in. Both
@@ -133,7 +133,7 @@ func mergeMaps(base, in any, members Strategy) any {
 func membersOf(v any) (map[string]any, bool) {
 	if reflect.Indirect(reflect.ValueOf(v)).Kind() == reflect.Struct {
 		if data, err := json.Marshal(v); err == nil {
-			v, _ = jsoncodec.Generic(data)
+			v, _ = wire.Generic(data, wire.Options{})
 		}
 	}
 	return tree.Object(v)

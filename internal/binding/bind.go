@@ -1,12 +1,12 @@
 package binding
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"reflect"
 
-	"github.com/gibson/gibson/internal/binding/textvalue"
-	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Bind fills dst, a pointer to the planned type, from every source, and then validates it once.
@@ -17,12 +17,15 @@ func (p *Plan) Bind(src Source, dst any) error {
 		return fmt.Errorf("cannot bind into %T; pass a %s that is not nil", dst, p.pointer)
 	}
 	var f filler // a literal would be built apart and copied, which shows in a small request
-	f.plan, f.src, f.values, f.dst = p, src, src.Values(), v.Elem()
+	f.plan, f.src, f.dst = p, src, v.Elem()
+	if p.records {
+		f.sent = &wire.Sent{}
+	}
 	if err := f.params(); err != nil {
 		return err
 	}
 	if p.json != nil || p.form != nil {
-		if err := f.body(dst); err != nil {
+		if err := f.body(); err != nil {
 			return err
 		}
 	}
@@ -31,7 +34,7 @@ func (p *Plan) Bind(src Source, dst any) error {
 			return err
 		}
 	}
-	if failures := p.rules.CheckSent(f.dst, &f.sent); failures != nil {
+	if failures := p.rules.Failures(f.dst, f.isForm, cmp.Or(f.sent, wire.Whole)); failures != nil {
 		return p.binder.invalid(src, failures)
 	}
 	return nil
@@ -39,13 +42,14 @@ func (p *Plan) Bind(src Source, dst any) error {
 
 // filler is one Bind. It stores what the request has in the fields of the input, and collects what does not fit.
 type filler struct {
-	plan   *Plan
-	src    Source
-	values Values // nil if the request is read as it is
-	dst    reflect.Value
+	plan *Plan
+	src  Source
+	dst  reflect.Value
 
 	held   []heldPair
-	sent   validation.Sent
+	sent   *wire.Sent // nil unless a rule asks what was sent
+	isForm bool       // a field with both a json and a form tag goes by its form name
+	used   int64      // of the memory that src allows
 	faults []FieldError
 	broken error // a value of the program's own could not be read
 }
@@ -53,7 +57,9 @@ type filler struct {
 // allocate makes the embedded structs that v holds by pointer.
 func (p *Plan) allocate(v reflect.Value) {
 	for _, index := range p.embedded {
-		textvalue.Pointee(v.FieldByIndex(index))
+		if field := v.FieldByIndex(index); field.IsNil() {
+			field.Set(reflect.New(field.Type().Elem()))
+		}
 	}
 }
 
@@ -63,24 +69,21 @@ func (f *filler) params() error {
 	p.allocate(f.dst)
 	for i := range p.path {
 		s := &p.path[i]
-		if text := f.src.Path(s.key); text == "" || !f.setDigits(s, text) && !f.setAll(s, []string{text}) {
-			f.absent(s)
-		}
+		text := f.src.Path(s.key)
+		f.settle(s, text != "" && (f.setDigits(s, text) || f.setAll(s, []string{text})))
 	}
 	if p.query != nil {
-		if err := f.query(); err != nil {
+		if err := f.query(p.query, nil); err != nil {
 			return err
 		}
 	}
 	for i := range p.header {
-		if s := &p.header[i]; !f.setAll(s, f.src.Headers()[s.key]) {
-			f.absent(s)
-		}
+		s := &p.header[i]
+		f.settle(s, f.setAll(s, f.src.Headers()[s.key]))
 	}
 	for i := range p.cookie {
-		if s := &p.cookie[i]; !f.setAll(s, cookieValues(f.src.Headers(), s.key)) {
-			f.absent(s)
-		}
+		s := &p.cookie[i]
+		f.settle(s, f.setAll(s, cookieValues(f.src.Headers(), s.key)))
 	}
 	f.absentAll(p.unsourced)
 	return f.err()
@@ -94,13 +97,20 @@ func cookieValues(header http.Header, name string) []string {
 	return values
 }
 
-func (f *filler) absent(s *slot) {
-	if s.nest != nil {
-		f.notePart(s, nil)
-	} else if s.fill == nil {
-		return
+// settle records a field that has been filled, and gives any other its default.
+func (f *filler) settle(s *slot, filled bool) {
+	switch {
+	case !filled:
+		f.absent(s)
+	case f.sent != nil && f.sent.Field(s.Index...) == nil:
+		f.sent.Put(wire.Whole, s.Index...)
 	}
-	fillAbsent(f.dst.FieldByIndex(s.Index), s.fill, s.nest)
+}
+
+func (f *filler) absent(s *slot) {
+	if s.Default != "" || s.Wire.Kind == wire.Struct && s.In != "" {
+		f.sent.Put(s.FillAbsent(f.dst.FieldByIndex(s.Index), s.Nested), s.Index...)
+	}
 }
 
 func (f *filler) absentAll(slots []slot) {
@@ -109,9 +119,27 @@ func (f *filler) absentAll(slots []slot) {
 	}
 }
 
+// options are for reading the value called name, or the body.
+func (f *filler) options(name string) wire.Options {
+	return wire.Options{Name: name, Depth: f.plan.binder.maxDepth, Memory: max(f.src.Memory()-f.used, 1), Record: f.sent != nil}
+}
+
+// take keeps the faults of a reading, and returns what was sent.
+func (f *filler) take(result wire.Result) *wire.Sent {
+	f.used += result.Used
+	f.broken = cmp.Or(f.broken, result.Broken)
+	for _, fault := range result.Faults {
+		f.add(fieldErrorOf(fault))
+	}
+	return result.Sent
+}
+
 func (f *filler) err() error {
-	if f.faults == nil || f.broken != nil {
+	switch {
+	case f.faults == nil || f.broken != nil:
 		return f.broken
+	case f.used > f.src.Memory():
+		return tooManyValues()
 	}
 	return fieldsError(http.StatusBadRequest, f.faults)
 }
@@ -128,7 +156,7 @@ func (f *filler) add(fault FieldError) {
 			return
 		}
 	}
-	if len(f.faults) < validation.MaxFailures {
+	if len(f.faults) < wire.MaxFaults {
 		f.faults = append(f.faults, fault)
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"reflect"
 	"sync"
 
-	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Config is an app's limits and rules. A limit of zero means its default.
@@ -21,12 +21,18 @@ type Config struct {
 
 const defaultMaxParams = 1000
 
+// MemoryFor is how much reading the values of a body may allocate: 16 times its limit, and at least 64 KiB.
+func MemoryFor(limit int64) int64 { return max(min(limit, 1<<58)*16, 64<<10) }
+
 // Source is the request as binding sees it.
 type Source interface {
+	Method() string
 	Path(name string) string
 	RawQuery() string
 	Headers() http.Header
 	Body() ([]byte, error)
+	// Memory is how many bytes reading the body's values may allocate.
+	Memory() int64
 	// Values returns what stands in for the query and the body, or nil.
 	Values() Values
 	// Warn takes the warnings of a type when it is first bound without a plan from Build.
@@ -72,7 +78,8 @@ func (b *Binder) Bind(src Source, dst any) error {
 		return fmt.Errorf("cannot bind into %T; pass a pointer that is not nil", dst)
 	}
 	for v.Elem().Kind() == reflect.Pointer && v.Type().Elem().Elem().Kind() == reflect.Struct {
-		v = textvalue.Pointee(v.Elem()).Addr()
+		t := wire.Of(v.Type().Elem())
+		v = t.Enter(v.Elem(), t.Elem).Addr()
 	}
 	p, err := b.plan(v.Type().Elem())
 	if err != nil {
@@ -87,27 +94,17 @@ func (b *Binder) Bind(src Source, dst any) error {
 // Validate checks the validate tags of v, a struct or a pointer to one, which needs no source tags.
 // Broken rules are an *Error; any other error is a mistake in the tags.
 func (b *Binder) Validate(src Source, v any) error {
-	value := reflect.Indirect(reflect.ValueOf(v))
-	if !value.IsValid() {
-		return fmt.Errorf("cannot validate a nil %T", v)
-	}
-	rules, err := b.rules.Plan(value.Type())
-	if err != nil {
-		return err
-	}
-	if failures := rules.Check(value, false); failures != nil {
+	failures, err := b.rules.Validate(v)
+	if failures != nil {
 		return b.invalid(src, failures)
 	}
-	return nil
+	return err
 }
 
-// CheckRules returns the warnings and the mistakes in the validate tags of t and of the types inside it.
-func (b *Binder) CheckRules(t reflect.Type) (warnings, mistakes error) {
-	rules, err := b.rules.Plan(t)
-	if err != nil {
-		return nil, err
-	}
-	return rules.Warnings(), nil
+// CheckRules returns the mistakes in the validate tags of t and of the types inside it.
+func (b *Binder) CheckRules(t reflect.Type) (_, mistakes error) {
+	_, err := b.rules.Plan(t)
+	return nil, err
 }
 
 // Rules returns the app's validation engine.

@@ -1,23 +1,25 @@
 package binding
 
 import (
+	"fmt"
 	"net/http"
+	"reflect"
 
-	"github.com/gibson/gibson/internal/binding/jsonbody"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // body fills the fields that are in the body. An empty body of any type leaves them all absent.
-func (f *filler) body(dst any) error {
+func (f *filler) body() error {
 	var fixed map[string]any
-	if f.values != nil {
-		switch given := f.values.Body(); {
-		case given.Err != nil:
-			return given.Err
-		case given.Origin == Instead, given.Form && f.plan.form == nil:
-			return f.bodyValue(given, dst)
-		case given.Origin == Beside:
-			fixed, _ = f.generic(given.Value).(map[string]any)
+	if values := f.src.Values(); values != nil {
+		value, replaces, err := values.Body(f.dst.Type())
+		if err != nil {
+			return err
 		}
+		if replaces {
+			return f.bodyValue(value)
+		}
+		fixed, _ = wire.Plain(value).(map[string]any)
 	}
 	body, err := f.src.Body()
 	if err != nil {
@@ -26,91 +28,135 @@ func (f *filler) body(dst any) error {
 	p, m := f.plan, mediaOf(f.src.Headers())
 	switch {
 	case len(body) == 0 && fixed != nil:
-		return f.bodyValue(Body{Value: fixed, Form: m.isForm()}, dst)
+		return f.bodyValue(fixed)
 	case len(body) == 0:
-		f.sent.Form = p.json == nil || (m.isForm() && p.form != nil)
+		f.isForm = m.isForm() && p.form != nil
 		return f.noBody()
 	case m.typ == MediaJSON && p.json != nil:
-		text, err := p.binder.jsonText(m, body)
+		text, err := m.jsonText(body)
 		if err != nil {
 			return err
 		}
-		return f.jsonBody(text, dst)
+		return f.jsonBody(text)
 	case m.isForm() && p.form != nil:
 		return f.formBody(m, body, fixed)
 	}
 	return refuseMedia(f.src.Headers().Get("Content-Type"), p.MediaTypes())
 }
 
+// formInQuery reports whether the request is one that a browser sends a form's fields in the query of.
+func (f *filler) formInQuery() bool {
+	method := f.src.Method()
+	return f.plan.form != nil && (method == http.MethodGet || method == http.MethodHead)
+}
+
 func (f *filler) noBody() error {
 	switch p := f.plan; {
-	case p.body != nil:
-		f.absent(p.body)
-		if p.body.fill == nil {
-			p.json.shape.Complete(nil, f.dst.FieldByIndex(p.body.Index))
-		}
+	case f.formInQuery():
+		return f.queryForm(nil)
 	case p.json == nil:
-	case p.json.whole:
+		f.isForm = true
+	case p.whole:
 		return malformed("the body is empty; send a JSON value")
-	default:
-		p.json.shape.Complete(nil, f.dst)
 	}
-	f.absentAll(f.plan.form)
+	f.absentAll(f.plan.members)
+	f.absentAll(f.plan.formOnly)
 	return nil
 }
 
-// jsonBody decodes text, which is nil for a blank body, into dst.
-func (f *filler) jsonBody(text []byte, dst any) error {
+func (f *filler) queryForm(fixed map[string]any) error {
+	f.isForm = true
+	if err := f.query(f.plan.form, fixed); err != nil {
+		return err
+	}
+	f.absentAll(f.plan.jsonOnly)
+	return f.err()
+}
+
+// bodyValue binds a value that takes the place of the body. JSON fields get it as JSON text,
+// which is what an UnmarshalJSON reads.
+func (f *filler) bodyValue(value any) error {
+	p := f.plan
+	_, isForm := value.(FormValues)
+	object, isObject := wire.Plain(value).(map[string]any)
+	switch {
+	case value == nil:
+		return f.noBody()
+	case isObject && f.formInQuery() && p.json == nil:
+		return f.queryForm(object)
+	case isObject && p.form != nil && (isForm || p.json == nil):
+		return f.formValues(object, isForm)
+	}
+	text, err := wire.Marshal(value)
+	switch {
+	case err != nil:
+		return fmt.Errorf("binding a value of type %T: %w", value, err)
+	case p.json == nil:
+		return refuseMedia(MediaJSON, p.MediaTypes())
+	}
+	return f.jsonBody(text)
+}
+
+// jsonBody reads text, which is nil for a blank body.
+func (f *filler) jsonBody(text []byte) error {
 	if text == nil {
 		return f.noBody()
 	}
 	p, target := f.plan, f.dst
 	if p.body != nil {
 		target = f.dst.FieldByIndex(p.body.Index)
-		dst = target.Addr().Interface()
 	}
-	if p.json.decode(text, dst) != nil {
-		if err := p.json.retry(text, dst); err != nil {
-			return err
-		}
+	options := f.options("")
+	options.Record = options.Record || p.plain != nil
+	result := p.json.ReadJSON(target, text, options)
+	if p.plain != nil {
+		return f.afterMethod(text, result)
 	}
-	if p.json.opaque {
-		if err := f.rebindParams(); err != nil {
-			return err
-		}
+	f.noteJSON(f.take(result), target)
+	return f.err()
+}
+
+// noteJSON records what a JSON body held, and deals with the fields that it could not hold.
+func (f *filler) noteJSON(sent *wire.Sent, target reflect.Value) {
+	p := f.plan
+	if has, _ := sent.Has(); !has {
+		p.json.FillAbsent(target, false)
 	}
-	p.json.shape.Complete(text, target)
 	f.absentAll(p.formOnly)
-	f.sent.JSON = text
-	return nil
-}
-
-// retry is the slow way, for text that the decoder refused: it finds the cause, or respells dates and durations.
-func (j *jsonPlan) retry(text []byte, dst any) *Error {
-	if err := jsonbody.CheckSyntax(text); err != nil {
-		return malformed(err.Error())
-	}
-	faults, respelt := j.shape.Diagnose(text)
 	switch {
-	case respelt != nil && j.decode(respelt, dst) == nil:
-		return nil
-	case faults == nil:
-		cause := j.decode(text, dst)
-		return fieldsError(http.StatusBadRequest, []FieldError{{Message: "the JSON body is not of the expected form", Cause: cause}})
+	case f.sent == nil:
+	case p.whole:
+		f.sent = sent
+	case p.body != nil:
+		f.sent.Put(sent, p.body.Index...)
+	default:
+		for _, s := range p.members {
+			f.sent.Put(sent.Field(s.Index...), s.Index...)
+		}
 	}
-	fields := make([]FieldError, len(faults))
-	for i, fault := range faults {
-		fields[i] = FieldError{Field: fault.Field, Message: fault.Message, Cause: fault.Cause}
-	}
-	return fieldsError(http.StatusBadRequest, fields)
 }
 
-// rebindParams undoes what an input's own UnmarshalJSON wrote to fields that the body must never fill.
-func (f *filler) rebindParams() error {
-	for _, field := range f.plan.fields {
-		if v, err := f.dst.FieldByIndexErr(field.Index); err == nil && field.In != InJSON && field.In != InForm {
-			v.SetZero()
+// afterMethod finishes an input that its own method has read.
+func (f *filler) afterMethod(text []byte, result wire.Result) error {
+	p := f.plan
+	if len(result.Faults) == 1 && result.Faults[0].Cause != nil { // the method names no member, so look for those at fault
+		if again := p.plain.ReadJSON(reflect.New(p.plain.Go).Elem(), text, f.options("")); again.Faults != nil {
+			result = again
 		}
+	}
+	if f.take(result); f.faults != nil {
+		return f.err()
+	}
+	p.allocate(f.dst)
+	p.plain.Complete(f.dst, result.Sent)
+	f.noteJSON(result.Sent, f.dst)
+	for _, field := range p.fields { // the method may have written to those that the body must never fill
+		if field.In != InJSON && field.In != InForm {
+			f.dst.FieldByIndex(field.Index).SetZero()
+		}
+	}
+	for _, s := range p.unsourced {
+		f.dst.FieldByIndex(s.Index).SetZero()
 	}
 	return f.params()
 }

@@ -7,9 +7,10 @@ import (
 	"strings"
 
 	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
-// Error is input that was refused: 400 if malformed, 415 for its media type, 422 for a broken rule.
+// Error is input that was refused: 400 if malformed, 413 for too many values, 415 for its media type, 422 for a broken rule.
 // All its text is fit for the client.
 type Error struct {
 	Status int
@@ -48,6 +49,14 @@ func malformed(detail string) *Error {
 	return &Error{Status: http.StatusBadRequest, Detail: detail}
 }
 
+func tooManyValues() *Error {
+	return &Error{Status: http.StatusRequestEntityTooLarge, Detail: "the body " + wire.TooMany}
+}
+
+func fieldErrorOf(fault wire.Fault) FieldError {
+	return FieldError{Field: fault.Field, Message: fault.Error(), Cause: fault.Cause}
+}
+
 func unsupported(detail string) *Error {
 	return &Error{Status: http.StatusUnsupportedMediaType, Detail: detail}
 }
@@ -66,7 +75,7 @@ func (b *Binder) invalid(src Source, failures []validation.Failure) *Error {
 func fieldsError(status int, fields []FieldError) *Error {
 	detail := fields[0].Message
 	switch more := len(fields) - 1; {
-	case len(fields) >= validation.MaxFailures:
+	case len(fields) >= wire.MaxFaults:
 		detail += " (only the first " + strconv.Itoa(len(fields)) + " errors are listed)"
 	case more > 0:
 		detail += " (+" + strconv.Itoa(more) + ")"

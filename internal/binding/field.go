@@ -4,13 +4,9 @@ import (
 	"mime/multipart"
 	"reflect"
 	"slices"
-	"strings"
+	"sync"
 
-	"github.com/gibson/gibson/internal/binding/optional"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
-	"github.com/gibson/gibson/internal/binding/textvalue"
-	"github.com/gibson/gibson/internal/jsoncodec"
-	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Location is the part of a request that a field is read from, spelt as its tag.
@@ -39,42 +35,21 @@ const (
 
 // Field describes one value on the wire. A Go field with both a json and a form tag is two Fields.
 type Field struct {
-	In     Location
-	Name   string // on the wire
-	GoName string
-	Type   reflect.Type // as declared; optional.Unwrap sees through pointers and Optionals
-	Index  []int
-	Tag    reflect.StructTag
+	wire.Member
+	In   Location
+	Type reflect.Type // as declared
+	Wire *wire.Type   // its description
 
-	Rules   validation.Rules
-	Default string            // as it would be sent; empty if there is none
-	Text    textvalue.Options // how its text is read; zero in JSON
-	Quoted  bool              // by the JSON option "string"
-	File    bool              // an upload, or a slice of them
-	Nested  bool              // more than text can hold, so it comes in brackets or as JSON
+	File   bool // an upload, or a slice of them
+	Nested bool // more than text can hold, so it comes in brackets or as JSON
+}
 
-	fill func(reflect.Value) // stores the default; nil without one
+func (f Field) sources() []wire.Source {
+	return wire.Sources(reflect.StructField{Name: f.GoName, Tag: f.Tag})
 }
 
 // IsJSONPart reports whether f is a field of a form whose value is JSON.
 func (f Field) IsJSONPart() bool { return f.In == InForm && f.Nested }
-
-// DefaultValue returns a new copy of the default, without its pointers or Optional.
-func (f Field) DefaultValue() (any, bool) {
-	if f.fill == nil {
-		return nil, false
-	}
-	v := reflect.New(f.Type).Elem()
-	f.fill(v)
-	for inner, _ := optional.Unwrap(f.Type); v.Type() != inner; {
-		if v.Kind() != reflect.Pointer {
-			v, _ = optional.Get(v)
-		} else if v = v.Elem(); !v.IsValid() {
-			return nil, true
-		}
-	}
-	return v.Interface(), true
-}
 
 // Fields returns every field in the order of declaration, those of embedded structs included.
 func (p *Plan) Fields() []Field { return slices.Clone(p.fields) }
@@ -100,55 +75,26 @@ func (p *Plan) MediaTypes() []string {
 // Describe gives the Fields and MediaTypes of the input t to a caller without the app's Binder, and so without its
 // custom rules. It passes over mistakes, which Build has reported.
 func Describe(t reflect.Type) (fields []Field, mediaTypes []string) {
-	p := newPlan(New(Config{}), t)
-	return p.fields, p.MediaTypes()
+	p := described(t)
+	return p.Fields(), p.MediaTypes()
 }
 
-// JSONFields describes the members of a struct that is nested in a JSON body. Plan reports its mistakes.
-func JSONFields(t reflect.Type) []Field {
-	var fields []Field
-	for t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	for _, member := range jsoncodec.Fields(t) {
-		f := describe(t.FieldByIndex(member.Index), member.Index, InJSON, member.Name)
-		f.Quoted = member.Quoted
-		f.fill, _ = planDefault(f)
-		fields = append(fields, f)
-	}
-	return fields
+var describer = sync.OnceValue(func() *Binder { return New(Config{}) })
+
+func described(t reflect.Type) *Plan {
+	p, _ := describer().plan(t)
+	return p
 }
 
-// NestedFields describes the members of a struct that is nested in a query. Plan reports its mistakes.
-func NestedFields(t reflect.Type) []Field {
-	var fields []Field
-	for _, sf := range nestedMembers(t) {
-		f := describe(sf, sf.Index, InQuery, sourcetag.WireName(sf, false))
-		f.fill, _ = planDefault(f)
-		fields = append(fields, f)
-	}
-	return fields
-}
-
-func describe(sf reflect.StructField, index []int, in Location, name string) Field {
-	f := Field{In: in, Name: name, GoName: sf.Name, Type: sf.Type, Index: index, Tag: sf.Tag}
-	f.Rules, _ = validation.Parse(validation.Tag(sf.Tag)) // the validation plan reports a bad tag
-	f.Default = defaultText(sf)
+func describe(m wire.Member, in Location) Field {
+	f := Field{Member: m, In: in, Type: m.Type.Go, Wire: m.Type}
 	upload := reflect.TypeFor[*multipart.FileHeader]()
-	f.File = f.Type == upload || (f.Type.Kind() == reflect.Slice && f.Type.Elem() == upload)
+	f.File = f.Type == upload || f.Type.Kind() == reflect.Slice && f.Type.Elem() == upload
+	f.Quoted = f.Quoted && in == InJSON
 	if in.IsText() {
-		f.Text = textOptions(sf.Tag, in)
-		_, textual := textvalue.For(f.Type, f.Text)
+		f.Format.Header, f.Format.Form = in == InHeader, in == InForm
+		_, textual := f.Wire.Parser(f.Format)
 		f.Nested = !textual && !f.File
 	}
 	return f
-}
-
-// isQuoted asks the codec, which knows the types that honour the option "string".
-func isQuoted(sf reflect.StructField) bool {
-	if !strings.Contains(sf.Tag.Get("json"), ",string") {
-		return false
-	}
-	alone := jsoncodec.Fields(reflect.StructOf([]reflect.StructField{{Name: sf.Name, Type: sf.Type, Tag: sf.Tag}}))
-	return len(alone) == 1 && alone[0].Quoted
 }

@@ -4,14 +4,17 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"mime/multipart"
 	"net/url"
 	"reflect"
-	"strings"
+	"slices"
 	"unicode/utf8"
 
+	"github.com/gibson/gibson/internal/brackets"
 	"github.com/gibson/gibson/internal/charset"
 	"github.com/gibson/gibson/internal/urlquery"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // form is a parsed body of either form type.
@@ -22,75 +25,120 @@ type form struct {
 
 type upload struct {
 	key  string
-	file *multipart.FileHeader
+	file *multipart.FileHeader // nil if no field takes it
 }
 
 func (f *filler) formBody(m media, body []byte, fixed map[string]any) error {
-	parsed, err := f.plan.binder.parseForm(m, body)
-	if err != nil && err.Error() == jsonAsForm && f.plan.json == nil {
+	parsed, failure := f.parseForm(m, body)
+	switch {
+	case failure == nil:
+		return f.form(parsed, fixed, nil)
+	case failure.Detail == jsonAsForm && f.plan.json == nil:
 		return unsupported("the body is JSON, but only a form is accepted; send form fields, with Content-Type: " + MediaForm)
 	}
-	if err != nil {
-		return err
-	}
-	return f.form(parsed, fixed)
+	return failure
 }
 
-// form fills the form fields. A value in fixed takes the place of what was sent under its name.
-func (f *filler) form(sent form, fixed map[string]any) error {
-	f.sent.Form = true
-	slots := f.plan.form
-	state := make([]progress, len(slots))
-	for i := range slots {
-		if value, ok := fixed[strings.TrimSuffix(slots[i].key, "[]")]; ok {
-			state[i] = progress{fixed: true, filled: f.setValue(&slots[i], value)}
-		}
+func (f *filler) parseForm(m media, body []byte) (form, *Error) {
+	slots, maxParams := f.plan.form, f.plan.binder.maxParams
+	if m.typ != MediaMultipart {
+		return parseForm(m, body, maxParams)
 	}
+	return parseMultipart(m, body, maxParams, func(key string) fileUse { return useOf(slots, key) })
+}
+
+// formValues binds values that take the place of a form's fields. The uploads of a form that was sent stay.
+func (f *filler) formValues(values map[string]any, wasSent bool) error {
+	var sent form
+	if m := mediaOf(f.src.Headers()); wasSent && m.typ == MediaMultipart {
+		body, err := f.src.Body()
+		if err != nil {
+			return err
+		}
+		parsed, failure := f.parseForm(m, body)
+		if failure != nil {
+			return failure
+		}
+		sent.files = parsed.files
+	}
+	unknown := slices.DeleteFunc(slices.Sorted(maps.Keys(values)), func(name string) bool {
+		return slices.ContainsFunc(f.plan.form, func(s slot) bool { return brackets.Name(s.key) == name })
+	})
+	return f.form(sent, values, unknown)
+}
+
+// form fills the form fields. A value in fixed takes the place of what was sent under its name. unknown are the keys,
+// besides those in sent, that no field has.
+func (f *filler) form(sent form, fixed map[string]any, unknown []string) error {
+	f.isForm = true
+	slots := f.plan.form
+	state := make([]progress, smallInput)
+	if len(slots) > smallInput {
+		state = make([]progress, len(slots))
+	}
+	f.fix(slots, state, fixed)
 	for _, pair := range sent.values {
-		if i := findSlot(slots, pair.Key); i >= 0 && !state[i].fixed {
+		if i := findSlot(slots, pair.Key); i < 0 {
+			unknown = append(unknown, pair.Key)
+		} else if !state[i].fixed {
 			f.next(&slots[i], &state[i], pair)
 		}
 	}
 	for _, u := range sent.files {
-		if i := findSlot(slots, u.key); i >= 0 && !state[i].fixed {
-			f.upload(&slots[i], &state[i], u)
+		if i := findSlot(slots, u.key); i < 0 {
+			unknown = append(unknown, u.key)
+		} else if !state[i].fixed {
+			f.upload(&slots[i], &state[i], u.file)
 		}
+	}
+	for _, key := range unknown {
+		f.unknown(key, state)
 	}
 	f.finish(slots, state)
 	f.absentAll(f.plan.jsonOnly)
 	return f.err()
 }
 
-func (f *filler) upload(s *slot, p *progress, u upload) {
-	switch field := f.dst.FieldByIndex(s.Index); {
-	case s.Nested: // a browser gives every Blob a file name
-		if text, err := fileText(u.file); err != nil {
-			f.fault(s.Name, "has "+err.Error(), nil)
-		} else {
-			f.next(s, p, urlquery.Pair{Key: u.key, Value: text})
+// unknown refuses a key that no field has if the input is closed, or if it is a near miss of one that the form lacks.
+func (f *filler) unknown(key string, state []progress) {
+	name := fmt.Sprintf("%.64s", key)
+	for i := range f.plan.form {
+		s := &f.plan.form[i]
+		if !state[i].given && (wire.NearMiss(key, s.key) || (s.Nested || s.parser.List) && wire.NearMiss(brackets.Name(key), s.key)) {
+			f.fault(name, wire.Meant(s.key), nil)
+			return
 		}
-		return
-	case !s.File:
-		f.fault(s.Name, "must be text, not a file", nil)
-	case s.List && !p.filled:
-		field.SetZero()
-		fallthrough
-	case s.List:
-		field.Set(reflect.Append(field, reflect.ValueOf(u.file)))
-	case !p.filled:
-		field.Set(reflect.ValueOf(u.file))
 	}
-	p.filled = true
+	if f.plan.closed {
+		f.fault(name, wire.Unknown(key, nil), nil)
+	}
 }
 
-func (b *Binder) parseForm(m media, body []byte) (form, error) {
+func (f *filler) upload(s *slot, p *progress, file *multipart.FileHeader) {
+	switch field := f.dst.FieldByIndex(s.Index); {
+	case !s.File:
+		f.fault(s.Name, "must be text, not a file", nil)
+	case !s.parser.List && p.filled:
+		f.fault(s.Name, "must be one file", nil)
+	case !s.parser.List:
+		field.Set(reflect.ValueOf(file))
+	case p.filled:
+		field.Set(reflect.Append(field, reflect.ValueOf(file)))
+	default:
+		field.Set(reflect.ValueOf([]*multipart.FileHeader{file}))
+	}
+	p.given, p.filled = true, true
+}
+
+// parseForm reads the fields of either type of form, and leaves uploads unread.
+func parseForm(m media, body []byte, maxParams int) (form, *Error) {
 	if m.typ == MediaMultipart {
-		return b.parseMultipart(m, body, true)
+		return parseMultipart(m, body, maxParams, func(string) fileUse { return unread })
 	}
 	// In a code page, it is the bytes behind the escapes that are in that charset.
 	text, unescape := body, unescapeIn(m.charset)
 	if charset.IsUTF8(m.charset) || bytes.IndexByte(body, 0) >= 0 {
-		var err error
+		var err *Error
 		if text, err = m.text(body); err != nil {
 			return form{}, err
 		}
@@ -102,7 +150,7 @@ func (b *Binder) parseForm(m media, body []byte) (form, error) {
 		return form{}, err
 	}
 	// A form read from a file ends in a line break; one that is meant is escaped.
-	values, err := urlquery.ParseWith(string(bytes.TrimRight(text, "\r\n")), b.maxParams, unescape)
+	values, err := urlquery.ParseWith(string(bytes.TrimRight(text, "\r\n")), maxParams, unescape)
 	if err != nil {
 		return form{}, malformed("the form is malformed: " + err.Error())
 	}

@@ -9,9 +9,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/jsonbody"
 	"github.com/gibson/gibson/internal/charset"
-	"github.com/gibson/gibson/internal/jsoncodec"
 )
 
 // media is a request's Content-Type.
@@ -52,6 +50,9 @@ func parseMedia(value string) media {
 
 func (m media) isForm() bool { return m.typ == MediaForm || m.typ == MediaMultipart }
 
+// IsMultipart reports whether a body with this header is a multipart form.
+func IsMultipart(header http.Header) bool { return mediaOf(header).typ == MediaMultipart }
+
 // refuseMedia is the 415 for a body of the declared type where only accepted will do.
 func refuseMedia(declared string, accepted []string) *Error {
 	fix := "set the header Content-Type: " + strings.Join(accepted, " or ")
@@ -62,7 +63,7 @@ func refuseMedia(declared string, accepted []string) *Error {
 }
 
 // text returns body as UTF-8.
-func (m media) text(body []byte) ([]byte, error) {
+func (m media) text(body []byte) ([]byte, *Error) {
 	text, err := charset.Decode(body, m.charset)
 	if err != nil {
 		return nil, m.unreadable(err)
@@ -82,31 +83,15 @@ func (m media) unreadable(err error) *Error {
 }
 
 // jsonText returns the body ready to decode, or nil if it is blank. It does not check the syntax.
-func (b *Binder) jsonText(m media, body []byte) ([]byte, error) {
-	text, err := m.text(body)
-	if err != nil || len(bytes.TrimLeft(text, jsonSpace)) == 0 {
-		return nil, err
-	}
-	if failure := b.checkJSON(text); failure != nil {
+func (m media) jsonText(body []byte) ([]byte, error) {
+	text, failure := m.text(body)
+	switch {
+	case failure != nil:
 		return nil, failure
+	case len(bytes.TrimLeft(text, jsonSpace)) == 0:
+		return nil, nil
 	}
 	return text, nil
-}
-
-// checkJSON refuses what a decoder would let pass.
-func (b *Binder) checkJSON(text []byte) *Error {
-	if len(text) > b.maxDepth && jsoncodec.TooDeep(text, b.maxDepth) {
-		return malformed(fmt.Sprintf("the JSON body is nested too deeply: the depth limit is %d", b.maxDepth))
-	}
-	if err := jsonbody.CheckEscapes(text); err != nil {
-		return malformed(err.Error())
-	}
-	return nil
-}
-
-func looksLikeJSON(text string) bool {
-	text = strings.TrimLeft(text, jsonSpace)
-	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[")
 }
 
 const jsonSpace = " \t\r\n"
@@ -114,7 +99,7 @@ const jsonSpace = " \t\r\n"
 const jsonAsForm = "the body is JSON but was sent as a form; set the header Content-Type: " + MediaJSON
 
 // checkNotJSON catches a bare `curl -d`, whose JSON would otherwise be one form key that nothing reads.
-func checkNotJSON(text []byte) error {
+func checkNotJSON(text []byte) *Error {
 	text = bytes.TrimLeft(text, jsonSpace)
 	if bytes.HasPrefix(text, []byte("{")) || (bytes.HasPrefix(text, []byte("[")) && json.Valid(text)) {
 		return unsupported(jsonAsForm)

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 	"mime/multipart"
-	"net/http"
+	"reflect"
 
 	"github.com/gibson/gibson/internal/charset"
 	"github.com/gibson/gibson/internal/urlquery"
@@ -16,94 +16,107 @@ import (
 // headersPerPart is how many header lines the parts of a form may have on average, as in net/http.
 const headersPerPart = 10
 
-// parseMultipart reads the parts one by one. ReadForm would lose their order and their charsets,
-// and has a limit of its own on their number.
-func (b *Binder) parseMultipart(m media, body []byte, withFiles bool) (parsed form, err error) {
+// fileUse is what becomes of a part that has a file name.
+type fileUse uint8
+
+const (
+	unread fileUse = iota // only its key is kept
+	asText                // a browser gives every Blob a file name
+	asUpload
+)
+
+func useOf(slots []slot, key string) fileUse {
+	switch i := findSlot(slots, key); {
+	case i >= 0 && slots[i].File:
+		return asUpload
+	case i >= 0 && slots[i].Nested:
+		return asText
+	}
+	return unread
+}
+
+// parseMultipart reads the parts one by one. ReadForm would lose their order and their charsets, has a limit of its
+// own on their number, and allocates up to four times the size of an upload.
+func parseMultipart(m media, body []byte, maxParams int, use func(key string) fileUse) (parsed form, failure *Error) {
 	if m.boundary == "" {
-		if err := checkNotJSON(body); err != nil {
-			return form{}, err
-		}
-		return form{}, malformed("the Content-Type " + MediaMultipart + " has no boundary; let the client library set the header")
+		return form{}, cmp.Or(checkNotJSON(body),
+			malformed("the Content-Type "+MediaMultipart+" has no boundary; let the client library set the header"))
 	}
 	parts := multipart.NewReader(bytes.NewReader(body), m.boundary)
-	for count, headers := 1, 0; ; count++ {
+	var room []byte // for all the uploads, which are shorter than the body
+	for count, headers := 1, 0; failure == nil; count++ {
 		part, err := parts.NextPart()
 		switch {
 		case err == io.EOF: // a wrapped EOF is a body that was cut short
 			return parsed, nil
 		case err != nil:
 			return form{}, brokenMultipart(err)
-		case count > b.maxParams:
-			return form{}, malformed(fmt.Sprintf("the form has too many parts: the limit is %d", b.maxParams))
-		case part.FileName() == "":
-			text, err := partText(m, part)
-			if err != nil {
-				return form{}, err
-			}
-			parsed.values = append(parsed.values, urlquery.Pair{Key: part.FormName(), Value: text})
-		case withFiles && part.FormName() != "":
+		case count > maxParams:
+			return form{}, malformed(fmt.Sprintf("the form has too many parts: the limit is %d", maxParams))
+		}
+		switch key, filename := part.FormName(), part.FileName(); {
+		case key == "":
+		case filename == "" || use(key) == asText:
+			var text string
+			text, failure = partText(m, part)
+			parsed.values = append(parsed.values, urlquery.Pair{Key: key, Value: text})
+		case use(key) == unread:
+			parsed.files = append(parsed.files, upload{key: key})
+		default:
 			for _, lines := range part.Header {
 				headers += len(lines)
 			}
-			if headers/headersPerPart > max(b.maxParams, defaultMaxParams) {
+			if headers/headersPerPart > max(maxParams, defaultMaxParams) {
 				return form{}, brokenMultipart(multipart.ErrMessageTooLarge)
 			}
-			file, err := partFile(part, int64(len(body)))
-			if err != nil {
-				return form{}, brokenMultipart(err)
+			if room == nil {
+				room = make([]byte, len(body))
 			}
-			parsed.files = append(parsed.files, upload{part.FormName(), file})
+			file := &multipart.FileHeader{Filename: filename, Header: part.Header}
+			failure = readUpload(file, part, room)
+			room, parsed.files = room[file.Size:], append(parsed.files, upload{key, file})
+		}
+	}
+	return form{}, failure
+}
+
+// uploadContent is the field from which a FileHeader opens. Nothing but ReadForm sets it, so it is reached by name.
+var uploadContent, _ = reflect.TypeFor[multipart.FileHeader]().FieldByName("content")
+
+// readUpload gives file the content of part, at the start of room.
+func readUpload(file *multipart.FileHeader, part io.Reader, room []byte) *Error {
+	for size := 0; ; {
+		n, err := part.Read(room[size:])
+		size += n
+		if err == io.EOF {
+			field := reflect.ValueOf(file).Elem().FieldByIndex(uploadContent.Index)
+			reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem().SetBytes(room[:size:size])
+			file.Size = int64(size)
+			return nil
+		}
+		if err != nil {
+			return brokenMultipart(err)
 		}
 	}
 }
 
-// partFile hands part to ReadForm as a form of its own, as nothing else can make a FileHeader that opens.
-// With room for all of it, no temporary file is written.
-func partFile(part *multipart.Part, room int64) (*multipart.FileHeader, error) {
-	var frame bytes.Buffer
-	w := multipart.NewWriter(&frame)
-	_, _ = w.CreatePart(part.Header) // a buffer cannot fail
-	head := frame.Len()
-	_ = w.Close()
-	alone := io.MultiReader(io.LimitReader(&frame, int64(head)), part, &frame)
-	parsed, err := multipart.NewReader(alone, w.Boundary()).ReadForm(room)
-	if err != nil {
-		return nil, err
-	}
-	files := parsed.File[part.FormName()]
-	if len(files) == 0 {
-		return nil, io.ErrUnexpectedEOF
-	}
-	return files[0], nil
-}
-
-// fileText returns an upload as UTF-8.
-func fileText(upload *multipart.FileHeader) (string, error) {
-	file, err := upload.Open()
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	raw, err := io.ReadAll(file)
-	if err != nil {
-		return "", err
-	}
-	text, err := charset.Decode(raw, parseMedia(upload.Header.Get("Content-Type")).charset)
-	return string(text), err
-}
-
-func partText(m media, part *multipart.Part) (string, error) {
+func partText(m media, part *multipart.Part) (string, *Error) {
 	raw, err := io.ReadAll(part)
 	if err != nil {
 		return "", brokenMultipart(err)
 	}
-	text, err := decodeValue(string(raw), cmp.Or(parseMedia(part.Header.Get("Content-Type")).charset, m.charset))
-	if errors.Is(err, charset.ErrUnknown) {
-		return "", m.unreadable(err)
+	var text string
+	if declared := cmp.Or(parseMedia(part.Header.Get("Content-Type")).charset, m.charset); part.FileName() == "" {
+		text, err = decodeValue(string(raw), declared)
+	} else {
+		raw, err = charset.Decode(raw, declared)
+		text = string(raw)
 	}
-	if err != nil {
-		name := fmt.Sprintf("%.64s", part.FormName())
-		return "", fieldsError(http.StatusBadRequest, []FieldError{{Field: name, Message: name + " has " + err.Error()}})
+	switch {
+	case errors.Is(err, charset.ErrUnknown):
+		return "", m.unreadable(err)
+	case err != nil:
+		return "", nameError(part.FormName(), "has "+err.Error())
 	}
 	return text, nil
 }

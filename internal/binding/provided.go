@@ -5,9 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/optional"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Provided is a field that a middleware's value fills, and no request can.
@@ -41,7 +40,7 @@ func (p *Plan) provide(src Source, v reflect.Value) error {
 	return nil
 }
 
-func (r *reader) readProvided(owner reflect.Type, sf reflect.StructField, sources []sourcetag.Tag) {
+func (r *reader) readProvided(owner reflect.Type, sf reflect.StructField, sources []wire.Source) {
 	tag := sf.Tag.Get("provided")
 	key, option, hasOption := strings.Cut(tag, ",")
 	var problem string
@@ -67,25 +66,25 @@ func (r *reader) readProvided(owner reflect.Type, sf reflect.StructField, source
 
 // refuseNestedProvided looks for a provided tag in every struct that a request fills inside t, those that
 // decode themselves included. Only the fields of the input and of the structs that it embeds may have one.
-func (r *reader) refuseNestedProvided(t reflect.Type, nested bool, seen map[reflect.Type]bool) {
-	if t, _ = optional.Unwrap(t); nested {
-		if seen[t] {
+func (r *reader) refuseNestedProvided(outer *wire.Type, nested bool, seen map[*wire.Type]bool) {
+	if nested {
+		if seen[outer] {
 			return
 		}
-		seen[t] = true
+		seen[outer] = true
 	}
-	switch t.Kind() {
-	case reflect.Slice, reflect.Array, reflect.Map:
-		r.refuseNestedProvided(t.Elem(), true, seen)
-	case reflect.Struct:
+	switch t := outer.Go; {
+	case outer.Elem != nil:
+		r.refuseNestedProvided(outer.Elem, nested || outer.Kind < wire.Pointer, seen)
+	case outer.Kind == wire.Struct:
 		for _, sf := range reflect.VisibleFields(t) {
 			switch {
-			case insideNamed(t, sf.Index), sourcetag.Flattened(sf):
-			case sourcetag.Provided(sf) && nested:
+			case insideNamed(t, sf.Index), wire.Flattened(sf):
+			case wire.Provided(sf) && nested:
 				r.mistake(t, sf.Name, "provided:%q: the struct is inside a field of %s, which a request fills; "+
-					"embed the struct, or move the field to the input", sf.Tag.Get("provided"), validation.TypeName(r.root))
-			case !sourcetag.Provided(sf) && sf.IsExported() && !sourcetag.Excluded(sf):
-				r.refuseNestedProvided(sf.Type, true, seen)
+					"embed the struct, or move the field to the input", sf.Tag.Get("provided"), r.root.Name())
+			case !wire.Provided(sf) && sf.IsExported() && !wire.Excluded(sf):
+				r.refuseNestedProvided(wire.Of(sf.Type), true, seen)
 			}
 		}
 	}
@@ -94,7 +93,7 @@ func (r *reader) refuseNestedProvided(t reflect.Type, nested bool, seen map[refl
 // insideNamed reports whether a promoted field comes through an embedded struct that is a value of its own.
 func insideNamed(t reflect.Type, index []int) bool {
 	for n := 1; n < len(index); n++ {
-		if !sourcetag.Flattened(t.FieldByIndex(index[:n])) {
+		if !wire.Flattened(t.FieldByIndex(index[:n])) {
 			return true
 		}
 	}

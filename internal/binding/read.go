@@ -7,34 +7,27 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/jsonbody"
-	"github.com/gibson/gibson/internal/binding/optional"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
-	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/tags"
 	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // reader turns the tags of one input into Fields and mistakes.
 type reader struct {
 	binder    *Binder
-	root      reflect.Type
+	root      *wire.Type
 	within    []reflect.Type // the embedded structs being read
 	fields    []Field
 	unsourced []Field
 	provided  []Provided
 	embedded  [][]int
-	nests     map[nestKey]*nest
+	checked   map[view]bool
 	mistakes  []error
 	warnings  []error
 }
 
 func (r *reader) mistake(owner reflect.Type, field, format string, args ...any) {
 	r.mistakes = addOnce(r.mistakes, fieldError(owner, field, format, args...))
-}
-
-func (r *reader) warn(owner reflect.Type, field, format string, args ...any) {
-	r.warnings = addOnce(r.warnings, fieldError(owner, field, format, args...))
 }
 
 func fieldError(owner reflect.Type, field, format string, args ...any) error {
@@ -54,22 +47,22 @@ func (r *reader) readStruct(t reflect.Type, index []int, noJSON bool) {
 	for sf := range t.Fields() {
 		sf.Index = slices.Concat(index, sf.Index)
 		sound := r.checkKeys(t, sf)
-		sources := sourcetag.Of(sf)
+		sources := wire.Sources(sf)
 		switch {
-		case sourcetag.Provided(sf):
+		case wire.Provided(sf):
 			r.readProvided(t, sf, sources)
-		case sourcetag.Flattened(sf):
-			r.checkEmbeddedEffects(t, sf)
+		case wire.Flattened(sf):
+			r.checkEmbeddedTags(t, sf)
 			r.readEmbedded(t, sf, noJSON || sf.Tag.Get("json") == "-")
 		case !sf.IsExported() && sources != nil:
 			r.mistake(t, sf.Name, "%s: an unexported field cannot be filled; export it", sources[0])
 		case !sf.IsExported():
 		case sources != nil:
 			r.readField(t, sf, sources, noJSON)
-		case noJSON || sourcetag.Excluded(sf):
-			if f := r.withDefault(t, describe(sf, sf.Index, "", "")); f.fill != nil {
-				r.unsourced = append(r.unsourced, f)
-			}
+		case noJSON || wire.Excluded(sf):
+			f := describe(wire.NewMember(sf, ""), "")
+			r.checkDefault(t, f)
+			r.unsourced = append(r.unsourced, f)
 		case sf.Tag.Get("body") != "":
 			r.mistake(t, sf.Name, `body:%q: the whole body has no name; write body:"", or json:%[1]q for one member`, sf.Tag.Get("body"))
 		case sound:
@@ -96,7 +89,7 @@ func (r *reader) readEmbedded(owner reflect.Type, sf reflect.StructField, noJSON
 	t := sf.Type
 	if t.Kind() == reflect.Pointer {
 		switch t = t.Elem(); {
-		case noJSON && !sourcetag.Any(t) && !slices.ContainsFunc(reflect.VisibleFields(t), sourcetag.Provided):
+		case noJSON && !hasSource(t) && !slices.ContainsFunc(reflect.VisibleFields(t), wire.Provided):
 			return
 		case slices.Contains(r.within, t):
 			r.mistake(owner, sf.Name, "%s embeds itself; give the field a name and a json tag", t)
@@ -110,13 +103,13 @@ func (r *reader) readEmbedded(owner reflect.Type, sf reflect.StructField, noJSON
 	r.readStruct(t, sf.Index, noJSON)
 }
 
-func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources []sourcetag.Tag, noJSON bool) {
+func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources []wire.Source, noJSON bool) {
 	if last := sources[len(sources)-1]; Location(last.In) == InBody && len(sources) > 1 {
 		r.mistake(owner, sf.Name, "%s and %s: the whole body has no other source; remove one", last, sources[0])
 		return
 	}
 	if !sources[0].InBody() {
-		another := func(s sourcetag.Tag) bool { return !s.InBody() && (s.In != sources[0].In || s.Name != sources[0].Name) }
+		another := func(s wire.Source) bool { return !s.InBody() && (s.In != sources[0].In || s.Name != sources[0].Name) }
 		if i := slices.IndexFunc(sources, another); i >= 0 {
 			r.mistake(owner, sf.Name, "%s and %s: a field has one source outside the body; declare a field for each", sources[0], sources[i])
 		}
@@ -124,74 +117,65 @@ func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources [
 	}
 	var filled []Field
 	for _, s := range sources {
-		f := describe(sf, sf.Index, Location(s.In), s.Name)
+		f := describe(wire.NewMember(sf, s.Name), Location(s.In))
 		if f.In == InJSON && (noJSON || (f.File && len(sources) > 1)) {
 			continue
 		}
-		f.Quoted = f.In == InJSON && isQuoted(sf)
 		if problem := misfit(f); problem != "" {
 			r.mistake(owner, sf.Name, "%s: %s", s, problem)
 			continue
 		}
-		filled = append(filled, r.withDefault(owner, f))
+		r.checkDefault(owner, f)
+		if f.In == InQuery {
+			r.checkInside(f.Wire, InQuery, f.Format)
+		} else if !f.In.IsText() || f.Nested {
+			r.checkInside(f.Wire, InJSON, f.Format)
+		}
+		filled = append(filled, f)
 	}
-	if r.fields = append(r.fields, filled...); filled != nil {
-		r.checkEffects(owner, sf, filled[len(filled)-1]) // of json and form, the form reads more tags
+	if filled != nil {
+		last := filled[len(filled)-1] // of json and form, the form reads more tags
+		r.checkFormat(owner, last)
+		r.checkOptions(owner, last)
+		r.checkSources(owner, last)
 	}
+	r.fields = append(r.fields, filled...)
 }
 
 // misfit says why f cannot be read from its location, or nothing.
 func misfit(f Field) string {
-	inner, _ := optional.Unwrap(f.Type)
-	item, _ := f.Text.Item(f.Type)
+	inner := f.Wire.Unwrap()
+	item, _ := f.Format.Item(f.Wire)
 	switch {
 	case f.File && f.In != InForm:
 		return "an upload comes in a form; use the form tag"
-	case f.In == InBody && inner == reflect.TypeFor[[]byte]():
+	case f.In == InBody && inner.Go == reflect.TypeFor[[]byte]():
 		return "the body is read as JSON; use json.RawMessage for its text, or req.Body() for other bytes"
-	case !f.In.IsText() && !fitsJSON(inner):
+	case !f.In.IsText() && inner.Kind == wire.Invalid && !inner.ReadsItself():
 		return fmt.Sprintf(`JSON cannot fill %s; change the type, or tag the field json:"-"`, f.Type)
-	case f.Nested && item == reflect.TypeFor[multipart.FileHeader]():
+	case f.Nested && item.Go == reflect.TypeFor[multipart.FileHeader]():
 		return fmt.Sprintf("%s cannot hold an upload; use *multipart.FileHeader or a slice of them", f.Type)
-	case f.Nested && (f.In != InQuery && f.In != InForm || inner.Kind() == reflect.Interface || !fitsNesting(item, f.Text)):
+	case f.Nested && (f.In != InQuery && f.In != InForm || inner.Kind == wire.Any || !fitsNesting(item, f.Format)):
 		return fmt.Sprintf("%s cannot be read from text; use a string, number, bool, time, duration, encoding.TextUnmarshaler "+
 			"or a slice of them, or in a query or form a struct or map of them", f.Type)
 	case f.In == InHeader && strings.EqualFold(f.Name, "Host"):
 		return "net/http keeps Host apart from the headers; read req.HTTP().Host"
-	case f.Text.TimeFormat != "" && !f.File && item.PkgPath() == "":
-		return fmt.Sprintf("time_format needs a time.Time, not %s; remove it", f.Type)
 	}
 	return ""
 }
 
-func fitsJSON(t reflect.Type) bool {
-	switch t.Kind() {
-	case reflect.Chan, reflect.Func, reflect.Complex64, reflect.Complex128:
-		return jsonbody.DecodesItself(t)
-	case reflect.Interface:
-		return t.NumMethod() == 0
+func (r *reader) checkDefault(owner reflect.Type, f Field) {
+	if f.Default == "" {
+		return
 	}
-	return true
-}
-
-func (r *reader) withDefault(owner reflect.Type, f Field) Field {
-	var err error
-	if f.fill, err = planDefault(f); err != nil {
-		if f.fill = plainDefault(f); f.fill == nil {
-			r.mistake(owner, f.GoName, "default:%q: %v", f.Default, err)
-		} else {
-			r.warn(owner, f.GoName, "default:%q: a request could not send this, so it is read without the field's own format; "+
-				"write it as a request would", f.Default)
-		}
+	value := reflect.New(f.Type).Elem()
+	if f.File {
+		r.mistake(owner, f.GoName, "default:%q: an upload cannot have a default; remove it", f.Default)
+	} else if err := f.SetDefault(value); err != nil {
+		r.mistake(owner, f.GoName, "default:%q: %v", f.Default, err)
+	} else if message, broken := r.binder.rules.CheckValue(value, validation.Tag(f.Tag)); broken {
+		r.mistake(owner, f.GoName, "default:%q: the default breaks the field's own rules, as %s; change one of them", f.Default, message)
 	}
-	if f.fill != nil {
-		value := reflect.New(f.Type).Elem()
-		f.fill(value)
-		if message, broken := r.binder.rules.CheckValue(value, validation.Tag(f.Tag)); broken {
-			r.mistake(owner, f.GoName, "default:%q: the default breaks the field's own rules, as %s; change one of them", f.Default, message)
-		}
-	}
-	return f
 }
 
 // visibleFields drops the JSON fields that an outer one hides, as Go does, and reports any other shared name.
@@ -205,11 +189,11 @@ func (r *reader) visibleFields() []Field {
 			continue
 		}
 		if j := slices.IndexFunc(visible, f.sharesWholeBody); j >= 0 {
-			r.mistake(r.root, f.GoName, `field %s reads the body too, and body:"" takes all of it; keep one of them`, visible[j].GoName)
+			r.mistake(r.root.Go, f.GoName, `field %s reads the body too, and body:"" takes all of it; keep one of them`, visible[j].GoName)
 			continue
 		}
 		if j := slices.IndexFunc(visible, rivals); j >= 0 {
-			r.mistake(r.root, f.GoName, "%s:%q: field %s has the same name; rename one", f.In, f.Name, visible[j].GoName)
+			r.mistake(r.root.Go, f.GoName, "%s:%q: field %s has the same name; rename one", f.In, f.Name, visible[j].GoName)
 			continue
 		}
 		visible = append(visible, f)
@@ -220,26 +204,4 @@ func (r *reader) visibleFields() []Field {
 func (f Field) sharesWholeBody(g Field) bool {
 	inBody := func(l Location) bool { return l == InBody || l == InJSON || l == InForm }
 	return f.In == InBody && inBody(g.In) || g.In == InBody && inBody(f.In)
-}
-
-// jsonMember checks a member of a struct inside JSON, and returns its default.
-func (r *reader) jsonMember(owner reflect.Type, member jsoncodec.Field) jsonbody.Default {
-	sf := owner.FieldByIndex(member.Index)
-	r.checkInside(owner, sf, InJSON, "the JSON body")
-	f := describe(sf, member.Index, InJSON, member.Name)
-	f.Quoted = member.Quoted
-	r.checkMemberEffects(owner, sf, f)
-	return r.withDefault(owner, f).fill
-}
-
-// checkInside refuses the sources that only a field of the input itself can have.
-func (r *reader) checkInside(owner reflect.Type, sf reflect.StructField, in Location, place string) {
-	const problem = "%s: the struct is inside %s of %s, where this tag has no effect; embed the struct, or move the field to the input"
-	r.checkKeys(owner, sf)
-	for _, s := range sourcetag.Of(sf) {
-		if l := Location(s.In); l != in && l != InJSON && l != InForm {
-			r.mistake(owner, sf.Name, problem, s, place, validation.TypeName(r.root))
-			break
-		}
-	}
 }

@@ -7,19 +7,34 @@ import (
 
 	"github.com/gibson/gibson/internal/brackets"
 	"github.com/gibson/gibson/internal/urlquery"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // set reports whether text counts as a value. The first value of a list replaces what the field held.
 func (f *filler) set(s *slot, text string, first bool) bool {
-	if text == "" && !s.TakesEmpty {
+	switch {
+	case text == "" && !s.parser.TakesEmpty:
 		return false
+	case s.File:
+		f.fault(s.Name, "must be a file, sent as "+MediaMultipart, nil)
+	case !s.parser.List || f.affords(s, text):
+		field := f.dst.FieldByIndex(s.Index)
+		if first && s.parser.List {
+			field.SetZero()
+		}
+		if err := s.parser.Parse(field, text); err != nil {
+			f.fault(s.Name, "must be "+s.parser.Want(err), err)
+		}
 	}
-	field := f.dst.FieldByIndex(s.Index)
-	if first && s.List {
-		field.SetZero()
-	}
-	if err := s.Parse(field, text); err != nil {
-		f.fault(s.Name, "must be "+s.Explain(text), err)
+	return true
+}
+
+// affords counts the memory that the items of a list in text will take.
+func (f *filler) affords(s *slot, text string) bool {
+	f.used += s.parser.Size(text)
+	if f.used > f.src.Memory() {
+		f.fault(s.Name, wire.TooMany, nil)
+		return false
 	}
 	return true
 }
@@ -43,7 +58,7 @@ func (f *filler) setDigits(s *slot, text string) bool {
 
 // setAll takes every value of a key, which nothing has checked for UTF-8 yet, and reports whether any counts.
 func (f *filler) setAll(s *slot, texts []string) (filled bool) {
-	if !s.List {
+	if !s.parser.List {
 		texts = texts[:min(len(texts), 1)]
 	}
 	for _, text := range texts {
@@ -51,15 +66,15 @@ func (f *filler) setAll(s *slot, texts []string) (filled bool) {
 		case !utf8.ValidString(text):
 			f.fault(s.Name, "has invalid UTF-8; encode the text as UTF-8", nil)
 			return true
-		case s.ParseAll != nil:
-			filled = filled || text != "" || s.TakesEmpty
+		case s.parser.Array:
+			filled = filled || (text != "" || s.parser.TakesEmpty) && f.affords(s, text)
 		default:
 			filled = f.set(s, text, !filled) || filled
 		}
 	}
-	if filled && s.ParseAll != nil {
-		if err := s.ParseAll(f.dst.FieldByIndex(s.Index), slices.Clone(texts)); err != nil {
-			f.fault(s.Name, "must be "+s.Want, err)
+	if filled && s.parser.Array {
+		if err := s.parser.ParseAll(f.dst.FieldByIndex(s.Index), slices.Clone(texts)); err != nil {
+			f.fault(s.Name, "must be "+s.parser.Want(err), err)
 		}
 	}
 	return filled
@@ -67,6 +82,7 @@ func (f *filler) setAll(s *slot, texts []string) (filled bool) {
 
 // progress is how far a slot has come in one pass over parameters.
 type progress struct {
+	given        bool // the request has its key
 	seen, filled bool
 	held         bool // some of its pairs wait for the end of the pass
 	fixed        bool // by Values, so that its pairs do not count
@@ -84,8 +100,9 @@ const heldName = "name"
 // smallInput is the number of slots whose progress stays on the stack.
 const smallInput = 32
 
-func (f *filler) query() error {
-	slots, raw := f.plan.query, f.src.RawQuery()
+// query fills slots from the query. A value in fixed takes the place of what was sent under its name.
+func (f *filler) query(slots []slot, fixed map[string]any) error {
+	raw := f.src.RawQuery()
 	if err := urlquery.Check(raw, f.plan.binder.maxParams); err != nil {
 		return malformed("the query has " + err.Error())
 	}
@@ -93,8 +110,9 @@ func (f *filler) query() error {
 	if len(slots) > smallInput {
 		state = make([]progress, len(slots))
 	}
-	if f.values != nil {
-		f.queryValues(slots, state)
+	f.fix(slots, state, fixed)
+	if values := f.src.Values(); values != nil {
+		f.queryValues(values, slots, state)
 	}
 	for rest := raw; rest != ""; {
 		var pair urlquery.Pair
@@ -128,7 +146,7 @@ func findSlot(slots []slot, key string) int {
 	for i := range slots {
 		if rest, ok := strings.CutPrefix(key, slots[i].key); ok && rest[0] == '[' {
 			index, closed := strings.CutSuffix(rest[1:], "]")
-			if slots[i].Nested || slots[i].List && closed && (index == "" || brackets.IsIndex(index)) {
+			if slots[i].Nested || slots[i].parser.List && closed && (index == "" || brackets.IsIndex(index)) {
 				return i
 			}
 		}
@@ -138,10 +156,11 @@ func findSlot(slots []slot, key string) int {
 
 // next takes one more value for s. Only the first counts for a single value, which is the one that a guard reads.
 func (f *filler) next(s *slot, p *progress, pair urlquery.Pair) {
+	p.given = true
 	switch parts := pair.Key[len(s.key):]; {
 	case s.gathers || p.held || len(parts) > len("[]") && !s.File:
 		f.held, p.held = append(f.held, heldPair{s, urlquery.Pair{Key: heldName + parts, Value: pair.Value}}), true
-	case s.List || !p.seen:
+	case s.parser.List || !p.seen:
 		p.filled = f.setDigits(s, pair.Value) || f.set(s, pair.Value, !p.filled) || p.filled
 		p.seen = true
 	}
@@ -152,9 +171,7 @@ func (f *filler) finish(slots []slot, state []progress) {
 		if state[i].held {
 			f.release(&slots[i], &state[i])
 		}
-		if !state[i].filled {
-			f.absent(&slots[i])
-		}
+		f.settle(&slots[i], state[i].filled)
 	}
 	f.held = nil
 }
@@ -178,7 +195,7 @@ func (f *filler) release(s *slot, p *progress) {
 		return
 	}
 	value := nested[heldName]
-	if list, ok := asList(value); ok && !s.Nested {
+	if list, ok := wire.AsList(value); ok && !s.Nested {
 		value = list
 	}
 	if s.gathers {

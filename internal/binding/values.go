@@ -1,151 +1,44 @@
 package binding
 
 import (
-	"encoding/json"
-	"fmt"
-	"maps"
+	"cmp"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/gibson/gibson/internal/binding/optional"
-	"github.com/gibson/gibson/internal/binding/textvalue"
 	"github.com/gibson/gibson/internal/brackets"
-	"github.com/gibson/gibson/internal/jsoncodec"
 	"github.com/gibson/gibson/internal/urlquery"
+	"github.com/gibson/gibson/internal/wire"
 )
 
-// Values stand in for the query and the body of a request, as the merged params of a resource do.
-// A value is generic JSON, or any Go value that encodes as JSON.
+// Values stand in for the query and the body of a request; see framework.Values. Besides generic values and those
+// that encode as JSON, they may give the types below.
 type Values interface {
-	// Param returns the value of a query parameter, or nil.
-	Param(name string) any
-	// SentFilter returns the client's own part of the [Conditions].
-	SentFilter() Conditions
-	Body() Body
+	Query(name string) any
+	Body(input reflect.Type) (value any, replaces bool, err error)
 }
 
-// Names is a list to a list field, and "a,b" to any other. Param gives it by pointer.
+// Names is a list to a list field, and "a,b" to any other. Query gives it by pointer.
 type Names []string
 
-// Conditions is the value of a filter. Merged filters stand side by side under $and, which a field
-// that has no place for $and gets as one object.
-type Conditions map[string]any
+// FormValues are the fields of a form, nested by their brackets.
+type FormValues map[string]any
 
-// Body is the value of a request's body.
-type Body struct {
-	Value  any
-	Origin Origin
-	Form   bool  // the client sent a URL-encoded form
-	Err    error // the body cannot be bound
-}
-
-// Origin says how a Body's Value stands to what the client sent.
-type Origin uint8
-
-// The origins.
-const (
-	AsSent  Origin = iota // it says the same, so the bytes can be read in its place
-	Instead               // it takes the place of the bytes
-	Beside                // its members take the place of the parts with their names in a multipart form
-)
-
-// queryValues fixes the query fields, but for those whose own names have brackets, which no value has.
-func (f *filler) queryValues(slots []slot, state []progress) {
+// queryValues fixes the fields that values has, but for those whose own names have brackets, which no value has.
+func (f *filler) queryValues(values Values, slots []slot, state []progress) {
 	for i := range slots {
 		s := &slots[i]
-		if brackets.Name(s.key) != s.key {
+		if state[i].fixed || brackets.Name(s.key) != s.key {
 			continue
 		}
-		value := f.values.Param(s.key)
+		value := values.Query(s.key)
 		if filter, ok := value.(Conditions); ok {
-			if s.Nested {
-				f.requirePlaces(s, filter)
-			}
-			if value = map[string]any(filter); s.Nested && !s.nest.holds(and) {
-				value = f.conjoin(s.nest, nil, value, place{path: s.Name})
-			}
+			value = f.conditions(s, filter)
 		}
 		if !s.Nested || !f.queryGives(s.key, value) {
 			state[i] = progress{fixed: true, filled: f.setValue(s, value)}
 		}
 	}
-}
-
-const and = "$and"
-
-// requirePlaces refuses a condition that the field cannot hold, as the handler would reach more rows without it.
-func (f *filler) requirePlaces(s *slot, filter Conditions) {
-	at, found := f.unplaced(s.nest, filter, place{path: s.Name})
-	if !found {
-		return
-	}
-	if sent, byClient := f.unplaced(s.nest, f.values.SentFilter(), place{path: s.Name}); byClient {
-		f.faultAt(sent, "is not a condition that this action takes", nil)
-	} else {
-		f.broken = fmt.Errorf("the defaults or a middleware set %s, which %v has no member for; add one, or make the field a map[string]any", at.path, s.nest.typ)
-	}
-}
-
-// unplaced finds the first member of value that n has no place for.
-func (f *filler) unplaced(n *nest, value any, at place) (place, bool) {
-	switch value := f.generic(value).(type) {
-	case []any:
-		if n.kind == listNest {
-			n = n.elem
-		}
-		for _, item := range value {
-			if first, found := f.unplaced(n, item, at); found {
-				return first, true
-			}
-		}
-	case map[string]any:
-		if n.kind != structNest && n.kind != mapNest {
-			break
-		}
-		for _, key := range slices.Sorted(maps.Keys(value)) {
-			name, inner := n.inside(key)
-			within := at.member(name)
-			if key == and && !n.holds(and) { // conjoin takes its parts as n's own
-				inner, within = n, at
-			}
-			if inner == nil {
-				return within, true
-			}
-			if first, found := f.unplaced(inner, value[key], within); found {
-				return first, true
-			}
-		}
-	}
-	return at, false
-}
-
-// conjoin returns what a and b say together, without $and. Two values for one member are a fault, as
-// choosing either would drop a condition.
-func (f *filler) conjoin(n *nest, a, b any, at place) any {
-	a, b = f.generic(a), f.generic(b)
-	first, aFits := a.(map[string]any)
-	second, bFits := b.(map[string]any)
-	if !bFits || !aFits && a != nil || n.kind != structNest && n.kind != mapNest {
-		if a != nil && !slices.Equal(f.textsOf(a), f.textsOf(b)) {
-			f.faultAt(at, "has another value already, which the request cannot change", nil)
-		}
-		return b
-	}
-	both := map[string]any{}
-	maps.Copy(both, first)
-	parts, _ := f.generic(second[and]).([]any)
-	for _, key := range slices.Sorted(maps.Keys(second)) {
-		if name, inner := n.inside(key); key != and && inner != nil {
-			both[name] = f.conjoin(inner, both[name], second[key], at.member(name))
-		}
-	}
-	var all any = both
-	for _, part := range parts {
-		all = f.conjoin(n, all, part, at)
-	}
-	return all
 }
 
 // queryGives reports whether the query's own brackets give value. They then tell more: that the 2024 of
@@ -157,6 +50,25 @@ func (f *filler) queryGives(name string, value any) bool {
 	return value != nil && reflect.DeepEqual(nested[name], value)
 }
 
+// fix fills the fields that fixed has a value for, so that what was sent under their names does not count.
+func (f *filler) fix(slots []slot, state []progress, fixed map[string]any) {
+	for i := 0; i < len(slots) && fixed != nil; i++ {
+		if value, ok := valueAt(fixed, slots[i].key); ok && (!slots[i].File || value != "") {
+			state[i] = progress{given: true, fixed: true, filled: f.setValue(&slots[i], value)}
+		}
+	}
+}
+
+// valueAt follows the brackets of key.
+func valueAt(object map[string]any, key string) (value any, ok bool) {
+	value = object
+	for name := range strings.SplitSeq(strings.TrimSuffix(key, "[]"), "[") {
+		object, _ = wire.Plain(value).(map[string]any)
+		value, ok = object[strings.TrimSuffix(name, "]")]
+	}
+	return value, ok
+}
+
 // setValue fills a field of the query or a form, and reports whether value counts as one.
 func (f *filler) setValue(s *slot, value any) bool {
 	switch value := value.(type) {
@@ -165,85 +77,71 @@ func (f *filler) setValue(s *slot, value any) bool {
 			return f.setAll(s, []string{value})
 		}
 	case *Names:
-		if s.List {
+		if s.parser.List {
 			return f.setAll(s, *value)
 		} else if !s.Nested {
 			return f.setAll(s, []string{strings.Join(*value, ",")})
 		}
 	}
 	field := f.dst.FieldByIndex(s.Index)
-	if value == nil || setSame(field, value) {
+	if value == nil || setSame(s.Wire, field, value) {
 		return value != nil
 	}
 	if !s.Nested {
 		return f.setAll(s, f.textsOf(value))
 	}
-	if value = f.generic(value); s.part != nil {
-		if text, ok := partJSON(s, value); ok {
-			f.setPart(s, text)
-			return true
-		}
+	var result wire.Result
+	if text, isJSON := partJSON(&s.Field, wire.Plain(value)); isJSON {
+		result = s.Wire.ReadJSON(field, []byte(text), f.options(s.Name))
+	} else {
+		result = s.Wire.ReadText(field, value, s.Format, f.options(s.Name))
 	}
-	sent := f.fillNested(s.nest, field, value, place{path: s.Name})
-	if sent != nil {
-		text, _ := json.Marshal(sent) // it holds only maps, lists and true
-		f.notePart(s, text)
-	}
-	return sent != nil
+	f.sent.Put(f.take(result), s.Index...)
+	return result.Sent != nil
 }
 
 // setSame stores a value of the field's own type, such as a time.Time, whose text might not be in the field's format.
-func setSame(field reflect.Value, value any) bool {
-	v := reflect.ValueOf(value)
-	inner, _ := optional.Unwrap(field.Type())
-	if kind := v.Kind(); v.Type() != inner || kind == reflect.Slice || kind == reflect.Map || inner == reflect.TypeFor[string]() {
+func setSame(t *wire.Type, field reflect.Value, value any) bool {
+	v, inner := reflect.ValueOf(value), t.Unwrap()
+	if kind := v.Kind(); v.Type() != inner.Go || kind == reflect.Slice || kind == reflect.Map || inner.Go == reflect.TypeFor[string]() {
 		return false
 	}
-	textvalue.Enter(field, inner).Set(v)
+	t.Enter(field, inner).Set(v)
 	return true
 }
 
-// generic returns value as JSON would give it back. What a map[string]any or a []any holds is left as it is.
-func (f *filler) generic(value any) any {
-	switch v := value.(type) {
-	case nil, string, bool, json.Number, map[string]any, []any:
-		return value
-	case int:
-		return json.Number(strconv.Itoa(v))
-	}
-	if v := reflect.ValueOf(value); v.Kind() == reflect.Map && v.Type().ConvertibleTo(reflect.TypeFor[map[string]any]()) {
-		return v.Convert(reflect.TypeFor[map[string]any]()).Interface()
-	}
-	value, _ = jsoncodec.Generic(f.encode(value))
-	return value
+func (f *filler) textsOf(value any) []string {
+	texts, err := wire.Texts(value)
+	f.broken = cmp.Or(f.broken, err)
+	return texts
 }
 
-func (f *filler) encode(value any) []byte {
-	text, err := json.Marshal(value)
-	if err != nil {
-		f.broken = fmt.Errorf("binding a value of type %T: %w", value, err)
+// partJSON returns the JSON that a form has for a field, if it was sent as JSON and not in brackets. The items of a
+// list may each have a part, as in Gin.
+func partJSON(f *Field, value any) (string, bool) {
+	if !f.IsJSONPart() {
+		return "", false
 	}
-	return text
-}
-
-// textsOf writes a value as a query would: a list item by item, an object as JSON.
-func (f *filler) textsOf(value any) (texts []string) {
-	value = f.generic(value)
-	items, isList := value.([]any)
-	if !isList && value != nil {
+	items, repeated := value.([]any)
+	if !repeated {
 		items = []any{value}
 	}
+	inner := f.Wire.Unwrap()
+	var texts []string
 	for _, item := range items {
-		switch item := f.generic(item).(type) {
-		case nil:
-			texts = append(texts, "")
-		case string:
-			texts = append(texts, item)
-		case json.Number:
-			texts = append(texts, string(item))
-		default:
-			texts = append(texts, string(f.encode(item)))
+		text, ok := item.(string)
+		if text = strings.Trim(strings.TrimPrefix(text, "\uFEFF"), jsonSpace); !ok || inner.ReadsItself() && !wire.LooksLikeJSON(text) {
+			return "", false
+		}
+		if text != "" {
+			texts = append(texts, text)
 		}
 	}
-	return texts
+	switch {
+	case texts == nil:
+		return "", false
+	case inner.Kind == wire.List && !inner.ReadsItself() && (len(texts) > 1 || texts[0][0] == '{'):
+		return "[" + strings.Join(texts, ",") + "]", true
+	}
+	return texts[0], true
 }

@@ -14,13 +14,14 @@ import (
 	"github.com/gibson/gibson/internal/charset"
 )
 
-func TestDecodeSaysWhereTextIsInvalid(t *testing.T) {
+func TestDecodeRefusesInvalidText(t *testing.T) {
 	for _, c := range []struct{ data, declared, want string }{
 		{"\xef\xbb\xbfab\xc3", "", "invalid UTF-8 at offset 5 (byte 0xC3)"},
-		{"a\x00\x00\xdc", "utf-16le", "invalid UTF-16 at offset 2"},
-		{"\x00\x00\xfe\xff\x00\x11\x00\x00", "", "invalid UTF-32 at offset 4"},
-		{"ab\x81", "windows-1252", "invalid windows-1252 at offset 2"},
-		{"\x84\x31\xa4\x37\xff", "gb18030", "invalid gb18030 at offset 4"}, // after a U+FFFD that is meant
+		{"a\x00\x00\xdc", "utf-16le", "invalid utf-16le"},
+		{"\x00\x00\xfe\xff\x00\x11\x00\x00", "", "invalid UTF-32"},
+		{"a\x00b\x00", "", "add a byte-order mark"},
+		{"ab\x81", "windows-1252", "invalid windows-1252"},
+		{"\x84\x31\xa4\x37\xff", "gb18030", "invalid gb18030"}, // after a U+FFFD that is meant
 	} {
 		_, err := charset.Decode([]byte(c.data), c.declared)
 		assert.ErrorContains(t, err, c.want)
@@ -40,8 +41,8 @@ func FuzzDecode(f *testing.F) {
 		}
 		text := "{}" + strings.ToValidUTF8(data, "")
 		for _, enc := range []encoding.Encoding{
-			unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-			utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+			unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+			utf32.UTF32(utf32.BigEndian, utf32.UseBOM), utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
 		} {
 			encoded, err := enc.NewEncoder().Bytes([]byte(text))
 			require.NoError(t, err)

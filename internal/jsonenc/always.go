@@ -19,7 +19,7 @@ func alwaysEncoder(empty reflect.Value, encode *encoder) encoder {
 }
 
 // withEmpties keeps the promise of openapi:"always" in a value that encoding/json will encode, which does
-// not know the tag. It copies the parts that it changes.
+// not know the tag, and blanks its secrets. It copies the parts that it changes.
 func withEmpties(v any) any {
 	if v == nil || !mayPromise(reflect.TypeOf(v)) {
 		return v
@@ -31,11 +31,14 @@ func withEmpties(v any) any {
 	return v
 }
 
+// cycleDepth is where a value is taken to hold itself, which encoding/json then reports.
+const cycleDepth = 20_000
+
 type emptier struct{ tooDeep bool }
 
 // fill returns v, or else a changed copy that has an address.
 func (f *emptier) fill(v reflect.Value, depth int) (_ reflect.Value, changed bool) {
-	if f.tooDeep = f.tooDeep || depth > maxDepth; f.tooDeep || !v.IsValid() || !mayPromise(v.Type()) {
+	if f.tooDeep = f.tooDeep || depth > cycleDepth; f.tooDeep || !v.IsValid() || !mayPromise(v.Type()) {
 		return v, false
 	}
 	out := reflect.New(v.Type()).Elem()
@@ -83,6 +86,9 @@ func (f *emptier) fillFields(v reflect.Value, depth int) (changed bool) {
 		if empty := wire.EmptyFor(sf.Type, sf.Tag); empty.IsValid() && isNil(field) {
 			filled, differs = empty, true
 		}
+		if wire.IsSecret(sf.Tag) {
+			filled, differs = reflect.Zero(sf.Type), true
+		}
 		field.Set(filled)
 		changed = changed || differs
 	}
@@ -95,7 +101,7 @@ func isSent(sf reflect.StructField) bool {
 
 var promises sync.Map // reflect.Type to bool
 
-// mayPromise reports whether a t may hold a field that wire.EmptyFor has a value for.
+// mayPromise reports whether a t may hold a field that is secret, or that wire.EmptyFor has a value for.
 func mayPromise(t reflect.Type) bool {
 	known, ok := promises.Load(t)
 	if !ok {
@@ -116,7 +122,7 @@ func holdsPromise(t reflect.Type, seen map[reflect.Type]bool) bool {
 		return holdsPromise(t.Elem(), seen)
 	case reflect.Struct:
 		for sf := range t.Fields() {
-			if isSent(sf) && (wire.EmptyFor(sf.Type, sf.Tag).IsValid() || holdsPromise(sf.Type, seen)) {
+			if isSent(sf) && (wire.EmptyFor(sf.Type, sf.Tag).IsValid() || wire.IsSecret(sf.Tag) || holdsPromise(sf.Type, seen)) {
 				return true
 			}
 		}

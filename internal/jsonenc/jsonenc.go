@@ -21,7 +21,7 @@ import (
 const maxDepth = 500
 
 // Append appends what json.Marshal gives for v, but that a nil slice or map with the tag openapi:"always" is
-// sent as an empty one. On an error it returns dst as it was.
+// sent as an empty one, and a field with the tag secret:"true" is left out. On an error it returns dst as it was.
 func Append(dst []byte, v any) ([]byte, error) {
 	out, err := appendAny(dst, v, 0)
 	switch {

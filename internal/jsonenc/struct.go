@@ -23,6 +23,9 @@ type member struct {
 func newObject(pl *planner, t reflect.Type) object {
 	var o object
 	for _, f := range wire.Of(t).Members {
+		if f.Secret {
+			continue
+		}
 		m := member{
 			key:   string(appendString([]byte(","), f.Name)) + ":",
 			first: f.Index[0], rest: f.Index[1:], omit: omission(f), encode: pl.of(f.Type.Go),

@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"reflect"
 	"strings"
@@ -21,6 +22,28 @@ func (t *Type) ReadJSON(v reflect.Value, data []byte, o Options) Result {
 	sent := r.value(t, v, untagged)
 	r.close()
 	return r.finish(sent)
+}
+
+// ReadValue is ReadJSON for a generic value.
+func (t *Type) ReadValue(v reflect.Value, value any, o Options) Result {
+	base := t.Base()
+	plain := base.Methods == 0 && (t == base || t.Kind == Pointer && t.Elem == base)
+	switch value := value.(type) { // the usual values of a record need no JSON
+	case string:
+		if plain && base.Kind == String {
+			t.Enter(v, base).SetString(value)
+			return Result{Sent: Whole}
+		}
+	case json.Number:
+		if plain && Int <= base.Kind && base.Kind <= Float && base.setNumber(t.Enter(v, base), string(value)) == nil {
+			return Result{Sent: Whole}
+		}
+	}
+	data, err := Marshal(value)
+	if err != nil {
+		return Result{Broken: err}
+	}
+	return t.ReadJSON(v, data, o)
 }
 
 // untagged stands for the member of a value that is none.

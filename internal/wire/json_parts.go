@@ -25,7 +25,7 @@ func (r *reader) object(t *Type, v reflect.Value) *Sent {
 			misses = r.unknown(t, name, misses)
 			r.skip(0)
 		case seen[i]:
-			r.refuseName(t.Members[i].Name, sentTwice)
+			r.refuseName(t.Members[i].Name, SentTwice)
 			r.skip(0)
 		default:
 			seen[i], next = true, i+1
@@ -131,18 +131,23 @@ func (r *reader) items(t *Type, v reflect.Value, of *Member) *Sent {
 	return sent
 }
 
-// element reads an item or an entry. A member that is null may stay as it is, but here a zero would be invented.
+// element reads an item or an entry.
 func (r *reader) element(t *Type, v reflect.Value, of *Member) *Sent {
 	sent := r.value(t, v, of)
 	if sent == null {
-		r.checkNull(t)
+		r.nullElement(t, v)
 	}
 	return sent
 }
 
-func (r *reader) checkNull(t *Type) {
-	if !t.Nullable() && (!t.ReadsItself() || !t.Has(ReadsJSON)) {
+// nullElement refuses a null for which a zero would be invented. A struct has every member absent, as a null body has.
+func (r *reader) nullElement(t *Type, v reflect.Value) {
+	switch {
+	case t.Nullable(), t.ReadsItself() && t.Has(ReadsJSON):
+	case t.Kind != Struct || t.ReadsItself() || r.NoDefaults:
 		r.fault("must not be null", nil)
+	default:
+		t.FillAbsent(v, false)
 	}
 }
 
@@ -184,7 +189,7 @@ func (r *reader) entries(t *Type, v reflect.Value, of *Member) *Sent {
 			sent.putEntry(r.element(t.Elem, elem, of), key)
 			length := v.Len()
 			if v.SetMapIndex(key, elem); fresh && v.Len() == length {
-				r.refuse(sentTwice, nil) // under two spellings of one key
+				r.refuse(SentTwice, nil) // under two spellings of one key
 			}
 		} else {
 			r.skip(0)

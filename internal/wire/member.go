@@ -17,6 +17,7 @@ type Member struct {
 	OmitEmpty, OmitZero bool
 	Quoted              bool // the JSON option "string", on a type that encoding/json honours it for
 	Always              bool // a slice or map with the tag openapi:"always", which is never left out; see NotNil
+	Secret              bool // tagged secret:"true", so it is read and never written
 
 	Format  Format // of its text
 	Default string // as it would be sent; empty if there is none
@@ -34,6 +35,7 @@ func newMember(sf reflect.StructField, name string, t *Type) Member {
 		OmitEmpty: slices.Contains(options, "omitempty"),
 		OmitZero:  slices.Contains(options, "omitzero"),
 		Always:    EmptyFor(sf.Type, sf.Tag).IsValid(),
+		Secret:    IsSecret(sf.Tag),
 		Format:    formatOf(sf.Tag),
 		Default:   defaultOf(sf),
 	}
@@ -41,6 +43,9 @@ func newMember(sf reflect.StructField, name string, t *Type) Member {
 	m.Quoted = m.quotes && quotable(sf.Type)
 	return m
 }
+
+// IsSecret reports whether a field with this tag is never to be sent.
+func IsSecret(tag reflect.StructTag) bool { return tag.Get("secret") == "true" }
 
 func quotable(t reflect.Type) bool {
 	if t.Name() == "" {

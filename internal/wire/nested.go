@@ -139,7 +139,7 @@ func (r *reader) nestedItems(t *Type, v reflect.Value, value any, f Format) *Sen
 	for _, item := range items {
 		r.enter("", n)
 		if item == nil {
-			r.checkNull(t.Elem)
+			r.nullElement(t.Elem, list.Index(n))
 		}
 		if part := r.nested(t.Elem, list.Index(n), item, f); part != nil || item == nil {
 			sent.Put(part, n)
@@ -168,12 +168,12 @@ func (r *reader) nestedEntries(t *Type, v reflect.Value, object map[string]any, 
 		key, elem := reflect.New(t.Key.Go).Elem(), reflect.New(t.Elem.Go).Elem()
 		r.enter(name, toEntry)
 		if object[name] == nil {
-			r.checkNull(t.Elem)
+			r.nullElement(t.Elem, elem)
 		}
 		switch {
 		case !r.key(t.Key, key, name, Format{Param: true}):
 		case v.MapIndex(key).IsValid():
-			r.fault(sentTwice, nil)
+			r.fault(SentTwice, nil)
 		default:
 			if part := r.nested(t.Elem, elem, object[name], f); part != nil || object[name] == nil {
 				sent.putEntry(part, key)

@@ -154,14 +154,20 @@ const (
 	tokenSize = 32  // of whatever a type's own method makes of a token
 )
 
+// TooMany is the problem of a value that would take more memory than it may.
+const TooMany = "holds more values than can be read at once; send them in smaller parts"
+
 // spend counts memory before it is allocated, and reports whether it may be.
 func (r *reader) spend(size int) bool {
 	if r.dry {
 		size *= 2 // the method will need as much again
 	}
+	if r.stopped {
+		return false
+	}
 	r.Used += int64(size)
 	if r.Memory > 0 && r.Used > r.Memory {
-		r.stop("holds too many values to be read; send it in smaller parts")
+		r.stop(TooMany)
 	}
 	return !r.stopped
 }

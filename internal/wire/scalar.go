@@ -14,6 +14,8 @@ import (
 var (
 	ErrInvalid = errors.New("the text is not a value of the type")
 	ErrRange   = errors.New("the number is out of range")
+
+	errTooLong = fmt.Errorf("%w of 64 bits", ErrRange)
 )
 
 // ParseBool reads what strconv does, and the "on" that a ticked checkbox sends.
@@ -100,7 +102,7 @@ func parseScaled(text string) (uint64, error) {
 			return n, nil
 		}
 	}
-	return 0, ErrRange
+	return 0, errTooLong
 }
 
 // ParseFloat reads decimals only: strconv also takes NaN, Inf, hexadecimal and digit separators.
@@ -203,9 +205,7 @@ func (t *Type) want(f *Format, err error) string {
 		return fmt.Sprintf("a whole number from %d to %d", int64(-1)<<(bits-1), int64(1)<<(bits-1)-1)
 	case bits < 64:
 		return fmt.Sprintf("a whole number from 0 to %d", uint64(1)<<bits-1)
-	case t.Kind == Uint && errors.Is(err, ErrRange):
-		return "a whole number that fits in 64 bits, 0 or more"
-	case t.Kind == Uint:
+	case t.Kind == Uint && !errors.Is(err, errTooLong):
 		return "a whole number, 0 or more"
 	case errors.Is(err, ErrRange):
 		return "a whole number that fits in 64 bits"

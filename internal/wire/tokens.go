@@ -137,7 +137,7 @@ func (r *reader) malformed(err error) {
 	at := min(int(syntax.ByteOffset), len(r.data))
 	switch rest := r.data[at:]; {
 	case errors.Is(err, jsontext.ErrDuplicateName):
-		r.refuseName(syntax.JSONPointer.LastToken(), sentTwice)
+		r.refuseName(syntax.JSONPointer.LastToken(), SentTwice)
 		r.stopped = true
 	case surrogate.Match(rest):
 		r.stop(fmt.Sprintf("has the unpaired surrogate %s at %s, which is invalid in UTF-8; send whole characters", surrogate.Find(rest), r.position(at)))
@@ -148,7 +148,8 @@ func (r *reader) malformed(err error) {
 	}
 }
 
-const sentTwice = "is sent twice; send it once"
+// SentTwice is the problem of a member that an object has more than once.
+const SentTwice = "is sent twice; send it once"
 
 func (r *reader) position(at int) string {
 	lineStart := bytes.LastIndexByte(r.data[:at], '\n') + 1

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 func parseJSON(text []byte) ([]Node, error) {
@@ -13,10 +13,10 @@ func parseJSON(text []byte) ([]Node, error) {
 		return nil, nil
 	}
 	r := jsonReader{text: text, decoder: json.NewDecoder(bytes.NewReader(text)), line: 1}
-	// The offsets of a Decoder's own errors are not those of the file.
-	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage))); ok {
-		at, _ := jsoncodec.Mistake(text) // the error's own offset differs between the versions of encoding/json
-		return nil, &Error{r.lineAt(int64(min(at, len(text)-1))), "the JSON is malformed: " + syntax.Error()}
+	// The offsets in the errors of encoding/json differ between its versions.
+	whole := jsontext.Value(bytes.Clone(text))
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](whole.Compact()); ok {
+		return nil, &Error{r.lineAt(min(syntax.ByteOffset, int64(len(text)-1))), "the JSON is malformed: " + syntax.Err.Error()}
 	}
 	r.decoder.UseNumber()
 	root, err := r.node(0)

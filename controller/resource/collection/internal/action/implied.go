@@ -15,7 +15,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
-	"github.com/gibson/gibson/internal/jsoncodec"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Some actions do the work of another: to link a row is to update it, and the
@@ -126,7 +126,7 @@ func linkValues(foreign model.Key, value any) map[string]any {
 			values[name] = nil
 		} else if name != "" {
 			data, _ := json.Marshal(parts[i]) // a key is a number, a text or a time
-			values[name], _ = jsoncodec.Generic(data)
+			values[name], _ = wire.Generic(data, wire.Options{})
 		}
 	}
 	return values

@@ -1,27 +1,28 @@
 package model
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
+// A collection reads a value as a controller does, by package wire. This file adds what a column asks of it.
+
 // Decode reads a value for f from a body. With loose set, as for a form, a
-// string may spell a number or a boolean, and an empty one is null.
+// string may spell any value, and an empty one is null.
 func (f *Field) Decode(v any, loose bool) (reflect.Value, error) {
 	out := reflect.New(f.Type).Elem()
-	v = Plain(v)
+	v = wire.Plain(v)
 	if v == nil || loose && v == "" && f.Column != nil && !f.Column.takesEmpty() {
-		if !nullable(f.Type) {
+		if !wire.Of(f.Type).Nullable() {
 			return out, errors.New("must not be null")
 		}
 		return out, nil
@@ -32,112 +33,114 @@ func (f *Field) Decode(v any, loose bool) (reflect.Value, error) {
 	return out, f.Column.decode(out, v, loose || f.Quoted)
 }
 
-func nullable(t reflect.Type) bool {
-	k := t.Kind()
-	return k == reflect.Pointer || k == reflect.Slice || k == reflect.Map || k == reflect.Interface || isNullWrapper(t)
-}
-
 // takesEmpty reports whether an empty value in a form is a text, and not a null.
 func (c *Column) takesEmpty() bool {
-	return c.Kind == Text && (c.Type().Kind == dialect.Text || !nullable(c.Schema.FieldType))
+	return c.Kind == Text && (c.Type().Kind == dialect.Text || !wire.Of(c.Schema.FieldType).Nullable())
 }
 
 // decodesItself reports whether the Go type reads a client's value by its own methods.
 func (c *Column) decodesItself() bool {
-	return c.Kind == Custom || c.Kind == Time && c.base != timeType && decodesItself(c.base)
+	return c.Kind == Custom || c.Kind != Opaque && wire.Of(c.base).ReadsItself()
 }
 
 func (c *Column) decode(out reflect.Value, v any, loose bool) error {
-	_, isObject := v.(map[string]any)
-	if c.Kind == Opaque || isObject && isNullWrapper(pointee(out.Type())) {
-		return decodeJSON(out, v, false)
-	}
-	out = within(out)
-	if c.Type().Kind == dialect.Date && c.Kind != Text && c.decodeDay(out, v) {
+	if c.Type().Kind == dialect.Date && c.Kind != Text && c.Kind != Opaque && decodeDay(out, v) {
 		return nil
 	}
-	if c.decodesItself() {
-		return c.decodeCustom(out, v, loose)
-	}
-	value, err := scalar(c.Kind, c.spelled(v), loose)
-	if err != nil {
-		return err
-	}
-	return setScalar(out, value)
-}
-
-// decodeDay reads the date that a client wrote, in whatever zone, in the first spelling that the Go type takes.
-func (c *Column) decodeDay(out reflect.Value, v any) bool {
-	text, _ := v.(string)
-	t, ok := dialect.ParseTime(text)
-	if ok && !c.decodesItself() {
-		return c.Kind == Time && setScalar(out, dialect.Day(t)) == nil
-	}
-	return ok && slices.ContainsFunc([]string{time.RFC3339, time.DateOnly, time.DateTime}, func(layout string) bool {
-		return decodeJSON(out, dialect.Day(t).Format(layout), false) == nil
-	})
-}
-
-func setScalar(out reflect.Value, value any) error {
-	switch v := value.(type) {
-	case int64:
-		if out.CanInt() && out.OverflowInt(v) || out.CanUint() && (v < 0 || out.OverflowUint(uint64(v))) {
-			return dialect.ErrRange
-		}
-		if out.CanInt() {
-			out.SetInt(v)
-			return nil
-		}
-	case dialect.Number:
-		n, _ := strconv.ParseUint(string(v), 10, 64)
-		if value = n; !out.CanUint() || out.OverflowUint(n) {
-			return dialect.ErrRange
-		}
-	case float64:
-		if out.OverflowFloat(v) {
-			return dialect.ErrRange
-		}
-	}
-	out.Set(reflect.ValueOf(value).Convert(out.Type()))
-	return nil
-}
-
-func (c *Column) decodeCustom(out reflect.Value, v any, loose bool) error {
 	if c.own == dialect.Decimal { // which would spell out every digit of 1e999999999
 		if _, err := dialect.ParseNumber(fmt.Sprint(v)); errors.Is(err, dialect.ErrRange) {
 			return err
 		}
 	}
-	return decodeJSON(out, v, loose)
+	if err := decodeJSON(out, c.spelled(v), loose); err != nil || c.Kind != Time || c.decodesItself() {
+		return err
+	}
+	for t := wire.Of(out.Type()); t.Kind != wire.Time; t = t.Elem {
+		var present bool
+		if out, present = t.Get(out); !present {
+			return nil
+		}
+	}
+	instant, ok := storable(out.Convert(timeType).Interface().(time.Time))
+	if !ok {
+		return dialect.ErrTime
+	}
+	out.Set(reflect.ValueOf(instant).Convert(out.Type()))
+	return nil
 }
 
-// decodeJSON leaves a value to encoding/json and the type's own methods, whose errors may not be fit to show.
+// decodeDay reads the date that a client wrote, in whatever zone, in the first spelling that the Go type takes.
+func decodeDay(out reflect.Value, v any) bool {
+	text, _ := v.(string)
+	t, ok := dialect.ParseTime(text)
+	return ok && slices.ContainsFunc([]string{time.RFC3339, time.DateOnly, time.DateTime}, func(layout string) bool {
+		return decodeJSON(out, dialect.Day(t).Format(layout), false) == nil
+	})
+}
+
+// strictly is how a column's value is read: a member that its struct lacks could not be stored.
+var strictly = wire.Options{Closed: true, NoDefaults: true}
+
+// decodeJSON reads the generic value v into out. With loose set, it may be the text of a form.
 func decodeJSON(out reflect.Value, v any, loose bool) error {
 	if err := CheckText(v); err != nil {
 		return err
 	}
-	var cause error
-	read := func(data []byte) bool {
+	out.SetZero()
+	t := wire.Of(out.Type())
+	base := t.Base()
+	text, isText := v.(string)
+	var result wire.Result
+	switch {
+	case loose && isText && text != "" && base.Kind != wire.Bytes && base.Kind != wire.Any:
+		result = t.ReadText(out, v, wire.Format{Param: true, Form: true}, strictly)
+	case base.Kind.IsScalar():
+		result = t.ReadValue(out, v, strictly)
+	default:
+		result = decodeDocument(out, v, loose)
+	}
+	if result.Faults == nil && result.Broken == nil {
+		return nil
+	}
+	return refusal(base, result)
+}
+
+// decodeDocument reads what is no single value, and keeps every digit of the numbers in it.
+func decodeDocument(out reflect.Value, v any, loose bool) wire.Result {
+	data, err := wire.Marshal(v)
+	if err != nil {
+		return wire.Result{Broken: err}
+	}
+	t, o := wire.Of(out.Type()), strictly
+	base := t.Base()
+	o.Digits = holdsAny(base.Go, 0) && lossy(data)
+	result := t.ReadJSON(out, data, o)
+	switch {
+	case result.Faults != nil && loose && base.Kind != wire.Bytes && v != "":
 		out.SetZero()
-		decoder := json.NewDecoder(bytes.NewReader(data))
-		decoder.DisallowUnknownFields()
-		cause = decoder.Decode(out.Addr().Interface())
-		return cause == nil
+		return t.ReadText(out, v, wire.Format{Param: true, Form: true}, strictly)
+	case result.Faults == nil && o.Digits && base.ReadsItself() && base.Kind != wire.Struct:
+		keepDigits(out, data)
 	}
-	data, err := json.Marshal(v)
-	if t := pointee(out.Type()); err == nil && read(data) {
-		if holdsAny(t, 0) && (t.Kind() != reflect.Struct || !decodesItself(t)) && lossy(data) {
-			keepDigits(out, data)
-		}
-		return nil
+	return result
+}
+
+// refusal words why a t was refused. The error of a type's own method is shown only if it is meant for the client.
+func refusal(t *wire.Type, result wire.Result) error {
+	if result.Faults == nil {
+		return errValue
 	}
-	if s, ok := v.(string); ok && loose && (dialect.IsNumeral(s) || s == "true" || s == "false") && read([]byte(s)) {
-		return nil
+	fault := result.Faults[0]
+	if t.Kind.IsScalar() && !t.ReadsItself() && !t.Has(wire.UnmarshalParam) {
+		return scalarError(t.Kind, fault.Cause)
 	}
-	if cause != nil {
-		if p, ok := framework.Error(cause).Body().(*framework.Problem); ok && p.Status < http.StatusInternalServerError { // it is meant for the client
+	if fault.Cause != nil {
+		if p, ok := framework.Error(fault.Cause).Body().(*framework.Problem); ok && p.Status < http.StatusInternalServerError {
 			return fmt.Errorf("is not valid: %s", p.Detail)
 		}
+	}
+	if fault.Field != "" {
+		return fmt.Errorf("%w: %w", errValue, fault)
 	}
 	return errValue
 }
@@ -162,12 +165,12 @@ func (c *Column) ValueFrom(from *Column, row Row) (reflect.Value, error) {
 	if _, isTime := stored.(time.Time); c.Kind == Text && stored != nil && !isTime {
 		stored = fmt.Sprint(stored)
 	}
-	return out, c.decode(out, Plain(stored), true)
+	return out, c.decode(out, wire.Plain(stored), true)
 }
 
 // Fixed reads a value that a grant gives to f. It may come from a token, so a number may stand for a text too.
 func (f *Field) Fixed(v any) (reflect.Value, error) {
-	if n, ok := Plain(v).(json.Number); ok && f.Column != nil && f.Column.Kind == Text {
+	if n, ok := wire.Plain(v).(json.Number); ok && f.Column != nil && f.Column.Kind == Text {
 		v = string(n)
 	}
 	return f.Decode(v, true)

@@ -6,10 +6,10 @@ import (
 	"math"
 	"reflect"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // The errors of this package complete a sentence that starts with a field's name.
@@ -17,7 +17,7 @@ import (
 // Operand reads a value to compare c with, as a value of its column's type. Numbers and booleans may be strings.
 func (c *Column) Operand(v any) (any, error) {
 	t := c.Type()
-	value, err := c.operand(t, Plain(v))
+	value, err := c.operand(t, wire.Plain(v))
 	if err != nil || value == nil {
 		return nil, err
 	}
@@ -28,19 +28,19 @@ func (c *Column) Operand(v any) (any, error) {
 }
 
 func (c *Column) operand(t *dialect.Column, v any) (any, error) {
-	if t.Kind == dialect.Date { // an instant stays one, whatever the field would make of it
-		if instant, err := scalar(Time, v, true); err == nil {
-			return instant, nil
-		}
+	text, isText := v.(string)
+	if instant, ok := ParseTime(text); ok && t.Kind == dialect.Date { // an instant stays one, whatever the field would make of it
+		return instant, nil
 	}
-	if c.decodesItself() {
-		value := reflect.New(c.base).Elem()
-		if err := c.decodeCustom(value, v, true); err == nil || !t.Kind.IsTime() {
-			return bound(value), err
-		}
-		return scalar(Time, v, true)
+	base := wire.Of(c.base)
+	if !c.decodesItself() && (!isText || !base.Has(wire.UnmarshalParam)) {
+		return scalar(base.Kind, c.spelled(v))
 	}
-	return scalar(c.Kind, c.spelled(v), true)
+	value := reflect.New(c.base).Elem()
+	if err := c.decode(value, v, true); err == nil || !t.Kind.IsTime() {
+		return bound(value), err
+	}
+	return scalar(wire.Time, v)
 }
 
 // spelled lets a string field over a column of numbers or booleans take those as they are.
@@ -60,75 +60,86 @@ func (c *Column) spelled(v any) any {
 
 var errValue = errors.New("is not a valid value for this field")
 
-// scalar reads v as a string, int64, [dialect.Number], float64, bool or time.Time. With loose set, a string may spell any of them.
-func scalar(kind Kind, v any, loose bool) (any, error) {
+// scalar reads v, or the text that spells it, as the widest value of a kind: a string, int64, [dialect.Number],
+// float64, bool or time.Time.
+func scalar(kind wire.Kind, v any) (value any, err error) {
 	text, isText := v.(string)
-	number, isNumber := v.(json.Number)
-	if isText && loose && dialect.IsNumeral(text) {
-		number, isNumber = json.Number(text), true
+	if number, ok := v.(json.Number); ok {
+		text = string(number)
+	}
+	switch flag, isFlag := v.(bool); {
+	case kind == wire.String && isText, kind == wire.Number && text != "":
+		return text, CheckText(text)
+	case kind == wire.Bool && isFlag:
+		return flag, nil
+	case kind == wire.Bool && isText:
+		value, err = wire.ParseBool(text)
+	case kind == wire.Int, kind == wire.Uint:
+		value, err = integer(text)
+	case kind == wire.Duration:
+		var d time.Duration
+		d, err = wire.ParseDuration(text)
+		value = int64(d)
+	case kind == wire.Float:
+		value, err = wire.ParseFloat(text, 64)
+	default:
+		t, ok := ParseTime(text)
+		value = t
+		if !ok || kind != wire.Time {
+			err = wire.ErrInvalid
+		}
+	}
+	if err != nil {
+		return nil, scalarError(kind, err)
+	}
+	return value, nil
+}
+
+// integer takes, past an int64, what a uint64 holds.
+func integer(text string) (any, error) {
+	if n, err := wire.ParseInt(text); !errors.Is(err, wire.ErrRange) {
+		return n, err
+	}
+	n, err := wire.ParseUint(text)
+	return dialect.Number(strconv.FormatUint(n, 10)), err
+}
+
+func scalarError(kind wire.Kind, cause error) error {
+	if errors.Is(cause, wire.ErrRange) {
+		return dialect.ErrRange
 	}
 	switch kind {
-	case Text:
-		if !isText {
-			return nil, errors.New("must be a string")
-		}
-		return text, CheckText(text)
-	case Int:
-		if !isNumber {
-			return nil, errors.New("must be an integer")
-		}
-		return integer(string(number))
-	case Float:
-		if !isNumber {
-			return nil, errors.New("must be a number")
-		}
-		f, err := number.Float64()
-		if err != nil {
-			return nil, dialect.ErrRange
-		}
-		return f, nil
-	case Bool:
-		if b, ok := v.(bool); ok {
-			return b, nil
-		}
-		if loose && (text == "true" || text == "false") {
-			return text == "true", nil
-		}
-		return nil, errors.New("must be true or false")
-	case Time:
-		if t, ok := ParseTime(text); ok {
-			return t, nil
-		}
-		return nil, dialect.ErrTime
+	case wire.String:
+		return errors.New("must be a string")
+	case wire.Int, wire.Uint:
+		return errors.New("must be an integer")
+	case wire.Duration:
+		return errors.New("must be an integer of nanoseconds, or a duration such as 90s")
+	case wire.Float, wire.Number:
+		return errors.New("must be a number")
+	case wire.Bool:
+		return errors.New("must be true or false")
+	case wire.Time:
+		return dialect.ErrTime
 	}
-	return nil, errValue
+	return errValue
 }
 
 // Flag reads true or false, which may be a string.
 func Flag(v any) (bool, error) {
-	b, err := scalar(Bool, Plain(v), true)
+	b, err := scalar(wire.Bool, wire.Plain(v))
 	return b == true, err
 }
 
-// integer takes 4.0 and 1e3 too. Past an int64, it takes what a uint64 holds.
-func integer(s string) (any, error) {
-	n, err := dialect.ParseNumber(s)
-	long, ok := n.(dialect.Number)
-	if !ok {
-		return n, err
-	}
-	if strings.Contains(string(long), ".") {
-		return nil, errors.New("must be an integer")
-	}
-	if _, err := strconv.ParseUint(string(long), 10, 64); err != nil {
-		return nil, dialect.ErrRange
-	}
-	return long, nil
+// ParseTime reads a date or a time, which is in UTC unless it names a zone.
+func ParseTime(s string) (time.Time, bool) {
+	t, err := wire.ParseTime(s, time.UTC)
+	t, ok := storable(t)
+	return t, ok && err == nil
 }
 
-// ParseTime reads a date or a time, which is in UTC unless it names a zone. It
-// keeps microseconds, as PostgreSQL does.
-func ParseTime(s string) (time.Time, bool) {
-	t, ok := dialect.ParseTime(s)
-	return t.UTC().Truncate(time.Microsecond), ok
+// storable returns t in UTC and in microseconds, which PostgreSQL keeps, and false if JSON could not give it back.
+func storable(t time.Time) (time.Time, bool) {
+	t = t.UTC().Truncate(time.Microsecond)
+	return t, t.Year() >= 0 && t.Year() <= 9999
 }

@@ -8,9 +8,6 @@ import (
 
 // sent is how a field is sent to clients.
 type sent struct {
-	// Secret says that it is written, and never read.
-	Secret bool
-
 	// Key is its name in JSON, with the colon.
 	Key string
 
@@ -32,7 +29,7 @@ type reads struct {
 
 // prepare works out how f is sent, once its columns are known.
 func (f *Field) prepare(m *Model) {
-	f.Secret = secretTag(m.Schema.ModelType, f.Index) == "true"
+	f.Secret = secretTag(m.Schema.ModelType, f.Index) == "true" // a struct around it may say so too
 	f.byAddress = f.Type.Kind() != reflect.Pointer && !isEncoder(f.Type) && (encodesItself(f.Type) || f.Type.Kind() == reflect.Struct)
 	f.direct = !f.Quoted && !f.Always && f.Parts == nil && pointee(f.Type) != timeType
 	f.Key = KeyOf(f.Name)
