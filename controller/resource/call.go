@@ -101,6 +101,14 @@ func (c *call) expose() {
 	c.exposed.Store(true)
 }
 
+// merging notes that what is merged into the params is the server's, whatever the client has sent.
+func (c *call) merging(in Params) {
+	if in.Filter != nil {
+		c.conditions.follow(c.params.Filter) // so that an edit until now does not make this filter the client's
+	}
+	c.public.Withheld = append(slices.Clip(c.public.Withheld), in.Except...)
+}
+
 // load reads the query when the params are first needed. So a guard ahead of
 // restApi sees the key that the action will use, and a request that is turned
 // away earlier costs no parsing.
@@ -144,7 +152,7 @@ func (c *call) begin(sent Params) {
 		c.params.absorb(sent)
 	}
 	c.params.ActionName, c.params.ResourceName, c.params.AssociatedName = a.Name, a.resource.own, a.resource.associated
-	if c.conditions.Client != nil {
+	if c.conditions.Client != nil || c.public.Sent.Except != nil {
 		c.params.call = c
 	}
 }

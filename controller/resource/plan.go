@@ -16,10 +16,6 @@ type plan struct {
 	specs      []*actionSpec     // its declarations, the most specific first
 	runner     *actionSpec       // the one whose function runs
 	middleware []framework.Layer // from the resource's inwards
-
-	name    string
-	methods []string
-	doc     framework.Doc
 }
 
 // plans settles the actions of a resource.
@@ -37,7 +33,6 @@ func (c *catalog) plans(e *resourceSpec, prefix string) (plans []*plan) {
 		p.Name, p.Resource, p.FullName, p.Path = name, e.name, e.name+":"+name, e.path(prefix)+":"+name
 		p.settle()
 		p.wrapOwn()
-		p.name, p.methods, p.doc = p.Name, p.Methods, p.Doc
 		c.checkVerbs(p, specs[0].where)
 
 		p.middleware = e.layers

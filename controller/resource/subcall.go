@@ -32,6 +32,10 @@ func (c *call) Run(ctx context.Context, req *framework.Request, s engine.Sub) fr
 	if s.Own {
 		was, server := c.asked.sent, c.asked.server
 		sent.Fields, sent.Appends, sent.Except, sent.Sort = was.Fields, was.Appends, was.Except, was.Sort
+		inner.public.Withheld = c.public.Withheld
+		if was.Except != nil {
+			inner.params.call = inner
+		}
 		if !a.Writes {
 			server.Values = nil
 		}

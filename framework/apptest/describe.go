@@ -45,7 +45,8 @@ func describe(endpoints []framework.Endpoint) string {
 	var entries []entry
 	for _, e := range endpoints {
 		var c chain
-		c.walk(slices.DeleteFunc(e.Layers, func(l framework.Layer) bool { return reach.PassesBy(l, e) }), e.Action, "", false)
+		layers := slices.DeleteFunc(e.Layers, func(l framework.Layer) bool { return reach.PassesBy(l, e) })
+		c.credentials = c.walk(layers, e.Action, "")
 		entries = append(entries, routeEntry(e, c))
 		for _, access := range c.access {
 			entries = append(entries, accessEntry(e, access))
@@ -129,28 +130,63 @@ type chain struct {
 	access      []reach.Access
 }
 
-// walk adds the layers that run for action, each followed by those that it holds.
-func (c *chain) walk(layers []framework.Layer, action, holder string, branched bool) {
+// walk adds the layers that run for action, each followed by those that it holds. It returns the credentials that they ask for.
+func (c *chain) walk(layers []framework.Layer, action, holder string) (credentials []string) {
+	var arms []string // what each arm of a branch asks for, of which one will do
 	for _, layer := range layers {
-		info := layer.Info()
-		if info.When != nil && !info.When(action) {
-			continue
-		}
 		name, inArm := holder+stableName(layer.Name), strings.HasPrefix(layer.Origin, "branch")
 		if inArm {
 			name += " [" + layer.Origin + "]"
 		}
-		c.middleware = append(c.middleware, name)
-		if s := info.Security; s != nil {
-			if text := credential(s, s.Optional || branched || inArm); !slices.Contains(c.credentials, text) {
-				c.credentials = append(c.credentials, text)
+		var asked []string
+		if info := layer.Info(); info.When == nil || info.When(action) {
+			c.middleware = append(c.middleware, name)
+			if info.Security != nil {
+				asked = []string{credential(info.Security)}
 			}
+			if d, ok := layer.Middleware.(reach.Describer); ok {
+				c.access = append(c.access, d.Reach()...)
+			}
+			asked = distinct(append(asked, c.walk(info.Inner, action, name+"/")...))
 		}
-		if d, ok := layer.Middleware.(reach.Describer); ok {
-			c.access = append(c.access, d.Reach()...)
+		if inArm {
+			arms = append(arms, strings.Join(asked, " with "))
+		} else {
+			credentials = append(credentials, asked...)
 		}
-		c.walk(info.Inner, action, name+"/", branched || inArm)
 	}
+	if either := anyOf(arms); either != "" {
+		credentials = append(credentials, either)
+	}
+	return distinct(credentials)
+}
+
+// anyOf joins alternatives. They are optional if one of them is, or asks for nothing.
+func anyOf(alternatives []string) string {
+	var either []string
+	suffix := ""
+	for _, text := range alternatives {
+		text, isOptional := strings.CutSuffix(text, optional)
+		if isOptional || text == "" {
+			suffix = optional
+		}
+		if text != "" {
+			either = append(either, text)
+		}
+	}
+	if either == nil {
+		return ""
+	}
+	return strings.Join(distinct(either), " or ") + suffix
+}
+
+func distinct(items []string) (kept []string) {
+	for _, item := range items {
+		if !slices.Contains(kept, item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
 }
 
 var funcLiteral = regexp.MustCompile(`^(?:.*\.)?(\pL[\pL\pN_]*|_[\pL\pN_]+)(?:\[\.\.\.\])?\.func\d+(?:\.\d+)*$`)
@@ -168,17 +204,17 @@ func stableName(name string) string {
 	return name
 }
 
-func credential(s *framework.Security, isOptional bool) string {
+func credential(first *framework.Security) string {
 	var either []string
-	for ; s != nil; s = s.Or {
+	for s := first; s != nil; s = s.Or {
 		if s.Type == "apiKey" {
 			either = append(either, fmt.Sprint(s.In, " ", s.Param))
 		} else {
 			either = append(either, strings.ToLower(cmp.Or(s.Scheme, s.Type)))
 		}
 	}
-	if isOptional {
-		return strings.Join(either, " or ") + optional
+	if first.Optional {
+		either = append(either, "")
 	}
-	return strings.Join(either, " or ")
+	return anyOf(either)
 }

@@ -73,7 +73,7 @@ ANY /about
 
 DELETE /books
   middleware: request-id > branch > branch/jwt [branch v2]
-  credentials: bearer (optional)
+  credentials: bearer
 
 GET /books
   middleware: request-id > jwt(a,b) > adminOnly.func

@@ -29,32 +29,32 @@ func (c *check) Reach() (all []reach.Access) {
 }
 
 func (p *policy) reach(perm *permission, who Audience) []reach.Access {
-	if parent, _, nested := strings.Cut(perm.Resource, "."); perm.Stock && nested && len(p.readers(parent, who, true)) == 0 {
-		return nil
-	}
 	mayRun := func(a *engine.Action) bool { return p.of(a.FullName).ruleOf(who) != nil }
 	if writers := perm.Writers(); len(writers) > 0 && !slices.ContainsFunc(writers, mayRun) {
 		return nil // it would read as an open write, and gives no more than list and get do
 	}
 	if perm.finders != nil {
-		return perm.reachInParts(who)
+		return p.reachInParts(perm, who)
 	}
 	r := perm.ruleOf(who)
-	if r == nil || who == Public && !r.admits(nil) {
+	if r == nil || who == Public && !r.admits(nil) || !p.findsParent(perm, r, who) {
 		return nil
 	}
-	on := aspectsOf(perm.Name)
-	all := r.describe(who, perm.Model(), on)
-	if !perm.Stock || perm.Model() == nil || perm.Link || !on.read {
+	on, model := aspectsOf(perm.Name), perm.Model()
+	all := withDefaults(r.describe(who, model, on), perm.Defaults)
+	if !perm.Stock || model == nil || perm.Link || !on.read {
 		return all
 	}
-	for _, a := range perm.Model().Associations {
-		if !includes(r.read, []string{a.Name}) {
+	for _, a := range model.Associations {
+		if !includes(r.read, []string{a.Name}) || slices.Contains(perm.Defaults.Except, a.Name) {
 			continue
 		}
-		for _, target := range p.readers(a.Target.Name, who, !a.ToMany) {
-			for _, access := range target.unkeyed.describe(who, a.Target, aspects{read: true}) {
+		for _, read := range p.readsThrough(model, a, who) {
+			for _, access := range read.found(who) {
 				access.Through = a.Name
+				if a.Within != "" {
+					access.Limits = append(access.Limits, "by links within the scope of "+a.Within)
+				}
 				all = append(all, access)
 			}
 		}
@@ -63,15 +63,12 @@ func (p *policy) reach(perm *permission, who Audience) []reach.Access {
 }
 
 // reachInParts describes what an action that is made of others can find. What it writes shows under those.
-func (p *permission) reachInParts(who Audience) (all []reach.Access) {
-	for _, read := range p.finders {
-		r := read.ruleOf(who)
-		if r == nil {
-			continue
-		}
-		for _, access := range r.unkeyed.describe(who, read.Model(), aspects{read: true}) {
+func (p *policy) reachInParts(perm *permission, who Audience) (all []reach.Access) {
+	for _, read := range perm.finders {
+		for _, access := range read.found(who) {
 			access.Limits = append(access.Limits, "each part as a request of its own")
-			if !slices.ContainsFunc(all, func(other reach.Access) bool { return reflect.DeepEqual(other, access) }) {
+			known := slices.ContainsFunc(all, func(other reach.Access) bool { return reflect.DeepEqual(other, access) })
+			if !known && p.findsParent(read, read.ruleOf(who), who) {
 				all = append(all, access)
 			}
 		}
@@ -79,13 +76,70 @@ func (p *permission) reachInParts(who Audience) (all []reach.Access) {
 	return all
 }
 
-// readers returns the rules by which an audience reads a collection: in lists, and perhaps one row at a time.
-func (p *policy) readers(collection string, who Audience, single bool) []*rule {
-	rules := []*rule{p.of(collection + ":list").ruleOf(who)}
-	if single {
-		rules = append(rules, p.of(collection+":get").ruleOf(who))
+// found describes the rows that a read gives an audience which has no key of theirs.
+func (p *permission) found(who Audience) []reach.Access {
+	r := p.ruleOf(who)
+	if r == nil {
+		return nil
 	}
-	return slices.DeleteFunc(rules, func(r *rule) bool { return r == nil })
+	return withDefaults(r.unkeyed.describe(who, p.Model(), aspects{read: true}), p.Defaults)
+}
+
+// findsParent reports whether an audience, with the rule r, may read the parent in the URL of a stock association's action.
+func (p *policy) findsParent(perm *permission, r *rule, who Audience) bool {
+	parent, _, nested := strings.Cut(perm.Resource, ".")
+	if !nested || !perm.Stock {
+		return true
+	}
+	for _, name := range []string{engine.Get, engine.List} {
+		if read := p.actions[parent+":"+name]; read != nil && read.ruleOf(who) != nil {
+			return read.Stock || r.named
+		}
+	}
+	return false
+}
+
+// readsThrough returns the reads by which an audience follows an association.
+func (p *policy) readsThrough(source *engine.Model, a engine.Association, who Audience) (reads []*permission) {
+	names := []string{engine.Get, engine.List}
+	if a.ToMany {
+		names = names[1:]
+	}
+	for _, name := range names {
+		read := p.actions[a.Target.Name+":"+name]
+		if read == nil || read.found(who) == nil {
+			continue
+		}
+		if !read.Stock {
+			break
+		}
+		reads = append(reads, read)
+	}
+	own := p.actions[source.Name+"."+a.Name+":"+names[0]]
+	if reads != nil || own == nil || !own.Stock || own.goesRound == nil && p.actions[a.Target.Name+":"+engine.List].Stock {
+		return reads
+	}
+	if r := own.ruleOf(who); r != nil && r.named {
+		return []*permission{own}
+	}
+	return nil
+}
+
+func withDefaults(all []reach.Access, defaults engine.Bounds) []reach.Access {
+	var limits []string
+	if defaults.Filter != nil {
+		limits = append(limits, "by default the rows "+spell([]map[string]any{defaults.Filter})[0])
+	}
+	if defaults.Fields != nil {
+		limits = append(limits, "by default the fields "+strings.Join(slices.Sorted(slices.Values(defaults.Fields)), ", "))
+	}
+	for _, name := range defaults.Except {
+		limits = append(limits, "by default without "+name)
+	}
+	for i := range all {
+		all[i].Limits = append(all[i].Limits, limits...)
+	}
+	return all
 }
 
 // describe gives two entries where a call by key has more than any other. model may be nil.
@@ -97,7 +151,7 @@ func (r *rule) describe(who Audience, model *engine.Model, on aspects) []reach.A
 	if on.read {
 		a.Read = spellFields(r.read, model)
 		if model != nil {
-			a.Read = uniteFields(a.Read, model.Key)
+			a.Read = slices.DeleteFunc(uniteFields(a.Read, model.Key), func(field string) bool { return slices.Contains(model.Secrets, field) })
 		}
 	}
 	if on.write {

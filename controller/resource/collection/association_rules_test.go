@@ -64,11 +64,11 @@ func TestAnAssociationRunsItsTargetsMiddlewareOnce(t *testing.T) {
 		const creating = "api ships shared own create ships:create"
 		for _, want := range [][2]string{
 			{"POST ships {}", creating},
-			{"POST ports/1/ships {}", creating + " ports.ships ports.ships:create"},
-			{"GET ports/1/ships/1", "api ships ports.ships"},
-			{"POST ports/3/ships:add [1]", "api ships shared ports.ships only-update ships:update"},
-			{"POST ports/3/ships:add [1]", "api ships shared ports.ships"},
-			{"POST ships/1/port/1", "api ports ships shared only-update ships:update"},
+			{"POST ports/1/ships {}", creating + " ports.ships ports.ships:create ports"},
+			{"GET ports/1/ships/1", "api ships ports.ships ports"},
+			{"POST ports/3/ships:add [1]", "api ships shared ports.ships ports only-update ships:update"},
+			{"POST ports/3/ships:add [1]", "api ships shared ports.ships ports"},
+			{"POST ships/1/port/1", "api ports ships ships shared only-update ships:update"},
 			{"PUT captains/3/ship {}", "api ships shared only-update ships:update own create ships:create"},
 		} {
 			got := c.do(want[0])

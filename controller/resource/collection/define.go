@@ -75,6 +75,9 @@ func ReadOnly() Option {
 // [Query] and under Execute. A nil filter is all rows, and an error is the
 // answer to the request. f is called at most once for an action, which may be
 // one of another collection. Of several scopes, all hold.
+//
+// A collection that belongs to one with a scope needs a scope too. That of a
+// join model also holds for the links that its table stores.
 func WithScope(f func(req *framework.Request) (map[string]any, error)) Option {
 	return func(c *declaration) { c.scopes = append(c.scopes, unlimited(f)) }
 }

@@ -28,12 +28,14 @@ const (
 	byChoice             // it picks ships for a link that another table holds
 	byQuery              // an action of the app's own lists them
 	inPassing            // it reads them within an action of another collection
+	byKey                // it names a ship in a foreign key
 	byExecute
 	byExecuteInPassing
+	byExecuteByKey
 )
 
 // door is one request for the ship whose key stands in place of @. It is written
-// as for client.do, or as "EXECUTE resource:action params".
+// as for client.do, or as "EXECUTE resource:action params", or with AS for ExecuteAs in a controller.
 type door struct {
 	way way
 	do  string
@@ -84,8 +86,8 @@ var doors = map[string]door{
 	"nested has-many link":     {way: byLink, do: `PUT ports/3 {"ships":[@]}`, shows: "never"},
 	"nested has-one link":      {way: byLink, do: `PUT captains/3 {"ship":{"id":@}}`, shows: "never"},
 	"nested many-to-many link": {way: byChoice, do: `PUT flags/3 {"ships":[@]}`},
-	"nested belongs-to link":   {way: inPassing, do: `POST sailors {"ship":@}`},
-	"foreign key in a list":    {way: inPassing, do: `POST sailors [{"shipId":@}]`},
+	"nested belongs-to link":   {way: byKey, do: `POST sailors {"ship":@}`},
+	"foreign key in a list":    {way: byKey, do: `POST sailors [{"shipId":@}]`},
 
 	"totals":             {do: `POST ships:query {"measures":[{"field":"id","aggregation":"count","alias":"n"}],"filter":{"id":@}}`},
 	"has-many totals":    {do: `POST ports/1/ships:query {"measures":[{"field":"name","aggregation":"max","alias":"last"}],"filter":{"id":@}}`},
@@ -112,9 +114,26 @@ var doors = map[string]door{
 	"filter by join":          {way: inPassing, do: `GET flags?filter={"ships.name.$ne":"ship-@"}`},
 	"filter of a write":       {way: inPassing, do: `POST sailors:update?filter={"ship.name":"ship-@"} {"name":"new"}`},
 	"sort":                    {way: inPassing, do: `GET sailors?sort=-ship.name,-id&filter={"id":[@,3]}&pageSize=1`, shows: "sailor-@"},
-	"foreign key, create":     {way: inPassing, do: `POST sailors {"shipId":@}`},
-	"foreign key, update":     {way: inPassing, do: `PUT sailors/3 {"shipId":@}`},
-	"polymorphic foreign key": {way: inPassing, do: `POST logs {"ownerType":"ships","ownerId":@}`},
+	"foreign key, create":     {way: byKey, do: `POST sailors {"shipId":@}`},
+	"foreign key, update":     {way: byKey, do: `PUT sailors/3 {"shipId":@}`},
+	"polymorphic foreign key": {way: byKey, do: `POST logs {"ownerType":"ships","ownerId":@}`},
+
+	"export":           {do: `GET ships:export?filter={"id":@}`},
+	"has-many export":  {do: `GET ports/1/ships:export?filter={"id":@}`},
+	"list by cursor":   {do: `GET ships?paginate=cursor&filter={"id":@}`},
+	"filter within":    {way: inPassing, do: `GET ports?appends=ships&within[ships][filter]={"id":@}`},
+	"limit within":     {way: inPassing, do: `GET flags?appends=ships&within[ships][sort]=-id&within[ships][limit]=2`},
+	"export through":   {way: inPassing, do: `GET sailors:export?fields=ship.name`},
+	"filter of a link": {way: byChoice, do: `POST flags/3/ships:add?filter={"name":"ship-@"} [@]`},
+
+	"ExecuteAs":                {do: `AS ships:get {"resourceKey":"@"}`},
+	"ExecuteAs a write":        {do: `AS ships:update {"resourceKey":"@","values":{"name":"new"}}`},
+	"ExecuteAs a list":         {do: `AS ships:update {"values":[{"id":@,"name":"new"}]}`},
+	"ExecuteAs an association": {do: `AS ports.ships:list {"associatedKey":"1"}`},
+	"ExecuteAs a link":         {way: byLink, do: `AS ports.ships:add {"associatedKey":"3","values":[@]}`, shows: "never"},
+	"ExecuteAs with appends":   {way: inPassing, do: `AS ports:list {"appends":["ships"]}`},
+	"ExecuteAs under it":       {way: inPassing, do: `AS ships.sailors:list {"associatedKey":"@"}`},
+	"ExecuteAs a foreign key":  {way: byKey, do: `AS sailors:create {"values":{"shipId":@}}`},
 
 	"Query":                  {way: byQuery, do: `GET ships:names?filter={"id":@}`},
 	"Query under a parent":   {way: byQuery, do: "GET ports/1/ships:names"},
@@ -122,15 +141,18 @@ var doors = map[string]door{
 	"Execute a write":        {way: byExecute, do: `EXECUTE ships:update {"resourceKey":"@","values":{"name":"new"}}`},
 	"Execute an association": {way: byExecute, do: `EXECUTE ports.ships:list {"associatedKey":"1"}`},
 	"Execute with appends":   {way: byExecuteInPassing, do: `EXECUTE ports:list {"appends":["ships"]}`},
-	"Execute a foreign key":  {way: byExecuteInPassing, do: `EXECUTE sailors:create {"values":{"shipId":@}}`},
+	"Execute a foreign key":  {way: byExecuteByKey, do: `EXECUTE sailors:create {"values":{"shipId":@}}`},
 }
 
 // doorRule keeps callers from the ship 2, which is another tenant's, in the ways that it holds in.
 type doorRule struct {
-	holds   []way
-	options []collection.Option
-	limits  acl.Limits
-	declare func(t *testing.T, api *resource.API, db *gorm.DB)
+	holds    []way
+	closes   bool // it keeps them from the ship 1 as well
+	hides    bool // the cargo, from all but Execute
+	replaces bool
+	options  []collection.Option
+	limits   acl.Limits
+	declare  func(t *testing.T, api *resource.API, db *gorm.DB)
 }
 
 func doorRules() map[string]doorRule {
@@ -140,24 +162,58 @@ func doorRules() map[string]doorRule {
 		return next()
 	})
 	actions := []string{"list", "get", "update", "destroy"}
-	all := []way{byAction, byLink, byChoice, byQuery, inPassing, byExecute, byExecuteInPassing}
+	reads := []way{byAction, byLink, byChoice, byQuery, inPassing, byExecute, byExecuteInPassing}
+	all := append([]way{byKey, byExecuteByKey}, reads...)
+	defaults := func(p resource.Params, names ...string) func(*testing.T, *resource.API, *gorm.DB) {
+		return func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			for _, name := range names {
+				api.RegisterAction("ships:"+name, resource.Action{Defaults: p})
+			}
+		}
+	}
+	withhold := framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+		resource.ParamsOf(req).Merge(resource.Params{Except: []string{"cargo"}})
+		return next()
+	})
+	refuse := framework.MiddlewareFunc(func(*framework.Request, framework.Next) framework.Response { return framework.Forbidden("no") })
 	return map[string]doorRule{
-		"a grant's rows":   {holds: []way{byAction, byLink, byChoice, byQuery, inPassing}, limits: acl.Limits{Filter: first}},
-		"a grant's fields": {limits: acl.Limits{Read: visibleOfShips, Write: visibleOfShips}},
+		"a grant's rows":   {holds: []way{byAction, byLink, byChoice, byQuery, inPassing, byKey}, limits: acl.Limits{Filter: first}},
+		"a grant's fields": {hides: true, limits: acl.Limits{Read: visibleOfShips, Write: visibleOfShips}},
 		"a scope": {holds: all, options: []collection.Option{
 			collection.WithScope(func(*framework.Request) (map[string]any, error) { return first, nil }),
 		}},
-		"the resource's middleware": {holds: []way{byAction, byLink, byChoice, byQuery, byExecute}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+		"the resource's middleware": {holds: reads, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			api.RegisterResourceMiddleware("ships", narrow)
 		}},
-		"an action's middleware": {holds: []way{byAction, byLink, byExecute}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+		"the API's middleware": {holds: reads, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			api.Use(framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+				if name := resource.ParamsOf(req).ResourceName; name != "ships" && name != "ship" {
+					return next()
+				}
+				return narrow(req, next)
+			}))
+		}},
+		"an action's middleware": {holds: reads, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			for _, name := range actions {
 				api.RegisterActionMiddleware("ships:"+name, narrow)
 			}
 		}},
-		"a default filter": {holds: []way{byAction, byLink, byQuery, byExecute}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+		"the reads' middleware that withholds a field": {hides: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			api.RegisterActionMiddleware("ships:list", withhold)
+			api.RegisterActionMiddleware("ships:get", withhold)
+		}},
+		"middleware that refuses": {holds: reads, closes: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			api.RegisterResourceMiddleware("ships", refuse)
+		}},
+		"middleware that withholds a field": {hides: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+			api.RegisterResourceMiddleware("ships", withhold)
+		}},
+		"a default filter":     {holds: reads, declare: defaults(resource.Params{Filter: first}, actions...)},
+		"default fields":       {hides: true, declare: defaults(resource.Params{Fields: []string{"id", "name", "portId"}}, "list", "get")},
+		"a default that omits": {hides: true, declare: defaults(resource.Params{Except: []string{"cargo"}}, "list", "get")},
+		"replaced actions": {holds: []way{byAction, byLink, byChoice, inPassing, byExecute}, closes: true, replaces: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			for _, name := range actions {
-				api.RegisterAction("ships:"+name, resource.Action{Defaults: resource.Params{Filter: first}})
+				api.RegisterAction("ships:"+name, resource.Action{Handler: func(*framework.Request) framework.Response { return framework.NotFound("none") }})
 			}
 		}},
 		"a GORM callback": {holds: all, declare: func(t *testing.T, _ *resource.API, db *gorm.DB) {
@@ -202,10 +258,14 @@ func TestEveryRuleAtEveryDoor(t *testing.T) {
 				if rule.declare != nil {
 					rule.declare(t, api, db)
 				}
-				c := serve(t, api)
+				c := serveWithRelay(t, api)
 				for name, d := range doors {
+					holds := slices.Contains(rule.holds, d.way)
+					if rule.replaces && strings.HasPrefix(d.do, "EXECUTE ports.") {
+						holds = false // only a grant is withheld, and Execute needs none
+					}
 					absent := d.knock(t, c, api, "77")
-					for key, want := range map[string]bool{"1": true, "2": !slices.Contains(rule.holds, d.way)} {
+					for key, want := range map[string]bool{"1": !holds || !rule.closes, "2": !holds} {
 						got := d.knock(t, c, api, key)
 						reached := d.reached(got, absent, key)
 						if !strings.HasPrefix(d.do, "GET") && dumpHarbor(t, db) != untouched {
@@ -214,7 +274,7 @@ func TestEveryRuleAtEveryDoor(t *testing.T) {
 						}
 						assert.Equal(t, want, reached, "%s, ship %s: %d %s", name, key, got.status, got.text)
 						assert.Less(t, got.status, http.StatusInternalServerError, name)
-						if rule.limits.Read != nil && d.way != byExecute && d.way != byExecuteInPassing {
+						if rule.hides && !strings.HasPrefix(d.do, "EXECUTE") {
 							assert.NotContains(t, got.text, "gold", name)
 						}
 					}
@@ -224,8 +284,27 @@ func TestEveryRuleAtEveryDoor(t *testing.T) {
 	})
 }
 
+// serveWithRelay adds the route POST /api/as/:resource/:action, which passes its body to ExecuteAs as the params.
+func serveWithRelay(t *testing.T, api *resource.API) client {
+	app := newApp(t, api)
+	app.Handle(http.MethodPost, "/api/as/:resource/:action", func(req *framework.Request) framework.Response {
+		var p resource.Params
+		body, _ := req.Body()
+		if err := json.Unmarshal(body, &p); err != nil {
+			return framework.Error(err)
+		}
+		return api.ExecuteAs(req, req.Path("resource"), req.Path("action"), p)
+	})
+	handler, err := app.Build()
+	require.NoError(t, err)
+	return client{handler: handler}
+}
+
 func (d door) knock(t *testing.T, c client, api *resource.API, key string) reply {
 	request := strings.ReplaceAll(d.do, "@", key)
+	if call, ok := strings.CutPrefix(request, "AS "); ok {
+		request = "POST as/" + strings.Replace(call, ":", "/", 1)
+	}
 	call, trusted := strings.CutPrefix(request, "EXECUTE ")
 	if handler := c.handler; !trusted {
 		c.handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -61,8 +61,8 @@ func (all *served) addParts(s *engine.Collection, c *collection, r *model.Relati
 	if r != nil && !r.ToMany() {
 		return
 	}
-	add := func(name string, resolve framework.MiddlewareFunc, parts ...string) {
-		a := &engine.Action{Name: name, Resolve: resolve, Methods: []string{http.MethodPost}}
+	add := func(name, method string, resolve framework.MiddlewareFunc, parts ...string) {
+		a := &engine.Action{Name: name, Resolve: resolve, Methods: []string{method}}
 		for _, name := range parts {
 			part := s.Action(name)
 			a.Refused = a.Refused || part == nil || part.Refused
@@ -71,7 +71,8 @@ func (all *served) addParts(s *engine.Collection, c *collection, r *model.Relati
 		}
 		all.add(s, c, r, a)
 	}
-	add(engine.Query, res.Query, engine.List)
-	add(engine.FirstOrCreate, res.Upsert(false), engine.List, engine.Get, engine.Create)
-	add(engine.UpdateOrCreate, res.Upsert(true), engine.List, engine.Get, engine.Create, engine.Update)
+	add(engine.Query, http.MethodPost, res.Query, engine.List)
+	add(engine.Export, http.MethodGet, res.Export, engine.List)
+	add(engine.FirstOrCreate, http.MethodPost, res.Upsert(false), engine.List, engine.Get, engine.Create)
+	add(engine.UpdateOrCreate, http.MethodPost, res.Upsert(true), engine.List, engine.Get, engine.Create, engine.Update)
 }

@@ -155,7 +155,7 @@ func TestFieldLimits(t *testing.T) {
 		c := serve(t, api)
 		c.run(t,
 			step{do: "GET books/1?appends=reviews", data: `{"id":1,"title":"Earthsea","year":1968,"reviews":[{"id":1,"rating":5},{"id":2,"rating":2}]}`},
-			step{do: "GET books", ids: []int{1, 3, 4}, lacks: "isbn"},
+			step{do: "GET books", ids: []int{1, 4, 3}, lacks: "isbn"},
 			step{do: `GET books?filter={"year.$gt":1970}`, ids: []int{3}},
 			step{do: `PUT books/1 {"id":1,"title":"Wizard","year":1968}`, data: `{"id":1,"title":"Wizard","year":1968}`},
 			step{do: `PUT books/1 {"title":"Never","year":1}`, status: 403, fields: "year"},
@@ -199,12 +199,14 @@ func TestAGrantToWriteIsNoneToRead(t *testing.T) {
 			a.Allow(action, acl.Public)
 		}
 		a.Grant("reviews:create", acl.Public, acl.Limits{Write: []string{"body"}})
+		a.Grant("reviews:destroy", acl.Public, acl.Limits{Filter: object{"id.$gt": 0}})
 		serve(t, api).run(t,
 			step{do: `POST books {"title":"Sent"}`, status: 201, data: `{"id":5,"title":"Sent"}`},
 			step{do: `PUT books/1 {}`, data: `{"id":1}`},
 			step{do: `PUT books/1?appends=author {}`, status: 400},
-			step{do: `POST books:destroy?filter={"year":1974}`, status: 400},
-			step{do: `POST books:destroy?filter={"id.$gt":3}`, data: `2`},
+			step{do: `POST books:destroy?filter={"id.$gt":3}`, status: 403},
+			step{do: `DELETE books/5`, data: `1`},
+			step{do: `POST reviews:destroy?filter={"body":"t"}`, status: 400},
 			step{do: `POST reviews {"body":"t"}`, status: 422, lacks: "rating"},
 		)
 	})

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"slices"
 
+	"gorm.io/gorm/schema"
+
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
@@ -33,10 +35,13 @@ func serve(b *engine.Build, collections []*collection) {
 		composed: map[*model.Model]*compose.Collection{}, granted: map[*model.Model][]string{},
 	}
 	for _, c := range collections {
+		all.byModel[c.model] = c
 		if slices.ContainsFunc(c.scopes, func(f access.Scope) bool { return f == nil }) {
 			b.Report(c.where(), errors.New("the function of WithScope is nil; pass one that returns a filter"))
 		}
-		all.byModel[c.model], all.scopes[c.model] = c, c.scopes
+		if c.scopes != nil {
+			all.scopes[c.model] = &access.Scoping{Model: c.model, Scopes: c.scopes}
+		}
 		all.outlines[c.model] = &engine.Model{
 			Name: c.name, Key: c.model.Key.Members(), Scoped: c.scopes != nil,
 			Check: func(l engine.Limits) error { all.noteGranted(c, l); return c.checkLimits(l) },
@@ -44,6 +49,7 @@ func serve(b *engine.Build, collections []*collection) {
 	}
 	for _, c := range collections {
 		all.relate(c.model)
+		all.requireScopes(b, c)
 	}
 	for _, c := range collections {
 		all.composed[c.model] = &compose.Collection{Resource: all.resource(c, nil)}
@@ -65,9 +71,19 @@ func (all *served) relate(m *model.Model) {
 	outline := all.outlines[m]
 	for _, f := range m.Fields {
 		outline.Fields = append(outline.Fields, f.Name)
+		if m.IsSecret(f.Name) {
+			outline.Secrets = append(outline.Secrets, f.Name)
+		}
 	}
 	for _, r := range m.Relations {
-		outline.Associations = append(outline.Associations, engine.Association{Name: r.Name, Target: all.outlines[r.Target], ToMany: r.ToMany()})
+		association := engine.Association{Name: r.Name, Target: all.outlines[r.Target], ToMany: r.ToMany()}
+		for _, c := range all.joining(r) {
+			if join := r.Hops[0].To; c.scopes != nil {
+				association.Within, all.scopes[join] = c.name, all.scopes[c.model]
+				all.near[m] = append(all.near[m], join)
+			}
+		}
+		outline.Associations = append(outline.Associations, association)
 		if all.scopes[r.Target] != nil {
 			all.near[m] = append(all.near[m], r.Target)
 		}
@@ -77,8 +93,34 @@ func (all *served) relate(m *model.Model) {
 	}
 }
 
-func (all *served) isReadOnly(table string) bool {
-	return slices.ContainsFunc(all.collections, func(c *collection) bool { return c.readOnly && c.model.Table == table })
+// joining returns the collections whose table stores the links of r.
+func (all *served) joining(r *model.Relation) []*collection {
+	return slices.DeleteFunc(slices.Clone(all.collections), func(c *collection) bool {
+		return r.Type != schema.Many2Many || c.model.Table != r.Hops[0].To.Table || c.catalog != all.byModel[r.Source].catalog
+	})
+}
+
+// requireScopes reports each collection that c's associations show to belong to one with a scope, and that has none.
+func (all *served) requireScopes(b *engine.Build, c *collection) {
+	belongs := func(child, parent *collection) {
+		if parent.scopes != nil && child.scopes == nil {
+			b.Report(child.where(), fmt.Errorf("it belongs to %s, which has a scope, so its own rows would be open to every tenant; "+
+				"give it WithScope too, which may return nil, nil if they are shared", parent.name))
+		}
+	}
+	for _, r := range c.model.Relations {
+		switch target := all.byModel[r.Target]; r.Type {
+		case schema.BelongsTo:
+			belongs(c, target)
+		case schema.Many2Many:
+			for _, join := range all.joining(r) {
+				belongs(join, c)
+				belongs(join, target)
+			}
+		default:
+			belongs(target, c)
+		}
+	}
 }
 
 // resource returns c as the stock actions see it: by itself, or by way of a relation that leads to it.

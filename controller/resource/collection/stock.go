@@ -41,7 +41,7 @@ func (all *served) association(r *model.Relation) *engine.Collection {
 	if r.Type == schema.HasOne || r.Type == schema.HasMany {
 		holder = target
 	}
-	joinIsReadOnly := r.Type == schema.Many2Many && all.isReadOnly(r.Hops[0].To.Table)
+	joinIsReadOnly := slices.ContainsFunc(all.joining(r), func(c *collection) bool { return c.readOnly })
 	mayLink, hasKey := !source.readOnly && !holder.readOnly && !joinIsReadOnly, len(r.Target.Key) > 0
 
 	read := func(name, follows string) {
@@ -142,6 +142,11 @@ func (c *collection) checkLimits(l engine.Limits) error {
 		}
 	}
 	check("Read", l.Read, members)
+	for _, name := range l.Read {
+		if c.model.IsSecret(name) {
+			mistakes = append(mistakes, fmt.Errorf("Read: %s is a secret, which nobody can read; take it out of the list, or untag the field", name)) //nolint:staticcheck // the name of the field in Limits
+		}
+	}
 	check("Write", l.Write, members)
 	set := slices.Sorted(maps.Keys(l.Set))
 	check("Set", set, fields)

@@ -20,6 +20,7 @@ const (
 	Set            = "set"
 	Toggle         = "toggle"
 	Query          = "query"
+	Export         = "export"
 	FirstOrCreate  = "firstOrCreate"
 	UpdateOrCreate = "updateOrCreate"
 )
@@ -107,6 +108,7 @@ func (c *Collection) Action(name string) *Action {
 type Model struct {
 	Name         string
 	Fields, Key  []string
+	Secrets      []string // among Fields, which nobody reads
 	Associations []Association
 	Scoped       bool // a filter holds for every caller
 	// Check reports what a grant's limits name that the model lacks.
@@ -118,6 +120,7 @@ type Association struct {
 	Name   string
 	Target *Model
 	ToMany bool
+	Within string // the collection whose scope holds for its links, or ""
 }
 
 // Model returns the one that the action's grants speak of, or nil.

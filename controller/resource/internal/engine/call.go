@@ -22,9 +22,11 @@ type Call struct {
 	// Trusted says that no permissions apply: the call is from Execute.
 	Trusted bool
 	// Grants are the caller's, once it has been admitted.
-	Grants  Grants
-	Sent    Sent // kept only on an API with collections
-	Escaped Escaped
+	Grants Grants
+	Sent   Sent // kept only on an API with collections
+	// Withheld are the names that middleware has merged into Except.
+	Withheld []string
+	Escaped  Escaped
 	// Form says that the body was one, so that all its values are text.
 	Form bool
 	// SaysPerPage is true where the client wrote perPage, and not pageSize.

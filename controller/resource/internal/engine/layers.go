@@ -14,11 +14,12 @@ type Layers struct {
 	Part []framework.Layer
 	// Admitting are the ACL's, and Trusted all that follow them, as Execute runs them.
 	Admitting, Trusted []framework.Layer
-	// Guards are the app's own among Trusted, which stand around the action's work whoever does it.
-	Guards []framework.Layer
+	// Shared and Own are the app's among Trusted: those of the whole API, and those
+	// of the resource and the action. They stand around its work, whoever does that.
+	Shared, Own []framework.Layer
 }
 
-// entry is one way into an action. passed, for [Rest], is the action whose middleware has run.
+// entry is one way into an action. passed, for [AsParent] and [Rest], is the action whose middleware has run.
 type entry struct {
 	way    Way
 	passed *Action
@@ -58,6 +59,8 @@ func (a *Action) layers(e entry) []framework.Layer {
 		return slices.Concat(a.Layers.Admitting, a.Layers.Trusted)
 	case AsServer:
 		return a.Layers.Trusted
+	case AsParent:
+		return slices.Concat(a.catalog.Without(a.running(a.Layers.Shared), e.passed.running(e.passed.Layers.Shared)), a.running(a.Layers.Own))
 	case Rest:
 		return a.catalog.Without(a.guards(), e.passed.guards())
 	default:
@@ -65,9 +68,13 @@ func (a *Action) layers(e entry) []framework.Layer {
 	}
 }
 
-// guards leaves out what Only and Except keep from the action.
 func (a *Action) guards() []framework.Layer {
-	return slices.DeleteFunc(slices.Clone(a.Layers.Guards), func(l framework.Layer) bool {
+	return a.running(slices.Concat(a.Layers.Shared, a.Layers.Own))
+}
+
+// running leaves out what Only and Except keep from the action.
+func (a *Action) running(layers []framework.Layer) []framework.Layer {
+	return slices.DeleteFunc(slices.Clone(layers), func(l framework.Layer) bool {
 		when := l.Info().When
 		return when != nil && !when(a.Name)
 	})

@@ -33,7 +33,7 @@ type Sub struct {
 	Without []string
 	// Conditional keeps the request's If-Match and If-None-Match.
 	Conditional bool
-	// Work runs in place of the action's handler, for [Guards] and [Rest].
+	// Work runs in place of the action's handler, for the ways from [Guards] on.
 	Work framework.Handler
 	// Note is for the stock action, which finds it in its [Call].
 	Note any
@@ -48,6 +48,7 @@ const (
 	AsCaller            // the ACL's, and all that follow
 	AsServer            // all that follow the ACL's, and no permission applies
 	Guards              // the app's middleware alone, for a caller whose grant has been checked
+	AsParent            // as Guards, less what API.Use has run: that has seen both ends in the URL
 	Rest                // as Guards, less what the calling action has run
 )
 
@@ -76,11 +77,11 @@ func (e entrance) Resolve(req *framework.Request, next framework.Next) framework
 
 func (e entrance) Describe() framework.Info { return framework.Info{Inner: e.action.Layers.Trusted} }
 
-// IsGuarded reports whether a sub-call of a, by [Guards] or [Rest], would pass any middleware.
+// IsGuarded reports whether a sub-call of a would pass any middleware.
 func (c *Call) IsGuarded(a *Action, way Way) bool { return a.chain(c.entryBy(way)) != nil }
 
 func (c *Call) entryBy(way Way) entry {
-	if way == Rest {
+	if way == AsParent || way == Rest {
 		return entry{way, c.Action}
 	}
 	return entry{way: way}
@@ -141,8 +142,8 @@ func (c *Call) request(ctx context.Context, pattern *http.Request, s *Sub) *http
 		own.RawQuery = pattern.URL.RawQuery
 	}
 	switch {
-	case s.Way == AsPart && (a == c.Outer.Action || IsRead(a.Name)): // a cache must not take totals for a page
-	case IsRead(a.Name):
+	case s.Way == AsPart && a == c.Outer.Action:
+	case s.Way != AsPart && IsRead(a.Name): // a cache must not take a part, such as totals, for the read's own answer
 		h.Method = http.MethodGet
 	default:
 		h.Method = http.MethodPost

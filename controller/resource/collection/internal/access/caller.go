@@ -3,9 +3,6 @@
 package access
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/gibson/gibson/controller/resource/acl"
@@ -13,25 +10,22 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
-	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
 )
 
-// Scope gives a filter that holds on a collection for every caller.
-type Scope func(*framework.Request) (map[string]any, error)
-
-// Scopes are those of an API's collections.
-type Scopes map[*model.Model][]Scope
-
 // Caller is whoever made a request. It is not safe for concurrent use.
 type Caller struct {
-	req    *framework.Request
-	grants engine.Grants
-	scopes Scopes
+	req     *framework.Request
+	running engine.Caller
+	grants  engine.Grants
+	scopes  Scopes
 
-	views  []viewed // too few for a map
-	scoped map[*model.Model]scoped
-	err    error
+	views    []viewed // too few for a map
+	followed []followed
+	links    map[*model.Relation]*model.Relation // each with the scope of its join model
+	scoped   map[*model.Model]scoped
+	err      error
+	instead  *framework.Response
 }
 
 type grant struct {
@@ -44,21 +38,26 @@ type viewed struct {
 	view *View
 }
 
-type scoped struct {
-	rows cond.Cond
-	err  error
-}
-
 // Of returns the caller of a request.
 func Of(req *framework.Request, scopes Scopes) *Caller {
-	return &Caller{req: req, grants: engine.GrantsOf(req), scopes: scopes}
+	return &Caller{req: req, running: engine.CallerOf(req), grants: engine.GrantsOf(req), scopes: scopes}
 }
 
-// Err returns the failure of a scope that a view has needed. Such a view holds no rows.
+// Err returns the failure of a scope or of a read that a view has needed. Such a view holds no rows.
 func (c *Caller) Err() error { return c.err }
 
-// Running returns the view that the running action has of m.
-func (c *Caller) Running(m *model.Model) *View { return c.view(m, c.grants.Running()) }
+// Instead returns the answer by which a read that was asked has refused, or nil. It is the true cause of a failure.
+func (c *Caller) Instead() *framework.Response { return c.instead }
+
+// Running returns the view that the running action has of m. That of a read lacks what it withholds.
+func (c *Caller) Running(m *model.Model) *View {
+	v := c.view(m, c.grants.Running())
+	if a := c.running.Call().Action; engine.IsRead(a.Name) {
+		v.untagged = a.Defaults.Except
+		v.hide(mask{except: c.Withheld()})
+	}
+	return v
+}
 
 // Can returns the view that an action on m has, or nil if it is not granted.
 func (c *Caller) Can(m *model.Model, action string) *View {
@@ -84,10 +83,21 @@ func (c *Caller) granted(m *model.Model, g grant) *View {
 
 // Getting returns the view of get by key: that of m itself, or of an association that leads to it.
 func (c *Caller) Getting(m *model.Model, under *model.Relation) *View {
+	name := m.Name
 	if under != nil {
-		return c.granted(m, grant{under.Source.Name + "." + under.Name, "get", true})
+		name = under.Source.Name + "." + under.Name
 	}
-	return c.granted(m, grant{m.Name, "get", true})
+	v, get := c.granted(m, grant{name, engine.Get, true}), c.action(name, engine.Get)
+	if v == nil || get == nil {
+		return v
+	}
+	other := *v
+	other.untagged = get.Defaults.Except
+	return &other
+}
+
+func (c *Caller) action(resource, name string) *engine.Action {
+	return c.running.Call().Catalog().Action(resource + ":" + name)
 }
 
 // Knows reports whether the caller may read or write a member of m, and so know that it exists.
@@ -95,24 +105,39 @@ func (c *Caller) Knows(m *model.Model, name string) bool {
 	if v := c.One(m); v != nil && v.Reads(name) {
 		return true
 	}
-	return slices.ContainsFunc([]*View{c.Can(m, "create"), c.granted(m, grant{m.Name, "update", true})}, func(v *View) bool {
+	return slices.ContainsFunc([]*View{c.Can(m, engine.Create), c.granted(m, grant{m.Name, engine.Update, true})}, func(v *View) bool {
 		return v != nil && v.CanWrite(name)
 	})
 }
 
-// One returns the view in which a row of m is read by its key, or nil if there is none.
-func (c *Caller) One(m *model.Model) *View { return c.single(m, true) }
+// One returns the view in which grants alone let a row of m be read by its key, or nil if there is none.
+func (c *Caller) One(m *model.Model) *View { return c.single(m, true, asGranted) }
 
-// single is all that get and list show together, so that neither grant takes from the other.
-func (c *Caller) single(m *model.Model, byKey bool) *View {
-	if len(m.Key) == 0 {
-		return c.Can(m, "list")
+func asGranted(v *View, _ string) *View { return v }
+
+// single is all that get and list show together, so that neither grant takes from
+// the other. bound returns what a read leaves of the view of its grant, or nil.
+func (c *Caller) single(m *model.Model, byKey bool, bound func(v *View, read string) *View) *View {
+	var get *View
+	if len(m.Key) > 0 {
+		get = c.granted(m, grant{m.Name, engine.Get, byKey})
 	}
-	get := c.granted(m, grant{m.Name, "get", byKey})
 	if get != nil && get.unlimited() {
-		return get
+		return bound(get, engine.Get)
 	}
-	return unite(get, c.Can(m, "list"))
+	list := c.Can(m, engine.List)
+	switch {
+	case get == nil && list == nil:
+		return nil
+	case get == nil:
+		return bound(list, engine.List)
+	case list == nil || get.covers(list):
+		return bound(get, engine.Get)
+	}
+	if get = bound(get, engine.Get); get == nil {
+		return nil
+	}
+	return unite(get, bound(list, engine.List))
 }
 
 // Server returns the view of what defaults and middleware ask for, which only the scopes limit.
@@ -152,54 +177,4 @@ func (c *Caller) rows(m *model.Model, granted map[string]any) cond.Cond {
 		rows = cond.False
 	}
 	return cond.And(rows, c.scope(m))
-}
-
-func (c *Caller) scope(m *model.Model) cond.Cond {
-	c.Ask(m)
-	s := c.scoped[m]
-	c.err = cmp.Or(c.err, s.err)
-	return s.rows
-}
-
-// Ask calls the scopes of m, unless it has done so. A write asks before its
-// transaction, since a scope may need a connection of its own.
-func (c *Caller) Ask(m *model.Model) {
-	if _, asked := c.scoped[m]; asked || len(c.scopes[m]) == 0 {
-		return
-	}
-	var s scoped
-	for _, f := range c.scopes[m] {
-		rows, err := c.ask(m, f)
-		if err != nil {
-			s = scoped{cond.False, err}
-			break
-		}
-		s.rows = cond.And(s.rows, rows)
-	}
-	if c.scoped == nil {
-		c.scoped = map[*model.Model]scoped{}
-	}
-	c.scoped[m] = s
-}
-
-var errEmptyCondition = errors.New("it has an empty object or list of conditions, which would match every row; return nil to mean that")
-
-func (c *Caller) ask(m *model.Model, f Scope) (rows cond.Cond, err error) {
-	given, err := f(c.req)
-	if err != nil || len(given) == 0 {
-		return nil, err
-	}
-	filled, ok := tree.Substitute(given, func(v acl.Variable) (any, bool) { return c.grants.Value(engine.Variable(v)) })
-	switch {
-	case !ok:
-		return cond.False, nil
-	case tree.MatchesAll(filled):
-		err = errEmptyCondition
-	default:
-		rows, err = filter.ParseScope(filled, m)
-	}
-	if err != nil { // only its text, as the mistake is not the client's
-		return nil, fmt.Errorf("the filter from WithScope of %s: %s", m.Name, err.Error())
-	}
-	return rows, nil
 }

@@ -23,6 +23,10 @@ type View struct {
 	changes []engine.Change
 	server  bool // so are the views that it leads to
 	blind   bool // the caller has no grant to read
+	// narrowed and masks are what the defaults and middleware of a read take from the grant's rows and fields.
+	narrowed bool
+	masks    []mask
+	untagged []string // the fields that an ETag must not stand for
 	// parts are the two views that this one unites, if they differ in their fields.
 	// A row then shows the fields of each part that it is in.
 	parts []*View
@@ -52,10 +56,13 @@ func unite(a, b *View) *View {
 func (v *View) unlimited() bool { return !v.None && v.Filter == nil && v.Read == nil }
 
 func (v *View) covers(other *View) bool {
-	return v.coversFields(other) && (other.None || !v.None && (v.Filter == nil || reflect.DeepEqual(v.Filter, other.Filter)))
+	return v.coversFields(other) && (other.None || !v.None && !v.narrowed && (v.Filter == nil || reflect.DeepEqual(v.Filter, other.Filter)))
 }
 
 func (v *View) coversFields(other *View) bool {
+	if v.masks != nil {
+		return false
+	}
 	return v.Read == nil || other.Read != nil && !slices.ContainsFunc(other.Read, func(name string) bool { return !v.CanRead(name) })
 }
 
@@ -90,8 +97,18 @@ func (v *View) Blind() bool { return v.blind }
 // Server returns the view that defaults and middleware have of the same collection.
 func (v *View) Server() *View { return v.caller.Server(v.model) }
 
-// Reads reports whether a field or association may be read, in some rows at least. The key always may.
+// Reads reports whether a field or association may be read, in some rows at least. No grant hides the key.
 func (v *View) Reads(name string) bool {
+	if v.parts != nil {
+		return v.parts[0].Reads(name) || v.parts[1].Reads(name)
+	}
+	return v.granted(name) && !v.hides(name)
+}
+
+// Tagged reports whether the ETag of a row stands for a field.
+func (v *View) Tagged(name string) bool { return v.granted(name) && !slices.Contains(v.untagged, name) }
+
+func (v *View) granted(name string) bool {
 	if !v.server && v.model.IsSecret(name) {
 		return false
 	}
@@ -136,9 +153,12 @@ func (v *View) withRows(rows cond.Cond) *View {
 	return &other
 }
 
+// Relation returns the association of that name, as the caller may follow it, or nil.
+func (v *View) Relation(name string) *model.Relation { return v.caller.Scoped(v.model.Relation(name)) }
+
 // Follow returns an association that may be read, and the view of its target.
 func (v *View) Follow(name string) (*model.Relation, filter.View) {
-	if r := v.model.Relation(name); r != nil {
+	if r := v.Relation(name); r != nil {
 		if target := v.Target(r); target != nil {
 			return r, target
 		}
@@ -151,12 +171,16 @@ func (v *View) Target(r *model.Relation) *View {
 	switch {
 	case v.server:
 		return v.caller.Server(r.Target)
-	case !v.CanRead(r.Name):
+	case !v.Reads(r.Name):
 		return nil
-	case r.ToMany():
-		return v.caller.Can(r.Target, "list").Linked(r)
 	}
-	return v.caller.single(r.Target, false).Linked(r)
+	target := v.caller.through(r, question{way: engine.Guards})
+	for _, part := range v.Parts() {
+		for _, k := range part.masks {
+			target = target.masked(k.behind(r))
+		}
+	}
+	return target
 }
 
 // Linked returns as much of v, a view of r's target, as lets on which rows
@@ -166,7 +190,7 @@ func (v *View) Linked(r *model.Relation) *View {
 		if part.Read == nil || r.Type == schema.BelongsTo {
 			return part
 		}
-		if names := LinkNames(r); len(names) == 0 || slices.ContainsFunc(names, part.Reads) {
+		if names := LinkNames(r); len(names) == 0 || slices.ContainsFunc(names, part.granted) {
 			return part
 		}
 		return nil

@@ -5,11 +5,14 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"slices"
+	"strings"
 	"time"
 
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller/resource"
+	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -71,26 +74,57 @@ func (r *Resource) Handler(name string) framework.Handler {
 // serve runs an action as the caller of req. The failure of a scope comes before
 // any other, which may only be its result.
 func (r *Resource) serve(req *framework.Request, name string, prepare action) framework.Response {
-	var instead answered
+	var instead *framework.Response
 	resp := r.newCall(req, nil).run(name, func(c *call) (work, error) {
-		c.caller = access.Of(req, r.Scopes)
+		c.identify(r)
 		do, err := prepare(c)
-		if err = cmp.Or(c.caller.Err(), err); err == nil && !engine.IsRead(name) {
-			for _, m := range r.Near {
-				c.caller.Ask(m)
-			}
+		if err = cmp.Or(c.caller.Err(), err); err != nil {
+			instead = c.caller.Instead()
+			return nil, err
 		}
+		for i := 0; i < len(r.Near) && !engine.IsRead(name); i++ {
+			c.caller.Ask(r.Near[i])
+		}
+		instead = nil
 		return func() (framework.Response, error) {
 			resp, err := do()
-			err = cmp.Or(c.caller.Err(), err)
-			instead, _ = errors.AsType[answered](err)
+			if failed := c.caller.Err(); failed != nil {
+				instead = c.caller.Instead()
+				return resp, failed
+			}
+			guard, _ := errors.AsType[answered](err)
+			instead = guard.resp
 			return resp, err
-		}, err
+		}, nil
 	})
-	if instead.resp != nil {
-		return *instead.resp
+	if instead != nil {
+		return *instead
 	}
 	return resp
+}
+
+// identify readies the call for one try by the caller of its request.
+func (c *call) identify(r *Resource) {
+	c.Resource, c.caller = r, access.Of(c.req, r.Scopes)
+	if scoped := c.caller.Scoped(r.Relation); scoped != r.Relation {
+		c.Resource = new(*r)
+		c.Relation = scoped
+	}
+	if withheld := c.caller.Withheld(); len(withheld) > 0 { // to ask for those is no mistake, and brings nothing
+		granted := acl.ScopeOf(c.req)
+		withheld = slices.DeleteFunc(slices.Clone(withheld), func(path string) bool {
+			member, _, _ := strings.Cut(path, ".")
+			return !granted.CanRead(member)
+		})
+		c.sent.Fields, c.sent.Appends, c.sent.Except = outside(c.sent.Fields, withheld), outside(c.sent.Appends, withheld), outside(c.sent.Except, withheld)
+	}
+}
+
+// outside returns the dotted names that are none of the paths, and lead through none.
+func outside(names, paths []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		return slices.ContainsFunc(paths, func(path string) bool { return strings.HasPrefix(name+".", path+".") })
+	})
 }
 
 func notFound(m *model.Model) error {
@@ -113,7 +147,7 @@ func (c *call) parent() (cond.Cond, error) {
 		return nil, nil
 	}
 	source := c.Relation.Source
-	view := c.caller.One(source)
+	view := c.caller.Parent(source, c.params.AssociatedKey)
 	switch {
 	case view == nil:
 		return nil, needs(source, engine.Get)
@@ -124,7 +158,7 @@ func (c *call) parent() (cond.Cond, error) {
 	if err != nil {
 		return nil, notFound(source)
 	}
-	return cond.And(cond.Keyed(source.Key, key), view.Rows(), view.Shows(c.Relation.Name)), nil
+	return cond.And(cond.Keyed(source.Key, key), view.Showing(c.Relation.Name).Rows()), nil
 }
 
 // source reads the source row of an association URL. Writes lock it, and so take turns.

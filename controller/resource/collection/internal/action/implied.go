@@ -79,11 +79,28 @@ func (c *call) asUpdate(source model.Row, gained, lost []model.Row, write func()
 	case c.keyInTarget():
 		return c.updating(c.Model, lost, h.Far, nil, func() error { return c.updating(c.Model, gained, h.Far, h.Near.Of(source), write) })
 	case c.Relation.Type == schema.Many2Many:
-		return c.updating(c.Relation.Source, []model.Row{source}, nil, nil, write)
+		return c.updating(c.Relation.Source, []model.Row{source}, nil, nil, func() error {
+			if err := write(); err != nil {
+				return err
+			}
+			return c.requireLinked(source, gained)
+		})
 	case len(gained) == 0:
 		return c.updating(c.Relation.Source, []model.Row{source}, h.Near, nil, write)
 	}
 	return c.updating(c.Relation.Source, []model.Row{source}, h.Near, h.Far.Of(gained[0]), write)
+}
+
+// requireLinked refuses new links that lie outside the scope of their join model.
+func (c *call) requireLinked(source model.Row, targets []model.Row) error {
+	if c.Relation.Hops[0].Within == nil || len(targets) == 0 {
+		return nil
+	}
+	n, err := store.Count(c.db, c.Model, cond.And(c.under(source), store.These(c.Model, targets...)))
+	if err == nil && n < int64(len(targets)) {
+		return errOutOfScope
+	}
+	return err
 }
 
 // updating runs write, which sets the foreign key of some rows of m to a value or to nil.

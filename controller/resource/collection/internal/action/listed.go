@@ -2,10 +2,7 @@ package action
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 
-	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
@@ -13,19 +10,13 @@ import (
 
 // Listed selects the rows that list would give the caller of another action, with that request's filter.
 func (r *Resource) Listed(req *framework.Request) (where cond.Cond, err error) {
-	resp := r.serve(req, "list", func(c *call) (work, error) {
-		name, view := c.Model.Name+":list", c.caller.Can(c.Model, "list")
-		if c.Relation != nil && c.Relation.ToMany() {
-			name, view = c.Relation.Source.Name+"."+c.Relation.Name+":list", c.caller.CanUnder(c.Relation, "list")
-		}
+	resp := r.serve(req, engine.List, func(c *call) (work, error) {
+		view := c.caller.Listing(c.Model, c.Relation)
 		if view == nil {
-			return nil, needs(c.Model, "list")
+			return nil, needs(c.Model, engine.List)
 		}
 		if c.Relation != nil && view.Linked(c.Relation) == nil {
 			return nil, c.noAssociation()
-		}
-		if fullName(c.params) != name { // or its params have that filter already
-			c.conditions.Server = append(slices.Clip(c.conditions.Server), engine.Condition{Filter: c.running.Call().Catalog().Action(name).Defaults.Filter})
 		}
 		parent, refusal := c.parent()
 		filtered, _, err := c.filter(view)
@@ -38,8 +29,4 @@ func (r *Resource) Listed(req *framework.Request) (where cond.Cond, err error) {
 		}, cmp.Or(refusal, err)
 	})
 	return where, resp.Err()
-}
-
-func fullName(p *resource.Params) string {
-	return strings.TrimPrefix(p.AssociatedName+"."+p.ResourceName+":"+p.ActionName, ".")
 }
