@@ -10,8 +10,6 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"gorm.io/gorm"
-
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -57,7 +55,7 @@ func (r *registry) Extend(b *engine.Build) {
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
 		b.Report(d.where(), confine.Install(d.db))
-		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d.db), database.ForStock(d.db, m.New()), b.Catalog})
+		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d), database.ForStock(d.db, m.New()), b.Catalog})
 	}
 	for _, c := range all {
 		b.Report(c.where(), c.model.Link(models))
@@ -78,10 +76,10 @@ type databaseKey struct {
 	kind string
 }
 
-func (c catalogs) of(db *gorm.DB) *model.Catalog {
-	key := databaseKey{kind: db.Name()}
-	if key.pool, _ = db.DB(); c[key] == nil {
-		c[key] = model.NewCatalog(db)
+func (c catalogs) of(d declaration) *model.Catalog {
+	key := databaseKey{database.Pool(d.db, reflect.New(d.record).Interface()), d.db.Name()}
+	if c[key] == nil {
+		c[key] = model.NewCatalog(d.db)
 	}
 	return c[key]
 }
@@ -107,7 +105,7 @@ func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Mo
 	if err := store.Install(d.db); err != nil {
 		return nil, err
 	}
-	m, err := catalogs.of(d.db).Parse(d.db, d.record, d.name)
+	m, err := catalogs.of(d).Parse(d.db, d.record, d.name)
 	if err == nil && len(m.Key) == 0 && !d.readOnly {
 		return nil, errors.New(`the model has no primary key; tag its columns gorm:"primaryKey", or define it with collection.ReadOnly()`)
 	}

@@ -263,7 +263,7 @@ func TestRestrictAndIndexesOfSeveralColumns(t *testing.T) {
 			step{do: "DELETE marks/1", status: 409},
 			// NULL reads as 0 in an int, and a client that sends that back changes nothing.
 			step{do: "POST shelves/1/boxes:remove [1]", data: `1`},
-			step{do: `PUT boxes/1 {"id":1,"shelfId":0,"slot":2}`, data: `{"id":1,"shelfId":0,"slot":2}`},
+			step{do: `PUT boxes/1 {"id":1,"shelfId":null,"slot":2}`, data: `{"id":1,"shelfId":null,"slot":2}`},
 		)
 	})
 }
