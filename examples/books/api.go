@@ -1,10 +1,11 @@
 package books
 
 import (
+	"gorm.io/gorm"
+
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
-	"github.com/gibson/gibson/examples/books/internal/database"
 )
 
 const (
@@ -13,14 +14,14 @@ const (
 )
 
 // newAPI declares /api: the collections, and who may do what with them.
-func newAPI(db *database.DB, adminToken string) *resource.API {
+func newAPI(db *gorm.DB, adminToken string) *resource.API {
 	api := resource.New(resource.Options{})
-	collection.Define[Book](api, db.DB, "books", collection.WithNested("tags"))
-	collection.Define[Author](api, db.DB, "authors")
-	collection.Define[Review](api, db.DB, "reviews")
-	collection.Define[Tag](api, db.DB, "tags")
-	collection.Define[User](api, db.DB, "users")
-	collection.Define[Profile](api, db.DB, "profiles")
+	collection.Define[Book](api, db, "books", collection.WithNested("tags"))
+	collection.Define[Author](api, db, "authors")
+	collection.Define[Review](api, db, "reviews")
+	collection.Define[Tag](api, db, "tags")
+	collection.Define[User](api, db, "users")
+	collection.Define[Profile](api, db, "profiles")
 
 	sessions := newSessions(db)
 	resource.Register(api, &Auth{db: db, sessions: sessions, passwords: newPasswords()})

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/go-playground/validator/v10"
+	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/examples/books/internal/database"
@@ -42,7 +43,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := database.Open(ctx, config.Database, config.Seed)
+	db, closeDB, err := database.Open(ctx, config.Database, config.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +57,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 
 	// Tags refer to these components by name.
 	c := app.Container()
-	c.Provide("database", func() (*database.DB, func(), error) { return db, db.Close, nil })
+	c.Provide("database", func() (*gorm.DB, func(), error) { return db, closeDB, nil })
 	c.Provide("sign-in-limit", limit)
 	c.Add(&store{}, &versionSupported{}, &adminOnly{token: config.AdminToken}, &responseTime{})
 

@@ -24,7 +24,7 @@ type Auth struct {
 	_ resource.Do `name:"check"   handler:"Check"                   summary:"Show who the token stands for"`
 	_ resource.Do `name:"signOut" handler:"SignOut"  methods:"POST" summary:"End the token"   errors:"400"`
 
-	db        *database.DB
+	db        *gorm.DB
 	sessions  *sessions
 	passwords passwords
 }
@@ -49,7 +49,7 @@ func (a *Auth) SignUp(req *framework.Request, in *Application) (*Account, error)
 		return nil, err
 	}
 	user := User{Username: in.Username, PasswordHash: hash}
-	err = a.db.Write(req.Context(), func(tx *gorm.DB) error {
+	err = database.Write(req.Context(), a.db, func(tx *gorm.DB) error {
 		if err := tx.Create(&user).Error; err != nil {
 			return err
 		}
@@ -77,7 +77,7 @@ type Session struct {
 // same answer as a wrong password.
 func (a *Auth) SignIn(req *framework.Request, in *Credentials) (*Session, error) {
 	var user User
-	err := a.db.Read(req.Context(), func(db *gorm.DB) error {
+	err := database.Read(req.Context(), a.db, func(db *gorm.DB) error {
 		// The exact name comes first, as an older database may hold both alice and Alice.
 		exactFirst := clause.OrderBy{Expression: gorm.Expr("username = ? DESC", in.Account)}
 		return db.Where("username = ? OR name_key = ?", in.Account, database.NameKey(in.Account)).Order(exactFirst).Limit(1).Find(&user).Error

@@ -16,7 +16,7 @@ import (
 // sessions keeps the signing key and the ended tokens in the database, so that
 // all replicas agree on both.
 type sessions struct {
-	db  *database.DB
+	db  *gorm.DB
 	jwt *acl.JWT
 }
 
@@ -31,7 +31,7 @@ type (
 	}
 )
 
-func newSessions(db *database.DB) *sessions {
+func newSessions(db *gorm.DB) *sessions {
 	s := &sessions{db: db}
 	s.jwt = acl.NewJWT(acl.JWTOptions{LoadKey: s.signingKey, Revoked: s.revoked, LoadUser: s.user})
 	return s
@@ -40,7 +40,7 @@ func newSessions(db *database.DB) *sessions {
 // signingKey offers a new key, and takes whichever was stored first.
 func (s *sessions) signingKey(ctx context.Context) ([]byte, error) {
 	key := secret{Name: "signing-key", Value: rand.Text() + rand.Text()}
-	err := s.db.Write(ctx, func(db *gorm.DB) error {
+	err := database.Write(ctx, s.db, func(db *gorm.DB) error {
 		if err := db.Clauses(clause.OnConflict{DoNothing: true}).Create(&key).Error; err != nil {
 			return err
 		}
@@ -56,7 +56,7 @@ func (s *sessions) user(ctx context.Context, t acl.Token) (*acl.User, error) {
 		return nil, err
 	}
 	var user User
-	err = s.db.Read(ctx, func(db *gorm.DB) error { return db.Where("id = ?", id).Find(&user).Error })
+	err = database.Read(ctx, s.db, func(db *gorm.DB) error { return db.Where("id = ?", id).Find(&user).Error })
 	if err != nil || user.ID == 0 {
 		return nil, err
 	}
@@ -65,7 +65,7 @@ func (s *sessions) user(ctx context.Context, t acl.Token) (*acl.User, error) {
 
 func (s *sessions) revoked(ctx context.Context, t acl.Token) (bool, error) {
 	var found int64
-	err := s.db.Read(ctx, func(db *gorm.DB) error {
+	err := database.Read(ctx, s.db, func(db *gorm.DB) error {
 		return db.Model(&revokedToken{}).Where("id = ?", t.ID).Count(&found).Error
 	})
 	return found > 0, err
@@ -73,7 +73,7 @@ func (s *sessions) revoked(ctx context.Context, t acl.Token) (bool, error) {
 
 // revoke also forgets the tokens that expired long enough ago for every replica's clock.
 func (s *sessions) revoke(ctx context.Context, t acl.Token) error {
-	return s.db.Write(ctx, func(tx *gorm.DB) error {
+	return database.Write(ctx, s.db, func(tx *gorm.DB) error {
 		if err := tx.Where("expires_at < ?", time.Now().Add(-time.Hour).Unix()).Delete(&revokedToken{}).Error; err != nil {
 			return err
 		}

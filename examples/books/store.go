@@ -21,7 +21,7 @@ import (
 type store struct {
 	container.Component `name:"store"`
 
-	Database *database.DB `inject:"database"`
+	Database *gorm.DB `inject:"database"`
 }
 
 func entries(books *gorm.DB) *gorm.DB {
@@ -31,7 +31,7 @@ func entries(books *gorm.DB) *gorm.DB {
 
 func (s *store) search(ctx context.Context, in *Search) (*resource.Page[Entry], error) {
 	page := &resource.Page[Entry]{Data: []Entry{}}
-	return page, s.Database.Read(ctx, func(db *gorm.DB) (err error) {
+	return page, database.Read(ctx, s.Database, func(db *gorm.DB) (err error) {
 		if words := titleHas(in.Q); len(words) > 0 {
 			db, err = collection.Where[Book](db, map[string]any{"$and": words})
 			if err != nil {
@@ -66,7 +66,7 @@ func titleHas(q string) (conditions []any) {
 
 func (s *store) find(ctx context.Context, id int64) (*Entry, error) {
 	entry := &Entry{ID: id}
-	return entry, s.Database.Read(ctx, entry.read)
+	return entry, database.Read(ctx, s.Database, entry.read)
 }
 
 func (e *Entry) read(db *gorm.DB) error {
@@ -80,7 +80,7 @@ func (e *Entry) read(db *gorm.DB) error {
 func (s *store) reviews(ctx context.Context, in *ReviewsOf) (*resource.Page[Opinion], error) {
 	const perPage = 10
 	page := &resource.Page[Opinion]{Data: []Opinion{}}
-	return page, s.Database.Read(ctx, func(db *gorm.DB) error {
+	return page, database.Read(ctx, s.Database, func(db *gorm.DB) error {
 		if err := (&Entry{ID: in.ID}).read(db); err != nil {
 			return err
 		}
@@ -102,7 +102,7 @@ func noSuchBook(id int64) error {
 
 func (s *store) create(ctx context.Context, in *Draft) (*Entry, error) {
 	book := Book{Title: in.Title, Year: in.Year, ISBN: in.ISBN, AuthorID: new(int64)}
-	err := s.Database.Write(ctx, func(tx *gorm.DB) (err error) {
+	err := database.Write(ctx, s.Database, func(tx *gorm.DB) (err error) {
 		if *book.AuthorID, err = authorID(tx, in.Author); err != nil {
 			return err
 		}
@@ -128,7 +128,7 @@ func authorID(tx *gorm.DB, name string) (int64, error) {
 // change different fields both keep their change.
 func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 	entry := &Entry{ID: in.ID}
-	return entry, s.Database.Write(ctx, func(tx *gorm.DB) (err error) {
+	return entry, database.Write(ctx, s.Database, func(tx *gorm.DB) (err error) {
 		columns := map[string]any{}
 		if in.Title.Set {
 			columns["title"] = in.Title.Value
@@ -152,7 +152,7 @@ func (s *store) update(ctx context.Context, in *Changes) (*Entry, error) {
 }
 
 func (s *store) remove(ctx context.Context, id int64) error {
-	return s.Database.Write(ctx, func(tx *gorm.DB) error {
+	return database.Write(ctx, s.Database, func(tx *gorm.DB) error {
 		deleted := tx.Where("id = ?", id).Delete(&Book{})
 		if deleted.Error == nil && deleted.RowsAffected == 0 {
 			return noSuchBook(id)

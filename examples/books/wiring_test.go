@@ -32,9 +32,9 @@ func TestModelsAgreeWithTheMigrations(t *testing.T) {
 			if kind != "sqlite" {
 				name = testdb.Address(t, kind)
 			}
-			db, err := database.Open(t.Context(), name, false)
+			db, closeDB, err := database.Open(t.Context(), name, false)
 			require.NoError(t, err)
-			t.Cleanup(db.Close)
+			t.Cleanup(closeDB)
 			api := newAPI(db, "")
 			serve(t, api)
 			assert.NoError(t, collection.Check(t.Context(), api))
