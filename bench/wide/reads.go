@@ -1,10 +1,12 @@
 package wide
 
 import (
+	"encoding/csv"
 	"errors"
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 	"gorm.io/gorm"
@@ -50,7 +52,7 @@ func (t *Title) BeforeSave(*gorm.DB) error { return t.AfterFind(nil) }
 
 func collections(app *framework.App, db *gorm.DB) {
 	api := resource.New(resource.Options{})
-	collection.Define[tables.Book](api, db, "books")
+	collection.Define[tables.Book](api, db, "books", collection.WithSearch("title"))
 	collection.Define[tables.Author](api, db, "authors")
 	collection.Define[Writer](api, db, "writers")
 	collection.Define[Title](api, db, "titles")
@@ -100,6 +102,26 @@ func pageOf[Model any](c *gin.Context, db *gorm.DB, appends ...string) (any, err
 	return resource.Page[Model]{Data: records, Meta: resource.NewMeta(count, q.Page, q.Size)}, errors.Join(countErr, err)
 }
 
+func exportByHand(c *gin.Context, db *gorm.DB) error {
+	c.Header("Content-Type", "text/csv")
+	sheet := csv.NewWriter(c.Writer)
+	defer sheet.Flush()
+	err := sheet.Write([]string{"id", "title", "year"})
+	var batch []tables.Book
+	return errors.Join(err, db.WithContext(c.Request.Context()).Select("id", "title", "year").FindInBatches(&batch, 1000, func(*gorm.DB, int) error {
+		for _, b := range batch {
+			year := ""
+			if b.Year != nil {
+				year = strconv.Itoa(*b.Year)
+			}
+			if err := sheet.Write([]string{strconv.FormatInt(b.ID, 10), b.Title, year}); err != nil {
+				return err
+			}
+		}
+		return nil
+	}).Error)
+}
+
 func readCases(l *tables.Library) []Case {
 	const title = `"title":`
 	booksBy := func(upTo int64) (n int) {
@@ -109,6 +131,12 @@ func readCases(l *tables.Library) []Case {
 			}
 		}
 		return n
+	}
+	stories := 0
+	for _, b := range l.Books {
+		if title := strings.ToLower(b.Title); strings.Contains(title, "story") && strings.Contains(title, "the") {
+			stories++
+		}
 	}
 	return []Case{
 		stored(row("db-get", "a record by key", "GET /api/books/500", 200, holds(1, `"id":500`)), "/api/books/:id", getOf[tables.Book]),
@@ -133,6 +161,27 @@ func readCases(l *tables.Library) []Case {
 			func(c *gin.Context, db *gorm.DB) (any, error) {
 				return pageOf[tables.Book](c, db.Where("author_id IN (SELECT id FROM authors WHERE name = ?)", c.Query("filter[author.name]")))
 			}),
+		stored(row("db-search", "a search in titles", "GET /api/books?q=story+the", 200, holds(min(stories, 20), title)), "/api/books",
+			func(c *gin.Context, db *gorm.DB) (any, error) {
+				for word := range strings.FieldsSeq(strings.ToLower(c.Query("q"))) {
+					db = db.Where("lower(title) LIKE ?", "%"+word+"%")
+				}
+				return pageOf[tables.Book](c, db)
+			}),
+		stored(row("db-cursor", "a page by cursor", "GET /api/books?paginate=cursor", 200, holds(20, title)), "/api/books",
+			func(c *gin.Context, db *gorm.DB) (any, error) {
+				var found []tables.Book
+				if err := db.Where("id > ?", c.DefaultQuery("after", "0")).Order("id").Limit(21).Find(&found).Error; err != nil {
+					return nil, err
+				}
+				return gin.H{"data": found[:20], "meta": gin.H{"pageSize": 20, "next": found[19].ID}}, nil
+			}),
+		{
+			Row: row("db-export", "all books as CSV", "GET /api/books:export?fields=id,title,year", 200, holds(len(l.Books)+1, "\n")), Database: true, gibson: collections,
+			gin: func(r *gin.Engine, db *gorm.DB) {
+				r.GET("/api/:action", func(c *gin.Context) { failed(c, http.StatusInternalServerError, exportByHand(c, db)) })
+			},
+		},
 		stored(row("db-totals", "totals by year", "POST /api/books:query", 200, holds(10, `"n":`),
 			body(`{"measures":[{"field":"id","aggregation":"count","alias":"n"}],"dimensions":[{"field":"year"}],"filter":{"year":{"$gte":2000}},"limit":10}`)), "/api/:action",
 			func(_ *gin.Context, db *gorm.DB) (any, error) {

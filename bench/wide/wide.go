@@ -27,13 +27,13 @@ type Case struct {
 
 	gin    func(r *gin.Engine, db *gorm.DB)
 	gibson func(app *framework.App, db *gorm.DB)
-	// ready changes the row for one side's database.
-	ready func(row *work.Row, db *gorm.DB)
+	// ready changes the row for one side.
+	ready func(row *work.Row, h http.Handler, db *gorm.DB)
 }
 
 // Cases returns them all.
 func Cases(l *tables.Library) []Case {
-	return slices.Concat(routeCases(), inputCases(), answerCases(), middlewareCases(), adapterCases(), readCases(l), writeCases(l))
+	return slices.Concat(routeCases(), inputCases(), answerCases(), middlewareCases(), adapterCases(), serviceCases(), readCases(l), writeCases(l))
 }
 
 // Exchanges builds both sides, the hand-written one first. They live until ctx ends and the site is closed.
@@ -55,7 +55,7 @@ func (c Case) Exchanges(ctx context.Context, site *tables.Site, l *tables.Librar
 		row := c.Row
 		row.Cancellable = true
 		if c.ready != nil {
-			c.ready(&row, db)
+			c.ready(&row, h, db)
 		}
 		exchanges = append(exchanges, work.NewExchange(h, row))
 	}

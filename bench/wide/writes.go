@@ -45,7 +45,7 @@ func updateOf[Model any](c *gin.Context, db *gorm.DB) (any, error) {
 
 // after runs a statement before each request, outside the timing.
 func (c Case) after(statement string) Case {
-	c.ready = func(r *work.Row, db *gorm.DB) {
+	c.ready = func(r *work.Row, _ http.Handler, db *gorm.DB) {
 		r.Before = func(*http.Request) { measure.Untimed(func() { must(0, db.Exec(statement).Error) }) }
 	}
 	return c

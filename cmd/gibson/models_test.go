@@ -46,9 +46,9 @@ func try(t *testing.T, dir, address string, steps []step) {
 	cmd := exec.CommandContext(t.Context(), "go", "run", "-overlay="+config, "./testdata/try", address)
 	cmd.Stdin, cmd.Stderr = strings.NewReader(requests.String()), &complaints
 	out, err := cmd.Output()
-	require.NoError(t, err, "%s\n%s", &complaints, read(t, dir, modelsFile))
+	require.NoError(t, err, complaints.String())
 	for i, answer := range strings.Split(strings.TrimSpace(string(out)), "\n") {
-		assert.Regexp(t, "^"+steps[i].answer, answer, "%s\n%s", steps[i].request, &complaints)
+		assert.Regexp(t, "^"+steps[i].answer, answer, steps[i].request)
 	}
 }
 
