@@ -11,8 +11,8 @@ import (
 // [And], fields by [Intersect], appends and except by [Union], values and extra
 // by [DeepMerge], and the rest by [Overwrite].
 func (p *Params) Merge(in Params, s ...Strategies) {
-	if c := p.call; c != nil && p == &c.params && in.Filter != nil {
-		c.conditions.follow(p.Filter) // so that an edit until now does not make this filter the client's
+	if c := p.call; c != nil && p == &c.params {
+		c.merging(in)
 	}
 	p.absorb(in.clone(), s...)
 }

@@ -37,7 +37,7 @@ func (c *call) link(v verb) (work, error) {
 	if err != nil {
 		return nil, err
 	}
-	view := c.caller.One(r.Source).Target(r)
+	view := c.caller.Linkable(r)
 	if view == nil {
 		return nil, needs(c.Model, "list")
 	}

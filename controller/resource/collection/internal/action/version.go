@@ -17,7 +17,7 @@ import (
 func version(v *access.View, row model.Row) (_ string, err error) {
 	data := make([]byte, 0, 256)
 	for _, f := range v.Model().Fields {
-		if len(f.Columns) > 0 && v.Reads(f.Name) && err == nil {
+		if len(f.Columns) > 0 && v.Tagged(f.Name) && err == nil {
 			data, err = f.AppendJSON(append(append(data, f.Name...), ':'), row)
 		}
 	}

@@ -114,7 +114,7 @@ func resolve(v *access.View, param, name string, maxDepth int) (path, error) {
 		if found.field = v.Field(part); found.field != nil {
 			continue
 		}
-		r := v.Model().Relation(part)
+		r := v.Relation(part)
 		if r == nil {
 			return found, filter.Unknown(v, part, param, name)
 		}

@@ -74,7 +74,7 @@ func object(given any) (map[string]any, bool) {
 // find returns the shape that a dotted name of associations leads to, or nil.
 func (s *Shape) find(name string) *Shape {
 	for part := range strings.SplitSeq(name, ".") {
-		i := s.indexOf(s.view.Model().Relation(part))
+		i := s.indexOf(s.view.Relation(part))
 		if i < 0 {
 			return nil
 		}
