@@ -78,7 +78,7 @@ func collections(c *ClientWithResponses) {
 	}
 	fmt.Println("find or create:", upsert("unfinished"), upsert("posthumous"))
 
-	totals := must(c.ApiBooksQueryWithResponse(ctx, CollectionQuery{
+	totals := must(c.ApiBooksQueryWithResponse(ctx, nil, CollectionQuery{
 		Measures: nullable.NewNullableWithValue([]QueryMeasure{{Aggregation: "count", Alias: new("n")}}),
 		Filter:   nullable.NewNullableWithValue(map[string]*any{"title": new(any("Sanditon"))}),
 	}))
