@@ -2,7 +2,6 @@ package openapi
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/gibson/gibson/internal/route"
 	"github.com/gibson/gibson/internal/schema"
 	"github.com/gibson/gibson/internal/schema/derive"
-	"github.com/gibson/gibson/internal/wire"
 )
 
 type parameter struct {
@@ -123,8 +121,7 @@ func (g *generator) parameter(f binding.Field) parameter {
 
 // separatorOf is empty for a field that is not split.
 func separatorOf(f binding.Field) string {
-	m := member(f)
-	parser, _ := m.Type.Parser(m.Format)
+	parser, _ := f.Member.Type.Parser(f.Format)
 	return parser.Separator
 }
 
@@ -142,9 +139,7 @@ func listEncoding(separator string) encoding {
 }
 
 func member(f binding.Field) derive.Field {
-	m := wire.NewMember(reflect.StructField{Name: f.GoName, Type: f.Type, Tag: f.Tag, Index: f.Index}, f.Name)
-	m.Format.Header, m.Format.Form = f.In == binding.InHeader, f.In == binding.InForm
-	return derive.Field{Member: m, Text: f.In.IsText() && !f.IsJSONPart()}
+	return derive.Field{Member: f.Member, Text: f.In.IsText() && !f.IsJSONPart()}
 }
 
 func (g *generator) required(f binding.Field) bool { return g.schemas.Required(member(f)) }

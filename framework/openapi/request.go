@@ -101,9 +101,6 @@ func formInQuery(fields []binding.Field, mediaTypes []string) ([]binding.Field, 
 			continue
 		case f.In == binding.InForm:
 			f.In = binding.InQuery
-			if separatorOf(f) == "," && f.Tag.Get(wire.TagCollection) == "" {
-				f.Tag += ` collection_format:"multi"`
-			}
 		}
 		read = append(read, f)
 	}

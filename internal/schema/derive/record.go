@@ -71,7 +71,7 @@ func (s *Set) record(t *wire.Type, m mode) *schema.Schema {
 	}
 	object := schema.Of(schema.Object)
 	for _, member := range t.Members {
-		if !isSecret(member) {
+		if !member.Secret {
 			described, required := s.member(t, member, m)
 			object.Add(member.Name, described, required)
 		}
@@ -90,8 +90,6 @@ func (s *Set) member(owner *wire.Type, f wire.Member, m mode) (described *schema
 	s.annotate(described, f)
 	return described, always || !omits && !m.has(partial) && !behindPointer(owner.Go, f.Index)
 }
-
-func isSecret(m wire.Member) bool { return m.Tag.Get("secret") == "true" }
 
 func rulesOf(m wire.Member) validation.Rules {
 	rules, _ := validation.Parse(validation.Tag(m.Tag)) // Build reports a bad tag where it counts
@@ -176,7 +174,7 @@ func (s *Set) field(f Field, m mode) *schema.Schema {
 	if f.Default != "" && !m.has(partial) {
 		described.Default = defaultOf(f.Member, described, u.quoted)
 	}
-	described.WriteOnly = isSecret(f.Member)
+	described.WriteOnly = f.Secret
 	s.annotate(described, f.Member)
 	return described
 }

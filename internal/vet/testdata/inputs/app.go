@@ -67,5 +67,6 @@ func Warned(app *framework.App) {
 // Refused adds what Build refuses.
 func Refused(app *framework.App) {
 	controller.RegisterIn(app.Group("/v2"), &refused{})
+	controller.RegisterIn(app.Group("/v3", Loaded), &forgetful{})
 	addResource(app, &refusedActions{})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/middleware"
 )
 
 type refused struct {
@@ -21,6 +22,7 @@ type refused struct {
 	_ controller.Get  `route:"/d" handler:"Ping" produces:"csv"`   // want `csv`
 	_ controller.Get  `route:"/e" handler:"Ping" hidden:"yes"`     // want `neither true nor false`
 	_ controller.Post `route:"/rules" handler:"Rules"`
+	_ controller.Post `route:"/text" handler:"Text"`
 }
 
 type mistakes struct {
@@ -36,6 +38,23 @@ type mistakes struct {
 	Filter   struct {
 		Token string `header:"Token"` // want `the struct is inside a query parameter`
 	} `query:"filter"`
+}
+
+type text struct {
+	Layout time.Time `query:"layout" time_format:"YYYY-MM-DD"` // want `not a layout of Go`
+	Zone   time.Time `query:"zone" time_location:"Asia/Tokio"` // want `the zone is not known`
+	Typo   time.Time `query:"typo" time_fromat:"2006"`         // want `did you mean "time_format"`
+	Own    Status    `query:"own" time_format:"2006"`          // want `Status is read by its own method`
+	List   []int     `query:"list" collection_format:"colons"` // want `the format is not known`
+	Option string    `query:"option,required"`                 // want `write validate:"required"`
+	Both   string    `header:"Both" form:"both"`               // want `a form never fills it`
+	Range  struct {
+		At time.Time `time_utc:"yes"` // want `neither true nor false`
+	} `query:"range"`
+	Lines []struct {
+		At  time.Time `json:"at"`
+		SKU string    `form:"sku"` // want `the struct is read as JSON`
+	} `json:"lines"`
 }
 
 type rules struct {
@@ -56,9 +75,27 @@ type rules struct {
 	secret string                     `validate:"required"`                 // want `the field is not exported`
 }
 
+func (*refused) Text(*framework.Request, *text) error     { return nil }
 func (*refused) Rules(*framework.Request, *rules) error   { return nil }
 func (*refused) Save(*framework.Request, *mistakes) error { return nil }
 func (*refused) Ping(*framework.Request) error            { return nil }
+
+type forgetful struct {
+	controller.Base
+
+	_ controller.Get `route:"/forgetful" handler:"Ping"`
+
+	Store  *Store // want `the field Store is nil`
+	Mailer Mailer // want `inject:"mailer"`
+}
+
+func (*forgetful) Ping(*framework.Request) error { return nil }
+
+var Loaded = middleware.Provide(framework.NewKey[int]("loaded"), func(*framework.Request, *loading) (int, error) { return 0, nil })
+
+type loading struct {
+	ID int `query:"id" validate:"max=abc"` // want `cannot read its parameter`
+}
 
 type refusedActions struct {
 	resource.Base `name:"tags"`

@@ -4,7 +4,7 @@ package main
 import (
 	"github.com/gibson/gibson/controller"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/vet/testdata/modular/books" // want `books.go:22: the field Store is nil` `books.go:18: field Text: form:"text"` `books.go:29: field Price: validate:"gt=0"`
+	"github.com/gibson/gibson/internal/vet/testdata/modular/books" // want `books.go:22: the field Store is nil` `books.go:29: field Price: validate:"gt=0"`
 )
 
 func main() {

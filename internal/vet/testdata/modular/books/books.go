@@ -1,4 +1,4 @@
-package books // want package:"open doubts: 3"
+package books // want package:"open doubts: 2"
 
 import (
 	"github.com/gibson/gibson/container"
@@ -17,7 +17,7 @@ type Books struct {
 
 	_ controller.Get  `route:"/" handler:"Search"`
 	_ controller.Post `route:"/" handler:"Create"`
-	_ controller.Post `route:"/events" handler:"Log"` // want `field At: time_format:"2006": only JSON fills the field`
+	_ controller.Post `route:"/events" handler:"Log"` // want `field At: time_format:"YYYY": this is not a layout`
 
 	Store *Store
 }

@@ -8,5 +8,5 @@ type Search struct {
 }
 
 type Event struct {
-	At time.Time `json:"at" time_format:"2006"`
+	At time.Time `json:"at" time_format:"YYYY"`
 }
