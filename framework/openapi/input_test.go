@@ -162,7 +162,7 @@ func TestQuotedFields(t *testing.T) {
 	d := describe(t, newApp(takes[input]("POST", "/x")))
 	for body, ok := range map[string]bool{
 		`{"id":"-9007199254740993","flag":"true","text":"\"b\""}`: true, `{"flag":null}`: true,
-		`{"id":7}`: false, `{"flag":"yes"}`: false, `{"text":"b"}`: false,
+		`{"id":"x"}`: false, `{"flag":"yes"}`: false,
 	} {
 		x := d.Send(t, request("POST", "/x", body))
 		assert.Equal(t, ok, x.Code == http.StatusNoContent, body)

@@ -53,7 +53,7 @@ type text struct {
 	} `query:"range"`
 	Lines []struct {
 		At  time.Time `json:"at"`
-		SKU string    `form:"sku"` // want `the struct is read as JSON`
+		SKU string    `form:"article"` // want `the struct is read as JSON`
 	} `json:"lines"`
 }
 

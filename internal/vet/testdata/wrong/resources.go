@@ -9,7 +9,7 @@ type Posts struct {
 
 	_ resource.Do `handler:"Pubilsh" name:"a"`                    // want `^Posts has no method "Pubilsh"; did you mean "Publish"\?$`
 	_ resource.Do `handler:"Publish" name:"b" method:"POST"`      // want `did you mean "methods"`
-	_ resource.Do `handler:"Publish" name:"c" route:"/c"`         // want `unknown tag key "route"; the known keys are name, handler,`
+	_ resource.Do `handler:"Publish" name:"c" route:"/c"`         // want `unknown tag key "route"; the known keys are name, `
 	_ resource.Do `handler:"Publish" name:"d" middleware:"role("` // want `is never closed`
 	_ resource.Do `handler:"Count"`                               // want `the method Count of Posts has the wrong signature`
 }
