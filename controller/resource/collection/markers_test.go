@@ -31,6 +31,7 @@ func TestNoDoorShowsOrChangesWhatIsHidden(t *testing.T) {
 			worlds /= 10
 		}
 		sent, served := map[string]int{}, map[string]int{}
+	seeds:
 		for seed := range uint64(worlds) {
 			dice := &markedDice{Rand: rand.New(rand.NewPCG(seed, uint64(len(db.Name()))))}
 			rules := map[string]markedRule{}
@@ -60,7 +61,7 @@ func TestNoDoorShowsOrChangesWhatIsHidden(t *testing.T) {
 						assert.Equal(t, answers[0][i], answer, where) &&
 						(r.method == "GET" || assert.Equal(t, before, untouchable(t, db, rules), where))
 					if !ok {
-						return
+						continue seeds
 					}
 					if sent[r.door]++; w.Code < 300 {
 						served[r.door]++

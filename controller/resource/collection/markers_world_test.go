@@ -182,7 +182,9 @@ func markedApp(t *testing.T, db *gorm.DB, rules map[string]markedRule) http.Hand
 				rights.Grant(k.name+":"+action, acl.Public, limits)
 			}
 		}
-		rights.Allow(k.name+":all", acl.Public)
+		if r.rows != "replaced" { // Query is how an action that replaces the list reads it
+			rights.Allow(k.name+":all", acl.Public)
+		}
 		if r.writes {
 			for _, action := range []string{"create", "update", "destroy", "stamp", "sweep"} {
 				rights.Grant(k.name+":"+action, acl.Public, acl.Limits{Filter: map[string]any{"mine": true}})
@@ -226,6 +228,9 @@ func plant(t *testing.T, db *gorm.DB, rules map[string]markedRule, open, hidden 
 			}
 			fill("name", "size", r.hides(shown))
 			fill("note", "rank", r.hides(shown) || r.fields != "open")
+			if r.fields == "fields" && !r.hides(shown) { // default fields are never shown, but a list may still be filtered by the others
+				row["note"], row["rank"] = fmt.Sprintf("MARKER %c", 'a'+open.IntN(4)), open.IntN(10)
+			}
 			row["pin"] = fmt.Sprintf("MARKER %c", 'a'+hidden.IntN(4))
 			if k.parentColumn != "" {
 				row[k.parentColumn] = 1 + open.IntN(markedRows)
