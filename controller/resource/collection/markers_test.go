@@ -36,7 +36,9 @@ func TestNoDoorShowsOrChangesWhatIsHidden(t *testing.T) {
 			dice := &markedDice{Rand: rand.New(rand.NewPCG(seed, uint64(len(db.Name()))))}
 			rules := map[string]markedRule{}
 			for _, k := range markedKinds {
-				rules[k.name] = markedRule{pickOne(dice, rowRules...), pickOne(dice, fieldRules...), dice.IntN(3) > 0}
+				rows := pickOne(dice, rowRules...)
+				// A grant that names a stock write opens it knowingly, also where the reads are replaced.
+				rules[k.name] = markedRule{rows, pickOne(dice, fieldRules...), dice.IntN(3) > 0 && rows != "replaced"}
 			}
 			requests := make([]markedRequest, 80)
 			for i := range requests {
