@@ -88,7 +88,7 @@ func TestCursorsGiveTheRowsOfAnySort(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		random := rand.New(rand.NewPCG(7, 7))
 		c := serveOpenly(t, defineStops(t, db, random, 30))
-		names := []string{"name", "big", "price", "rough", "small", "at", "lit", "next.name", "next.at", "next.next.big", "id"}
+		names := []string{"name", "big", "price", "rough", "small", "at", "lit", "twice", "next.name", "next.at", "next.next.big", "id"}
 		sorts := []string{""}
 		for _, name := range names {
 			sorts = append(sorts, name, "-"+name+","+names[random.IntN(len(names))], "lit,-"+name)

@@ -3,7 +3,9 @@ package collection_test
 import (
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorm.io/gorm"
 )
@@ -44,5 +46,45 @@ func TestTotalsAndSortsGoAsDeepAsFilters(t *testing.T) {
 			step{do: "GET vaults?pageSize=1&fields=id&sort=" + up(16), data: `[{"id":17}]`},
 			step{do: `POST vaults:query {"dimensions":[{"field":"` + up(17) + `"}]}`, status: 400},
 		)
+	})
+}
+
+func TestTotalsTellWhatIsStored(t *testing.T) {
+	type Reading struct {
+		ID    int       `json:"id"`
+		Name  string    `json:"name"`
+		N     int       `json:"n"`
+		Level float64   `json:"level"`
+		Exact float64   `json:"exact"`
+		At    time.Time `json:"at"`
+		Lit   bool      `json:"lit"`
+	}
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE readings (id {id}, name varchar(9), n integer, level double precision, exact numeric, at {time}, lit boolean)",
+			"INSERT INTO readings (id, name) VALUES (1, NULL), (2, '')")
+		c := serveOpenly(t, only[Reading](db, "readings"))
+		c.run(t,
+			step{do: "GET readings/1", data: `{"id":1,"name":"","n":null,"level":null,"exact":null,"at":null,"lit":null}`},
+			step{do: `POST readings:query {"dimensions":[{"field":"name"},{"field":"n"}],"measures":[{"aggregation":"count"}]}`, data: `[{"name":"","n":null,"count":2}]`},
+		)
+		odd := map[string][2]string{
+			"sqlite":   {"level = 9e999, lit = 2", "level,lit"},
+			"postgres": {"level = '-Infinity', exact = 'NaN', at = 'infinity'", "level,exact,at"},
+			"mysql":    {"lit = 2", "lit"},
+		}[db.Name()]
+		execute(t, db, "UPDATE readings SET "+odd[0])
+		for name := range strings.SplitSeq(odd[1], ",") {
+			record := string(c.do("GET readings?pageSize=1&fields=" + name).parsed(t).Data)
+			require.Contains(t, record, `":"`)
+			c.run(t, step{do: `POST readings:query {"dimensions":[{"field":"` + name + `"}]}`, data: record})
+			if name == "level" || name == "exact" {
+				c.run(t,
+					step{do: `POST readings:query {"measures":[{"field":"` + name + `","aggregation":"sum"}]}`, data: record},
+					step{do: `POST readings:query {"measures":[{"field":"` + name + `","aggregation":"avg"}]}`, data: record},
+				)
+			}
+			assert.Equal(t, []int{1, 2}, c.walk(t, "GET readings?pageSize=1&sort="+name, func() {}))
+		}
+		c.in("Europe/Oslo").run(t, step{do: `POST readings:query {"dimensions":[{"field":"at","format":"YYYY"}]}`, data: `[{"at":null}]`})
 	})
 }

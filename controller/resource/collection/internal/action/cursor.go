@@ -1,7 +1,6 @@
 package action
 
 import (
-	"bytes"
 	"errors"
 	"net/http"
 	"slices"
@@ -71,13 +70,8 @@ func (c *call) findIn(stretches []cond.Stretch, q store.Query) (rows []model.Row
 
 // position asks the database for the values that a row is sorted by.
 func (c *call) position(sorts []cond.Sort, row model.Row) (values []any, err error) {
-	err = shape.Each(c.db, c.Model, cond.Position(c.Model, sorts, store.These(c.Model, row)), func(cells []any) error {
+	err = store.Each(c.db, c.Model, cond.Position(c.Model, sorts, store.These(c.Model, row)), func(cells []any) error {
 		values = slices.Clone(cells)
-		for i, v := range values {
-			if data, ok := v.([]byte); ok { // which are the driver's
-				values[i] = bytes.Clone(data)
-			}
-		}
 		return nil
 	})
 	if err == nil && values == nil {

@@ -55,7 +55,7 @@ func (c *call) list() (work, error) {
 
 // paged is the work of a list whose pages a pager reads.
 func (c *call) paged(r reading, size int, paging engine.Paging, read pager) work {
-	return c.steady(r.shape.Appends() || paging == engine.Cursor || paging == engine.Counted, func() (none framework.Response, err error) {
+	return c.steady(r.shape.Appends() || paging == engine.Cursor, func() (none framework.Response, err error) {
 		q := store.Query{Sort: r.sort, Limit: size}
 		if c.part().Found == nil {
 			q.Columns = r.shape.Columns()
@@ -80,9 +80,8 @@ func (c *call) numbered(page int, paging engine.Paging) pager {
 		size := q.Limit
 		q.Offset = min(page-1, math.MaxInt/size-1) * size
 		if paging == engine.Counted {
-			rows, err := store.Find(c.db, c.Model, q)
-			count, countErr := store.Count(c.db, c.Model, q.Where)
-			return rows, resource.NewMeta(count, page, size), cmp.Or(err, countErr)
+			rows, count, err := store.Page(c.db, c.Model, q)
+			return rows, resource.NewMeta(count, page, size), err
 		}
 		rows, meta, err := c.uncounted(q)
 		if meta.Page = page; meta.HasNext && paging == engine.Unpaged {

@@ -59,6 +59,9 @@ func (t Term) input(d dialect.Dialect, x dialect.SQL) dialect.Typed {
 	if t.Aggregation == Count && !t.Distinct {
 		return dialect.Typed{SQL: x, Type: t.Column.Type()}
 	}
+	if t.Aggregation == "" && t.Column.NullIsEmpty() && t.Column.Type().Kind == dialect.Text { // one group, as a record shows the two alike
+		x = dialect.Format("coalesce(@0,'')", x)
+	}
 	value := d.Grouped(t.Column.Type(), x)
 	if t.Period == "" {
 		return value

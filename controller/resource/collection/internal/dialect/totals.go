@@ -54,7 +54,7 @@ func (p Period) strftime() string {
 
 // Mean returns that of a group's numbers. The sum of floats is rounded, so their mean is kept between the least and the greatest.
 func Mean(d Dialect, x Typed) Typed {
-	t := &Column{Kind: Float, Bits: 64}
+	t := &Column{Kind: Float, Bits: 64, Loose: x.Type.Loose}
 	if x.Type.Kind == Float {
 		return Typed{d.between(Format("min(@0)", x.SQL), Format("avg(@0)", x.SQL), Format("max(@0)", x.SQL)), t}
 	}
@@ -83,7 +83,7 @@ func (c *Column) grouped() *Column {
 // sumOf is the type of a sum.
 func sumOf(c *Column) *Column {
 	if c.Kind == Float {
-		return &Column{Kind: Float, Bits: 64}
+		return &Column{Kind: Float, Bits: 64, Loose: c.Loose}
 	}
 	return &Column{Kind: Decimal, Scale: c.Scale, Loose: c.Loose}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"reflect"
 	"time"
 
@@ -32,8 +33,16 @@ func (m *Model) Derive(name, path string, t *dialect.Column, like *Field) Derive
 	return Derived{&Field{Path: path, Column: c}, m, like}
 }
 
-// Show returns what the driver has given for d as a record would hold it.
-func (d Derived) Show(ctx context.Context, raw any) (any, error) {
+// Show returns what the driver has given for d as a record would hold it. That is the database's text, if the field cannot.
+func (d Derived) Show(ctx context.Context, raw any) any {
+	shown, err := d.typed(ctx, raw)
+	if f, ok := raw.(float64); err != nil || ok && math.IsNaN(f) {
+		shown, _ = d.Column.Type().Text(raw)
+	}
+	return shown
+}
+
+func (d Derived) typed(ctx context.Context, raw any) (any, error) {
 	value, err := d.read(raw)
 	if err != nil || value == nil {
 		return nil, err
@@ -46,6 +55,8 @@ func (d Derived) Show(ctx context.Context, raw any) (any, error) {
 	}
 	c, t, row := d.Column, d.Column.Type(), d.model.NewRow()
 	switch blob, isBlob := value.(dialect.Blob); {
+	case c.Kind == Bool && t.Kind.IsNumber() && value != int64(0) && value != int64(1):
+		err = dialect.ErrRange
 	case c.Kind == Bool && t.Kind.IsNumber():
 		err = c.assign(ctx, row, value != int64(0))
 	case t.Kind.IsTime():

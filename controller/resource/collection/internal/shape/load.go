@@ -198,7 +198,7 @@ func (l *loader) respell(h model.Hop, keys []any, near, far owners) error {
 // spellings returns the first of the keys that each far value equals.
 func (l *loader) spellings(h model.Hop, keys []any) (map[any]any, error) {
 	found := map[any]any{}
-	err := Each(l.db, h.To, cond.Spellings(h, keys), func(cells []any) error {
+	err := store.Each(l.db, h.To, cond.Spellings(h, keys), func(cells []any) error {
 		var place sql.Null[int]
 		err := place.Scan(cells[0])
 		found[h.Far.Read(cells[1:])] = keys[place.V]

@@ -16,6 +16,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/internal/suggest"
 )
 
@@ -121,7 +122,7 @@ func (q *Query) Rows(db *gorm.DB, where cond.Cond) ([]shape.Record, error) {
 		statement.Limit = MaxRows + 1
 	}
 	records := []shape.Record{}
-	err := shape.Each(db, q.Model, statement, func(cells []any) error {
+	err := store.Each(db, q.Model, statement, func(cells []any) error {
 		if len(records) == MaxRows {
 			return refuse.Field(http.StatusBadRequest, "limit", "the answer would have more than %d rows; narrow the filter, or give a limit", MaxRows)
 		}
@@ -132,15 +133,13 @@ func (q *Query) Rows(db *gorm.DB, where cond.Cond) ([]shape.Record, error) {
 	return records, err
 }
 
-func (q *Query) record(ctx context.Context, cells []any) (_ shape.Record, err error) {
+func (q *Query) record(ctx context.Context, cells []any) (shape.Record, error) {
 	record := make(shape.Record, len(cells))
 	for i, out := range q.outputs {
 		if cells[i] == dialect.TooLong && q.Terms[i].Aggregation == cond.Sum {
 			return nil, refuse.Field(http.StatusUnprocessableEntity, out.field, "%s has more digits than this database adds up exactly, which is 18 on each side of the point", out.field)
 		}
-		if record[out.alias], err = out.Show(ctx, cells[i]); err != nil {
-			return nil, fmt.Errorf("reading a total of %s: %w", out.field, err)
-		}
+		record[out.alias] = out.Show(ctx, cells[i])
 	}
 	return record, nil
 }
