@@ -33,9 +33,12 @@ func readValues(req *framework.Request, limits framework.Limits) (any, bodyKind,
 	action := &callOf(req).action.Action
 	input := action.Doc.Input
 	values, kind, err := readBody(req, limits)
-	if kind == otherBody && input != nil && binding.TakesForm(input) && binding.IsMultipart(req.Headers()) {
-		values, err = readMultipart(req, input, limits)
-		kind = formBody
+	if kind == otherBody && !action.Stock && (input == nil || binding.TakesForm(input)) && binding.IsMultipart(req.Headers()) {
+		// A body that is too large here may be let in by a later layer, to be streamed.
+		if body, tooLarge := req.Body(); tooLarge == nil {
+			values, err = readMultipart(req, body, input, limits)
+			kind = formBody
+		}
 	}
 	if err == nil && input != nil {
 		o := wire.Options{Depth: limits.JSONDepth, Memory: binding.MemoryFor(limits.Body)}
@@ -50,16 +53,26 @@ func readValues(req *framework.Request, limits framework.Limits) (any, bodyKind,
 	return values, kind, nil
 }
 
-func readMultipart(req *framework.Request, input reflect.Type, limits framework.Limits) (any, error) {
-	body, err := req.Body()
-	if len(body) == 0 {
-		return nil, err
-	}
+func readMultipart(req *framework.Request, body []byte, input reflect.Type, limits framework.Limits) (any, error) {
 	pairs, failure := binding.MultipartFields(input, req.Headers(), body, limits.Params)
 	if len(pairs) == 0 {
 		return nil, problemOf(failure)
 	}
 	return nest(pairs, limits)
+}
+
+// refuseUnseen is for a multipart form that was too large to give its fields to the middleware that asked for them.
+func refuseUnseen(req *framework.Request, input reflect.Type, limits framework.Limits) error {
+	body, err := req.Body()
+	if err != nil {
+		return err
+	}
+	fields, err := readMultipart(req, body, input, limits)
+	if fields == nil {
+		return err
+	}
+	return framework.Errorf(http.StatusRequestEntityTooLarge,
+		"a form with fields beside its files may have %d bytes at most; send the files by themselves", limits.Multipart)
 }
 
 func problemOf(failure *binding.Error) error {

@@ -39,14 +39,15 @@ func bindingParams(serve framework.Handler) framework.Handler {
 	return func(req *framework.Request) framework.Response {
 		c := callOf(req)
 		c.showKeys(req)
-		req.SetValues(&paramValues{req, c})
+		req.SetValues(&paramValues{req: req, call: c, guarded: c.exposed.Load()})
 		return serve(req)
 	}
 }
 
 type paramValues struct {
-	req  *framework.Request
-	call *call
+	req     *framework.Request
+	call    *call
+	guarded bool // a middleware has had the params
 }
 
 func (v *paramValues) Query(name string) any {
@@ -85,15 +86,17 @@ func (v *paramValues) Body(input reflect.Type) (value any, replaces bool, err er
 		return nil, false, c.bodyFault
 	case c.body == otherBody && v.req.Header("Content-Type") == "":
 		return nil, false, unsupportedBody(v.req) // the binder would read it as JSON, past the middleware
+	case c.body == otherBody && v.guarded && binding.IsMultipart(v.req.Headers()):
+		return value, false, refuseUnseen(v.req, input, c.api.limits)
 	case c.body == otherBody:
 		return value, false, nil // all its values are the server's, and no media type may undo them
-	case input != c.action.Doc.Input && c.exposed.Load():
+	case input != c.action.Doc.Input && v.guarded:
 		if failure := binding.RequireDeclared(input, value, c.body == formBody); failure != nil {
 			return nil, false, failure
 		}
 	}
-	unchanged := overHTTP && sent.whole == digest(value) && (c.body != formBody || binding.TakesForm(input))
-	if unchanged {
+	readable := c.body != formBody || binding.TakesForm(input) || binding.IsMultipart(v.req.Headers()) // else its values fill JSON fields
+	if overHTTP && readable && sent.whole == digest(value) {
 		return nil, false, nil
 	}
 	if overHTTP {

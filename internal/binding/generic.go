@@ -66,9 +66,12 @@ func generic(text []byte, o *wire.Options) (any, *Error) {
 }
 
 // MultipartFields returns what a multipart body has for the input as text: its fields, and the files that are JSON
-// parts. It leaves the uploads unread.
+// parts. It leaves the uploads unread. input is nil if it is not known.
 func MultipartFields(input reflect.Type, header http.Header, body []byte, maxParams int) ([]urlquery.Pair, *Error) {
-	slots := described(input).form
+	var slots []slot
+	if input != nil {
+		slots = described(input).form
+	}
 	parsed, err := parseMultipart(mediaOf(header), body, maxParams, func(key string) fileUse {
 		if useOf(slots, key) == asText {
 			return asText

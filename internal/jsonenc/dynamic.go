@@ -1,10 +1,13 @@
 package jsonenc
 
 import (
+	"encoding"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // appendAny spares the types of loosely typed data the look-up of a plan.
@@ -39,7 +42,25 @@ func appendAnyMap(dst []byte, m map[string]any, depth int) ([]byte, error) {
 	return appendEntries(dst, entries, appendAny, depth)
 }
 
-func mapEncoder(elem *encoder) encoder {
+// keyEncoder returns the way to name the entries of a map, or nil where the versions of encoding/json differ.
+func keyEncoder(t reflect.Type) func(reflect.Value) (string, error) {
+	switch k, own := t.Kind(), wire.Of(t).Has(wire.WritesText); {
+	case k == reflect.String && (!wire.OnJSONv2 || !marshalsItself(t)):
+		return func(v reflect.Value) (string, error) { return v.String(), nil }
+	case isInt(k) && !own:
+		return func(v reflect.Value) (string, error) { return strconv.FormatInt(v.Int(), 10), nil }
+	case isUint(k) && !own:
+		return func(v reflect.Value) (string, error) { return strconv.FormatUint(v.Uint(), 10), nil }
+	case k != reflect.String && own && t.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+		return func(v reflect.Value) (string, error) {
+			text, err := v.Interface().(encoding.TextMarshaler).MarshalText()
+			return string(text), err
+		}
+	}
+	return nil
+}
+
+func mapEncoder(nameOf func(reflect.Value) (string, error), elem *encoder) encoder {
 	return func(dst []byte, v reflect.Value, depth int) ([]byte, error) {
 		switch {
 		case v.IsNil():
@@ -54,7 +75,11 @@ func mapEncoder(elem *encoder) encoder {
 		key := reflect.New(v.Type().Key()).Elem()
 		for it := v.MapRange(); it.Next(); {
 			key.SetIterKey(it)
-			entries = append(entries, entry[reflect.Value]{key.String(), it.Value()})
+			name, err := nameOf(key)
+			if err != nil {
+				return encodeByReference(dst, v, depth) // which words the error
+			}
+			entries = append(entries, entry[reflect.Value]{name, it.Value()})
 		}
 		return appendEntries(dst, entries, *elem, depth)
 	}

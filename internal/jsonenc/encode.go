@@ -70,8 +70,8 @@ func kindEncoder(pl *planner, t reflect.Type) encoder {
 		return encodeBytes
 	case k == reflect.Slice, k == reflect.Array:
 		return listEncoder(pl.of(t.Elem()), k == reflect.Slice)
-	case k == reflect.Map && t.Key().Kind() == reflect.String && (!wire.OnJSONv2 || !marshalsItself(t.Key())):
-		return mapEncoder(pl.of(t.Elem()))
+	case k == reflect.Map && keyEncoder(t.Key()) != nil:
+		return mapEncoder(keyEncoder(t.Key()), pl.of(t.Elem()))
 	}
 	return encodeByReference
 }

@@ -1,7 +1,7 @@
 // Package jsonenc gives the bytes and the errors of json.Marshal in less time.
 //
 // Each type is planned once, from its description in package wire, with reflect and without unsafe. An unusual value
-// (a map with other keys than strings, NaN, a channel, a type with a method or a tag of json/v2) is handed to
+// (NaN, a channel, a type with a method or a tag of json/v2) is handed to
 // encoding/json alone. Only a cycle or another unsupported value makes that start from the top, so a marshaler never
 // runs twice for an encoding that succeeds.
 //

@@ -150,7 +150,7 @@ func (r *reader) stop(problem string) {
 const (
 	mapSize   = 48
 	groupSize = 8   // entries, which a map allocates at once
-	nameSize  = 128 // of each name in an object that is too large for the decoder's short list
+	nameSize  = 176 // of each name in an object that is too large for the decoder's short list
 	tokenSize = 32  // of whatever a type's own method makes of a token
 )
 
