@@ -101,11 +101,5 @@ func (b *Binder) Validate(src Source, v any) error {
 	return err
 }
 
-// CheckRules returns the mistakes in the validate tags of t and of the types inside it.
-func (b *Binder) CheckRules(t reflect.Type) (_, mistakes error) {
-	_, err := b.rules.Plan(t)
-	return nil, err
-}
-
 // Rules returns the app's validation engine.
 func (b *Binder) Rules() *validation.Engine { return b.rules }

@@ -49,9 +49,6 @@ type slot struct {
 // Warnings returns the tags of the type that are idle, joined.
 func (p *Plan) Warnings() error { return p.warnings }
 
-// BodilessWarnings returns nil.
-func (p *Plan) BodilessWarnings() error { return nil }
-
 func newPlan(b *Binder, goType reflect.Type) (p *Plan) {
 	t := wire.Of(goType)
 	p = &Plan{binder: b, pointer: reflect.PointerTo(goType), closed: t.Closed}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"reflect"
 	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -19,6 +18,8 @@ import (
 var (
 	// stricter are the faults for what encoding/json would drop or alter.
 	stricter = regexp.MustCompile(`sent twice|did you mean|list of length|must not be null|surrogate|unexpected '\x{fffd}'`)
+	// unseenMethods matches the types whose methods encoding/json passes over: a named pointer and an unnamed struct.
+	unseenMethods = regexp.MustCompile(`shoutPointer|struct \{ time.Time \}`)
 	// moreExact matches the numbers that an interface holds with every digit.
 	moreExact = regexp.MustCompile(`[0-9]{16}`)
 )
@@ -36,7 +37,7 @@ func sameReading(t *testing.T, doc []byte, typ reflect.Type) {
 	switch {
 	case !json.Valid(doc):
 		require.NotEmpty(t, faults, about)
-	case err != nil, strings.Contains(about, "shoutPointer"): // encoding/json sees no method behind a named pointer
+	case err != nil, unseenMethods.MatchString(about):
 	case faults != nil:
 		require.Regexp(t, stricter, fmt.Sprint(faults), about)
 	case !moreExact.Match(doc):

@@ -16,8 +16,14 @@ import (
 
 // Operand reads a value to compare c with, as a value of its column's type. Numbers and booleans may be strings.
 func (c *Column) Operand(v any) (any, error) {
-	t := c.Type()
-	value, err := c.operand(t, wire.Plain(v))
+	t, v := c.Type(), wire.Plain(v)
+	if special, ok := c.Special(v); ok {
+		return special, nil
+	}
+	if v == "" && c.NullIsEmpty() {
+		return v, nil
+	}
+	value, err := c.operand(t, v)
 	if err != nil || value == nil {
 		return nil, err
 	}

@@ -1,3 +1,0 @@
-package jsoncodec
-
-const OnJSONv2 = onJSONv2

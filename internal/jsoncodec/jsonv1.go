@@ -1,5 +1,0 @@
-//go:build !goexperiment.jsonv2
-
-package jsoncodec
-
-const onJSONv2 = false
