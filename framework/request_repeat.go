@@ -15,8 +15,8 @@ var notRepeated = []string{"Accept-Encoding", "If-Match", "If-Modified-Since", "
 
 // Repeat serves r once more, to w, as a new request for the whole answer as JSON. That has no body and
 // none of r's keys, and is routed anew, so every guard of the app decides again. It ends with ctx or with
-// r's connection. The error is that of an answer that was cut short.
-func (r *Request) Repeat(ctx context.Context, w http.ResponseWriter) error {
+// r's connection. prepare, unless it is nil, sees the new Request first. The error is that of an answer that was cut short.
+func (r *Request) Repeat(ctx context.Context, w http.ResponseWriter, prepare func(*Request)) error {
 	own, cancel := context.WithCancel(r.base.Context()) // ctx may hold what the layers have set for r
 	defer cancel()
 	defer context.AfterFunc(ctx, cancel)()
@@ -33,6 +33,9 @@ func (r *Request) Repeat(ctx context.Context, w http.ResponseWriter) error {
 		again.push(e.key, e.value)
 	}
 	again.push(repeatKey{}, nil)
+	if prepare != nil {
+		prepare(again)
+	}
 	resp := again.run()
 	out, cut := again.write(gin.CreateTestContextOnly(w, router.engine).Writer, resp)
 	again.finish(resp, out)

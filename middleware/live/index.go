@@ -45,6 +45,13 @@ func above(topic string) iter.Seq[string] {
 // alarm wakes a stream. It holds one signal, so changes that come during a run cause one more.
 type alarm chan struct{}
 
+func (a alarm) ring() {
+	select {
+	case a <- struct{}{}:
+	default:
+	}
+}
+
 // index finds the streams that a change concerns.
 type index struct {
 	mu sync.RWMutex
@@ -54,28 +61,25 @@ type index struct {
 
 type alarms map[string]map[alarm]struct{}
 
-func (x *index) add(a alarm, topics []string) {
+func (x *index) add(a alarm, topic string) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if x.at == nil {
 		x.at, x.below = alarms{}, alarms{}
 	}
-	for _, topic := range topics {
-		x.at.add(topic, a)
-		for wider := range above(topic) {
-			x.below.add(wider, a)
-		}
+	x.at.add(topic, a)
+	for wider := range above(topic) {
+		x.below.add(wider, a)
 	}
 }
 
-func (x *index) remove(a alarm, topics []string) {
+// remove is for a stream that ends, as its other topics may lie below the same ones.
+func (x *index) remove(a alarm, topic string) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	for _, topic := range topics {
-		x.at.remove(topic, a)
-		for wider := range above(topic) {
-			x.below.remove(wider, a)
-		}
+	x.at.remove(topic, a)
+	for wider := range above(topic) {
+		x.below.remove(wider, a)
 	}
 }
 
@@ -107,9 +111,6 @@ func (all alarms) remove(topic string, a alarm) {
 
 func (all alarms) ring(topic string) {
 	for a := range all[topic] {
-		select {
-		case a <- struct{}{}:
-		default:
-		}
+		a.ring()
 	}
 }

@@ -77,6 +77,14 @@ func (h *Hub) Changed(ctx context.Context, topics ...string) {
 	})
 }
 
+// Watch adds topics to the stream that ctx is a run of, if there is one. It is for
+// those that the path does not give, such as "inbox/" and the ID of the user.
+func (h *Hub) Watch(ctx context.Context, topics ...string) {
+	if s, ok := streamKey.From(ctx); ok {
+		s.watch(h, topics)
+	}
+}
+
 // Check implements [framework.Checker].
 func (h *Hub) Check(*framework.Builder) error { return h.err }
 

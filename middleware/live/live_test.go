@@ -21,9 +21,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
-	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/test/testdb"
 	"github.com/gibson/gibson/internal/test/testkit"
@@ -243,6 +241,8 @@ func (shouting) Close() error { return nil }
 func TestEachRunPassesTheWholeChain(t *testing.T) {
 	var signedOut atomic.Bool
 	s := newShop(live.Options{})
+	s.Use(middleware.AccessLog())
+	s.Use(middleware.RateLimit(middleware.RateLimitOptions{Limit: 1, Per: time.Hour}))
 	s.Use(middleware.Compress(middleware.CompressMinSize(1)))
 	s.Use(middleware.Timeout(time.Hour))
 	s.Use(acl.Require(acl.AuthenticatorFunc(func(req *framework.Request) (*acl.User, error) {
@@ -275,6 +275,7 @@ func TestEachRunPassesTheWholeChain(t *testing.T) {
 	assert.Equal(t, "private, no-cache", events.Header.Get("Cache-Control"))
 	s.change("orders")
 	assert.Equal(t, `["NORTH TILL OPEN 1"]`, events.Next())
+	assert.Empty(t, s.log.String(), "a run is no request of a client's")
 	signedOut.Store(true)
 	s.change("orders")
 	assert.Regexp(t, `^error \{.*"status":401,"detail":"you have signed out"`, events.Next())
@@ -329,78 +330,23 @@ func TestShutdownDoesNotWaitForAStream(t *testing.T) {
 	served.Wait()
 }
 
-type Order struct {
-	ID     int    `json:"id"`
-	UserID string `json:"userId"`
-	Total  int    `json:"total"`
-}
-
-func TestAfterAnyWritesEachStreamShowsWhatAGetWould(t *testing.T) {
-	db := testdb.New(t, "sqlite")
-	require.NoError(t, db.AutoMigrate(&Order{}))
-	s, api, users := newShop(live.Options{Refresh: time.Hour}), resource.New(resource.Options{}), []string{"till", "office"}
-	collection.Define[Order](api, db, "orders")
-	api.Use(framework.Named("live(orders/:resourceKey)"))
-	api.Use(framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
-		if req.Method() != "GET" {
-			defer s.hub.Changed(req.Context(), "orders/"+req.Path("resourceKey"))
-		}
-		return next()
-	}))
-	own := map[string]any{"userId": acl.UserID}
-	acl.New(api, acl.WithAuthenticator(acl.StaticToken("till", acl.User{ID: "till"}), acl.StaticToken("office", acl.User{ID: "office"}))).
-		Grant("orders:*", acl.SignedIn, acl.Limits{Filter: own, Set: own})
-	api.Mount(s.App)
-	url := s.serve(t) + "/api/orders"
-	do := func(user, method, path, body string) string {
-		r, err := http.NewRequest(method, url+path, strings.NewReader(body))
-		require.NoError(t, err)
-		r.Header = http.Header{"Authorization": {"Bearer " + user}, "Content-Type": {"application/json"}}
-		resp, err := http.DefaultClient.Do(r)
-		require.NoError(t, err)
-		defer resp.Body.Close()
-		answer, err := io.ReadAll(resp.Body)
-		require.NoError(t, err)
-		return string(answer)
-	}
-
-	type watcher struct {
-		user, query, last string
-		*testkit.Events
-	}
-	connect := func(w *watcher) {
-		w.Events, w.last = testkit.OpenEvents(t, url+w.query, "Authorization", "Bearer "+w.user), ""
-	}
-	var watchers []*watcher
-	for i := range 4 {
-		watchers = append(watchers, &watcher{user: users[i%2], query: []string{"", "?sort=-total&pageSize=2"}[i/2]})
-		connect(watchers[i])
-	}
-	random := rand.New(rand.NewPCG(1, 2))
-	for round := range 15 {
-		for step := range random.IntN(8) {
-			user, key, body := users[random.IntN(2)], fmt.Sprint("/", 1+random.IntN(round+2)), fmt.Sprintf(`{"total":%d}`, round*10+step)
-			switch w := watchers[random.IntN(4)]; random.IntN(5) {
-			case 0:
-				w.Close()
-				connect(w)
-			case 1:
-				do(user, "DELETE", key, "")
-			case 2:
-				do(user, "PUT", key, body)
-			default:
-				do(user, "POST", "", body)
+func TestAHandlerAddsTopics(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newShop(live.Options{})
+		s.Handle("GET", "/", func(req *framework.Request) framework.Response {
+			resp := s.show(req)
+			if resp.Body() == int64(1) {
+				s.change("step/1") // between the read and its Watch
 			}
-		}
-		for _, w := range watchers {
-			for want := do(w.user, "GET", w.query, ""); w.last != want; {
-				w.last = w.Next()
-				require.Contains(t, w.last, `{"data":[`)
-				require.NotContains(t, w.last, map[string]string{"till": "office", "office": "till"}[w.user])
-			}
-		}
-	}
-	assert.Contains(t, watchers[0].last, `"total"`)
+			s.hub.Watch(req.Context(), fmt.Sprint("step/", resp.Body()))
+			return resp
+		}, s.hub)
+		events := s.watch(t, "/")
+		assert.Equal(t, "0", news(events))
+		s.change("step/0")
+		assert.Equal(t, []string{"1", "2", ""}, []string{news(events), news(events), news(events)})
+		assert.Equal(t, s.change("step/2"), news(events))
+	})
 }
 
 func TestMistakes(t *testing.T) {

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/gibson/gibson/framework"
@@ -21,39 +23,60 @@ const (
 // stream is one client's. It runs the route only when it can send, so a slow client gets only the latest answer.
 type stream struct {
 	*use
-	req     *framework.Request
+	req   *framework.Request
+	woken alarm
+	last  [sha256.Size]byte // of the answer that was sent, which an idle stream need not hold
+
+	mu      sync.Mutex
 	watches []watch
-	last    [sha256.Size]byte // of the answer that was sent, which an idle stream need not hold
+	ended   bool
 }
 
 type watch struct {
-	hub    *Hub
-	topics []string
+	hub   *Hub
+	topic string
+}
+
+// watch asks for a further run with each new topic, which may have changed since this run read it.
+func (s *stream) watch(h *Hub, topics []string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, topic := range topics {
+		if w := (watch{h, normal(topic)}); !s.ended && !slices.Contains(s.watches, w) {
+			s.watches = append(s.watches, w)
+			h.index.add(s.woken, w.topic)
+			s.woken.ring()
+		}
+	}
+}
+
+func (s *stream) end() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.ended = true
+	for _, w := range s.watches {
+		w.hub.index.remove(s.woken, w.topic)
+	}
 }
 
 func (s *stream) produce(ctx context.Context, send func(framework.Event) error) error {
-	woken := make(alarm, 1)
-	for _, w := range s.watches { // ahead of the first run, so that no change falls between the two
-		w.hub.index.add(woken, w.topics)
-		defer w.hub.index.remove(woken, w.topics)
-	}
 	silence := time.NewTicker(keepAlive)
 	defer silence.Stop()
 	for {
 		if ended, err := s.update(ctx, send); ended || err != nil {
 			return err
 		}
-		if err := s.await(ctx, woken, silence.C, send); err != nil {
+		if err := s.await(ctx, silence.C, send); err != nil {
 			return err
 		}
 	}
 }
 
 // await returns when the next run is due.
-func (s *stream) await(ctx context.Context, woken alarm, silence <-chan time.Time, send func(framework.Event) error) error {
+func (s *stream) await(ctx context.Context, silence <-chan time.Time, send func(framework.Event) error) error {
 	due := time.NewTimer(s.hub.opts.Refresh)
 	defer due.Stop()
-	for heeded := woken; ; {
+	for heeded := s.woken; ; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
@@ -65,10 +88,6 @@ func (s *stream) await(ctx context.Context, woken alarm, silence <-chan time.Tim
 			heeded = nil
 			due.Reset(settle)
 		case <-due.C:
-			select {
-			case <-woken: // this run will see that change too
-			default:
-			}
 			return nil
 		}
 	}
@@ -103,8 +122,12 @@ func (s *stream) run(ctx context.Context) (*answer, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
+	select {
+	case <-s.woken: // this run will see that change too
+	default:
+	}
 	got := &answer{header: http.Header{}}
-	return got, s.req.Repeat(ctx, got)
+	return got, s.req.Repeat(ctx, got, func(run *framework.Request) { streamKey.Set(run, s) })
 }
 
 // answer is the writer of a run.

@@ -89,34 +89,38 @@ func (u *use) topicsOf(req *framework.Request) (topics []string) {
 			}
 			topic += "/" + segment
 		}
-		topics = append(topics, normal(topic))
+		topics = append(topics, topic)
 	}
 	return topics
 }
 
-// streamKey lets the further uses on a route add their topics to the stream of the outermost.
+// streamKey holds the stream in its request and in each of its runs.
 var streamKey = framework.NewKey[*stream]("live stream")
 
 func (u *use) Resolve(req *framework.Request, next framework.Next) framework.Response {
+	if s, ok := streamKey.Get(req); ok {
+		s.watch(u.hub, u.topicsOf(req))
+		return next()
+	}
 	if req.Method() != http.MethodGet && req.Method() != http.MethodHead {
 		return next()
 	}
 	if req.Method() == http.MethodHead || !asksForEvents(req.Header("Accept")) {
 		return varyByAccept(next())
 	}
-	if s, ok := streamKey.Get(req); ok {
-		s.watches = append(s.watches, watch{u.hub, u.topicsOf(req)})
-		return next()
-	}
 	if u.hub.streams.Add(1) > int64(u.hub.opts.MaxStreams) {
 		u.hub.streams.Add(-1)
 		// Not through Error, which would log each one.
 		return framework.BadRequest("too many streams are open; try again shortly").WithStatus(http.StatusServiceUnavailable).WithHeader("Retry-After", "5")
 	}
-	req.OnFinish(func(framework.Outcome) { u.hub.streams.Add(-1) })
-
-	s := &stream{use: u, req: req, watches: []watch{{u.hub, u.topicsOf(req)}}}
+	s := &stream{use: u, req: req, woken: make(alarm, 1)}
+	req.OnFinish(func(framework.Outcome) {
+		s.end()
+		u.hub.streams.Add(-1)
+	})
+	s.watch(u.hub, u.topicsOf(req))
 	streamKey.Set(req, s)
+
 	// This answer only says whether there is one to stream. The layers outside have yet to change it.
 	first := next()
 	if first.Status() != http.StatusOK || !isJSON(first.Header("Content-Type")) {

@@ -26,7 +26,6 @@ import (
 	"github.com/gibson/gibson/internal/test/testdb"
 	"github.com/gibson/gibson/internal/test/testenv"
 	"github.com/gibson/gibson/middleware"
-	"github.com/gibson/gibson/middleware/live"
 )
 
 // formAndLink is a page with both for the address in its query.
@@ -215,34 +214,4 @@ func TestSignInAtAProvider(t *testing.T) {
 		visit(login, c[2]) // the provider remembers the user, and asks nothing
 	}
 	visit("/orders", "sign in first")
-}
-
-func TestAnEventSourceFollowsAnAnswerUntilItsUserSignsOut(t *testing.T) {
-	s, hub := openSite(t), live.New(live.Options{Refresh: 200 * time.Millisecond})
-	var stock atomic.Int32
-	s.app.Container().Register("live", hub)
-	s.app.Handle("POST", "/sign-in", func(req *framework.Request) framework.Response {
-		cookie, err := s.sessions.Begin(req, acl.User{ID: "7"})
-		assert.NoError(t, err)
-		return framework.Text(http.StatusOK, "signed in").WithCookie(cookie)
-	})
-	s.app.Handle("GET", "/stock", func(*framework.Request) framework.Response {
-		return framework.OK(map[string]int32{"left": stock.Load()})
-	}, acl.Require(s.sessions), framework.Named("live(stock)"))
-	s.serve()
-
-	s.use(s.origin, "button", "/sign-in")
-	s.shows("signed in")
-	evaluate[bool](s.tab, `(() => {
-		const source = new EventSource("/stock");
-		source.onmessage = (event) => document.body.append(" left " + JSON.parse(event.data).left);
-		source.onerror = (event) => event.data && document.body.append(" ended by " + JSON.parse(event.data).status);
-		return true;
-	})()`)
-	s.shows("left 0")
-	stock.Store(3)
-	hub.Changed(t.Context(), "stock")
-	s.shows("left 0 left 3")
-	require.NoError(t, s.sessions.EndAll(t.Context(), "7"))
-	s.shows("left 0 left 3 ended by 401")
 }

@@ -1,10 +1,12 @@
 package acl_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/framework/apptest"
@@ -112,5 +114,41 @@ func TestWhatTheBrowsersCredentialAdmittedIsPrivate(t *testing.T) {
 		unchanged := c.Do("GET", "/outer", nil, g.credential, apptest.Header("If-None-Match", "*"))
 		assert.Equal(t, 304, unchanged.Status, name)
 		assert.Equal(t, "private, max-age=60", unchanged.Header.Get("Cache-Control"), name)
+	}
+}
+
+func TestAnActionOfTheAppsOwnCountsAsAWrite(t *testing.T) {
+	newShop := func(outer framework.Middleware) *apptest.Client {
+		s := newSite(t, acl.AuthenticatorFunc(userInCookie))
+		s.app.Use(outer)
+		s.api.RegisterAction("users:close", resource.Action{Handler: whoCalls})
+		s.api.RegisterAction("users:show", resource.Action{Handler: whoCalls, Methods: []string{"GET"}})
+		s.api.RegisterAction("users:ping", resource.Action{Handler: whoCalls})
+		for _, name := range []string{"close", "show"} {
+			s.Allow("users:"+name, acl.SignedIn)
+			s.app.Handle("GET", "/"+name, func(req *framework.Request) framework.Response {
+				return s.api.ExecuteAs(req, "users", name, resource.Params{})
+			}, browserGuards()["FromJWT"].guard)
+		}
+		s.Allow("users:ping", acl.Public)
+		return apptest.New(t, s.app)
+	}
+	plain, protected := newShop(middleware.RequestID()), newShop(middleware.CSRF())
+	for _, x := range []struct {
+		c                *apptest.Client
+		path, site, want string
+	}{
+		{plain, "/api/users:close", "same-origin", "200 editor"},
+		{plain, "/api/users:close", "cross-site", "403 "},
+		{plain, "/api/users:show", "cross-site", "200 editor"},
+		{plain, "/api/users:ping", "cross-site", "200 nobody"},
+		{plain, "/close", "same-origin", "200 editor"},
+		{plain, "/close", "cross-site", "403 "},
+		{plain, "/show", "cross-site", "200 editor"},
+		{protected, "/api/users:ping", "cross-site", "403 "},
+		{protected, "/api/users:show", "cross-site", "200 editor"},
+	} {
+		got := x.c.Do("GET", x.path, nil, browserGuards()["FromJWT"].credential, apptest.Header("Sec-Fetch-Site", x.site))
+		assert.Regexp(t, "^"+x.want, fmt.Sprint(got.Status, " ", got.Body), "%s from %s", x.path, x.site)
 	}
 }

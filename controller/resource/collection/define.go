@@ -43,6 +43,7 @@ type declaration struct {
 	scopes       []access.Scope
 	nested       []string
 	reading
+	liveness
 }
 
 // Option configures a collection in [Define].

@@ -56,10 +56,10 @@ func serve(b *engine.Build, collections []*collection) {
 	}
 	for _, c := range collections {
 		b.Report(c.where(), all.nest(c))
-		b.Define(all.stock(c))
+		b.Define(all.enliven(b, all.stock(c), c, nil))
 		for _, r := range c.model.Relations {
 			if len(c.model.Key) > 0 { // or no URL could name the parent
-				b.Define(all.association(r))
+				b.Define(all.enliven(b, all.association(r), all.byModel[r.Target], r))
 			}
 		}
 	}

@@ -116,6 +116,7 @@ func (c *Call) pattern(req *framework.Request, conditional bool) *http.Request {
 	delete(h.Header, "Content-Length")
 	delete(h.Header, "Content-Encoding")
 	h.Header.Set("Content-Type", "application/json")
+	h.Header.Set("Accept", "application/json") // or a live action would answer with a stream
 	if !conditional {
 		delete(h.Header, "If-Match")
 		delete(h.Header, "If-None-Match")
