@@ -108,7 +108,7 @@ func (f *filler) settle(s *slot, filled bool) {
 }
 
 func (f *filler) absent(s *slot) {
-	if s.Default != "" || s.Wire.Kind == wire.Struct && s.In != "" {
+	if s.Default != "" || s.Type.Kind == wire.Struct && s.In != "" {
 		f.sent.Put(s.FillAbsent(f.dst.FieldByIndex(s.Index), s.Nested), s.Index...)
 	}
 }

@@ -23,7 +23,7 @@ func (f *filler) conditions(s *slot, filter Conditions) any {
 	if !s.Nested {
 		return filter.All
 	}
-	t, top := s.Wire.Unwrap(), spot{path: s.Name}
+	t, top := s.Type.Unwrap(), spot{path: s.Name}
 	if at, found := unplaced(t, filter.All, top); found {
 		if sent, byClient := unplaced(t, filter.Sent, top); byClient {
 			f.faultAt(sent, "is not a condition that this action takes")

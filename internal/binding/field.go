@@ -36,9 +36,7 @@ const (
 // Field describes one value on the wire. A Go field with both a json and a form tag is two Fields.
 type Field struct {
 	wire.Member
-	In   Location
-	Type reflect.Type // as declared
-	Wire *wire.Type   // its description
+	In Location
 
 	File   bool // an upload, or a slice of them
 	Nested bool // more than text can hold, so it comes in brackets or as JSON
@@ -87,13 +85,13 @@ func described(t reflect.Type) *Plan {
 }
 
 func describe(m wire.Member, in Location) Field {
-	f := Field{Member: m, In: in, Type: m.Type.Go, Wire: m.Type}
+	f := Field{Member: m, In: in}
 	upload := reflect.TypeFor[*multipart.FileHeader]()
-	f.File = f.Type == upload || f.Type.Kind() == reflect.Slice && f.Type.Elem() == upload
+	f.File = f.Type.Go == upload || f.Type.Go.Kind() == reflect.Slice && f.Type.Go.Elem() == upload
 	f.Quoted = f.Quoted && in == InJSON
 	if in.IsText() {
 		f.Format.Header, f.Format.Form = in == InHeader, in == InForm
-		_, textual := f.Wire.Parser(f.Format)
+		_, textual := f.Type.Parser(f.Format)
 		f.Nested = !textual && !f.File
 	}
 	return f

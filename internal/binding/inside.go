@@ -48,19 +48,19 @@ func (r *reader) checkJSONMember(owner reflect.Type, f Field) {
 	}
 	r.checkFormat(owner, f)
 	r.checkDefault(owner, f)
-	r.checkInside(f.Wire, InJSON, f.Format)
+	r.checkInside(f.Type, InJSON, f.Format)
 }
 
 func (r *reader) checkParam(owner reflect.Type, f Field) {
 	r.checkPlace(owner, f, "a query parameter")
-	if problem := misfit(f); problem != "" && f.Wire.Kind != wire.Any {
+	if problem := misfit(f); problem != "" && f.Type.Kind != wire.Any {
 		r.mistake(owner, f.GoName, `the struct is inside a query parameter of %s: %s; or tag the field query:"-"`, r.root.Name(), problem)
 		return
 	}
 	r.checkFormat(owner, f)
 	r.checkOptions(owner, f)
 	r.checkDefault(owner, f)
-	r.checkInside(f.Wire, InQuery, f.Format)
+	r.checkInside(f.Type, InQuery, f.Format)
 }
 
 // checkPlace refuses the sources that only a field of the input itself can have.

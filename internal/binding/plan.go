@@ -96,7 +96,7 @@ func (p *Plan) planSlots(t *wire.Type, unsourced []Field) {
 		alone := !slices.ContainsFunc(p.fields, func(g Field) bool { return g.In != f.In && slices.Equal(g.Index, f.Index) })
 		switch {
 		case f.In == InBody:
-			p.body, p.json = &s, f.Wire
+			p.body, p.json = &s, f.Type
 		case f.In == InForm && alone:
 			p.formOnly = append(p.formOnly, s)
 		case f.In == InJSON && alone:
@@ -119,14 +119,14 @@ func newSlot(f Field) slot {
 	s := slot{Field: f, key: f.Name}
 	switch {
 	case f.File:
-		s.parser.List = f.Type.Kind() == reflect.Slice
+		s.parser.List = f.Type.Go.Kind() == reflect.Slice
 	case !f.Nested:
-		s.parser, _ = f.Wire.Parser(f.Format)
+		s.parser, _ = f.Type.Parser(f.Format)
 	}
 	if f.In == InHeader {
 		s.key = textproto.CanonicalMIMEHeaderKey(f.Name)
 	}
-	s.plainInt = len(f.Index) == 1 && (f.Type == reflect.TypeFor[int]() || f.Type == reflect.TypeFor[int64]())
+	s.plainInt = len(f.Index) == 1 && (f.Type.Go == reflect.TypeFor[int]() || f.Type.Go == reflect.TypeFor[int64]())
 	s.gathers = f.Nested || s.parser.Array
 	return s
 }

@@ -127,9 +127,9 @@ func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources [
 		}
 		r.checkDefault(owner, f)
 		if f.In == InQuery {
-			r.checkInside(f.Wire, InQuery, f.Format)
+			r.checkInside(f.Type, InQuery, f.Format)
 		} else if !f.In.IsText() || f.Nested {
-			r.checkInside(f.Wire, InJSON, f.Format)
+			r.checkInside(f.Type, InJSON, f.Format)
 		}
 		filled = append(filled, f)
 	}
@@ -144,20 +144,20 @@ func (r *reader) readField(owner reflect.Type, sf reflect.StructField, sources [
 
 // misfit says why f cannot be read from its location, or nothing.
 func misfit(f Field) string {
-	inner := f.Wire.Unwrap()
-	item, _ := f.Format.Item(f.Wire)
+	inner := f.Type.Unwrap()
+	item, _ := f.Format.Item(f.Type)
 	switch {
 	case f.File && f.In != InForm:
 		return "an upload comes in a form; use the form tag"
 	case f.In == InBody && inner.Go == reflect.TypeFor[[]byte]():
 		return "the body is read as JSON; use json.RawMessage for its text, or req.Body() for other bytes"
 	case !f.In.IsText() && inner.Kind == wire.Invalid && !inner.ReadsItself():
-		return fmt.Sprintf(`JSON cannot fill %s; change the type, or tag the field json:"-"`, f.Type)
+		return fmt.Sprintf(`JSON cannot fill %s; change the type, or tag the field json:"-"`, f.Type.Go)
 	case f.Nested && item.Go == reflect.TypeFor[multipart.FileHeader]():
-		return fmt.Sprintf("%s cannot hold an upload; use *multipart.FileHeader or a slice of them", f.Type)
+		return fmt.Sprintf("%s cannot hold an upload; use *multipart.FileHeader or a slice of them", f.Type.Go)
 	case f.Nested && (f.In != InQuery && f.In != InForm || inner.Kind == wire.Any || !fitsNesting(item, f.Format)):
 		return fmt.Sprintf("%s cannot be read from text; use a string, number, bool, time, duration, encoding.TextUnmarshaler "+
-			"or a slice of them, or in a query or form a struct or map of them", f.Type)
+			"or a slice of them, or in a query or form a struct or map of them", f.Type.Go)
 	case f.In == InHeader && strings.EqualFold(f.Name, "Host"):
 		return "net/http keeps Host apart from the headers; read req.HTTP().Host"
 	}
@@ -168,7 +168,7 @@ func (r *reader) checkDefault(owner reflect.Type, f Field) {
 	if f.Default == "" {
 		return
 	}
-	value := reflect.New(f.Type).Elem()
+	value := reflect.New(f.Type.Go).Elem()
 	if f.File {
 		r.mistake(owner, f.GoName, "default:%q: an upload cannot have a default; remove it", f.Default)
 	} else if err := f.SetDefault(value); err != nil {

@@ -67,7 +67,7 @@ func (r *reader) checkFormat(owner reflect.Type, f Field) {
 }
 
 func judgeCollection(f Field, format string) verdict {
-	item, listed := f.Format.Item(f.Wire)
+	item, listed := f.Format.Item(f.Type)
 	_, textual := item.Parser(f.Format)
 	switch _, known := wire.Separator(format); {
 	case !known:
@@ -79,11 +79,11 @@ func judgeCollection(f Field, format string) verdict {
 	case f.Format.ReadsItself(item):
 		return idle("%s reads the whole text itself, so nothing is split; remove the tag", item.Go)
 	}
-	return idle("%s is not a list of single values, so nothing is split; remove the tag", f.Type)
+	return idle("%s is not a list of single values, so nothing is split; remove the tag", f.Type.Go)
 }
 
 func judgeTime(f Field, tag tags.Pair) verdict {
-	item, _ := f.Format.Item(f.Wire)
+	item, _ := f.Format.Item(f.Type)
 	switch {
 	case f.In.IsText() && f.Format.ReadsItself(item), !f.In.IsText() && item.ReadsItself():
 		return wrong("%s is read by its own method, which does not see the tag; remove it, or use time.Time", item.Go)
@@ -129,7 +129,7 @@ func (r *reader) checkOptions(owner reflect.Type, f Field) {
 }
 
 func judgeTextOption(f Field, option string) verdict {
-	item, _ := f.Format.Item(f.Wire)
+	item, _ := f.Format.Item(f.Type)
 	switch name, value, _ := strings.Cut(option, "="); {
 	case option == "", option == "omitempty": // for the libraries that write a query from a struct
 	case name == "default":

@@ -84,7 +84,7 @@ func (f *filler) setValue(s *slot, value any) bool {
 		}
 	}
 	field := f.dst.FieldByIndex(s.Index)
-	if value == nil || setSame(s.Wire, field, value) {
+	if value == nil || setSame(s.Type, field, value) {
 		return value != nil
 	}
 	if !s.Nested {
@@ -92,9 +92,9 @@ func (f *filler) setValue(s *slot, value any) bool {
 	}
 	var result wire.Result
 	if text, isJSON := partJSON(&s.Field, wire.Plain(value)); isJSON {
-		result = s.Wire.ReadJSON(field, []byte(text), f.options(s.Name))
+		result = s.Type.ReadJSON(field, []byte(text), f.options(s.Name))
 	} else {
-		result = s.Wire.ReadText(field, value, s.Format, f.options(s.Name))
+		result = s.Type.ReadText(field, value, s.Format, f.options(s.Name))
 	}
 	f.sent.Put(f.take(result), s.Index...)
 	return result.Sent != nil
@@ -126,7 +126,7 @@ func partJSON(f *Field, value any) (string, bool) {
 	if !repeated {
 		items = []any{value}
 	}
-	inner := f.Wire.Unwrap()
+	inner := f.Type.Unwrap()
 	var texts []string
 	for _, item := range items {
 		text, ok := item.(string)

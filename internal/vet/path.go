@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/route"
 	"github.com/gibson/gibson/internal/suggest"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // parameters are the path values that a member's input can ask for.
@@ -109,7 +109,7 @@ func (p *parameters) fix(name string) string {
 // pathField is an input field that is read from the route's parameter of that name.
 type pathField struct {
 	field
-	source sourcetag.Tag
+	source wire.Source
 }
 
 // pathFields lists those of s and of the structs that it embeds. Enclosing holds the structs
@@ -121,9 +121,9 @@ func pathFields(s *types.Struct, enclosing ...*types.Struct) (found []pathField)
 	for _, f := range fieldsOf(s) {
 		// The binder's rules need to know of the type only whether it is a struct, which structOf sees to.
 		shape := reflect.StructField{Name: f.Name(), Tag: f.tag, Anonymous: f.Embedded(), Type: reflect.TypeFor[struct{}]()}
-		if sourcetag.Flattened(shape) {
+		if wire.Flattened(shape) {
 			found = append(found, pathFields(structOf(f.Type()), append(enclosing, s)...)...)
-		} else if sources := sourcetag.Of(shape); f.Exported() && sources != nil && sources[0].In == "path" {
+		} else if sources := wire.Sources(shape); f.Exported() && sources != nil && sources[0].In == "path" {
 			found = append(found, pathField{f, sources[0]})
 		}
 	}

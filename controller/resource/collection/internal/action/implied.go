@@ -121,9 +121,9 @@ func (c *call) updating(m *model.Model, rows []model.Row, foreign model.Key, val
 		part.Extra = map[string]any{"filterByTk": keys}
 	}
 	_, err := c.imply(&Resource{Model: m}, part, func(update *call) (none framework.Response, err error) {
-		merged, _ := model.Plain(update.params.Values).(map[string]any)
+		merged, _ := wire.Plain(update.params.Values).(map[string]any)
 		for member, asked := range values {
-			if left, kept := merged[member]; !kept || fmt.Sprint(model.Plain(left)) != fmt.Sprint(asked) {
+			if left, kept := merged[member]; !kept || fmt.Sprint(wire.Plain(left)) != fmt.Sprint(asked) {
 				return none, c.linkFrozen(m)
 			}
 		}

@@ -13,9 +13,9 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/dberr"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // relinkJoin changes the rows of a many-to-many's join table.
@@ -48,7 +48,7 @@ func (c *call) linkFields() []string {
 	var names []string
 	for _, column := range in.To.Columns {
 		if !in.Far.Has(column) && !out.Near.Has(column) && !column.Schema.PrimaryKey && !column.IsTimestamp() {
-			names = append(names, sourcetag.WireName(column.Schema.StructField, false))
+			names = append(names, wire.NameOf(column.Schema.StructField, false))
 		}
 	}
 	return names

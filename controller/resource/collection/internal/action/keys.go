@@ -7,6 +7,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // MaxKeys is how many keys one request may name.
@@ -24,7 +25,7 @@ func (c *call) urlKeys() (keys []any, one bool, err error) {
 		}
 		return keys, true, nil
 	}
-	given := model.Plain(c.params.Extra["filterByTk"])
+	given := wire.Plain(c.params.Extra["filterByTk"])
 	if given == nil {
 		return nil, false, nil
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // verb is one of the actions that change which rows are linked.
@@ -71,14 +72,14 @@ func (c *call) linkKeys(v verb, view *access.View) ([]any, error) {
 	if one && keys == nil {
 		return nil, notFound(c.Model)
 	}
-	if values := model.Plain(c.params.Values); values != nil {
+	if values := wire.Plain(c.params.Values); values != nil {
 		items, isList := values.([]any)
 		if !isList {
 			items = []any{values}
 		}
 		items = slices.Clone(items)
 		for i, item := range items {
-			if record, ok := model.Plain(item).(map[string]any); ok {
+			if record, ok := wire.Plain(item).(map[string]any); ok {
 				if err := c.checkLinkRecord(view, record); err != nil && v != remove {
 					return nil, err
 				}
@@ -138,7 +139,7 @@ func (c *call) without(rows, others []model.Row) []model.Row {
 func (c *call) missing(keys []any, found []model.Row) error {
 	have := store.Values(found, c.Model.Key)
 	i, place := max(0, slices.IndexFunc(keys, func(key any) bool { return !slices.Contains(have, key) })), ""
-	if listed, _ := model.Plain(c.params.Values).([]any); len(listed) == len(keys) {
+	if listed, _ := wire.Plain(c.params.Values).([]any); len(listed) == len(keys) {
 		place = fmt.Sprintf("[%d]", i)
 	}
 	return refuse.Field(http.StatusNotFound, place, "there is no record %s in %s", refuse.Short(fmt.Sprint(keys[i])), c.Model.Name)

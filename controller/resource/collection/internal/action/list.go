@@ -13,6 +13,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // The sizes of a page.
@@ -123,7 +124,7 @@ func (c *call) flag(name, choices string) (bool, error) {
 	if given == nil || given == "" {
 		return true, nil
 	}
-	on, err := model.Flag(model.Plain(given))
+	on, err := model.Flag(wire.Plain(given))
 	if err != nil {
 		return false, refuse.Field(http.StatusBadRequest, name, "%s must be %s", name, choices)
 	}

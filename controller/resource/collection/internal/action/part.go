@@ -9,6 +9,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Part is what a request that is answered in parts wants of one stock action, beside its work.
@@ -56,7 +57,7 @@ func (c *call) values() (any, error) {
 	if err != nil || fields.All() {
 		return c.params.Values, err
 	}
-	object, ok := model.Plain(c.params.Values).(map[string]any)
+	object, ok := wire.Plain(c.params.Values).(map[string]any)
 	if !ok {
 		return c.params.Values, nil
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/validation"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Body is the values of one write.
@@ -54,7 +54,7 @@ func Empty(grant *access.View) *Body { return &Body{Grant: grant, Reading: grant
 func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 	b := Empty(grant)
 	b.creating = creating
-	object, ok := model.Plain(from.Values).(map[string]any)
+	object, ok := wire.Plain(from.Values).(map[string]any)
 	if !ok && from.Values != nil {
 		return nil, refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
 	}
@@ -63,7 +63,7 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 	r := reader{Body: b, loose: from.Form}
 	b.values = make([]value, 0, min(len(object), len(grant.Model().Fields)))
 	for _, name := range tree.Keys(object) {
-		if len(r.faults) == validation.MaxFailures {
+		if len(r.faults) == wire.MaxFaults {
 			break
 		}
 		if isStruct && Unloaded(grant.Model(), name, object[name]) {
@@ -91,7 +91,7 @@ func Unloaded(m *model.Model, name string, v any) bool {
 	if m.Field(name) != nil {
 		return false
 	}
-	blank, _ := model.Plain(m.New()).(map[string]any)
+	blank, _ := wire.Plain(m.New()).(map[string]any)
 	return v == nil || reflect.DeepEqual(v, blank[name])
 }
 
@@ -146,11 +146,11 @@ func (r *reader) field(f *model.Field, v any, out value) {
 			out.frozen = http.StatusUnprocessableEntity
 		}
 	}
-	if object, ok := model.Plain(v).(map[string]any); ok && f.Parts != nil {
+	if object, ok := wire.Plain(v).(map[string]any); ok && f.Parts != nil {
 		for _, name := range tree.Keys(object) {
 			if part := f.Part(name); part != nil {
 				r.field(part, object[name], out)
-			} else if len(r.faults) < validation.MaxFailures {
+			} else if len(r.faults) < wire.MaxFaults {
 				r.unknown(f.Path + "." + name)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/binding/sourcetag"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Validate checks the row that a write would leave. before is the row that it
@@ -62,7 +62,7 @@ func check(req *framework.Request, row model.Row) ([]framework.FieldError, error
 func (b *Body) fieldOf(path string) *model.Field {
 	m := b.Grant.Model()
 	for _, f := range m.Fields {
-		rest, ok := strings.CutPrefix(path, sourcetag.WireName(m.Schema.ModelType.FieldByIndex(f.Index), false))
+		rest, ok := strings.CutPrefix(path, wire.NameOf(m.Schema.ModelType.FieldByIndex(f.Index), false))
 		if ok && (rest == "" || rest[0] == '.' || rest[0] == '[') {
 			return f
 		}

@@ -19,6 +19,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 const editedParam = "updateAssociationValues"
@@ -80,7 +81,7 @@ func (res Resource) start(req *framework.Request) *run {
 
 // Splits reports whether a create or update holds a list, nested records or a choice of fields.
 func (res Resource) Splits(values any, extra map[string]any) bool {
-	values = model.Plain(values)
+	values = wire.Plain(values)
 	if _, isList := values.([]any); isList {
 		return res.Under == nil || res.Under.ToMany()
 	}
@@ -92,7 +93,7 @@ func (res Resource) Splits(values any, extra map[string]any) bool {
 func (res Resource) Split(verb string) framework.Handler {
 	return func(req *framework.Request) framework.Response {
 		r := res.start(req)
-		if items, isList := model.Plain(r.asked.Values).([]any); isList {
+		if items, isList := wire.Plain(r.asked.Values).([]any); isList {
 			return r.list(verb, items)
 		}
 		return r.one(verb)

@@ -20,6 +20,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // nests reports whether a body of c may hold the associations on a dotted path.
@@ -69,7 +70,7 @@ func (r *run) write(ctx context.Context, s engine.Sub, rec *record, stored *map[
 		return resp, err
 	}
 	// The app has answered in place of the stock action, so its answer has to say which record it wrote.
-	written, _ := model.Plain(resp.Body()).(map[string]any)
+	written, _ := wire.Plain(resp.Body()).(map[string]any)
 	if rec.collection.Model.Key.Named(written) == nil {
 		return resp, fmt.Errorf("%s has answered with no key, so the records nested with it cannot be linked", s.Action)
 	}
@@ -97,11 +98,11 @@ func (r *run) owners(ctx context.Context, rec *record, verb string) (values any,
 				key[i] = asValueOf(l.Source.Field(column.Path), key[i])
 			}
 			sent, has := own[column.Path]
-			switch blank := isBlank(column, model.Plain(sent)); {
+			switch blank := isBlank(column, wire.Plain(sent)); {
 			case key == nil && (!blank || verb == engine.Create || !l.Own().Has(column)): // beside a key, null is an association that was not loaded
 			case key == nil:
 				own[column.Path], places[column.Path] = nil, l.place
-			case has && !blank && fmt.Sprint(model.Plain(sent)) != fmt.Sprint(key[i]):
+			case has && !blank && fmt.Sprint(wire.Plain(sent)) != fmt.Sprint(key[i]):
 				return nil, nil, nil, refuse.Field(http.StatusUnprocessableEntity, l.place, "%s and %s name different records; send one of them", l.place, join(rec.place, column.Path))
 			default:
 				own[column.Path], places[column.Path] = key[i], l.place
@@ -120,7 +121,7 @@ func (r *run) owners(ctx context.Context, rec *record, verb string) (values any,
 func asValueOf(f *model.Field, part any) any {
 	if _, err := f.Decode(part, false); err != nil {
 		if converted, err := f.Fixed(part); err == nil {
-			return model.Plain(converted.Interface())
+			return wire.Plain(converted.Interface())
 		}
 	}
 	return part
@@ -161,7 +162,7 @@ func (r *run) owner(ctx context.Context, l link) ([]any, error) {
 func keyIn(m *model.Model, record map[string]any) []any {
 	key := make([]any, len(m.Key))
 	for i, column := range m.Key {
-		key[i] = model.Plain(record[column.Path])
+		key[i] = wire.Plain(record[column.Path])
 	}
 	return key
 }
@@ -225,7 +226,7 @@ func linkBody(l link, items []*record, keys map[*record][]any) []any {
 			continue
 		}
 		entry := map[string]any{}
-		if values, _ := model.Plain(item.values).(map[string]any); l.Type == schema.Many2Many {
+		if values, _ := wire.Plain(item.values).(map[string]any); l.Type == schema.Many2Many {
 			maps.Copy(entry, values)
 		}
 		maps.Copy(entry, named(l.Target, keys[item]))
@@ -250,7 +251,7 @@ func among(place string, items []*record) locator {
 func (r *run) identify(ctx context.Context, l link, item *record, parent map[string]any) (key []any, isNew bool, err error) {
 	m := l.Target
 	if item.object == nil {
-		if key, err = m.Key.Split(model.Plain(item.given)); err != nil || slices.Contains(key, nil) {
+		if key, err = m.Key.Split(wire.Plain(item.given)); err != nil || slices.Contains(key, nil) {
 			return nil, false, refuse.Field(http.StatusUnprocessableEntity, item.place, "%s must be a key or a record", item.place)
 		}
 		return key, false, nil

@@ -5,21 +5,21 @@ import (
 	"net/http"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
-	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Query answers with totals. They are the work of list, so that its grant and its middleware bound them.
 func (res Resource) Query(req *framework.Request, _ framework.Next) framework.Response {
 	r := res.start(req)
-	asked, ok := model.Plain(r.asked.Values).(map[string]any)
+	asked, ok := wire.Plain(r.asked.Values).(map[string]any)
 	if !ok {
 		return framework.Error(refuse.Field(http.StatusBadRequest, "", `the body must be an object such as {"measures":[{"field":"id","aggregation":"count"}]}`))
 	}
 	s := r.own(engine.List)
-	if given := model.Plain(asked["filter"]); given != nil {
+	if given := wire.Plain(asked["filter"]); given != nil {
 		if s.Filter, ok = given.(map[string]any); !ok {
 			return framework.Error(refuse.Field(http.StatusBadRequest, "filter", "filter must be an object of conditions"))
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // The limits of one request.
@@ -79,7 +80,7 @@ func (r *reader) list(c *Collection, items []any, ch choice) ([]*record, error) 
 
 func (r *reader) record(c *Collection, place string, given any, ch choice) (*record, error) {
 	rec := &record{collection: c, place: place, given: given, values: given}
-	if rec.object, _ = model.Plain(given).(map[string]any); rec.object == nil {
+	if rec.object, _ = wire.Plain(given).(map[string]any); rec.object == nil {
 		if r.keys++; r.keys > MaxKeys {
 			return nil, tooMany("%d keys", MaxKeys)
 		}
@@ -115,7 +116,7 @@ func (r *reader) link(n nest, place string, given any, outer choice) (link, erro
 	l := link{nest: n, place: place, edits: slices.Contains(outer.edited, n.Name)}
 	ch := choice{outer.fields.Inside(n.Name), pick.Below(outer.edited, n.Name), outer.depth + 1}
 	l.descends = ch.edited != nil
-	plain := model.Plain(given)
+	plain := wire.Plain(given)
 	items, isList := plain.([]any)
 	switch {
 	case plain == nil:
@@ -149,10 +150,10 @@ func (rec *record) key(under *model.Relation, parent map[string]any) []any {
 	m := rec.collection.Model
 	parts := make([]any, len(m.Key))
 	for i, column := range m.Key {
-		parts[i] = model.Plain(rec.object[column.Path])
+		parts[i] = wire.Plain(rec.object[column.Path])
 		if under != nil && (under.Type == schema.HasOne || under.Type == schema.HasMany) && isBlank(column, parts[i]) {
 			if at := slices.Index(under.Hops[0].Far, column); at >= 0 {
-				parts[i] = model.Plain(parent[under.Hops[0].Near[at].Path])
+				parts[i] = wire.Plain(parent[under.Hops[0].Near[at].Path])
 			}
 		}
 		// A Go client cannot leave out the key of a new record.
@@ -164,7 +165,7 @@ func (rec *record) key(under *model.Relation, parent map[string]any) []any {
 }
 
 func isBlank(c *model.Column, part any) bool {
-	return part == nil || part == model.Plain(reflect.Zero(c.Schema.FieldType).Interface())
+	return part == nil || part == wire.Plain(reflect.Zero(c.Schema.FieldType).Interface())
 }
 
 // edit returns what is to be written of an item that is stored already, or nil.
@@ -206,7 +207,7 @@ func join(place, path string) string {
 // requireKey returns the key that a record in the list of an update has to hold.
 func (rec *record) requireKey() ([]string, error) {
 	for _, column := range rec.collection.Model.Key {
-		switch model.Plain(rec.object[column.Path]).(type) {
+		switch wire.Plain(rec.object[column.Path]).(type) {
 		case string, json.Number, bool:
 			if rec.object[column.Path] != "" {
 				continue

@@ -20,6 +20,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 const keysParam = "filterKeys"
@@ -103,7 +104,7 @@ func (u *upsert) key(path string) (sentKey, error) {
 		value, sent = u.asked.Unpicked[names[0]]
 	}
 	for i := 1; f != nil && i < len(names); i++ {
-		parts, _ := model.Plain(value).(map[string]any)
+		parts, _ := wire.Plain(value).(map[string]any)
 		f = f.Part(names[i])
 		value, sent = parts[names[i]]
 	}
@@ -149,7 +150,7 @@ func (u *upsert) work(ctx context.Context) (framework.Response, error) {
 // create refuses a record that was looked for by one key and got another, as each such request would make one more.
 func (u *upsert) create(ctx context.Context) (framework.Response, error) {
 	s := u.own("create")
-	sought := slices.DeleteFunc(slices.Clone(u.Model.Key), func(c *model.Column) bool { return isBlank(c, model.Plain(u.keys[c.Path].value)) })
+	sought := slices.DeleteFunc(slices.Clone(u.Model.Key), func(c *model.Column) bool { return isBlank(c, wire.Plain(u.keys[c.Path].value)) })
 	if len(sought) == 0 || !u.isStock(s.Action) {
 		return u.write(ctx, s, u.record, nil)
 	}
@@ -157,8 +158,8 @@ func (u *upsert) create(ctx context.Context) (framework.Response, error) {
 	resp, err := u.write(ctx, s, u.record, &stored)
 	for i := 0; err == nil && i < len(sought); i++ {
 		c := sought[i]
-		sent, _ := c.Operand(model.Plain(u.keys[c.Path].value)) // the filter has taken it
-		if got, unread := c.Operand(model.Plain(stored[c.Path])); unread == nil && got != sent && !c.Type().Kind.IsTime() {
+		sent, _ := c.Operand(wire.Plain(u.keys[c.Path].value)) // the filter has taken it
+		if got, unread := c.Operand(wire.Plain(stored[c.Path])); unread == nil && got != sent && !c.Type().Kind.IsTime() {
 			err = refuse.Field(http.StatusUnprocessableEntity, c.Path,
 				"no record has this %s, and a new one would get another, as the server chooses it; find the record by other fields, or use create", c.Path)
 		}
@@ -237,9 +238,9 @@ func rowsOf(resp framework.Response) []any {
 	rows := resp.Body()
 	if page, ok := rows.(resource.Page[map[string]any]); ok {
 		rows = page.Data
-	} else if page, ok := model.Plain(rows).(map[string]any); ok {
+	} else if page, ok := wire.Plain(rows).(map[string]any); ok {
 		rows = page["data"]
 	}
-	list, _ := model.Plain(rows).([]any)
+	list, _ := wire.Plain(rows).([]any)
 	return list
 }

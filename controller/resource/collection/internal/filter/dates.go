@@ -7,7 +7,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
-	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 var (
@@ -64,7 +64,7 @@ func (o operands) period(v any) (start, end time.Time, err error) {
 	if c := o.p.client; c != nil && o.column.Type().Kind != dialect.Date {
 		zone, c.Zoned = c.Zone, true
 	}
-	text, _ := model.Plain(v).(string)
+	text, _ := wire.Plain(v).(string)
 	return period(text, zone)
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // target is a field, or a place in the JSON that it holds.
@@ -24,7 +25,7 @@ func (p *parser) field(at *place, f target, rest string, dotted bool, value any,
 		return p.member(at, f, entry{rest, value}, out)
 	}
 	if !p.variable(value) {
-		value = model.Plain(value)
+		value = wire.Plain(value)
 	}
 	switch v := value.(type) {
 	case map[string]any:
@@ -78,7 +79,7 @@ func (p *parser) test(at *place, f target, name string, value any, out *part) er
 	if err := p.client.Compares(at.view.Model(), f.field, "filter", path); err != nil {
 		return err
 	}
-	value = model.Plain(value)
+	value = wire.Plain(value)
 	list, _ := value.([]any)
 	if err := p.spend(max(1, len(list))); err != nil || slices.ContainsFunc(list, p.variable) && !op.takesList {
 		return err

@@ -10,6 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // The limits of a client's filter.
@@ -184,7 +185,7 @@ func appendInner(inner []entry, at *place, e entry) ([]entry, error) {
 	if dotted {
 		return append(inner, entry{rest, e.value}), nil
 	}
-	object, ok := model.Plain(e.value).(map[string]any)
+	object, ok := wire.Plain(e.value).(map[string]any)
 	if !ok {
 		return nil, mistake(at.path+name, "%s is an association and takes an object of conditions", at.path+name)
 	}
@@ -278,7 +279,7 @@ func (p *parser) either(at *place, parts []part, out *part) {
 
 // membersOf returns the objects of $and, $or or $not.
 func membersOf(e entry) ([]map[string]any, error) {
-	switch v := model.Plain(e.value).(type) {
+	switch v := wire.Plain(e.value).(type) {
 	case map[string]any:
 		if e.key == "$not" {
 			return []map[string]any{v}, nil
@@ -292,7 +293,7 @@ func membersOf(e entry) ([]map[string]any, error) {
 		}
 		var objects []map[string]any
 		for _, item := range v {
-			if object, ok := model.Plain(item).(map[string]any); ok {
+			if object, ok := wire.Plain(item).(map[string]any); ok {
 				objects = append(objects, object)
 			}
 		}

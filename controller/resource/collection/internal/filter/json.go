@@ -9,6 +9,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 var (
@@ -81,7 +82,7 @@ func (o operands) items(v any) ([][]any, error) {
 		var equal []any
 		for _, kind := range scalars {
 			o.subject, o.as = o.subject.As(kind), kind
-			if value, err := o.readJSON(model.Plain(item)); err == nil {
+			if value, err := o.readJSON(wire.Plain(item)); err == nil {
 				equal = append(equal, value)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // operator is one of the tests on a column.
@@ -94,7 +95,7 @@ type operands struct {
 }
 
 func (o operands) read(v any) (any, error) {
-	v = model.Plain(v)
+	v = wire.Plain(v)
 	if n, ok := v.(json.Number); ok && o.p.scope && o.column.Kind == model.Text && !o.inside {
 		v = string(n)
 	}
@@ -133,7 +134,7 @@ func (o operands) among(list []any) (cond.Cond, error) {
 		var err error
 		switch {
 		case o.p.variable(item):
-		case model.Plain(item) == nil:
+		case wire.Plain(item) == nil:
 			alternatives = append(alternatives, o.null())
 		case o.inside:
 			var c cond.Cond
@@ -206,8 +207,8 @@ func truth(wanted bool) func(operands, any) (cond.Cond, error) {
 
 func match(name string) func(operands, any) (cond.Cond, error) {
 	return func(o operands, v any) (cond.Cond, error) {
-		text, isText := model.Plain(v).(string)
-		if n, ok := model.Plain(v).(json.Number); ok && o.p.scope {
+		text, isText := wire.Plain(v).(string)
+		if n, ok := wire.Plain(v).(json.Number); ok && o.p.scope {
 			text, isText = string(n), true
 		}
 		if !isText {

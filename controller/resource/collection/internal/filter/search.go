@@ -11,6 +11,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // MaxWords is how many different ones a search may have.
@@ -18,7 +19,7 @@ const MaxWords = 32
 
 // Words reads the parameter q.
 func Words(q any) ([]string, error) {
-	text, ok := model.Plain(q).(string)
+	text, ok := wire.Plain(q).(string)
 	if !ok && q != nil || model.CheckText(text) != nil || utf8.RuneCountInString(text) > MaxPattern {
 		return nil, refuse.Field(http.StatusBadRequest, "q", "q must be one text of at most %d characters, with no NUL", MaxPattern)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // The names of the parameters.
@@ -59,13 +60,13 @@ func exists(m *model.Model, path string, known func(*model.Model, string) bool) 
 
 // Names reads a parameter that lists names, as in a,b or name[]=a&name[]=b.
 func Names(extra map[string]any, param string) (names []string, err error) {
-	given := model.Plain(extra[param])
+	given := wire.Plain(extra[param])
 	items, isList := given.([]any)
 	if !isList && given != nil {
 		items = []any{given}
 	}
 	for _, item := range items {
-		text, ok := model.Plain(item).(string)
+		text, ok := wire.Plain(item).(string)
 		if !ok {
 			return nil, refuse.Field(http.StatusBadRequest, param, "%s must be a list of names, such as %[1]s[]=title", param)
 		}
@@ -115,7 +116,7 @@ func (f Fields) From(object map[string]any, own func(member string) bool) map[st
 		}
 		if !f.Has(member) {
 			delete(picked, member)
-		} else if parts, ok := model.Plain(value).(map[string]any); ok && !inner.All() {
+		} else if parts, ok := wire.Plain(value).(map[string]any); ok && !inner.All() {
 			picked[member] = inner.From(parts, func(string) bool { return true })
 		}
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
-	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/internal/tree"
 	"github.com/gibson/gibson/framework"
@@ -39,7 +38,7 @@ func (s *Shape) Within(client *filter.Client, given any) error {
 			return badWithin(place, "takes filter, sort and limit")
 		}
 		for _, key := range tree.Keys(asked) {
-			err := target.readWithin(client, key, model.Plain(asked[key]))
+			err := target.readWithin(client, key, wire.Plain(asked[key]))
 			if problem, ok := errors.AsType[*framework.Problem](err); ok {
 				return refuse.Field(http.StatusBadRequest, place+"["+key+"]", "%s: %s", place, problem.Error())
 			}
@@ -57,7 +56,7 @@ func badWithin(place, reason string) error {
 
 // object reads one that is given in brackets or as JSON, or is absent.
 func object(given any) (map[string]any, bool) {
-	given = model.Plain(given)
+	given = wire.Plain(given)
 	if given == nil || given == "" {
 		return nil, true
 	}
@@ -121,7 +120,7 @@ func namesIn(value any) (names []string, ok bool) {
 		items = []any{value}
 	}
 	for _, item := range items {
-		text, ok := model.Plain(item).(string)
+		text, ok := wire.Plain(item).(string)
 		if !ok {
 			return nil, false
 		}

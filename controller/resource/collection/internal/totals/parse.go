@@ -15,6 +15,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // Parse reads the body of a query on m, all but its filter.
@@ -179,7 +180,7 @@ func (p parser) having(given any) error {
 
 // rename puts the names of columns in place of aliases, which may hold a dot or start as an operator does.
 func (p parser) rename(given any) (_ any, err error) {
-	switch v := model.Plain(given).(type) {
+	switch v := wire.Plain(given).(type) {
 	case []any:
 		items := make([]any, len(v))
 		for i := 0; i < len(v) && err == nil; i++ {

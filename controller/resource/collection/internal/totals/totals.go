@@ -18,6 +18,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/internal/suggest"
+	"github.com/gibson/gibson/internal/wire"
 )
 
 // The limits of a query.
@@ -67,13 +68,13 @@ func (o object) only(known ...string) error {
 
 // each visits the objects of a list.
 func (o object) each(name string, visit func(object) error) error {
-	given := model.Plain(o.members[name])
+	given := wire.Plain(o.members[name])
 	items, ok := given.([]any)
 	if !ok && given != nil || len(items) > MaxTerms {
 		return mistake(name, "must be a list of at most %d objects", MaxTerms)
 	}
 	for i, item := range items {
-		members, ok := model.Plain(item).(map[string]any)
+		members, ok := wire.Plain(item).(map[string]any)
 		if !ok {
 			return mistake(fmt.Sprintf("%s[%d]", name, i), "must be an object")
 		}
@@ -86,7 +87,7 @@ func (o object) each(name string, visit func(object) error) error {
 
 // text returns a member, or "". NocoBase's client may send a dotted name as the list of its parts.
 func (o object) text(name string) (string, error) {
-	given := model.Plain(o.members[name])
+	given := wire.Plain(o.members[name])
 	parts, isList := given.([]any)
 	if given != nil && (!isList || name != "field") {
 		parts = []any{given}
@@ -94,7 +95,7 @@ func (o object) text(name string) (string, error) {
 	texts := make([]string, len(parts))
 	for i, part := range parts {
 		var ok bool
-		if texts[i], ok = model.Plain(part).(string); !ok {
+		if texts[i], ok = wire.Plain(part).(string); !ok {
 			return "", mistake(o.place+name, "must be a string")
 		}
 	}
@@ -103,7 +104,7 @@ func (o object) text(name string) (string, error) {
 
 // count returns a member that is a whole number, or 0.
 func (o object) count(name string, least, most int64) (int, error) {
-	given := model.Plain(o.members[name])
+	given := wire.Plain(o.members[name])
 	if given == nil {
 		return 0, nil
 	}
