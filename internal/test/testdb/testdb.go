@@ -37,10 +37,14 @@ func Each(t *testing.T, test func(t *testing.T, db *gorm.DB)) {
 	}
 }
 
-// New opens an empty database.
+// New opens an empty database. With GIBSON_TEST_USER=narrow, it does so as a user who may only read and write rows.
 func New(t testing.TB, kind string) *gorm.DB {
 	t.Helper()
-	return Open(t, Dialector(t, kind, Address(t, kind)))
+	address := Address(t, kind)
+	if kind != "sqlite" && os.Getenv("GIBSON_TEST_USER") == "narrow" {
+		return Open(t, narrow(t, kind, address))
+	}
+	return Open(t, Dialector(t, kind, address))
 }
 
 // Address creates an empty database and returns its URL. It has a query already on SQLite.
