@@ -126,15 +126,15 @@ func TestReadsGoToAReplicaAndWritesToTheSource(t *testing.T) {
 			t.Cleanup(func() {
 				assert.NoError(t, resolver.Call(func(pool gorm.ConnPool) error { return pool.(interface{ Close() error }).Close() }))
 			})
-			execute(t, home, "CREATE TABLE marks (id {id})")
-			api := only[Mark](home, "marks")
+			execute(t, home, "CREATE TABLE ticks (id {id})")
+			api := only[Tick](home, "ticks")
 			collection.Define[Memo](api, home, "memos", patient())
 			serveOpenly(t, api).run(t,
 				step{do: "GET memos?fields=text", data: `[{"text":"replica"}]`},
 				step{do: `POST memos:query {"dimensions":[{"field":"text"}]}`, data: `[{"text":"replica"}]`},
 				step{do: `POST memos?fields=text {"text":"new"}`, status: 201, data: `{"text":"new"}`},
 				step{do: `PUT memos/1?fields=text {}`, data: `{"text":"source"}`},
-				step{do: `POST marks {}`, status: 201},
+				step{do: `POST ticks {}`, status: 201},
 			)
 			require.NoError(t, collection.Check(t.Context(), api))
 			assert.Equal(t, "source new", stored(t, source.DB, "SELECT text FROM memos ORDER BY id"))
@@ -215,7 +215,7 @@ func TestPostgreSQLWithNoPreparedStatements(t *testing.T) {
 			step{do: `POST threads/1/replies?fields=text {"text":"new"}`, status: 201, data: `{"text":"new"}`},
 			step{do: `GET replies?filter={"thread.title":["b","c"]}&appends=thread`, ids: []int{3}},
 			step{do: `GET threads?filter={"$or":` + times(20, `{"id.$gt":#}`) + `}`, ids: []int{1, 2}},
-			step{do: `POST threads/1/marks:set [2]`, data: "2"},
+			step{do: `POST threads/1/ticks:set [2]`, data: "2"},
 			step{do: `DELETE threads?filter={"id":[1,2]}`, data: "2"},
 		)
 	}

@@ -19,7 +19,7 @@ type (
 		Title     string         `json:"title"`
 		Replies   []Reply        `json:"replies"`
 		Summary   *ThreadSummary `json:"summary"`
-		Marks     []Mark         `json:"marks" gorm:"many2many:thread_marks"`
+		Ticks     []Tick         `json:"ticks" gorm:"many2many:thread_ticks"`
 		DeletedAt gorm.DeletedAt `json:"-"`
 	}
 	Reply struct {
@@ -32,7 +32,7 @@ type (
 		ID       int `json:"id"`
 		ThreadID int `json:"threadId"`
 	}
-	Mark struct {
+	Tick struct {
 		ID int `json:"id"`
 	}
 )
@@ -62,27 +62,27 @@ func (s server) as(t *testing.T, rights ...string) *gorm.DB {
 	return open(t, testdb.Dialector(t, s.Name(), testdb.User(t, s.Name(), s.address, rights...)))
 }
 
-// makeThreads makes the tables, with the given foreign key from the links to their marks.
+// makeThreads makes the tables, with the given foreign key from the links to their ticks.
 func makeThreads(t *testing.T, owner server, linkKey string) {
 	execute(t, owner.DB,
-		"DROP TABLE IF EXISTS thread_marks, replies, thread_summaries, marks, threads",
+		"DROP TABLE IF EXISTS thread_ticks, replies, thread_summaries, ticks, threads",
 		"CREATE TABLE threads (id {id}, title varchar(9), private varchar(9), deleted_at {time})",
 		"CREATE TABLE replies (id {id}, thread_id integer, text varchar(9), FOREIGN KEY (thread_id) REFERENCES threads (id))",
 		"CREATE TABLE thread_summaries (id {id}, thread_id integer)",
-		"CREATE TABLE marks (id {id})",
-		"CREATE TABLE thread_marks (thread_id integer, mark_id integer, PRIMARY KEY (thread_id, mark_id)"+linkKey+")",
+		"CREATE TABLE ticks (id {id})",
+		"CREATE TABLE thread_ticks (thread_id integer, tick_id integer, PRIMARY KEY (thread_id, tick_id)"+linkKey+")",
 		"INSERT INTO threads (id, title) VALUES (1, 'a'), (2, 'b')", "INSERT INTO replies VALUES (1, 1, 'old'), (2, 1, 'old'), (3, 2, 'kept')",
-		"INSERT INTO marks VALUES (1), (2)", "INSERT INTO thread_marks VALUES (1, 1)")
+		"INSERT INTO ticks VALUES (1), (2)", "INSERT INTO thread_ticks VALUES (1, 1)")
 }
 
-var readThreads = []string{"SELECT ON replies", "SELECT ON thread_summaries", "SELECT ON marks", "SELECT ON thread_marks"}
+var readThreads = []string{"SELECT ON replies", "SELECT ON thread_summaries", "SELECT ON ticks", "SELECT ON thread_ticks"}
 
 func serveThreads(t *testing.T, db *gorm.DB) client {
 	api := resource.New(resource.Options{})
 	collection.Define[Thread](api, db, "threads", patient())
 	collection.Define[Reply](api, db, "replies", patient())
 	collection.Define[ThreadSummary](api, db, "summaries", patient())
-	collection.Define[Mark](api, db, "marks", patient())
+	collection.Define[Tick](api, db, "ticks", patient())
 	c := serveOpenly(t, api)
 	require.NoError(t, collection.Check(t.Context(), api))
 	return c
@@ -92,20 +92,20 @@ func TestAUserWhoMayUpdateNothing(t *testing.T) {
 	onServers(t, func(t *testing.T, owner server) {
 		makeThreads(t, owner, "")
 		db := owner.as(t, append(readThreads, "SELECT (id, title, deleted_at) ON threads",
-			"INSERT, DELETE ON replies", "INSERT ON thread_summaries", "INSERT, DELETE ON thread_marks")...)
+			"INSERT, DELETE ON replies", "INSERT ON thread_summaries", "INSERT, DELETE ON thread_ticks")...)
 		c := serveThreads(t, db)
 		c.run(t,
 			step{do: `POST threads/1/replies?fields=threadId,text {"text":"new"}`, status: 201, data: `{"threadId":1,"text":"new"}`},
 			step{do: `POST threads/9/replies {"text":"new"}`, status: 404},
 			step{do: `GET replies?filter={"thread.title":"b"}&sort=thread.title&appends=thread`, ids: []int{3}},
 			step{do: `POST threads:query {"measures":[{"field":"id","aggregation":"count"}]}`, data: `[{"id":2}]`},
-			step{do: `POST threads/1/marks:set [2]`, data: "2"},
+			step{do: `POST threads/1/ticks:set [2]`, data: "2"},
 			step{do: `POST summaries:firstOrCreate?filterKeys[]=threadId {"threadId":1}`, status: 201},
 			step{do: `DELETE replies?filter={"text":"old"}`, data: "2"},
 			step{do: "DELETE threads/2/replies/3", data: "1"},
 		)
 		assert.Equal(t, "1,new", stored(t, owner.DB, "SELECT thread_id, text FROM replies"))
-		assert.Equal(t, "1,2", stored(t, owner.DB, "SELECT * FROM thread_marks"))
+		assert.Equal(t, "1,2", stored(t, owner.DB, "SELECT * FROM thread_ticks"))
 	})
 }
 
@@ -146,21 +146,21 @@ func TestRowPolicies(t *testing.T) {
 
 func TestADestroyKeepsTheLinksThatARuleProtects(t *testing.T) {
 	onServers(t, func(t *testing.T, owner server) {
-		const key = " FOREIGN KEY (mark_id) REFERENCES marks (id)"
+		const key = " FOREIGN KEY (tick_id) REFERENCES ticks (id)"
 		for linkKey, status := range map[string]int{
-			", CONSTRAINT fk_thread_marks_mark_id" + key + " ON DELETE RESTRICT": 409,
+			", CONSTRAINT fk_thread_ticks_tick_id" + key + " ON DELETE RESTRICT": 409,
 			"," + key + " ON DELETE RESTRICT":                                    409,
 			"," + key + " ON DELETE CASCADE":                                     200,
-			", CONSTRAINT fk_thread_marks_mark" + key:                            200, // as GORM makes it
+			", CONSTRAINT fk_thread_ticks_tick" + key:                            200, // as GORM makes it
 		} {
 			for _, narrow := range []bool{false, true} {
 				makeThreads(t, owner, linkKey)
 				db := open(t, testdb.Dialector(t, owner.Name(), owner.address))
 				if narrow {
-					db = owner.as(t, append(readThreads, "SELECT ON threads", "DELETE ON marks", "DELETE ON thread_marks")...)
+					db = owner.as(t, append(readThreads, "SELECT ON threads", "DELETE ON ticks", "DELETE ON thread_ticks")...)
 				}
-				serveThreads(t, db).run(t, step{do: "DELETE marks/1", status: status})
-				assert.Equal(t, status == 409, stored(t, owner.DB, "SELECT * FROM thread_marks") != "", "%s, narrow: %t", linkKey, narrow)
+				serveThreads(t, db).run(t, step{do: "DELETE ticks/1", status: status})
+				assert.Equal(t, status == 409, stored(t, owner.DB, "SELECT * FROM thread_ticks") != "", "%s, narrow: %t", linkKey, narrow)
 			}
 		}
 	})

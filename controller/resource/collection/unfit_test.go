@@ -55,12 +55,12 @@ func TestNoAssociationLeadsToAModelThatDisagrees(t *testing.T) {
 func TestAFindingAboutWritesCountsWhereTheyAreGranted(t *testing.T) {
 	t.Parallel()
 	db := openSQLite(t)
-	execute(t, db, "CREATE TABLE memos (id {id}, text text, owner text NOT NULL)", "CREATE VIEW marks AS SELECT id FROM memos")
+	execute(t, db, "CREATE TABLE memos (id {id}, text text, owner text NOT NULL)", "CREATE VIEW ticks AS SELECT id FROM memos")
 	for grant, want := range map[string]string{
-		"marks:list": "", "memos:update": "", "memos:create": "owner needs a value", "marks:destroy": "view that takes no writes",
+		"ticks:list": "", "memos:update": "", "memos:create": "owner needs a value", "ticks:destroy": "view that takes no writes",
 	} {
 		api := only[Memo](db, "memos")
-		collection.Define[Mark](api, db, "marks")
+		collection.Define[Tick](api, db, "ticks")
 		a := acl.New(api)
 		a.Allow(grant, acl.Public)
 		app := newApp(t, api)

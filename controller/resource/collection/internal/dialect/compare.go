@@ -64,8 +64,6 @@ func spellings(to []any, columns []*Column, given, head []any) []any {
 	return to
 }
 
-var lastTime = time.Date(9999, 12, 31, 23, 59, 59, 999999000, time.UTC)
-
 // locate appends the stored values that read as v, numbers and times the least first. If there
 // can be none it appends the nearest, and side tells whether that is less or greater than v.
 func (c *Column) locate(at []any, v any) (_ []any, side int) {
@@ -95,33 +93,4 @@ func (c *Column) locate(at []any, v any) (_ []any, side int) {
 		}
 	}
 	return append(at, v), 0
-}
-
-// narrowed returns the two ways in which a float32 gets into a wider column: by its digits, and by its bits.
-func narrowed(f float64) (low, high float64) {
-	byDigits, byBits := Shortest(float32(f)), float64(float32(f))
-	return min(byDigits, byBits), max(byDigits, byBits)
-}
-
-func (c *Column) locateTime(at []any, t time.Time) (_ []any, side int) {
-	near := t
-	if c.hasWalls() {
-		if near = wall(t, c.Zone); !near.After(lastTime) {
-			all := walls(t, c.Zone)
-			for _, w := range all {
-				at = append(at, w)
-			}
-			if len(all) > 0 {
-				return at, 0
-			}
-		}
-		side = -1
-	}
-	if near.After(lastTime) {
-		near, side = lastTime, -1
-	}
-	if c.Kind == Date && !Day(near).Equal(near) {
-		near, side = Day(near), -1
-	}
-	return append(at, near), side
 }

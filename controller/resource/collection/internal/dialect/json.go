@@ -70,9 +70,20 @@ func searchItems(d Dialect, table, item SQL, test ListTest, values []any) SQL {
 	}
 }
 
-// checkNumbers refuses JSON with a number that is neither an integer of 64 bits nor spelled as a float64 is.
-func checkNumbers(document string) error {
-	tokens := json.NewDecoder(strings.NewReader(document))
+func toJSON(v any) (any, error) {
+	text := spell(v)
+	if !json.Valid([]byte(text)) {
+		return nil, errors.New("must be valid JSON")
+	}
+	return text, nil
+}
+
+// checkJSON refuses, where c would round it, a number that is neither an integer of 64 bits nor spelled as a float64 is.
+func (c *Column) checkJSON(v any) error {
+	if !c.Rounds {
+		return nil
+	}
+	tokens := json.NewDecoder(strings.NewReader(spell(v)))
 	tokens.UseNumber()
 	for token, err := tokens.Token(); err == nil; token, err = tokens.Token() {
 		if n, ok := token.(json.Number); ok && !fitsWord(string(n)) {

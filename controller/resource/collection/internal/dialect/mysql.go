@@ -119,7 +119,7 @@ func (d mysql) operand(c *Column, v any, bound bool) SQL {
 
 func (d mysql) compare(c *Column, x SQL, op Operator, v any) SQL {
 	if c.Kind == Enum {
-		v = int64(slices.Index(c.Values, spell(v)) + 1)
+		v = c.rank(v)
 	}
 	return Format("@0"+string(op)+"@1", d.Ordered(c, x), d.operand(c, v, true))
 }

@@ -2,7 +2,6 @@ package dialect
 
 import (
 	"database/sql"
-	"regexp"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -157,11 +156,6 @@ func (d mysql) tables(db *gorm.DB, session mysqlSession, schema string, names []
 	return tables, err
 }
 
-var (
-	label        = regexp.MustCompile(`'((?:[^']|'')*)'`)
-	labelEscapes = strings.NewReplacer("''", "'", `\\`, `\`, `\n`, "\n", `\r`, "\r")
-)
-
 func (mysql) typed(c Column, kind string, zone *time.Location) *Column {
 	first, second, _ := sizes(c.Declared)
 	c.Unsigned = strings.Contains(c.Declared, " unsigned")
@@ -185,10 +179,7 @@ func (mysql) typed(c Column, kind string, zone *time.Location) *Column {
 	case "datetime", "timestamp":
 		c.Kind, c.Scale, c.Zone = Time, first, zone
 	case "enum":
-		c.Kind = Enum
-		for _, found := range label.FindAllStringSubmatch(c.Declared, -1) {
-			c.Values = append(c.Values, labelEscapes.Replace(found[1]))
-		}
+		c.Kind, c.Values = Enum, labelsOf(c.Declared)
 	case "binary", "varbinary", "tinyblob", "blob", "mediumblob", "longblob":
 		c.Kind, c.Length = Bytes, first
 	default:

@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -110,4 +111,94 @@ func (c *Column) floatText(f float64) string {
 		text += "inity"
 	}
 	return text
+}
+
+// decimalToStore takes a float that only its arithmetic keeps from fitting, as 0.1 + 0.2, for the decimal that it means.
+func (c *Column) decimalToStore(v any) (any, error) {
+	n, err := toNumber(v)
+	if f, ok := v.(float64); ok && err == nil && c.Precision > 0 && c.checkDecimal(n) != nil {
+		if meant, err := ParseNumber(strconv.FormatFloat(f, 'g', floatDigits, 64)); err == nil && c.checkDecimal(meant) == nil {
+			return meant, nil
+		}
+	}
+	return n, err
+}
+
+func (c *Column) checkInt(v any) error {
+	n, err := strconv.ParseInt(spell(v), 10, c.Bits)
+	if c.Unsigned {
+		_, err = strconv.ParseUint(spell(v), 10, c.Bits)
+	}
+	if _, places := digits(v); places > 0 {
+		return errors.New("must be an integer")
+	}
+	if err != nil || c.year && n != 0 && (n < 1901 || n > 2155) {
+		return ErrRange
+	}
+	return nil
+}
+
+func (c *Column) checkDecimal(v any) error {
+	whole, places := digits(v)
+	switch {
+	case c.Precision > 0 && whole > max(0, c.Precision-c.Scale), c.Unsigned && spell(v)[0] == '-':
+		return ErrRange
+	case c.Precision > 0 && places > max(0, c.Scale):
+		return fmt.Errorf("must have at most %d digits after the point", max(0, c.Scale))
+	}
+	if n, ok := v.(Number); ok && c.inFloat() {
+		if _, side := n.Float(); side != 0 {
+			return errors.New("has more digits than the database keeps, which is about 15")
+		}
+	}
+	return nil
+}
+
+// checkFloat refuses what a column such as MySQL's double(8,2) would round. Noise past a float's 15th digit does not count.
+func (c *Column) checkFloat(v any) error {
+	f, _ := v.(float64)
+	if c.Precision == 0 && !c.Unsigned {
+		return nil
+	}
+	n, err := ParseNumber(strconv.FormatFloat(f, 'g', floatDigits, 64))
+	if err != nil {
+		return err
+	}
+	return c.checkDecimal(n)
+}
+
+// inFloat reports whether a decimal that is no int64 is stored as a float64.
+func (c *Column) inFloat() bool { return c.Loose && !c.InText }
+
+func toNumber(v any) (any, error) {
+	switch n := v.(type) {
+	case int64, Number:
+		return v, nil
+	case float64:
+		return exact(n)
+	}
+	return ParseNumber(spell(v))
+}
+
+func (c *Column) toFloat(v any) (any, error) {
+	f, ok := v.(float64)
+	if !ok {
+		if !IsNumeral(spell(v)) {
+			return nil, errNumber
+		}
+		f, _ = strconv.ParseFloat(spell(v), 64)
+	}
+	if c.Bits == 32 {
+		f = Shortest(float32(f))
+	}
+	if math.IsInf(f, 0) {
+		return nil, ErrRange
+	}
+	return f, nil
+}
+
+// narrowed returns the two ways in which a float32 gets into a wider column: by its digits, and by its bits.
+func narrowed(f float64) (low, high float64) {
+	byDigits, byBits := Shortest(float32(f)), float64(float32(f))
+	return min(byDigits, byBits), max(byDigits, byBits)
 }

@@ -89,6 +89,9 @@ func (postgres) typeFor(c *Column, integers bool) string {
 }
 
 func (d postgres) operand(c *Column, v any) SQL {
+	if special, ok := v.(Special); ok {
+		return Format("CAST(CAST(@0 AS text) AS @1)", Value(string(special)), Raw(c.base))
+	}
 	_, integer := v.(int64)
 	switch d.typeFor(c, integer) {
 	case "bigint":

@@ -72,6 +72,9 @@ func (d sqlite) Bind(c *Column, v any) any {
 		}
 		f, _ := given.Float()
 		return f
+	case Special:
+		f, _ := strconv.ParseFloat(string(given), 64)
+		return f
 	case int64:
 		if c.InText {
 			return spell(v)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"time"
 
@@ -115,4 +116,74 @@ func zoneOf(read any, otherwise *time.Location) *time.Location {
 		return t.Location()
 	}
 	return otherwise
+}
+
+func instant(v any) (time.Time, error) {
+	t, ok := v.(time.Time)
+	if !ok {
+		if t, ok = ParseTime(spell(v)); !ok {
+			return t, ErrTime
+		}
+	}
+	return t, nil
+}
+
+func toInstant(v any) (any, error) {
+	t, err := instant(v)
+	return t.UTC().Truncate(time.Microsecond), err
+}
+
+// timeToStore returns the date that v has in its own zone, or the time without what is too fine for c.
+func (c *Column) timeToStore(v any) (any, error) {
+	t, err := instant(v)
+	if c.Kind == Date {
+		return Day(t), err
+	}
+	return t.UTC().Truncate(time.Second / time.Duration(math.Pow10(c.Scale))), err
+}
+
+func (c *Column) checkTime(v any) error {
+	t, _ := v.(time.Time)
+	if t.Year() < 1 {
+		return ErrRange
+	}
+	if c.hasWalls() && len(walls(t, c.Zone)) == 0 {
+		return fmt.Errorf("falls in an hour that clocks in %s show twice, and its column holds no zone to tell them apart", c.Zone)
+	}
+	return nil
+}
+
+var clock = regexp.MustCompile(`^-?\d{1,3}:[0-5]\d(:[0-5]\d(\.\d+)?)?$`)
+
+func toClock(v any) (any, error) {
+	if !clock.MatchString(spell(v)) {
+		return nil, errors.New("must be a time of day such as 09:30:00")
+	}
+	return spell(v), nil
+}
+
+var lastTime = time.Date(9999, 12, 31, 23, 59, 59, 999999000, time.UTC)
+
+// locateTime is locate for a time.
+func (c *Column) locateTime(at []any, t time.Time) (_ []any, side int) {
+	near := t
+	if c.hasWalls() {
+		if near = wall(t, c.Zone); !near.After(lastTime) {
+			all := walls(t, c.Zone)
+			for _, w := range all {
+				at = append(at, w)
+			}
+			if len(all) > 0 {
+				return at, 0
+			}
+		}
+		side = -1
+	}
+	if near.After(lastTime) {
+		near, side = lastTime, -1
+	}
+	if c.Kind == Date && !Day(near).Equal(near) {
+		near, side = Day(near), -1
+	}
+	return append(at, near), side
 }

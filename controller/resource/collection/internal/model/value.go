@@ -14,12 +14,23 @@ import (
 )
 
 // Of returns what c holds in a row, as [Column.Normal] does.
-// It is nil where that is [Column.Odd].
+// Where that is [Column.Odd], it is a [dialect.Special] or else nil.
 func (c *Column) Of(row Row) any {
-	if c.isOdd(row) {
-		return nil
+	shown, odd := c.Odd(row)
+	if !odd {
+		return c.Normal(c.In(row))
 	}
-	return c.Normal(c.In(row))
+	special, _ := c.Special(shown)
+	return special
+}
+
+// Special returns the value that is not finite and that a client's text names, if c can hold it, or else nil.
+func (c *Column) Special(v any) (any, bool) {
+	text, _ := v.(string)
+	if special, ok := c.Type().Special(text); ok {
+		return special, true
+	}
+	return nil, false
 }
 
 // Normal returns a value of c's field as its column would hold it, and nil for NULL. The result can be a map key.
