@@ -135,7 +135,7 @@ func TestRowPolicies(t *testing.T) {
 	// Nobody can lock the thread, and no index keeps it to one summary.
 	statuses := make(chan int, 8)
 	for range cap(statuses) {
-		go func() { statuses <- c.do("POST threads/1/summary {}").status }()
+		go func() { statuses <- c.do("POST threads/1/summary:create {}").status }()
 	}
 	counts := map[int]int{}
 	for range cap(statuses) {
