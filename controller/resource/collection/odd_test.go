@@ -17,6 +17,14 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection"
 )
 
+type wordsCell struct {
+	ID   int            `json:"id"`
+	Note *string        `json:"note"`
+	V    pq.StringArray `json:"v" gorm:"type:text[]"`
+}
+
+func (wordsCell) TableName() string { return "cells" }
+
 func TestNullUnderAFieldThatIsNoPointer(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		for _, c := range []struct {
@@ -83,7 +91,7 @@ func TestAValueThatItsFieldCannotHoldIsSentAsText(t *testing.T) {
 			{"postgres", over[time.Time](), "timestamptz", "'infinity'", "infinity", day, true},
 			{"postgres", over[*time.Time](), "date", "'-infinity'", "-infinity", day, true},
 			{"postgres", over[time.Time](), "timestamptz", "'12024-05-17 09:30:00+00'", "12024-05-17 09:30:00+00", day, false},
-			{"postgres", over[pq.StringArray](), "text[]", "'{a,NULL}'", "{a,NULL}", `["a"]`, false},
+			{"postgres", collection.Define[wordsCell], "text[]", "'{a,NULL}'", "{a,NULL}", `["a"]`, false},
 			{"sqlite", over[float64](), "real", "9e999", "Inf", "1.5", true},
 			{"sqlite", over[int](), "integer", "'many'", "many", "7", false},
 			{"sqlite", over[*time.Time](), "datetime", "'soon'", "soon", day, false},
@@ -152,7 +160,7 @@ func TestAValueThatItsColumnWouldAlterIsRefused(t *testing.T) {
 				)
 			}
 		case "postgres":
-			cells(t, db, over[pq.StringArray](), "text[]").run(t, step{do: `POST cells {"v":["a",null]}`, status: 422, fields: "v"})
+			cells(t, db, collection.Define[wordsCell], "text[]").run(t, step{do: `POST cells {"v":["a",null]}`, status: 422, fields: "v"})
 		default:
 			cells(t, db, over[json.RawMessage](), "json").run(t, step{do: `POST cells?fields=v {"v":["a",null]}`, status: 201, data: `{"v":["a",null]}`})
 		}

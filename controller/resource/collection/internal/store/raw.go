@@ -13,7 +13,8 @@ import (
 )
 
 // Each runs a whole SELECT about m's table, and calls visit with the values of each row as the driver gives them.
-// visit may keep the values, and not their slice. The query names its own tables, so no callback can narrow it from here.
+// Their slice and any bytes are valid until visit returns.
+// The query names its own tables, so no callback can narrow it from here.
 func Each(db *gorm.DB, m *model.Model, query clause.Expression, visit func(values []any) error) error {
 	r := &raw{visit: visit}
 	r.start(db, m, nil)
@@ -62,7 +63,7 @@ func (r *raw) do() error {
 			}
 			size := 0
 			for i, c := range cells {
-				values[i] = c.kept()
+				values[i] = c.value
 				size += c.size()
 			}
 			if err := spent.Spend(budget.Loaded, size); err != nil {
