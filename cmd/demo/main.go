@@ -33,9 +33,9 @@ func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "the `address` to listen on")
 	routes := flag.Bool("routes", false, "print every route with its chain, and exit")
 	flag.StringVar(&config.Database, "db", "books.db", "a SQLite `file`, or a postgres:// or mysql:// URL")
-	flag.StringVar(&config.Redis, "redis", "", "a redis:// `URL`, so that replicas share the sign-in limit")
+	flag.StringVar(&config.Redis, "redis", "", "a redis:// `URL`, so that replicas share the sign-in limit and live answers")
 	flag.BoolVar(&config.Seed, "seed", true, "give a new database a dozen books")
-	flag.BoolVar(&config.Inspect, "inspect", false, "serve the inspector at /_gibson, open to all")
+	flag.BoolVar(&config.Inspect, "inspect", false, "serve the inspector at /_gibson, to this machine alone")
 	flag.DurationVar(&config.ShutdownDelay, "shutdown-delay", 0, "how long to go on serving after SIGTERM, with /readyz at 503")
 	flag.Func("trusted-proxies", "the `addresses` or ranges whose X-Forwarded-For is believed, with commas between", func(list string) error {
 		config.TrustedProxies = append(config.TrustedProxies, strings.Fields(strings.ReplaceAll(list, ",", " "))...)

@@ -91,7 +91,7 @@ func (cl *class) addTo(c *catalog, e *resourceSpec) {
 		o.Methods, methodsErr = tags.Methods(member.Tag("methods"))
 
 		readsKey, inputErr := checkKeyFields(h.Doc.Input, e.resource)
-		o.Handler, o.Doc, o.typed.readsKey = bindingParams(h.Serve), h.Doc, readsKey
+		o.Handler, o.Doc, o.typed.readsKey = h.Serve, h.Doc, readsKey
 
 		c.b.Report(o.where, errors.Join(handlerErr, layersErr, member.Blame("methods", methodsErr), inputErr))
 		if name != "" {

@@ -71,17 +71,23 @@ func (c *call) hold(values any, sent []string, rights engine.Rights) (any, error
 	return held, nil
 }
 
-// wrapOwn lets a collection shape the answer of an action that the app has given it.
+// wrapOwn has a function of the app's bind the params as guards and grants have left them, and lets a collection shape its answer.
 func (p *plan) wrapOwn() {
-	if p.Stock || p.Collection == nil {
+	if p.Stock {
 		return
 	}
-	around, handler, resolve := p.Collection.Own, p.Handler, p.Resolve
-	if resolve != nil {
+	wrap := bindingParams
+	if c := p.Collection; c != nil {
+		wrap = func(h framework.Handler) framework.Handler {
+			bound := bindingParams(h)
+			return func(req *framework.Request) framework.Response { return c.Own(req, bound) }
+		}
+	}
+	if resolve := p.Resolve; resolve != nil {
 		p.Resolve = func(req *framework.Request, next framework.Next) framework.Response {
-			return around(req, func(req *framework.Request) framework.Response { return resolve(req, next) })
+			return wrap(func(req *framework.Request) framework.Response { return resolve(req, next) })(req)
 		}
 	} else {
-		p.Handler = func(req *framework.Request) framework.Response { return around(req, handler) }
+		p.Handler = wrap(p.Handler)
 	}
 }

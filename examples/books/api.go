@@ -6,6 +6,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/middleware/live"
 )
 
 const (
@@ -14,11 +15,11 @@ const (
 )
 
 // newAPI declares /api: the collections, and who may do what with them.
-func newAPI(db *gorm.DB, adminToken string) *resource.API {
+func newAPI(db *gorm.DB, hub *live.Hub, adminToken string) *resource.API {
 	api := resource.New(resource.Options{})
 	collection.Define[Book](api, db, "books", collection.WithNested("tags"))
 	collection.Define[Author](api, db, "authors")
-	collection.Define[Review](api, db, "reviews")
+	collection.Define[Review](api, db, "reviews", collection.WithLive(hub))
 	collection.Define[Tag](api, db, "tags")
 	collection.Define[User](api, db, "users")
 	collection.Define[Profile](api, db, "profiles")

@@ -22,12 +22,13 @@ import (
 	"github.com/gibson/gibson/framework/inspect"
 	"github.com/gibson/gibson/framework/openapi"
 	"github.com/gibson/gibson/middleware"
+	"github.com/gibson/gibson/middleware/live"
 )
 
 // Config is what differs from one run of the app to another.
 type Config struct {
 	Database       string // a SQLite file, or a postgres:// or mysql:// URL
-	Redis          string // a redis:// URL, so that replicas share the sign-in limit; optional
+	Redis          string // a redis:// URL, so that replicas share the sign-in limit and live answers; optional
 	AdminToken     string // admits nobody if it is empty
 	Seed           bool   // give a new database a dozen books
 	Inspect        bool   // serve the inspector at /_gibson
@@ -39,12 +40,13 @@ type Config struct {
 // New opens and migrates the database, and wires the app. Stopping the app
 // closes its connections.
 func New(ctx context.Context, config Config) (*framework.App, error) {
-	limit, err := signInLimit(config.Redis)
+	shared, err := newShared(config.Redis)
 	if err != nil {
 		return nil, err
 	}
 	db, closeDB, err := database.Open(ctx, config.Database, config.Seed)
 	if err != nil {
+		shared.close()
 		return nil, err
 	}
 	app := framework.New(
@@ -58,7 +60,8 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 	// Tags refer to these components by name.
 	c := app.Container()
 	c.Provide("database", func() (*gorm.DB, func(), error) { return db, closeDB, nil })
-	c.Provide("sign-in-limit", limit)
+	c.Provide("live", func() (*live.Hub, func(), error) { return shared.hub, shared.close, nil })
+	c.Register("sign-in-limit", shared.signInLimit)
 	c.Add(&store{}, &versionSupported{}, &adminOnly{token: config.AdminToken}, &responseTime{})
 
 	app.Use(middleware.RequestID())
@@ -69,7 +72,7 @@ func New(ctx context.Context, config Config) (*framework.App, error) {
 
 	controller.Register(app, &Books{})
 	controller.RegisterIn(app.Group("", pageHeaders()), &page{inspect: config.Inspect})
-	newAPI(db, config.AdminToken).Mount(app)
+	newAPI(db, shared.hub, config.AdminToken).Mount(app)
 	health.Serve(app, health.Options{})
 	openapi.Serve(app, document)
 	if config.Inspect {

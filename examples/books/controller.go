@@ -16,7 +16,7 @@ type Books struct {
 
 	_ controller.Get    `route:"/"    handler:"List"    summary:"List or search the books" skip:"admin-only"`
 	_ controller.Get    `route:"/:id" handler:"Show"    summary:"Show a book"    errors:"404" skip:"admin-only"`
-	_ controller.Get    `route:"/:id/reviews" handler:"Reviews" summary:"List a book's reviews, with their writers' names" errors:"404" skip:"admin-only"`
+	_ controller.Get    `route:"/:id/reviews" handler:"Reviews" summary:"List a book's reviews, with their writers' names" errors:"404" skip:"admin-only" middleware:"live(reviews)"`
 	_ controller.Post   `route:"/"    handler:"Create"  summary:"Add a book"     status:"201"`
 	_ controller.Put    `route:"/:id" handler:"Replace" summary:"Replace a book" errors:"404"`
 	_ controller.Patch  `route:"/:id" handler:"Change"  summary:"Change a book"  errors:"404"`

@@ -16,6 +16,7 @@ import (
 	"github.com/gibson/gibson/framework/apptest"
 	"github.com/gibson/gibson/internal/test/testdb"
 	"github.com/gibson/gibson/middleware"
+	"github.com/gibson/gibson/middleware/live"
 )
 
 func serve(t *testing.T, api *resource.API) *apptest.Client {
@@ -35,7 +36,7 @@ func TestModelsAgreeWithTheMigrations(t *testing.T) {
 			db, closeDB, err := database.Open(t.Context(), name, false)
 			require.NoError(t, err)
 			t.Cleanup(closeDB)
-			api := newAPI(db, "")
+			api := newAPI(db, live.New(live.Options{}), "")
 			serve(t, api)
 			assert.NoError(t, collection.Check(t.Context(), api))
 		})

@@ -106,3 +106,17 @@ func TestTheSwitchAgreesWithTheListAfterBack(t *testing.T) {
 	b.await("#status", "400")
 	assert.True(t, evaluate[bool](b, `document.querySelector("#v1").checked`))
 }
+
+func TestANewReviewShowsInAnotherBrowser(t *testing.T) {
+	h := demo(t)
+	reader, writer := open(t, h, "/#book=1"), open(t, h, "/#book=1")
+	reader.await("#reviews-note", "No reviews yet.")
+	writer.enter("#join", "alice", "alice")
+	writer.click(`#review [value="4"]`)
+	writer.click("#post")
+	reader.await("#reviews", "★★★★☆ by alice")
+	reader.await("#book .rating", "★ 4.0 (1)")
+	writer.await("#done", "Saved.")
+	writer.click("#remove")
+	reader.await("#reviews-note", "No reviews yet.")
+}

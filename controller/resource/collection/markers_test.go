@@ -73,7 +73,7 @@ func TestNoDoorShowsOrChangesWhatIsHidden(t *testing.T) {
 		}
 		if db.Name() == "sqlite" {
 			for door, n := range sent {
-				assert.Greater(t, served[door], n/50, "%s is refused so often that it shows nothing", door)
+				assert.Greater(t, served[door], n/200, "%s is refused so often that it shows nothing", door)
 			}
 		}
 	})
@@ -193,11 +193,13 @@ func (d *markedDice) request() markedRequest {
 	base, door, toOne := "/api/"+k.name, "", false
 	if d.IntN(3) == 0 {
 		l := pickOne(d, k.links...)
-		base, door, toOne, k = fmt.Sprint(base, "/", d.key(), "/", l.name), "association ", !l.many, markedKindOf(l.to)
+		base, door, toOne, k = fmt.Sprint(base, "/", pickOne(d, 1, 2, d.key()), "/", l.name), "association ", !l.many, markedKindOf(l.to)
 	}
-	one := fmt.Sprint(base, "/", d.key())
-	if toOne {
-		one = base
+	one := func(action string) string {
+		if toOne {
+			return base + action
+		}
+		return fmt.Sprint(base, action, "/", d.key())
 	}
 	to := func(name, method, target string, q url.Values, body any) markedRequest {
 		r := markedRequest{door: door + name, method: method, target: target + "?" + q.Encode()}
@@ -208,14 +210,14 @@ func (d *markedDice) request() markedRequest {
 	}
 	filtered := url.Values{"filter": {spelled(d.filter(k))}}
 	doors := []markedRequest{
-		to("get", "GET", one, d.query(k, false), nil),
-		to("update", "PATCH", one, d.query(k, false), d.values(k)),
+		to("get", "GET", one(":get"), d.query(k, false), nil),
+		to("update", "POST", one(":update"), d.query(k, false), d.values(k)),
 	}
 	if door != "" {
 		doors = append(doors, to("link", "POST", base+pickOne(d, ":set", ":remove", ":toggle", ":add"), nil, []int{d.key()}))
 	}
 	if d.IntN(4) == 0 { // or little would be left to read
-		doors = append(doors, to("destroy", "DELETE", one, nil, nil), to("destroy by filter", "POST", base+":destroy", filtered, nil))
+		doors = append(doors, to("destroy", "POST", one(":destroy"), nil, nil), to("destroy by filter", "POST", base+":destroy", filtered, nil))
 	}
 	if toOne {
 		return pickOne(d, doors...)

@@ -209,7 +209,8 @@ func markedApp(t *testing.T, db *gorm.DB, rules map[string]markedRule) http.Hand
 	return h
 }
 
-const markedRows = 6
+// Few rows are parents, so that a key under an association often is there.
+const markedRows, markedParents = 6, 2
 
 // plant fills the tables. What the caller may see comes from open, and all else from hidden and holds the marker.
 func plant(t *testing.T, db *gorm.DB, rules map[string]markedRule, open, hidden *rand.Rand) {
@@ -233,9 +234,9 @@ func plant(t *testing.T, db *gorm.DB, rules map[string]markedRule, open, hidden 
 			}
 			row["pin"] = fmt.Sprintf("MARKER %c", 'a'+hidden.IntN(4))
 			if k.parentColumn != "" {
-				row[k.parentColumn] = 1 + open.IntN(markedRows)
+				row[k.parentColumn] = 1 + open.IntN(markedParents)
 				if r.hides(shown) && !r.letsChange(shown, mine) {
-					row[k.parentColumn] = 1 + hidden.IntN(markedRows)
+					row[k.parentColumn] = 1 + hidden.IntN(markedParents)
 				}
 			}
 			rows = append(rows, row)

@@ -236,7 +236,13 @@ func TestWriteAndSetHoldForAnOwnAction(t *testing.T) {
 		resource.Register(api, &ticketDesk{})
 		echo := answering(func(req *framework.Request) (any, error) { return resource.ParamsOf(req).Values, nil })
 		api.Define(resource.Definition{Name: "mail", Actions: map[string]resource.Action{"send": echo}})
+		api.RegisterAction("tickets:bind", answering(func(req *framework.Request) (any, error) {
+			var in newTicket
+			err := req.Bind(&in)
+			return in.UserID, err
+		}))
 		own := object{"userId": acl.UserID}
+		rights.Grant("tickets:bind", acl.SignedIn, acl.Limits{Filter: own, Set: own})
 		rights.Grant("tickets:create", acl.SignedIn, acl.Limits{Filter: own, Write: []string{"cost"}, Set: own})
 		rights.Grant("mail:send", acl.SignedIn, acl.Limits{Write: []string{"text"}, Set: own})
 	}).run(t,
@@ -246,6 +252,7 @@ func TestWriteAndSetHoldForAnOwnAction(t *testing.T) {
 		step{as: me, do: `POST tickets {"cost":3,"STATUS":"paid"}`, status: 403},
 		step{as: me, do: `POST tickets?fields=nonsense {"cost":3}`, status: 400},
 		step{as: me, do: `POST mail:send [{"text":"a","userId":2}]`, data: `[{"text":"a","userId":"1"}]`},
+		step{as: me, do: `POST tickets:bind {"userId":2}`, data: "1"},
 		step{as: me, do: `POST mail:send`, data: `{"userId":"1"}`},
 		step{as: me, do: `POST mail:send {"to":"all"}`, status: 403, fields: "to"},
 	)

@@ -136,6 +136,19 @@ async function showBook(at, signal) {
   $("#tags").replaceChildren(...tags.data.map((tag) => Object.assign(document.createElement("li"), { textContent: tag.name })));
   showReviews(reviews);
   if (member) showForm(book.id, member, own.data[0]);
+  follow(at, book, signal);
+}
+
+// follow shows others' reviews as they come. A tab out of sight does not, as a browser has few connections to a server.
+function follow(at, book, signal) {
+  if (document.hidden || signal.aborted) return;
+  const stream = new EventSource(reviewsAt(at));
+  signal.addEventListener("abort", () => stream.close());
+  stream.onmessage = async ({ data }) => {
+    showReviews(JSON.parse(data));
+    const ratings = await ratingsOf([book], signal).catch(() => null); // the next change will try again
+    if (ratings) describe($("#book"), book, ratings.get(book.id));
+  };
 }
 
 function showReviews({ data, meta }) {
@@ -313,6 +326,7 @@ window.onhashchange = () => {
   $("#q").value = place().q;
   render();
 };
+document.onvisibilitychange = () => shownBook && render();
 window.onstorage = () => {
   readSession();
   if (draft?.member !== session?.user.id) dropDraft();
