@@ -64,6 +64,8 @@ type Info struct {
 	Security *Security
 	// Responses are the error statuses that it may answer, with their meaning.
 	Responses map[int]string
+	// Produces are the media types in which it can answer a GET, besides the handler's.
+	Produces []string
 	// Provides are the keys that it has set whenever it calls next.
 	Provides []AnyKey
 	// Needs are the keys that it cannot do without. Build checks that an outer

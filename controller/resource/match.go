@@ -121,7 +121,7 @@ func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target 
 	case a != nil && a.takes(method, byVerb):
 		c.action, c.public.Action, c.public.Escaped = a, &a.Action, at.escaped
 		if a.Writes && tags.IsRead(method) {
-			credential.MarkWrite(req)
+			credential.MarkWrite(req, true)
 		}
 		c.setKeys(at)
 		return a.served

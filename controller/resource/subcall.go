@@ -10,6 +10,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/credential"
 )
 
 // Run implements [engine.Caller].
@@ -56,6 +57,7 @@ func (c *call) start(sent Params) {
 func (c *call) run(ctx context.Context, outer *framework.Request, s *engine.Sub) framework.Response {
 	return c.public.Run(ctx, outer, s, func(req *framework.Request) {
 		engine.CallerKey.Set(req, c)
+		credential.MarkWrite(req, c.action.Writes || outer != nil && credential.IsForeignWrite(outer))
 		c.showKeys(req)
 		c.action.resource.attach(req)
 		if c.outer == nil {

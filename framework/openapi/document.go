@@ -151,7 +151,7 @@ func (g *generator) operation(p place) *operation {
 	for _, d := range declared {
 		answers.addAll(d.Responses)
 	}
-	op.Responses = g.responses(p, details, answers)
+	op.Responses = g.responses(p, details, declared, answers)
 	g.secure(op, p)
 	g.mistakes = append(g.mistakes, errs.Prefix(p.endpoint.Method+" "+p.endpoint.Path, g.schemas.Mistakes()))
 	return op

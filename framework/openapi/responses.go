@@ -56,7 +56,7 @@ func (g *generator) errorContent(doc framework.Doc) content {
 	return content{{Key: mediaType, Value: media{g.schemas.Output(cmp.Or(doc.Error, reflect.TypeFor[framework.Problem]()), false)}}}
 }
 
-func (g *generator) responses(p place, details derive.Operation, answers answers) map[string]response {
+func (g *generator) responses(p place, details derive.Operation, declared []declaration, answers answers) map[string]response {
 	doc := p.endpoint.Doc
 	problem := g.errorContent(doc)
 
@@ -70,6 +70,14 @@ func (g *generator) responses(p place, details derive.Operation, answers answers
 	}
 
 	key, success := "2XX", response{Description: "Success", Content: g.successContent(doc, details)}
+	for _, d := range declared {
+		for _, mediaType := range d.Produces {
+			listed := slices.ContainsFunc(success.Content, func(m schema.Member[media]) bool { return m.Key == mediaType })
+			if p.method == http.MethodGet && !doc.Empty && !listed {
+				success.Content.Add(mediaType, media{schema.Of(schema.String)})
+			}
+		}
+	}
 	if status := doc.Status; status != 0 || doc.Output != nil || doc.Produces != nil {
 		status = cmp.Or(status, http.StatusOK)
 		key, success.Description = strconv.Itoa(status), cmp.Or(http.StatusText(status), success.Description)

@@ -17,19 +17,32 @@ type Truster interface {
 
 var writeKey = framework.NewKey[bool]("counts as a write")
 
-// MarkWrite says that req may change data, though its method is a safe one.
-func MarkWrite(req *framework.Request) { writeKey.Set(req, true) }
+// MarkWrite says whether req may change data, where its method does not tell.
+func MarkWrite(req *framework.Request, writes bool) {
+	if mayBeForeign(req) {
+		writeKey.Set(req, writes)
+	}
+}
+
+// mayBeForeign spares all other requests any cost.
+func mayBeForeign(req *framework.Request) bool {
+	site := req.Header("Sec-Fetch-Site")
+	return site != "same-origin" && (site != "" || req.Header("Origin") != "")
+}
 
 // sameOrigin trusts no other origin, and is never changed.
 var sameOrigin http.CrossOriginProtection
 
 // IsForeignWrite reports whether req is a write that a page of another origin has made a browser send.
 func IsForeignWrite(req *framework.Request) bool {
-	if site := req.Header("Sec-Fetch-Site"); site == "same-origin" || site == "" && req.Header("Origin") == "" {
-		return false // and saves the copy that HTTP makes
+	if !mayBeForeign(req) {
+		return false
 	}
 	h := req.HTTP()
-	if marked, _ := writeKey.Get(req); marked {
+	switch writes, marked := writeKey.Get(req); {
+	case marked && !writes:
+		return false
+	case marked:
 		h = &http.Request{Method: http.MethodPost, Host: h.Host, URL: h.URL, Header: h.Header}
 	}
 	return sameOrigin.Check(h) != nil

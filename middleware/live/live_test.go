@@ -23,6 +23,8 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/apptest"
+	"github.com/gibson/gibson/framework/openapi"
 	"github.com/gibson/gibson/internal/test/testdb"
 	"github.com/gibson/gibson/internal/test/testkit"
 	"github.com/gibson/gibson/middleware"
@@ -347,6 +349,20 @@ func TestAHandlerAddsTopics(t *testing.T) {
 		assert.Equal(t, []string{"1", "2", ""}, []string{news(events), news(events), news(events)})
 		assert.Equal(t, s.change("step/2"), news(events))
 	})
+}
+
+func TestOpenAPIHasTheStream(t *testing.T) {
+	s := newShop(live.Options{})
+	s.Handle(framework.AnyMethod, "/orders", s.show, s.hub)
+	openapi.Serve(s.App, openapi.Options{})
+	var document struct {
+		Paths map[string]map[string]struct {
+			Responses map[string]struct{ Content map[string]any }
+		}
+	}
+	apptest.New(t, s.App).Do("GET", "/openapi.json", nil).Decode(&document)
+	assert.Contains(t, document.Paths["/orders"]["get"].Responses["2XX"].Content, "text/event-stream")
+	assert.NotContains(t, document.Paths["/orders"]["post"].Responses["2XX"].Content, "text/event-stream")
 }
 
 func TestMistakes(t *testing.T) {

@@ -38,7 +38,7 @@ func newUse(h *Hub, topics []string) (*use, error) {
 	return u, nil
 }
 
-func describe() framework.Info { return framework.Info{Name: "live"} }
+func describe() framework.Info { return framework.Info{Name: "live", Produces: []string{eventStream}} }
 
 func (*use) Describe() framework.Info { return describe() }
 

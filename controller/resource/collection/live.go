@@ -61,6 +61,9 @@ func (all *served) enliven(b *engine.Build, s *engine.Collection, c *collection,
 		return destroyed.announce(req, handler(req))
 	}
 	for _, a := range s.Actions {
+		if engine.IsRead(a.Name) && len(written) > 0 {
+			a.Doc.Produces = []string{"application/json", "text/event-stream"}
+		}
 		if handler := a.Handler; handler != nil {
 			a.Handler = func(req *framework.Request) framework.Response { return around(req, handler) }
 		}

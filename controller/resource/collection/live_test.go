@@ -20,6 +20,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/framework/openapi"
 	"github.com/gibson/gibson/internal/test/testkit"
 	"github.com/gibson/gibson/middleware/live"
 	"github.com/gibson/gibson/middleware/transaction"
@@ -149,6 +150,7 @@ func TestEveryWayToWriteIsAChange(t *testing.T) {
 		k.api.RegisterAction("badges:list", resource.Action{Handler: func(*framework.Request) framework.Response {
 			return framework.OK(badgeLists.Add(1))
 		}})
+		openapi.Serve(k.app, openapi.Options{})
 		k.app.Handle("GET", "/card", func(req *framework.Request) framework.Response {
 			return k.api.ExecuteAs(req, "cards", "get", resource.Params{ResourceKey: "1"})
 		})
@@ -169,6 +171,8 @@ func TestEveryWayToWriteIsAChange(t *testing.T) {
 	}))
 	points(5)
 	assert.Contains(t, k.watch("till", "/card").Header.Get("Content-Type"), "application/json", "a call within a route that is not live")
+
+	assert.Contains(t, k.do("till", "GET", "/openapi.json", ""), "text/event-stream")
 
 	k.do("till", "DELETE", "/api/boards/1", "")
 	assert.Regexp(t, `^error .*"status":404`, card.Next())
