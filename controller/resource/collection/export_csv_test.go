@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -18,6 +19,8 @@ import (
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/middleware"
+	"github.com/gibson/gibson/middleware/transaction"
 )
 
 // lines returns those of an export, with a bar between their cells.
@@ -131,4 +134,18 @@ func TestEachPageOfAnExportPassesTheMiddlewareOfList(t *testing.T) {
 	data, err := io.ReadAll(resp.Body)
 	require.ErrorIs(t, err, io.ErrUnexpectedEOF)
 	assert.Equal(t, 2000, strings.Count(string(data), "redacted"))
+}
+
+func TestAnExportOutlivesTheRequestsTransactionAndTimeout(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		addWordies(t, db, 2500, 1)
+		api := only[Wordy](db, "wordies")
+		acl.New(api).Allow("*", acl.Public)
+		app := newApp(t, api)
+		app.Use(transaction.New(db), framework.Before("restApi"))
+		app.Use(middleware.Timeout(time.Minute), framework.Before("cors"))
+		handler, err := app.Build()
+		require.NoError(t, err)
+		assert.Len(t, client{handler: handler}.do("GET wordies:export").lines(t), 2501)
+	})
 }

@@ -108,7 +108,7 @@ func BenchmarkReadsAtTheLimits(b *testing.B) {
 		{"rows that grow by escapes", 60, strings.Repeat("<", 1<<20), "", "GET leaves?pageSize=60", 400},
 		{"most appended records", 100_000, megabyte[:500], "", "GET leaves/1?appends=children", 200},
 		{"appends that multiply", 10_000, "", "", "GET leaves?paginate=false&appends=parent.children.parent", 400},
-		{"most totals", 10_000, megabyte[:5000], "", `POST leaves:query {"dimensions":[{"field":"id"}],"measures":[{"field":"text","aggregation":"max"}]}`, 200},
+		{"most totals", 10_000, megabyte[:6600], "", `POST leaves:query {"dimensions":[{"field":"id"}],"measures":[{"field":"text","aggregation":"max"}]}`, 200},
 		{"large totals", 100, "", megabyte, `POST leaves:query {"dimensions":[{"field":"id"}],"measures":[{"field":"parent.text","aggregation":"max"}]}`, 400},
 	} {
 		for _, kind := range testdb.Kinds() {

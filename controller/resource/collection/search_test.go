@@ -11,6 +11,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/controller/resource/collection"
+	"github.com/gibson/gibson/framework"
 )
 
 func TestSearchFindsEachWordInAFieldThatMayBeRead(t *testing.T) {
@@ -53,4 +54,31 @@ func TestSearchFieldsAreTexts(t *testing.T) {
 	for _, field := range []string{"nam", "tokenCount", "passwordHash", "parent"} {
 		require.ErrorContains(t, buildError[Vault](t, collection.WithSearch(field)), fmt.Sprintf("WithSearch(%q)", field))
 	}
+}
+
+func TestSearchTellsNothingOfWhatAGuardHides(t *testing.T) {
+	t.Parallel()
+	db := openSQLite(t)
+	library(t, db)
+	api := resource.New(resource.Options{})
+	collection.Define[Book](api, db, "books", patient(), collection.WithSearch("title", "isbn", "author.name"))
+	collection.Define[Author](api, db, "authors", patient())
+	api.Use(framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
+		p := resource.ParamsOf(req)
+		if p.ResourceName == "authors" {
+			return framework.Forbidden("closed")
+		}
+		p.Merge(resource.Params{Except: []string{"isbn"}})
+		return next()
+	}))
+	a := newACL(api)
+	a.Grant("books:list", acl.Public, acl.Limits{Filter: object{"authorId": 1}})
+	a.Allow("authors:list", acl.Public)
+	a.Allow("books:update", acl.Public)
+	serve(t, api).run(t,
+		step{do: "GET books?q=sea", ids: []int{1}},
+		step{do: "GET books?q=guin", ids: []int{}},
+		step{do: "GET books?q=111", ids: []int{}},
+		step{do: "PUT books/4?q=beowulf {}", status: 404},
+	)
 }

@@ -1,6 +1,7 @@
 package action
 
 import (
+	"bytes"
 	"errors"
 	"net/http"
 	"slices"
@@ -26,7 +27,7 @@ func (c *call) following(r reading, after any) (pager, error) {
 		sent := i < len(c.params.Sort) && slices.Contains(c.sent.Sort, c.params.Sort[i])
 		order.Private = order.Private || !sent && shape.IsPrivate(r.view, s)
 	}
-	stretches := []cond.Stretch{{Sort: sorts}}
+	stretches := cond.FromStart(sorts)
 	if after != nil && after != "" {
 		text, _ := after.(string)
 		values, ok := order.Open(text)
@@ -72,6 +73,11 @@ func (c *call) findIn(stretches []cond.Stretch, q store.Query) (rows []model.Row
 func (c *call) position(sorts []cond.Sort, row model.Row) (values []any, err error) {
 	err = store.Each(c.db, c.Model, cond.Position(c.Model, sorts, store.These(c.Model, row)), func(cells []any) error {
 		values = slices.Clone(cells)
+		for i, v := range values {
+			if data, ok := v.([]byte); ok { // which are the driver's
+				values[i] = bytes.Clone(data)
+			}
+		}
 		return nil
 	})
 	if err == nil && values == nil {

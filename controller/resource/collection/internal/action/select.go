@@ -172,7 +172,10 @@ func (c *call) search(client *filter.Client, view *access.View) (cond.Cond, erro
 		return nil, refuse.Field(http.StatusBadRequest, "q", "q: %s has no fields to search; use filter", c.Model.Name)
 	}
 	words, err := filter.Words(q)
-	return client.Search(words, view), err
+	if len(words) == 0 {
+		return nil, err
+	}
+	return cond.And(client.Search(words, view), view.Rows()), nil // or a write would tell of rows that cannot be read
 }
 
 func hasFilter(c engine.Condition) bool { return len(c.Filter) > 0 }

@@ -37,6 +37,15 @@ type Stretch struct {
 	Sort  []Sort
 }
 
+// FromStart returns all the rows of a [Total] order. NULLs come last, which is not where every index has them.
+func FromStart(sorts []Sort) []Stretch {
+	first := sorts[0]
+	if len(sorts) == 1 || len(first.Through) > 0 || first.Column.NeverNull() {
+		return []Stretch{{Sort: sorts}}
+	}
+	return []Stretch{{Not(Null(first.Column)), sorts}, {Null(first.Column), sorts[1:]}}
+}
+
 // After returns the rows that follow a [Position] in a [Total] order, as stretches of which an index finds
 // the start. With one condition for all of them, a database would read from the beginning.
 func After(sorts []Sort, values []any) []Stretch {

@@ -25,7 +25,11 @@ func Header(columns []Column) []byte {
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		dst = appendText(dst, strings.Join(c.Path, "."), false)
+		if name := strings.Join(c.Path, "."); plainName.MatchString(name) {
+			dst = append(dst, name...) // a reader that does not know the mark would refuse a quote after it
+		} else {
+			dst = appendText(dst, name, false)
+		}
 	}
 	return append(dst, "\r\n"...)
 }
@@ -80,7 +84,8 @@ func isLongInteger(numeral string) bool {
 const month = `(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)`
 
 var (
-	numeral = regexp.MustCompile(`^-?\d+(\.\d+)?$`)
+	plainName = regexp.MustCompile(`^[\pL_][\pL\d_.-]*$`)
+	numeral   = regexp.MustCompile(`^-?\d+(\.\d+)?$`)
 	// dateLike is what has letters, and is still taken for a date or a time.
 	dateLike = regexp.MustCompile(`(?i)^(` + month + `[\W\d]*\d|\d+\W*` + month + `[\W\d]*|[\d:\s]+[ap]m?|\d+-\d+-\d+T[\d:.]+)$`)
 )

@@ -38,3 +38,7 @@ func TestValuesStayValues(t *testing.T) {
 		assert.Equal(t, want+"\r\n", got)
 	}
 }
+
+func TestHeader(t *testing.T) {
+	assert.Equal(t, "\ufeffid,author.name,\"a b\"\r\n", string(sheet.Header([]sheet.Column{{Path: []string{"id"}}, {Path: []string{"author", "name"}}, {Path: []string{"a b"}}})))
+}
