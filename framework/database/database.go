@@ -26,6 +26,10 @@ const (
 // A driver's own form of address must not be taken for the name of a file, or be printed.
 var driversForm = regexp.MustCompile(`@(tcp|unix)\(|:[^/\\]*@/|(^|\s)(host|user|password|dbname)\s*=`)
 
+var plainScheme = regexp.MustCompile(`^[\w+]+$`)
+
+const advice = "give a SQLite file, or a postgres:// or mysql:// URL such as postgres://user:password@host/name"
+
 // Open opens a database and checks that it answers. The function that it returns closes it.
 // url is one of these, and its query holds any settings of the driver's:
 //
@@ -42,15 +46,18 @@ func Open(url string) (*gorm.DB, func(), error) {
 	connect, name := connectSQLite, "the SQLite file "+strings.SplitN(url, "?", 2)[0]
 	switch scheme, _, isURL := strings.Cut(url, "://"); strings.ToLower(scheme) {
 	case "":
-		return nil, nil, errors.New("database.Open: the URL is empty; give a SQLite file, or a postgres:// or mysql:// URL")
+		return nil, nil, errors.New("the URL of the database is empty; " + advice)
 	case "postgres", "postgresql":
 		connect, name = connectPostgres, "PostgreSQL"
 	case "mysql", "mariadb":
 		connect, name = connectMySQL, "MySQL"
 	case "file":
 	default:
+		if isURL && plainScheme.MatchString(scheme) {
+			return nil, nil, fmt.Errorf("cannot open a %s:// database; %s", scheme, advice)
+		}
 		if isURL || driversForm.MatchString(url) {
-			return nil, nil, errors.New("database.Open: give a SQLite file, or a URL such as postgres://user:password@host/name or mysql://user:password@host/name")
+			return nil, nil, errors.New("cannot open a database by that address; " + advice)
 		}
 	}
 	c, err := connect(url)

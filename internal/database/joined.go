@@ -119,3 +119,13 @@ func Sent(db *gorm.DB) uint64 {
 	}
 	return 0
 }
+
+// ReadsSnapshot reports whether db is in a transaction of the user's that does not see what others have committed since it began.
+func ReadsSnapshot(db *gorm.DB) (reads bool, err error) {
+	j, ok := db.Statement.ConnPool.(*joined)
+	if !ok || j.level.tx.kind != postgres || j.level.tx.opts.stock {
+		return false, nil
+	}
+	err = j.QueryRowContext(db.Statement.Context, "SELECT current_setting('transaction_isolation') NOT LIKE 'read %'").Scan(&reads)
+	return reads, err
+}

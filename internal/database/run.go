@@ -127,7 +127,8 @@ func (p place) mayPass(o outcome, tries int) bool {
 	case kind == dberr.Contended:
 		return !nested // the locks are the outer transaction's
 	case kind.MayBeStale():
-		return tries == 1 || !nested && p.source.pool != nil && tries <= p.source.pool.Stats().OpenConnections
+		const statements = 4 // of a write, each of which is stale once on each connection
+		return tries <= statements || !nested && p.source.pool != nil && tries <= statements*(p.source.pool.Stats().OpenConnections+1)
 	case errors.Is(err, ErrRaced):
 		return tries < maxRaces
 	}

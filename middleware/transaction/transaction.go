@@ -5,6 +5,7 @@
 package transaction
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
+	"github.com/gibson/gibson/internal/problem"
 )
 
 var errNoDatabase = errors.New("the database is nil; pass what gorm.Open returned")
@@ -48,7 +50,12 @@ func Run(ctx context.Context, db *gorm.DB, f func(ctx context.Context) error) er
 	if !database.IsOpen(db) {
 		return errNoDatabase
 	}
-	return database.Run(ctx, db, database.Options{ForeignKeys: true}, f)
+	var own error
+	err := database.Run(ctx, db, database.Options{ForeignKeys: true}, func(ctx context.Context) error {
+		own = f(ctx)
+		return own
+	})
+	return cmp.Or(own, problem.Of(err))
 }
 
 // AfterCommit calls f when the outermost transaction that ctx holds has committed,

@@ -71,8 +71,13 @@ func TestAModelWithPartOfAKeyChangesNoOtherRow(t *testing.T) {
 			Item    int `json:"item"`
 			Amount  int `json:"amount"`
 		}
-		execute(t, db, "CREATE TABLE order_lines (order_id integer, item integer, amount integer, PRIMARY KEY (order_id, item))",
-			"INSERT INTO order_lines VALUES (1, 1, 5), (1, 2, 6), (2, 1, 7)")
+		execute(t, db, "CREATE TABLE all_lines (order_id integer, item integer, amount integer, PRIMARY KEY (order_id, item))",
+			"INSERT INTO all_lines VALUES (1, 1, 5), (1, 2, 6), (2, 1, 7)",
+			"CREATE VIEW order_lines AS SELECT * FROM all_lines", // whose key no description shows
+			`sqlite: CREATE TRIGGER edit INSTEAD OF UPDATE ON order_lines BEGIN
+				UPDATE all_lines SET amount = new.amount WHERE order_id = old.order_id AND item = old.item; END`,
+			`sqlite: CREATE TRIGGER remove INSTEAD OF DELETE ON order_lines BEGIN
+				DELETE FROM all_lines WHERE order_id = old.order_id AND item = old.item; END`)
 		serveOpenly(t, only[OrderLine](db, "lines")).run(t,
 			step{do: `POST lines:update?filter={"orderId":1,"item":1} {"amount":6}`, status: 409},
 			step{do: `PUT lines/1 {"amount":9}`, status: 409},

@@ -43,6 +43,7 @@ type declaration struct {
 	scopes       []access.Scope
 	nested       []string
 	reading
+	writing
 	liveness
 }
 

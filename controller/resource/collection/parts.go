@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/compose"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -15,10 +16,11 @@ import (
 
 // nest reads the WithNested of c.
 func (all *served) nest(c *collection) (mistakes error) {
+	mistakes = c.checkOwned()
 	for _, name := range c.nested {
 		r, err := c.nestable(name)
 		if err == nil {
-			all.composed[c.model].Nest(r, all.composed[r.Target])
+			all.composed[c.model].Nest(r, all.composed[r.Target], slices.Contains(c.owned, name))
 		} else {
 			mistakes = errors.Join(mistakes, fmt.Errorf("WithNested(%q): %w", name, err))
 		}

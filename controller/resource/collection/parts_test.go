@@ -24,7 +24,7 @@ import (
 type Buyer struct {
 	ID     int64  `json:"id"`
 	Name   string `json:"name" validate:"required"`
-	Secret string `json:"secret,omitempty"`
+	Secret string `json:"secret,omitempty" secret:"false"`
 }
 
 type Bill struct {

@@ -13,6 +13,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
+	"github.com/gibson/gibson/internal/problem"
 )
 
 var collectionKey = framework.NewKey[*collection]("collection")
@@ -72,4 +73,4 @@ func Where[Model any](db *gorm.DB, where map[string]any) (*gorm.DB, error) {
 // that does not fit, and 503 for a database that is gone, locked or too slow.
 // The client sees no SQL, and errors.Is still finds the cause. Any other
 // error, and nil, is returned as it is.
-func Translate(err error) error { return dberr.Translate(err) }
+func Translate(err error) error { return problem.Of(dberr.Translate(err)) }

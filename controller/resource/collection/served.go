@@ -21,6 +21,7 @@ type served struct {
 	collections []*collection
 	byModel     map[*model.Model]*collection
 	scopes      access.Scopes
+	observers   action.Observers
 	near        map[*model.Model][]*model.Model // as in action.Resource
 	composed    map[*model.Model]*compose.Collection
 	outlines    map[*model.Model]*engine.Model
@@ -30,7 +31,7 @@ type served struct {
 // serve defines the resources of collections whose models are linked.
 func serve(b *engine.Build, collections []*collection) {
 	all := &served{
-		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{},
+		collections: collections, byModel: map[*model.Model]*collection{}, scopes: access.Scopes{}, observers: observersOf(b, collections),
 		near: map[*model.Model][]*model.Model{}, outlines: map[*model.Model]*engine.Model{},
 		composed: map[*model.Model]*compose.Collection{}, granted: map[*model.Model][]string{},
 	}
@@ -125,7 +126,7 @@ func (all *served) requireScopes(b *engine.Build, c *collection) {
 
 // resource returns c as the stock actions see it: by itself, or by way of a relation that leads to it.
 func (all *served) resource(c *collection, r *model.Relation) *action.Resource {
-	return &action.Resource{Model: c.model, Relation: r, Database: c.database, Timeout: c.timeout, Scopes: all.scopes, Near: all.near[c.model]}
+	return &action.Resource{Model: c.model, Relation: r, Database: c.database, Timeout: c.timeout, Scopes: all.scopes, Near: all.near[c.model], Observers: all.observers, Nested: c.nested}
 }
 
 // find returns the collection of a model's type: the one that a call is about, or else the only one. all may be nil.

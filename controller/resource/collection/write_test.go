@@ -35,7 +35,7 @@ func TestCreateUpdateDestroy(t *testing.T) {
 			step{do: "GET books", ids: []int{1, 2, 3, 4, 5, 6}},
 			step{do: "GET authors", ids: []int{1, 2, 3}},
 
-			step{do: `PUT books/1 {"id":9,"year":0,"isbn":null}`, data: `{"id":1,"title":"Earthsea","year":0,"isbn":null,"authorId":1}`},
+			step{do: `PUT books/1 {"id":1,"year":0,"isbn":null}`, data: `{"id":1,"title":"Earthsea","year":0,"isbn":null,"authorId":1}`},
 			step{do: `POST reviews:update?filterByTk=1 {"body":""}`, data: `{"id":1,"bookId":1,"userId":1,"rating":5,"body":""}`},
 			step{do: `PUT books/4?fields=title {}`, data: `{"title":"beowulf"}`},
 			step{do: `PUT users/1 {"username":"anne"}`, data: `{"id":1,"username":"anne"}`},

@@ -32,6 +32,9 @@ type Resource struct {
 	Scopes   access.Scopes
 	// Near are the collections with a scope that an association joins to Model, in either direction.
 	Near []*model.Model
+	// Nested names the associations that a body may hold.
+	Nested    []string
+	Observers Observers
 }
 
 // call is one run of an action.

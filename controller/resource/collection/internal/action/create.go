@@ -13,8 +13,8 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
-	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
 
@@ -22,13 +22,16 @@ func (c *call) create() (work, error) {
 	if err := writable(c.Model); err != nil {
 		return nil, err
 	}
+	if c.header("If-Match") != "" {
+		return nil, ErrManyMatched
+	}
 	parent, err := c.parent()
 	if err != nil {
 		return nil, err
 	}
 	var owner *access.View // the grant to change the source, if the link is stored on its side
 	if c.Relation != nil && !c.keyInTarget() {
-		if owner, err = c.sourceGrant(c.caller.Can(c.Relation.Source, "update")); err != nil {
+		if owner, err = c.sourceGrant(c.caller.Can(c.Relation.Source, engine.Update)); err != nil {
 			return nil, err
 		}
 		parent = cond.And(parent, owner.Rows())
@@ -37,24 +40,28 @@ func (c *call) create() (work, error) {
 	if err != nil {
 		return nil, err
 	}
-	form, err := shape.Parse(b.Reading, c.params, c.sent)
+	form, err := c.form(b.Reading)
 	return func() (none framework.Response, err error) {
 		source, err := c.source(parent, true)
 		if err != nil {
 			return none, err
 		}
 		made, err := c.insert(b, source, errOutOfScope)
-		if err == nil && owner != nil {
-			err = c.relink(owner, source, []model.Row{made.After}, nil)
+		if err == nil && owner != nil { // the grant may look at the link, and observers have to hear of the row before that
+			if err = c.tellCreated(made.After); err == nil {
+				err = c.relink(owner, source, []model.Row{made.After}, nil)
+			}
 		}
 		if err == nil {
 			err = c.require(b.Grant.AfterCreate(), []model.Row{made.After}, errOutOfScope)
 		}
+		if err == nil && owner == nil {
+			err = c.tellCreated(made.After)
+		}
 		if err != nil {
 			return none, err
 		}
-		record, err := c.answer(b, made, form)
-		return framework.Created(record), err
+		return c.answer(framework.Created(nil), b, made.After, form)
 	}, err
 }
 
@@ -70,7 +77,7 @@ func (c *call) createAbsent(update *access.View, source model.Row) (framework.Re
 		if err != nil {
 			return none, err
 		}
-		form, err := shape.Parse(b.Reading, c.params, c.sent)
+		form, err := c.form(b.Reading)
 		if err != nil {
 			return none, err
 		}
@@ -81,11 +88,13 @@ func (c *call) createAbsent(update *access.View, source model.Row) (framework.Re
 		if err == nil {
 			err = c.require(grant.AfterCreate(), []model.Row{made.After}, errOutOfScope)
 		}
+		if err == nil {
+			err = c.tellCreated(made.After)
+		}
 		if err != nil {
 			return none, err
 		}
-		record, err := c.answer(b, made, form)
-		return framework.OK(record), err
+		return c.answer(framework.OK(nil), b, made.After, form)
 	})
 }
 
@@ -107,7 +116,7 @@ func (c *call) insert(b *body.Body, source model.Row, refusal error) (made store
 	row := fresh.Rows[0]
 	made = store.Change{After: row, Columns: fresh.Given}
 	change := b.WithSpare(made)
-	if err := b.Validate(c.req, model.Row{}, change.After); err != nil {
+	if err := cmp.Or(b.Validate(c.req, model.Row{}, change.After), c.checkCounts(b, change.After, true)); err != nil {
 		return made, err
 	}
 	left, err := c.checkReferences(b, []store.Change{change})

@@ -11,12 +11,13 @@ import (
 	"unicode"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/dberr"
+	"github.com/gibson/gibson/internal/problem"
 )
 
 // writable refuses a write to a view that takes none.
@@ -40,9 +41,9 @@ func failure(ctx context.Context, req *framework.Request, err error, reads bool)
 	}
 	switch kind := dberr.Of(err).Kind; {
 	case kind == dberr.BadValue && reads:
-		return refuse.Because(err, http.StatusBadRequest, framework.FieldError{Message: "a key or a value in the filter does not fit its field"})
+		return problem.Because(err, http.StatusBadRequest, framework.FieldError{Message: "a key or a value in the filter does not fit its field"})
 	case kind == dberr.ForeignKey && req.Action() == "destroy":
-		return refuse.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on this one"})
+		return problem.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on this one"})
 	default:
 		return dberr.As(kind, err)
 	}
@@ -51,11 +52,14 @@ func failure(ctx context.Context, req *framework.Request, err error, reads bool)
 // explain names the fields that made a write fail, as far as the caller may know of them.
 func explain(err error, b *body.Body, change store.Change) error {
 	if refusal, ok := errors.AsType[*store.Refusal](err); ok {
-		return refuse.Because(err, http.StatusUnprocessableEntity, b.Fault(refusal.Column, refusal.Reason.Error()))
+		return problem.Because(err, http.StatusUnprocessableEntity, b.Fault(refusal.Column, refusal.Reason.Error()))
 	}
 	fault, m := dberr.Of(err), b.Grant.Model()
 	status, message := http.StatusUnprocessableEntity, ""
 	columns := columnsIn(fault.About, m)
+	if fault.Type != "" {
+		columns = ofDomain(fault.Type, m, change)
+	}
 	switch fault.Kind {
 	case dberr.Unique:
 		if status, message = http.StatusConflict, "is already taken"; len(m.Live) > 0 {
@@ -66,18 +70,48 @@ func explain(err error, b *body.Body, change store.Change) error {
 	case dberr.Check:
 		message = "is not allowed to have this value"
 	case dberr.BadValue:
-		if message = "is out of range, too long or of the wrong form"; len(change.Columns) == 1 {
-			columns = change.Columns
-		}
+		columns, message = misfit(m, change)
 	case dberr.ForeignKey:
 		return explainForeignKey(err, fault, b, change)
 	default:
 		return err
 	}
 	if faults := faultsIn(b, columns, message); faults != nil {
-		return refuse.Because(err, status, faults...)
+		return problem.Because(err, status, faults...)
 	}
 	return dberr.As(fault.Kind, err)
+}
+
+// ofDomain returns the column that a domain has refused a value of, if only one can be meant.
+func ofDomain(domain string, m *model.Model, change store.Change) []*model.Column {
+	written := change.Columns
+	if !change.Before.IsValid() {
+		written = m.Columns
+	}
+	return only(written, func(c *model.Column) bool { return c.Type().Domain == domain })
+}
+
+func only(columns []*model.Column, suspect func(*model.Column) bool) []*model.Column {
+	if columns = slices.DeleteFunc(slices.Clone(columns), func(c *model.Column) bool { return !suspect(c) }); len(columns) == 1 {
+		return columns
+	}
+	return nil
+}
+
+// misfit returns the column whose value the database could not take, if only one can be meant.
+// Values of the types that the dialect knows have been checked, and a new row also stores those that were not sent.
+func misfit(m *model.Model, change store.Change) (_ []*model.Column, reason string) {
+	written := change.Columns
+	if !change.Before.IsValid() {
+		written = slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool {
+			return !slices.Contains(change.Columns, c) && (c.Of(change.After) == nil || c.Type().HasDefault)
+		})
+	}
+	columns := only(written, func(c *model.Column) bool { return len(written) == 1 || c.Type().Kind == dialect.Other })
+	if columns != nil && !slices.Contains(change.Columns, columns[0]) {
+		return columns, "is required"
+	}
+	return columns, "is out of range, too long or of the wrong form"
 }
 
 // explainForeignKey tells a key that leads to no row from a value that other rows refer to.
@@ -104,7 +138,7 @@ func explainForeignKey(err error, fault dberr.Fault, b *body.Body, change store.
 	case len(suspects) == 1:
 		return dangling(b, suspects[0])
 	case len(suspects) == 0 && change.Before.IsValid():
-		return refuse.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on a value that this would change"})
+		return problem.Because(err, http.StatusConflict, framework.FieldError{Message: "other records depend on a value that this would change"})
 	}
 	return dangling(b, nil)
 }

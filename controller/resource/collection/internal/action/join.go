@@ -9,6 +9,8 @@ import (
 	"gorm.io/gorm/schema"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/budget"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
@@ -20,6 +22,9 @@ import (
 
 // relinkJoin changes the rows of a many-to-many's join table.
 func (c *call) relinkJoin(source model.Row, gained, lost []model.Row) error {
+	if err := c.spend(budget.Changed, len(gained)+len(lost)); err != nil {
+		return err
+	}
 	if err := store.Unlink(c.db, c.Relation, source, lost); err != nil {
 		return err
 	}
@@ -31,6 +36,9 @@ func (c *call) relinkJoin(source model.Row, gained, lost []model.Row) error {
 	if _, refused := errors.AsType[*store.Refusal](err); refused || fault.Kind == dberr.NotNull {
 		return c.moreThanKeys("", "the link needs a value beside its keys")
 	}
+	if fault.Kind == dberr.ForeignKey && c.leadsToTarget(fault.About) { // it has been destroyed since it was read
+		return database.ErrRaced
+	}
 	if fault.Kind != dberr.Unique {
 		return err
 	}
@@ -40,6 +48,11 @@ func (c *call) relinkJoin(source model.Row, gained, lost []model.Row) error {
 		return database.ErrRaced
 	}
 	return refuse.Field(http.StatusConflict, "", "the link conflicts with another one")
+}
+
+func (c *call) leadsToTarget(constraint string) bool {
+	keys := store.ForeignKeys(c.Relation.Hops[0].To, c.Relation.Hops[1].Near...)
+	return constraint != "" && slices.ContainsFunc(keys, func(key dialect.ForeignKey) bool { return key.Name == constraint })
 }
 
 // linkFields returns the JSON names of what a join model holds beside its keys and timestamps.

@@ -10,6 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/wire"
 )
@@ -40,7 +41,7 @@ func (c *call) link(v verb) (work, error) {
 	}
 	view := c.caller.Linkable(r)
 	if view == nil {
-		return nil, needs(c.Model, "list")
+		return nil, needs(c.Model, engine.List)
 	}
 	keys, err := c.linkKeys(v, view)
 	if err != nil {
@@ -52,7 +53,13 @@ func (c *call) link(v verb) (work, error) {
 		if err != nil {
 			return none, err
 		}
+		if err := c.requireConditions(c.caller.Getting(r.Source, nil), []model.Row{source}); err != nil {
+			return none, err
+		}
 		gained, lost, err := c.difference(v, source, keys, cond.And(view.Rows(), narrowed))
+		if disown := c.part().Disown; err == nil && disown != nil {
+			err, lost = disown(c.db.Statement.Context, records(c.Model, lost)), nil
+		}
 		if err == nil {
 			err = c.relink(owner, source, gained, lost)
 		}
@@ -61,6 +68,16 @@ func (c *call) link(v verb) (work, error) {
 		}
 		return framework.OK(len(gained) + len(lost)), err
 	}, err
+}
+
+// records returns the keys of rows, as records.
+func records(m *model.Model, rows []model.Row) []map[string]any {
+	keys := slices.DeleteFunc(slices.Clone(m.Fields), func(f *model.Field) bool { return !m.Key.Has(f.Column) })
+	all := make([]map[string]any, len(rows))
+	for i, row := range rows {
+		all[i] = model.Record(row, keys, 0)
+	}
+	return all
 }
 
 // linkKeys returns the keys in the URL and in the body. They are nil where remove clears a to-one.
@@ -108,12 +125,12 @@ func (c *call) difference(v verb, source model.Row, keys []any, visible cond.Con
 	if v != set && !c.toOne() || v == remove && keys != nil {
 		q.Where = cond.And(q.Where, named)
 	}
-	linked, err := c.findAll(q)
+	linked, err := c.lock(q, false)
 	if err != nil || v == remove {
 		return nil, linked, err
 	}
 	q.Where = cond.And(named, visible)
-	wanted, err := c.findAll(q)
+	wanted, err := c.lock(q, false)
 	if err != nil {
 		return nil, nil, err
 	}

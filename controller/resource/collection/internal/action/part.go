@@ -18,6 +18,10 @@ type Part struct {
 	Then func(ctx context.Context, record map[string]any) error
 	// Nested names the associations that Then writes.
 	Nested []string
+	// Counts says how many records each association that the body names is to have.
+	Counts map[string]int
+	// Disown is given the keys of the records that a change of links would unlink, and does away with them.
+	Disown func(ctx context.Context, lost []map[string]any) error
 	// Found is given the first two records that a read has found, whole, whatever it answers with.
 	Found func(records []map[string]any)
 	// Totals, the body of a query, are what list is to answer with.

@@ -3,11 +3,11 @@ package action
 import (
 	"net/http"
 
-	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/totals"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/dberr"
+	"github.com/gibson/gibson/internal/problem"
 )
 
 // totals is the work of list for a query. It reaches the rows and fields that a page would show.
@@ -27,7 +27,7 @@ func (c *call) totals(body map[string]any) (work, error) {
 		}
 		rows, err := q.Rows(c.db, where)
 		if dberr.Of(err).Kind == dberr.Mistyped { // only the database knows what a type such as a range can do
-			err = refuse.Because(err, http.StatusBadRequest, framework.FieldError{Message: "the database cannot total, group or compare a field of this type"})
+			err = problem.Because(err, http.StatusBadRequest, framework.FieldError{Message: "the database cannot total, group or compare a field of this type"})
 		}
 		if err != nil {
 			return none, err

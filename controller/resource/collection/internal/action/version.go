@@ -1,6 +1,7 @@
 package action
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/etag"
 )
@@ -30,42 +32,53 @@ func tagged(resp framework.Response, v *access.View, row model.Row) (framework.R
 	return resp.WithHeader("Etag", etag.Unbound(current)), err
 }
 
-// ifMatch returns the value of that header, whose lines are one list.
-func (c *call) ifMatch() string {
-	if c.req.Header("If-Match") == "" {
-		return ""
-	}
-	return strings.Join(c.req.HTTP().Header.Values("If-Match"), ",")
+// header returns the value of one whose lines are one list.
+func (c *call) header(name string) string { return strings.Join(c.req.Headers()[name], ",") }
+
+// IsConditional reports whether a write depends on the state of one record.
+func IsConditional(req *framework.Request) bool {
+	return req.Header("If-Match") != "" || req.Header("If-None-Match") != ""
 }
 
-// ErrManyMatched refuses If-Match on a request that is not about one record.
-var ErrManyMatched = refuse.Field(http.StatusBadRequest, "", "If-Match holds the ETag of one record; name that record by its key, or leave the header out")
+// The refusals of a conditional write.
+var (
+	ErrManyMatched = refuse.Field(http.StatusBadRequest, "", "If-Match and If-None-Match are about one record; name that record by its key, or leave the header out")
+	ErrNoMatch     = refuse.Field(http.StatusPreconditionFailed, "", "If-Match is not the record's ETag; get the record again, and repeat the change")
+	errExists      = refuse.Field(http.StatusPreconditionFailed, "", "If-None-Match forbids the write, as the record exists")
+)
 
-// ErrNoMatch is the answer where If-Match does not hold.
-var ErrNoMatch = refuse.Field(http.StatusPreconditionFailed, "", "If-Match is not the record's ETag; get the record again, and repeat the change")
-
-// conditional holds an update or destroy to If-Match, and gives its answer the tag for the next change.
+// conditional holds an update or destroy to If-Match and If-None-Match, and gives its answer the tag for the next change.
 func conditional(write action) action {
 	return func(c *call) (work, error) {
 		do, err := write(c)
-		header := c.ifMatch()
-		if err != nil || header == "" {
+		if err != nil || !IsConditional(c.req) {
 			return do, err
 		}
 		s, err := c.targets(c.params.ActionName, c.caller.Running(c.Model))
 		if err == nil && !s.one {
 			err = ErrManyMatched
 		}
+		updates := c.params.ActionName == engine.Update
 		return func() (resp framework.Response, err error) {
-			_, rows, err := c.lock(s)
-			if err == nil {
-				err = c.requireVersion(header, rows)
+			_, where, err := c.within(s)
+			if err != nil {
+				return resp, err
+			}
+			view := c.caller.Getting(c.Model, c.Relation)
+			rows, err := c.lock(store.Query{Where: where, Lock: true}, true)
+			switch {
+			case err != nil:
+			case len(rows) > 0:
+				err = c.requireConditions(view, rows)
+			case !c.toOne() || !c.keyInTarget() || !updates:
+				err = notFound(c.Model)
+			case c.header("If-Match") != "": // it would be created
+				err = ErrNoMatch
 			}
 			if err == nil {
 				resp, err = do()
 			}
-			view := c.caller.Getting(c.Model, c.Relation)
-			if err != nil || view == nil || c.params.ActionName != "update" {
+			if err != nil || view == nil || !updates || len(rows) == 0 {
 				return resp, err
 			}
 			rows, err = store.Find(c.db, c.Model, store.Query{Where: cond.And(store.These(c.Model, rows...), view.Rows()), Limit: 1})
@@ -77,27 +90,32 @@ func conditional(write action) action {
 	}
 }
 
-// requireVersion holds the locked row of a write against If-Match.
-func (c *call) requireVersion(header string, rows []model.Row) error {
-	switch {
-	case len(rows) == 0 && c.toOne() && c.keyInTarget() && c.params.ActionName == "update": // it would be created
-		return ErrNoMatch
-	case len(rows) == 0:
-		return notFound(c.Model)
-	case strings.TrimSpace(header) == "*":
-		return nil
+// requireConditions holds the locked row of a write against the request's headers. view, which may be nil, is that of its get.
+func (c *call) requireConditions(view *access.View, rows []model.Row) error {
+	if header := c.header("If-Match"); header != "" {
+		if is, err := c.matches(header, view, rows); err != nil || !is {
+			return cmp.Or(err, ErrNoMatch)
+		}
+	}
+	if header := c.header("If-None-Match"); header != "" {
+		if is, err := c.matches(header, view, rows); err != nil || is {
+			return cmp.Or(err, errExists)
+		}
+	}
+	return nil
+}
+
+func (c *call) matches(header string, view *access.View, rows []model.Row) (bool, error) {
+	if strings.TrimSpace(header) == "*" {
+		return true, nil
 	}
 	// A row that the caller cannot get matches no tag, or a guess at its fields would be confirmed.
-	view := c.caller.Getting(c.Model, c.Relation)
 	if view == nil {
-		return ErrNoMatch
+		return false, nil
 	}
-	if err := c.require(view, rows, ErrNoMatch); err != nil {
-		return err
+	if shown, err := c.inView(view, rows); err != nil || !shown {
+		return false, err
 	}
 	current, err := version(view, rows[0])
-	if err == nil && !etag.Matches(header, current) {
-		return ErrNoMatch
-	}
-	return err
+	return err == nil && etag.Matches(header, current), err
 }

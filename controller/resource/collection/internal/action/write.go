@@ -1,6 +1,7 @@
 package action
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 
@@ -8,16 +9,15 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/body"
+	"github.com/gibson/gibson/controller/resource/collection/internal/budget"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 )
-
-// MaxRows is how many rows one request may change. They are all held in memory, for rules and hooks.
-const MaxRows = 100_000
 
 func (c *call) body(grant *access.View, creating bool) (*body.Body, error) {
 	values, err := c.values()
@@ -29,7 +29,7 @@ func (c *call) body(grant *access.View, creating bool) (*body.Body, error) {
 
 func (c *call) update() (work, error) {
 	grant := c.caller.Running(c.Model)
-	s, err := c.targets("update", grant)
+	s, err := c.targets(engine.Update, grant)
 	if err != nil {
 		return nil, err
 	}
@@ -37,30 +37,53 @@ func (c *call) update() (work, error) {
 	if err != nil {
 		return nil, err
 	}
-	form, err := shape.Parse(b.Reading, c.params, c.sent)
+	b.NamesKey(c.params.ResourceKey)
+	form, err := c.form(b.Reading)
 	return func() (none framework.Response, err error) {
-		source, rows, err := c.lock(s)
+		source, where, err := c.within(s)
+		if err != nil {
+			return none, err
+		}
+		if !s.one {
+			if n, done, err := c.updateUnread(b, where); done {
+				return framework.OK(n), err
+			}
+		}
+		rows, err := c.lock(store.Query{Where: where, ToUpdate: true}, s.one)
 		switch {
 		case err != nil:
 			return none, err
 		case len(rows) == 0 && c.toOne() && c.Relation.Type == schema.HasOne && !s.filtered && c.params.ResourceKey == "":
 			return c.createAbsent(grant, source)
 		case len(rows) == 0 && s.one:
-			return none, notFound(c.Model)
+			return none, cmp.Or(b.Doubts(), notFound(c.Model))
+		case len(rows) == 0:
+			return framework.OK(0), b.Doubts()
 		}
-		changes, err := c.change(b, rows)
+		if err := c.checkCounts(b, rows[0], false); err != nil {
+			return none, err
+		}
+		changes, err := c.save(b, rows)
 		if err != nil || !s.one {
 			return framework.OK(len(rows)), err
 		}
-		record, err := c.answer(b, changes[0], form)
-		return framework.OK(record), err
+		return c.answer(framework.OK(nil), b, changes[0].After, form)
 	}, err
 }
 
 func (c *call) destroy() (work, error) {
-	s, err := c.targets("destroy", c.caller.Running(c.Model))
+	s, err := c.targets(engine.Destroy, c.caller.Running(c.Model))
 	return func() (none framework.Response, err error) {
-		source, rows, err := c.lock(s)
+		source, where, err := c.within(s)
+		if err != nil {
+			return none, err
+		}
+		if !s.one {
+			if n, done, err := c.destroyUnread(where); done {
+				return framework.OK(n), err
+			}
+		}
+		rows, err := c.lock(store.Query{Where: where, Lock: true}, s.one)
 		if err != nil {
 			return none, err
 		}
@@ -68,12 +91,32 @@ func (c *call) destroy() (work, error) {
 			return none, notFound(c.Model)
 		}
 		if c.toOne() && c.Relation.Type == schema.BelongsTo { // or the source itself would depend on it
-			if err := c.release(source); err != nil {
+			if err := c.release(source, rows); err != nil {
 				return none, err
 			}
 		}
-		return framework.OK(len(rows)), store.Delete(c.db, c.Model, rows)
+		return framework.OK(len(rows)), c.delete(rows)
 	}, err
+}
+
+func (c *call) delete(rows []model.Row) error {
+	m := c.Model
+	if err := c.spend(budget.Changed, len(rows)); err != nil || len(rows) == 0 {
+		return err
+	}
+	if len(m.Joins) > 0 && store.Claims(m) { // so that no link is added once theirs have been dropped
+		if _, err := store.ClaimToDelete(c.db, m, store.These(m, rows...), len(rows)); err != nil {
+			return err
+		}
+	}
+	var events []Event
+	for i := 0; i < len(rows) && c.observed(m); i++ {
+		events = append(events, Event{Action: engine.Destroy, Before: rows[i]})
+	}
+	if err := store.Delete(c.db, m, rows); err != nil {
+		return err
+	}
+	return c.tell(m, events...)
 }
 
 // targets selects the rows of an update or destroy, which have to be asked for.
@@ -88,52 +131,43 @@ func (c *call) targets(action string, grant *access.View) (selection, error) {
 	return s, err
 }
 
-// lock reads the selected rows, which nobody else can change from then on.
-func (c *call) lock(s selection) (source model.Row, rows []model.Row, err error) {
+// within locks the source row of an association URL, and returns the condition for the selected rows under it.
+func (c *call) within(s selection) (source model.Row, where cond.Cond, err error) {
 	if source, err = c.source(s.parent, true); err != nil {
 		return source, nil, err
 	}
-	q := store.Query{Where: cond.And(c.under(source), s.where), Limit: 1, Lock: true}
-	if s.one {
-		rows, err = store.Find(c.db, c.Model, q)
-	} else {
-		rows, err = c.findAll(q)
-	}
-	return source, rows, err
+	return source, cond.And(c.under(source), s.where), nil
 }
 
-func (c *call) findAll(q store.Query) ([]model.Row, error) {
-	q.Limit = MaxRows + 1
+// lock reads one row or all, as many as the request may still change.
+func (c *call) lock(q store.Query, one bool) ([]model.Row, error) {
+	if q.Limit = c.rowsLeft() + 1; one {
+		q.Limit = 1
+	}
 	rows, err := store.Find(c.db, c.Model, q)
-	if len(rows) > MaxRows {
-		return nil, refuse.Field(http.StatusBadRequest, "", "this would change more than %d records; do it in parts", MaxRows)
+	if len(rows) > c.rowsLeft() {
+		return nil, c.spend(budget.Changed, len(rows))
 	}
 	return rows, err
 }
 
-// save applies a body to locked rows.
-func (c *call) save(b *body.Body, rows []model.Row) error {
-	_, err := c.change(b, rows)
-	return err
+// save is change, and tells the observers.
+func (c *call) save(b *body.Body, rows []model.Row) ([]store.Change, error) {
+	changes, err := c.change(b, rows)
+	if err != nil {
+		return nil, err
+	}
+	return changes, c.tellChanges(b.Grant.Model(), changes, Event{})
 }
 
-// change is save, and returns what it did to each row.
+// change applies a body to locked rows, and returns what it did to each.
 func (c *call) change(b *body.Body, rows []model.Row) ([]store.Change, error) {
 	if len(rows) == 0 {
 		return nil, nil
 	}
-	seen, err := c.sendsBack(b, rows)
+	changes, err := c.plan(b, rows)
 	if err != nil {
 		return nil, err
-	}
-	changes := make([]store.Change, len(rows))
-	for i, before := range rows {
-		if changes[i], err = b.Change(before, seen); err != nil {
-			return nil, err
-		}
-		if err := b.Validate(c.req, before, changes[i].After); err != nil {
-			return nil, err
-		}
 	}
 	left, err := c.checkReferences(b, changes)
 	if err != nil {
@@ -147,6 +181,34 @@ func (c *call) change(b *body.Body, rows []model.Row) ([]store.Change, error) {
 		return nil, c.explainWrite(err, b, changes[0], left)
 	}
 	return changes, c.require(after, rows, errOutOfScope)
+}
+
+// plan returns the change of each row, as far as the rules and the budget allow them.
+func (c *call) plan(b *body.Body, rows []model.Row) ([]store.Change, error) {
+	seen, err := c.sendsBack(b, rows)
+	if err != nil {
+		return nil, err
+	}
+	spending, copied := budget.Of(c.db.Statement.Context), 0
+	shares := len(rows) > 1 && !b.Copies()
+	if len(rows) > 1 && !shares {
+		copied = b.Size()
+	}
+	changes, once := make([]store.Change, len(rows)), b.ChecksOnce()
+	for i, before := range rows {
+		if err := cmp.Or(spending.Spend(budget.Changed, 1), spending.Spend(budget.Loaded, copied)); err != nil {
+			return nil, err
+		}
+		if changes[i], err = b.Change(before, seen, shares); err != nil {
+			return nil, err
+		}
+		if i == 0 || !once {
+			if err := b.Validate(c.req, before, changes[i].After); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return changes, nil
 }
 
 // sendsBack reports whether the caller can read, in all the rows, the values that it leaves
@@ -180,30 +242,26 @@ func (c *call) inView(v *access.View, rows []model.Row) (all bool, err error) {
 	return n >= int64(len(rows)), err
 }
 
-// answer reads a written row back. If the caller may not read it, it gets the key and what it sent.
-func (c *call) answer(b *body.Body, written store.Change, form *shape.Shape) (shape.Record, error) {
-	row := written.After
-	err := c.wrote(row)
-	if err != nil {
-		return nil, err
+// answer gives resp a written row as it now reads. If the caller may not read it, it gets the key and what it sent.
+func (c *call) answer(resp framework.Response, b *body.Body, row model.Row, form *shape.Shape) (framework.Response, error) {
+	if err := c.wrote(row); err != nil {
+		return resp, err
 	}
 	rows, err := store.Reread(c.db, c.Model, row, b.Reading.Rows())
 	if err != nil {
-		return nil, err
+		return resp, err
 	}
 	if len(rows) == 1 {
-		records, err := form.Records(c.db, rows)
-		if err != nil {
-			return nil, err
-		}
-		return records[0], nil
+		record, err := form.One(c.db, rows[0])
+		return resp.WithLazyBody(record), err
 	}
-	if rows, err = store.Find(c.db, c.Model, store.Query{Where: store.These(c.Model, row), Limit: 1}); err != nil {
-		return nil, err
+	if rows, err = store.Reread(c.db, c.Model, row, nil); err != nil {
+		return resp, err
 	}
 	if len(rows) == 1 {
-		return model.Record(rows[0], b.Echo(rows[0]), 0), nil
+		return resp.WithBody(model.Record(rows[0], b.Echo(rows[0]), 0)), nil
 	}
 	// A view or a callback of GORM's hides the row, and its key may not have come back.
-	return model.Record(row, slices.DeleteFunc(b.Echo(row), func(f *model.Field) bool { return c.Model.Key.Has(f.Column) && f.Column.Blank(row) }), 0), nil
+	unknown := func(f *model.Field) bool { return c.Model.Key.Has(f.Column) && f.Column.Blank(row) }
+	return resp.WithBody(model.Record(row, slices.DeleteFunc(b.Echo(row), unknown), 0)), nil
 }

@@ -52,35 +52,6 @@ func (b *Body) New(ctx context.Context) (store.NewRows, error) {
 	return n, b.fit(row, n.Given)
 }
 
-// Change returns the update of a row: the columns whose values differ from those that the
-// caller would have read. Where it cannot read them, they are written whatever they
-// are, so that the result confirms no guess. seen says that it can read this row.
-//
-// A value that may not be written is let through where it changes nothing, as clients send records back whole.
-func (b *Body) Change(before model.Row, seen bool) (store.Change, error) {
-	c := store.Change{Before: before, After: model.Clone(before)}
-	key := b.Grant.Model().Key
-	for _, v := range b.values {
-		same := v.field != nil && v.field.Holds(before, v.value)
-		switch {
-		case v.frozen != 0 && !same:
-			return c, v.readOnly()
-		case v.frozen != 0, same && (v.server || seen && b.Reading.Reads(v.member)):
-			continue
-		}
-		v.setIn(c.After)
-		for _, column := range v.columns {
-			if !key.Has(column) {
-				c.Columns = append(c.Columns, column)
-			} else if column.Of(before) != column.Of(c.After) {
-				return c, refuse.Field(http.StatusUnprocessableEntity, column.Path,
-					"%s is part of the record's key, and cannot change; destroy the record and create another", column.Path)
-			}
-		}
-	}
-	return c, b.fit(c.After, slices.DeleteFunc(slices.Clone(c.Columns), b.Null.Has))
-}
-
 func (v value) setIn(row model.Row) {
 	if v.field == nil {
 		v.columns[0].Set(row, v.value)
@@ -102,6 +73,10 @@ func (b *Body) fit(row model.Row, columns []*model.Column) error {
 			faults = append(faults, b.Fault(c, err.Error()))
 		}
 	}
+	return invalid(faults)
+}
+
+func invalid(faults []framework.FieldError) error {
 	if faults == nil {
 		return nil
 	}
@@ -110,32 +85,15 @@ func (b *Body) fit(row model.Row, columns []*model.Column) error {
 
 // Fault words what is wrong with a column, and names it if the caller may know of it.
 func (b *Body) Fault(c *model.Column, reason string) framework.FieldError {
-	if c.Path == "" || !b.Knows(c.Member()) {
+	return b.About(c.Member(), framework.FieldError{Field: c.Path, Message: c.Path + " " + reason})
+}
+
+// About returns a fault of a member, or one that names nothing if the caller may not know of that.
+func (b *Body) About(member string, fault framework.FieldError) framework.FieldError {
+	if relation, _ := b.Reading.Follow(member); member == "" || relation == nil && !b.Knows(member) {
 		return framework.FieldError{Message: "the record would not be valid"}
 	}
-	return framework.FieldError{Field: c.Path, Message: c.Path + " " + reason}
-}
-
-// Unchanged returns the names of the client's fields that it may read and write, and that any of the rows holds already.
-func (b *Body) Unchanged(rows []model.Row) []string {
-	var names []string
-	for _, v := range b.values {
-		if v.frozen == 0 && !v.server && b.Reading.Reads(v.member) &&
-			slices.ContainsFunc(rows, func(row model.Row) bool { return v.field.Holds(row, v.value) }) {
-			names = append(names, v.member)
-		}
-	}
-	return names
-}
-
-// Frozen returns the names of the fields that may only be sent back as they are, and the refusal of the first.
-func (b *Body) Frozen() (names []string, refusal error) {
-	for _, v := range b.values {
-		if v.frozen != 0 {
-			names, refusal = append(names, v.member), cmp.Or(refusal, v.readOnly())
-		}
-	}
-	return names, refusal
+	return fault
 }
 
 func (v value) readOnly() error {
@@ -167,7 +125,7 @@ func (b *Body) Echo(row model.Row) []*model.Field {
 	m := b.Grant.Model()
 	return slices.DeleteFunc(slices.Clone(m.Fields), func(f *model.Field) bool {
 		return !m.Key.Has(f.Column) && !slices.ContainsFunc(b.values, func(v value) bool {
-			return v.field == f && !v.server && f.Holds(row, v.value)
+			return v.field == f && !v.server && v.holds(row)
 		})
 	})
 }

@@ -25,7 +25,11 @@ type Body struct {
 
 	creating bool
 	values   []value
+	key      *sentKey
 }
+
+// sentKey is the key in the body of an update, which has to be the row's.
+type sentKey struct{ stored, raw any }
 
 type value struct {
 	field  *model.Field // nil for a foreign key that the URL gives
@@ -37,7 +41,15 @@ type value struct {
 	frozen int
 	// spare says that it is a part of the key, to be used if nothing else fills that.
 	spare   bool
+	null    bool
 	columns []*model.Column
+
+	// doubt refuses raw, which the field cannot hold, unless a row has shown it: a NULL under a number, say.
+	doubt *framework.FieldError
+	raw   any
+
+	same func(model.Row) bool
+	fits bool // its columns have been asked
 }
 
 // Source is what a request holds for a write.
@@ -77,8 +89,8 @@ func Read(grant *access.View, from Source, creating bool) (*Body, error) {
 		}
 		r.member(name, object[name], !slices.Contains(from.Sent, name))
 	}
-	if r.faults != nil {
-		return nil, &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: r.faults}
+	if len(r.faults) > r.doubts {
+		return nil, invalid(r.faults)
 	}
 	if creating {
 		return b, b.addFixed()
@@ -99,6 +111,7 @@ type reader struct {
 	*Body
 	loose  bool
 	faults []framework.FieldError
+	doubts int // among the faults
 }
 
 func (r *reader) fail(field, format string, args ...any) {
@@ -133,6 +146,11 @@ func (r *reader) field(f *model.Field, v any, out value) {
 	if c := f.Column; c != nil {
 		fixed := !c.Schema.Updatable || c.Type().Generated
 		switch {
+		case c.Computed != "":
+			return
+		case r.automatic(c) && !r.creating && r.Grant.Model().Key.Has(c):
+			r.ownKey(f, v)
+			return
 		case r.automatic(c):
 			if out.spare = r.spare(c); !out.spare || v == nil || out.frozen != 0 {
 				return
@@ -162,10 +180,29 @@ func (r *reader) field(f *model.Field, v any, out value) {
 	}
 	if err != nil {
 		r.fail(f.Path, "%s %v", f.Path, err)
+		if r.creating || !f.MayBeOdd(v) || f.Secret || !r.Reading.Reads(out.member) {
+			return
+		}
+		out.doubt, out.raw = new(r.faults[len(r.faults)-1]), v
+		r.doubts++
+	}
+	out.field, out.columns, out.value, out.null = f, f.Columns, decoded, v == nil
+	r.values = append(r.values, out)
+}
+
+// ownKey reads the key in the body of an update. A Go client cannot leave out a zero one.
+func (r *reader) ownKey(f *model.Field, v any) {
+	v = wire.Plain(v)
+	if v == nil || v == "" {
 		return
 	}
-	out.field, out.columns, out.value = f, f.Columns, decoded
-	r.values = append(r.values, out)
+	if decoded, err := f.Decode(v, true); err != nil {
+		r.fail(f.Path, "%s %v", f.Path, err)
+	} else if !decoded.IsZero() {
+		row := r.Grant.Model().NewRow()
+		f.Share(row, decoded)
+		r.key = &sentKey{f.Column.Of(row), v}
+	}
 }
 
 // Knows reports whether the caller may know that a field exists.

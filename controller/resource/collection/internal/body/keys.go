@@ -16,7 +16,7 @@ func (b *Body) automatic(c *model.Column) bool {
 	case b.creating:
 		return !ChoosesKey(m, c) || c.Type().Generated
 	}
-	return len(m.Key) == 1 // a part of a longer key is data too, so a change to it is refused
+	return len(m.Key) == 1 // a part of a longer key is data too
 }
 
 // spare reports whether a new row falls back on the body's value for a part of the

@@ -1,6 +1,7 @@
 package body
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/validation"
 	"github.com/gibson/gibson/internal/wire"
 )
 
@@ -16,13 +18,17 @@ import (
 // found, and invalid for a new one. A rule that was broken before, in a field
 // that is not written, does not stand in the way.
 func (b *Body) Validate(req *framework.Request, before, after model.Row) error {
-	faults, err := check(req, after)
+	checked := after.Addr().Interface()
+	if b.creating {
+		checked = validation.Filled{Value: checked, Sent: b.sent()}
+	}
+	faults, err := check(req, checked)
 	if len(faults) == 0 {
 		return err
 	}
 	var old, shown []framework.FieldError
 	if before.IsValid() {
-		if old, err = check(req, before); err != nil {
+		if old, err = check(req, before.Addr().Interface()); err != nil {
 			return err
 		}
 	}
@@ -44,14 +50,29 @@ func (b *Body) Validate(req *framework.Request, before, after model.Row) error {
 			shown = append(shown, fault)
 		}
 	}
-	if shown == nil {
-		return nil
-	}
-	return &framework.Problem{Status: http.StatusUnprocessableEntity, Errors: shown}
+	return invalid(shown)
 }
 
-func check(req *framework.Request, row model.Row) ([]framework.FieldError, error) {
-	err := req.Validate(row.Addr().Interface())
+// sent says which fields of a new row have been given a value, by the body, a grant, the URL or a default.
+func (b *Body) sent() *wire.Sent {
+	sent := &wire.Sent{}
+	m := b.Grant.Model()
+	for _, v := range b.values {
+		f := cmp.Or(v.field, m.Field(v.member))
+		if f != nil && !v.null {
+			sent.Put(wire.Whole, f.Index...)
+		}
+	}
+	for _, f := range m.Fields {
+		if f.Column != nil && f.Column.Schema.DefaultValueInterface != nil && !slices.ContainsFunc(b.values, func(v value) bool { return v.field == f }) {
+			sent.Put(wire.Whole, f.Index...)
+		}
+	}
+	return sent
+}
+
+func check(req *framework.Request, row any) ([]framework.FieldError, error) {
+	err := req.Validate(row)
 	if p, ok := errors.AsType[*framework.Problem](err); ok && p.Status == http.StatusUnprocessableEntity {
 		return p.Errors, nil
 	}

@@ -18,7 +18,7 @@ type Kind uint8
 const (
 	Appended Kind = iota // records in the answer, beside those that were asked for
 	Changed              // rows that are updated, destroyed, linked or unlinked
-	Loaded               // bytes that are read from the database
+	Loaded               // bytes of rows that are read, or copied to be written
 	Answered             // bytes of the answer
 	kinds
 )
@@ -35,7 +35,7 @@ var limits = [kinds]struct {
 }{
 	Appended: {MaxRecords, refuse.Field(http.StatusBadRequest, "appends", "the answer would hold more than %d appended records; ask for a smaller page or fewer appends", MaxRecords)},
 	Changed:  {MaxRecords, refuse.Field(http.StatusBadRequest, "", "this would change more than %d records; do it in parts", MaxRecords)},
-	Loaded:   {MaxBytes, refuse.Field(http.StatusBadRequest, "", "this would read more than %d MiB of records; ask for fewer records or fields at a time", MaxBytes>>20)},
+	Loaded:   {MaxBytes, refuse.Field(http.StatusBadRequest, "", "this would take more than %d MiB of records; ask for fewer records or fields at a time", MaxBytes>>20)},
 	Answered: {MaxBytes, refuse.Field(http.StatusBadRequest, "", "the answer would be larger than %d MiB; ask for fewer records or fields at a time", MaxBytes>>20)},
 }
 

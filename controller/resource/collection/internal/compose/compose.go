@@ -19,6 +19,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/wire"
 )
 
@@ -33,12 +34,13 @@ type Collection struct {
 type nest struct {
 	*model.Relation
 	target *Collection
+	owned  bool // its records are edited and destroyed with their parent's body
 }
 
 // Nest lets a body hold the records of an association.
-func (c *Collection) Nest(r *model.Relation, target *Collection) {
+func (c *Collection) Nest(r *model.Relation, target *Collection, owned bool) {
 	if c.nest(r.Name) == nil {
-		c.nested = append(c.nested, nest{r, target})
+		c.nested = append(c.nested, nest{r, target, owned})
 	}
 }
 
@@ -123,6 +125,9 @@ func (r *run) one(verb string) framework.Response {
 		return framework.Error(refuse.Field(http.StatusBadRequest, rec.links[0].place, "%s can be written for one record at a time; name it by its key", rec.links[0].place))
 	}
 	return r.together(func(ctx context.Context) (framework.Response, error) {
+		if err := r.lockAhead(ctx, verb, rec); err != nil {
+			return framework.Response{}, err
+		}
 		part := r.own(verb)
 		part.Conditional = true
 		return r.write(ctx, part, rec, nil)
@@ -144,21 +149,20 @@ func (r *run) list(verb string, items []any) framework.Response {
 		return framework.Error(err)
 	}
 	return r.together(func(ctx context.Context) (resp framework.Response, err error) {
-		resp, answers := framework.OK(nil), make([]any, len(records))
+		if err := r.lockAhead(ctx, verb, records...); err != nil {
+			return resp, err
+		}
+		part, answers := r.own(verb), make([]framework.Response, len(records))
 		for i, rec := range records {
-			part := r.own(verb)
 			part.Key = keys[i]
-			if resp, err = r.write(ctx, part, rec, nil); err != nil {
-				return resp, err
+			if answers[i], err = r.write(ctx, part, rec, nil); err != nil {
+				return answers[i], err
 			}
-			answers[i] = resp.Body()
 		}
-		// The headers are those that middleware gave the last record.
-		resp = resp.WithoutHeader("Location").WithoutHeader("Etag").WithBody(answers)
 		if verb == engine.Create {
-			return resp.WithStatus(http.StatusCreated), nil
+			return listed(http.StatusCreated, answers), nil
 		}
-		return resp.WithStatus(http.StatusOK), nil
+		return listed(http.StatusOK, answers), nil
 	})
 }
 
@@ -166,7 +170,7 @@ func (r *run) readList(verb string, items []any) (records []*record, keys [][]st
 	switch {
 	case len(items) > MaxRecords:
 		return nil, nil, tooMany("%d records", MaxRecords)
-	case r.req.Header("If-Match") != "":
+	case action.IsConditional(r.req):
 		return nil, nil, action.ErrManyMatched
 	case r.asked.Keyed:
 		return nil, nil, refuse.Field(http.StatusBadRequest, "", "with a key in the URL the body must be an object of fields, and not a list")
@@ -222,7 +226,7 @@ func (r *run) together(work func(ctx context.Context) (framework.Response, error
 		return err
 	})
 	err := r.Database.Together(ctx, try)
-	if err != nil && described == nil && r.changed(ctx, known) {
+	if err != nil && !errors.Is(err, database.ErrInDoubt) && described == nil && r.changed(ctx, known) {
 		err = r.Database.Together(ctx, try)
 	}
 	switch {

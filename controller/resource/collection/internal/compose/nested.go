@@ -36,17 +36,17 @@ func (r *run) nests(c *Collection, path string) bool {
 	return true
 }
 
-// write runs s, a create or an update, with a record and all that is nested in it.
-// stored, unless it is nil, is given the record as it was written.
-func (r *run) write(ctx context.Context, s engine.Sub, rec *record, stored *map[string]any) (framework.Response, error) {
+// writeParts is the work of [run.write].
+func (r *run) writeParts(ctx context.Context, s engine.Sub, rec *record, stored *map[string]any) (framework.Response, error) {
 	_, verb, _ := strings.Cut(s.Action, ":")
 	values, later, locate, err := r.owners(ctx, rec, verb)
 	if err != nil {
 		return framework.Response{}, err
 	}
 	s.Values = values
+	part := action.Part{Counts: rec.counts()}
 	if later == nil && stored == nil {
-		return r.single(ctx, s, action.Part{}, locate)
+		return r.single(ctx, s, part, locate)
 	}
 
 	reached := false
@@ -61,7 +61,7 @@ func (r *run) write(ctx context.Context, s engine.Sub, rec *record, stored *map[
 		}
 		return nil
 	}
-	part := action.Part{Then: then}
+	part.Then = then
 	for _, l := range later {
 		part.Nested = append(part.Nested, l.Name)
 	}
@@ -200,7 +200,7 @@ func (r *run) relate(ctx context.Context, l link, parent map[string]any, fresh b
 		} else {
 			s.Values = linkBody(l, kept, keys)
 		}
-		if _, err := r.single(ctx, s, action.Part{}, among(l.place, kept)); err != nil {
+		if _, err := r.single(ctx, s, r.leaving(l, under(engine.Destroy)), among(l.place, kept)); err != nil {
 			return err
 		}
 	}

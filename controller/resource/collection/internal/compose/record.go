@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gorm.io/gorm/schema"
@@ -39,6 +40,7 @@ type record struct {
 type link struct {
 	nest
 	place string
+	path  string // of the association, as a parameter names it
 	items []*record
 	// Of the items that hold a key, edits has the fields written too, and descends the associations.
 	edits, descends bool
@@ -49,6 +51,7 @@ type choice struct {
 	fields pick.Fields
 	edited []string
 	depth  int
+	path   string // of the association that leads to them
 }
 
 // reader takes a body apart, and holds it to the limits.
@@ -65,7 +68,7 @@ func tooMany(format string, limit int) error {
 func (r *reader) list(c *Collection, items []any, ch choice) ([]*record, error) {
 	records := make([]*record, len(items))
 	for i, item := range items {
-		place := fmt.Sprintf("[%d]", i)
+		place := "[" + strconv.Itoa(i) + "]"
 		rec, err := r.record(c, place, item, ch)
 		if err == nil && rec.object == nil {
 			err = refuse.Field(http.StatusBadRequest, place, "%s must be an object of fields", place)
@@ -113,8 +116,8 @@ func (r *reader) record(c *Collection, place string, given any, ch choice) (*rec
 }
 
 func (r *reader) link(n nest, place string, given any, outer choice) (link, error) {
-	l := link{nest: n, place: place, edits: slices.Contains(outer.edited, n.Name)}
-	ch := choice{outer.fields.Inside(n.Name), pick.Below(outer.edited, n.Name), outer.depth + 1}
+	l := link{nest: n, place: place, path: join(outer.path, n.Name), edits: n.owned || slices.Contains(outer.edited, n.Name)}
+	ch := choice{outer.fields.Inside(n.Name), pick.Below(outer.edited, n.Name), outer.depth + 1, l.path}
 	l.descends = ch.edited != nil
 	plain := wire.Plain(given)
 	items, isList := plain.([]any)

@@ -1,6 +1,7 @@
 package compose
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"net/http"
@@ -13,11 +14,13 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/pick"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/wire"
@@ -25,27 +28,45 @@ import (
 
 const keysParam = "filterKeys"
 
-// Upsert returns firstOrCreate, or updateOrCreate if it updates the record that it finds.
+// Upsert returns firstOrCreate, or updateOrCreate if it updates the record that it finds. Each takes a list too.
 func (res Resource) Upsert(updates bool) framework.MiddlewareFunc {
 	return func(req *framework.Request, _ framework.Next) framework.Response {
-		u := upsert{run: res.start(req), updates: updates}
-		if err := u.read(); err != nil {
+		r := res.start(req)
+		all, isList, err := r.readUpserts(updates)
+		if err != nil {
 			return framework.Error(err)
 		}
-		resp := u.together(u.work)
-		if u.created && resp.Status() == http.StatusConflict { // somebody else may just have made it
-			resp = u.together(u.work)
+		created := false
+		work := func(ctx context.Context) (framework.Response, error) {
+			answers := make([]framework.Response, len(all))
+			created = false
+			for i, u := range all {
+				answers[i], err = u.work(ctx)
+				if created = created || u.created; err != nil || !isList {
+					return answers[i], err
+				}
+			}
+			if created {
+				return listed(http.StatusCreated, answers), nil
+			}
+			return listed(http.StatusOK, answers), nil
+		}
+		resp := r.together(work)
+		if created && resp.Status() == http.StatusConflict { // somebody else may just have made it
+			resp = r.together(work)
 		}
 		return resp
 	}
 }
 
+// upsert is that of one record.
 type upsert struct {
 	*run
 	updates bool
 	record  *record
 	keys    map[string]sentKey
 	filter  map[string]any // by the keys; rivals makes it, once the table is described
+	where   cond.Cond      // likewise
 	created bool           // the last try found nothing
 }
 
@@ -69,28 +90,47 @@ func (k sentKey) condition() map[string]any {
 	return map[string]any{"$eq": value}
 }
 
-func (u *upsert) read() error {
-	names, err := pick.Names(u.asked.Extra, keysParam)
-	if err == nil {
-		u.record, err = u.body()
+func (r *run) readUpserts(updates bool) (all []*upsert, isList bool, err error) {
+	names, err := pick.Names(r.asked.Extra, keysParam)
+	switch {
+	case err != nil:
+		return nil, false, err
+	case r.asked.Keyed:
+		return nil, false, refuse.Field(http.StatusBadRequest, "", "%s find the record, so the URL takes no key", keysParam)
+	}
+	records := make([]*record, 1)
+	items, isList := wire.Plain(r.asked.Values).([]any)
+	if isList {
+		records, _, err = r.readList(engine.Create, items)
+	} else {
+		records[0], err = r.body()
 	}
 	switch {
 	case err != nil:
-		return err
+		return nil, false, err
 	case names == nil:
-		return refuse.Field(http.StatusBadRequest, keysParam, "%s is required; name the fields to find the record by, as in %[1]s[]=isbn", keysParam)
-	case u.record.object == nil && u.asked.Values != nil:
-		return refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields")
-	case u.asked.Keyed:
-		return refuse.Field(http.StatusBadRequest, "", "%s find the record, so the URL takes no key", keysParam)
+		return nil, false, refuse.Field(http.StatusBadRequest, keysParam, "%s is required; name the fields to find the record by, as in %[1]s[]=isbn", keysParam)
+	case !isList && records[0].object == nil && r.asked.Values != nil:
+		return nil, false, refuse.Field(http.StatusBadRequest, "", "the body must be an object of fields, or a list of them")
 	}
+	for _, rec := range records {
+		u := &upsert{run: r, updates: updates, record: rec}
+		if err := u.readKeys(names); err != nil {
+			return nil, false, err
+		}
+		all = append(all, u)
+	}
+	return all, isList, nil
+}
+
+func (u *upsert) readKeys(names []string) (err error) {
 	u.keys = map[string]sentKey{}
 	for _, name := range names {
 		if u.keys[name], err = u.key(name); err != nil {
 			return err
 		}
 	}
-	if u.finder("get", names...) == nil && u.finder("list", names...) == nil {
+	if u.finder(engine.Get, names...) == nil && u.finder(engine.List, names...) == nil {
 		return refuse.Field(http.StatusBadRequest, keysParam, "%s names fields that you may not read together", keysParam)
 	}
 	return nil
@@ -108,10 +148,11 @@ func (u *upsert) key(path string) (sentKey, error) {
 		f = f.Part(names[i])
 		value, sent = parts[names[i]]
 	}
-	if f == nil || f.Column == nil || u.finder("get", path) == nil && u.finder("list", path) == nil {
+	if f == nil || f.Column == nil || u.finder(engine.Get, path) == nil && u.finder(engine.List, path) == nil {
 		return sentKey{}, refuse.Unknown(keysParam, path)
 	}
 	if !sent {
+		path = join(u.record.place, path)
 		return sentKey{}, refuse.Field(http.StatusBadRequest, path, "%s names %s, which the body lacks", keysParam, path)
 	}
 	return sentKey{f, value}, nil
@@ -128,15 +169,16 @@ func (u *upsert) work(ctx context.Context) (framework.Response, error) {
 	case err != nil, len(found) > 0 && !u.updates:
 		return resp, err
 	case len(found) > 1:
-		return resp, refuse.Field(http.StatusConflict, keysParam, "%s match more than one record; name fields that tell them apart", keysParam)
+		return resp, refuse.Field(http.StatusConflict, cmp.Or(u.record.place, keysParam), "%s match more than one record; name fields that tell them apart", keysParam)
 	case len(found) == 1:
-		s := u.own("update")
-		s.Key, s.Conditional = spell(keyIn(u.Model, found[0])), true
-		return u.write(ctx, s, u.record, nil)
+		return u.update(ctx, found[0])
 	case u.req.Header("If-Match") != "":
 		return resp, action.ErrNoMatch
 	}
 	u.created = true
+	if err := u.requireCurrent(ctx); err != nil {
+		return resp, err
+	}
 	if resp, err = u.create(ctx); err != nil || before < 0 {
 		return resp, err
 	}
@@ -147,9 +189,48 @@ func (u *upsert) work(ctx context.Context) (framework.Response, error) {
 	return resp, err
 }
 
+// update starts over if the record has been destroyed since it was found.
+func (u *upsert) update(ctx context.Context, found map[string]any) (framework.Response, error) {
+	s := u.own(engine.Update)
+	s.Key, s.Conditional = spell(keyIn(u.Model, found)), true
+	if store.Claims(u.Model) {
+		err := u.Database.Read(ctx, func(db *gorm.DB) error {
+			gone, err := u.claim(db, u.Model, []any{u.Model.Key.Named(named(u.Model, keyIn(u.Model, found)))}, false)
+			if err == nil && gone {
+				return database.ErrRaced
+			}
+			return err
+		})
+		if err != nil {
+			return framework.Response{}, err
+		}
+	}
+	return u.write(ctx, s, u.record, nil)
+}
+
+// requireCurrent refuses to create a record that a transaction of the app's cannot see, as it was made after that began.
+func (u *upsert) requireCurrent(ctx context.Context) error {
+	return u.Database.Describe(ctx, func(db *gorm.DB) error {
+		if behind, err := database.ReadsSnapshot(db); err != nil || !behind {
+			return err
+		}
+		seen, err := store.Count(db, u.Model, u.where)
+		if err != nil {
+			return err
+		}
+		return u.Database.Read(database.Outside(ctx), func(db *gorm.DB) error {
+			stored, err := store.Count(db, u.Model, u.where)
+			if err == nil && stored > seen {
+				return refuse.Field(http.StatusConflict, u.record.place, "somebody else has just made this record; try again")
+			}
+			return err
+		})
+	})
+}
+
 // create refuses a record that was looked for by one key and got another, as each such request would make one more.
 func (u *upsert) create(ctx context.Context) (framework.Response, error) {
-	s := u.own("create")
+	s := u.own(engine.Create)
 	sought := slices.DeleteFunc(slices.Clone(u.Model.Key), func(c *model.Column) bool { return isBlank(c, wire.Plain(u.keys[c.Path].value)) })
 	if len(sought) == 0 || !u.isStock(s.Action) {
 		return u.write(ctx, s, u.record, nil)
@@ -160,7 +241,7 @@ func (u *upsert) create(ctx context.Context) (framework.Response, error) {
 		c := sought[i]
 		sent, _ := c.Operand(wire.Plain(u.keys[c.Path].value)) // the filter has taken it
 		if got, unread := c.Operand(wire.Plain(stored[c.Path])); unread == nil && got != sent && !c.Type().Kind.IsTime() {
-			err = refuse.Field(http.StatusUnprocessableEntity, c.Path,
+			err = refuse.Field(http.StatusUnprocessableEntity, join(u.record.place, c.Path),
 				"no record has this %s, and a new one would get another, as the server chooses it; find the record by other fields, or use create", c.Path)
 		}
 	}
@@ -177,10 +258,10 @@ func (u *upsert) rivals(ctx context.Context) (n int, err error) {
 		for path, key := range u.keys {
 			u.filter[path] = key.condition()
 		}
-		where, err := filter.Parse(u.filter, filter.Whole(u.Model))
-		if err == nil {
-			n, err = store.Exclude(db, u.Model, where)
+		if u.where, err = filter.Parse(u.filter, filter.Whole(u.Model)); err != nil {
+			return u.check(framework.Error(err), at(u.record.place))
 		}
+		n, err = store.Exclude(db, u.Model, u.where)
 		return err
 	})
 	return n, err
@@ -204,7 +285,7 @@ func (u *upsert) finder(verb string, paths ...string) *access.View {
 
 // find asks get, and then list if that may show the caller other rows.
 func (u *upsert) find(ctx context.Context) (resp framework.Response, found []map[string]any, err error) {
-	for _, verb := range []string{"get", "list"} {
+	for _, verb := range []string{engine.Get, engine.List} {
 		view := u.finder(verb, slices.Collect(maps.Keys(u.filter))...)
 		if view == nil {
 			continue
@@ -219,10 +300,10 @@ func (u *upsert) find(ctx context.Context) (resp framework.Response, found []map
 			}
 			continue
 		}
-		if err := u.check(resp, at("")); err != nil {
+		if err := u.check(resp, at(u.record.place)); err != nil {
 			return resp, nil, err
 		}
-		if rows := rowsOf(resp); verb == "list" && len(rows) > 0 {
+		if rows := rowsOf(resp); verb == engine.List && len(rows) > 0 {
 			resp = resp.WithBody(rows[0])
 		}
 		if !reached {

@@ -19,20 +19,6 @@ func Field(status int, field, format string, args ...any) error {
 	}}
 }
 
-// explained is an error with what the client may see of it. The log gets the cause.
-type explained struct {
-	problem *framework.Problem
-	cause   error
-}
-
-func (e *explained) Error() string   { return e.cause.Error() }
-func (e *explained) Unwrap() []error { return []error{e.problem, e.cause} }
-
-// Because returns an error that answers with status and faults, and wraps cause.
-func Because(cause error, status int, faults ...framework.FieldError) error {
-	return &explained{&framework.Problem{Status: status, Errors: faults}, cause}
-}
-
 // Unknown is the 400 for a name in a parameter. A name that the caller may not
 // read gets the very same answer.
 func Unknown(param, name string) error {
