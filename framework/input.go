@@ -107,12 +107,15 @@ func (s *source) Warn(warnings error) {
 }
 
 // Memory leaves out what the generic values of the body take, where they stand in for it and so are kept meanwhile.
-func (s *source) Memory() int64 {
+func (s *source) Memory(form bool) int64 {
 	r := (*Request)(s)
-	current := r.current()
-	memory := binding.MemoryFor(r.bodyLimit(current))
-	if s.Values() != nil && hasBody(current.http) {
-		memory -= r.bodyOf(current).held.Load()
+	limit := r.app().limits.Body
+	if form || r.scope.Load() != nil { // else the Content-Type need not be looked up again
+		limit = r.bodyLimit(r.current())
+	}
+	memory := binding.MemoryFor(limit)
+	if s.Values() != nil && hasBody(r.raw()) {
+		memory -= r.bodyOf(r.current()).held.Load()
 	}
 	return max(memory, binding.MemoryFor(0))
 }

@@ -121,7 +121,7 @@ func (f *filler) absentAll(slots []slot) {
 
 // options are for reading the value called name, or the body.
 func (f *filler) options(name string) wire.Options {
-	return wire.Options{Name: name, Depth: f.plan.binder.maxDepth, Memory: max(f.src.Memory()-f.used, 1), Record: f.sent != nil}
+	return wire.Options{Name: name, Depth: f.plan.binder.maxDepth, Memory: max(f.src.Memory(f.isForm)-f.used, 1), Record: f.sent != nil}
 }
 
 // take keeps the faults of a reading, and returns what was sent.
@@ -138,7 +138,7 @@ func (f *filler) err() error {
 	switch {
 	case f.faults == nil || f.broken != nil:
 		return f.broken
-	case f.used > f.src.Memory():
+	case f.used > f.src.Memory(f.isForm):
 		return tooManyValues()
 	}
 	return fieldsError(http.StatusBadRequest, f.faults)

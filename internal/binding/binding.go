@@ -32,7 +32,7 @@ type Source interface {
 	Headers() http.Header
 	Body() ([]byte, error)
 	// Memory is how many bytes reading the body's values may allocate.
-	Memory() int64
+	Memory(form bool) int64
 	// Values returns what stands in for the query and the body, or nil.
 	Values() Values
 	// Warn takes the warnings of a type when it is first bound without a plan from Build.

@@ -43,7 +43,7 @@ func (b *Binder) Generic(src Source) (Generic, error) {
 	if text == nil {
 		return Generic{}, err
 	}
-	memory := src.Memory()
+	memory := src.Memory(false)
 	o := wire.Options{Depth: b.maxDepth, Memory: memory}
 	value, failure := generic(text, &o)
 	if failure != nil {

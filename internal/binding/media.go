@@ -16,7 +16,7 @@ import (
 type media struct {
 	typ               string // MediaJSON for every type of JSON
 	charset, boundary string
-	coding            string // the Content-Encoding, if it changes the body
+	header            http.Header
 }
 
 // mediaOf takes a body without a Content-Type for JSON.
@@ -25,9 +25,7 @@ func mediaOf(header http.Header) media {
 	if values := header["Content-Type"]; len(values) > 0 {
 		m = parseMedia(values[0])
 	}
-	if values := header["Content-Encoding"]; len(values) > 0 && !strings.EqualFold(values[0], "identity") {
-		m.coding = values[0]
-	}
+	m.header = header
 	return m
 }
 
@@ -73,17 +71,20 @@ func (m media) text(body []byte) ([]byte, *Error) {
 
 // unreadable blames a Content-Encoding only once the body has failed, as a middleware may have undone it.
 func (m media) unreadable(err error) *Error {
-	switch {
-	case m.coding != "":
-		return unsupported(fmt.Sprintf("a body with Content-Encoding %.40q is not supported; send it uncompressed", m.coding))
+	switch coding := m.header.Get("Content-Encoding"); {
+	case coding != "" && !strings.EqualFold(coding, "identity"):
+		return unsupported(fmt.Sprintf("a body with Content-Encoding %.40q is not supported; send it uncompressed", coding))
 	case errors.Is(err, charset.ErrUnknown):
 		return unsupported("the Content-Type names an " + err.Error())
 	}
 	return malformed("the body has " + err.Error())
 }
 
-// jsonText returns the body ready to decode, or nil if it is blank. It does not check the syntax.
+// jsonText returns the body ready to decode, or nil if it is blank. The decoder checks the syntax and the UTF-8.
 func (m media) jsonText(body []byte) ([]byte, error) {
+	if m.charset == "" && len(body) > 1 && body[0] == '{' && body[1] != 0 {
+		return body, nil
+	}
 	text, failure := m.text(body)
 	switch {
 	case failure != nil:

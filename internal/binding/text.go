@@ -32,7 +32,7 @@ func (f *filler) set(s *slot, text string, first bool) bool {
 // affords counts the memory that the items of a list in text will take.
 func (f *filler) affords(s *slot, text string) bool {
 	f.used += s.parser.Size(text)
-	if f.used > f.src.Memory() {
+	if f.used > f.src.Memory(f.isForm) {
 		f.fault(s.Name, wire.TooMany, nil)
 		return false
 	}

@@ -1,6 +1,6 @@
 // Package jsonenc gives the bytes and the errors of json.Marshal in less time.
 //
-// Each type is planned once, from its description in package wire, with reflect and without unsafe. An unusual value
+// Each type is planned once, from its description in package wire. An unusual value
 // (NaN, a channel, a type with a method or a tag of json/v2) is handed to
 // encoding/json alone. Only a cycle or another unsupported value makes that start from the top, so a marshaler never
 // runs twice for an encoding that succeeds.

@@ -1,8 +1,10 @@
 package jsonenc
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 )
@@ -34,43 +36,59 @@ var verbatim = func() (table [256]bool) {
 	return table
 }()
 
+// appendString checks and copies eight bytes at a time, until one needs a closer look.
 func appendString(dst []byte, s string) []byte {
-	return append(appendUnquoted(append(dst, '"'), s), '"')
-}
-
-// appendUnquoted appends what stands between the quotes of a string.
-func appendUnquoted(dst []byte, s string) []byte {
-	rest := s
-	for len(rest) >= 8 && escapes(word(rest)) == 0 {
-		rest = rest[8:]
+	start := len(dst) + len(`"`)
+	if cap(dst) <= start+len(s) {
+		dst = slices.Grow(dst, len(s)+len(`""`))
 	}
-	// A short rest is taken as one word, which overlaps the last.
-	if len(rest) < 8 && len(s) >= 8 && escapes(word(s[len(s)-8:])) == 0 {
-		return append(dst, s...)
+	dst = dst[:start+len(s)+len(`"`)]
+	dst[start-1], dst[start+len(s)] = '"', '"'
+	out, i := dst[start:], 0
+	for ; i+8 <= len(s); i += 8 {
+		w := word(s[i:])
+		if escapes(w) != 0 {
+			return appendEscaped(dst[:start+i], s[i:])
+		}
+		binary.LittleEndian.PutUint64(out[i:], w)
 	}
-	for i := len(s) - len(rest); i < len(s); i++ {
-		if !verbatim[s[i]] {
-			return appendEscaped(append(dst, s[:i]...), s[i:])
+	if last := len(s) - 8; last >= 0 { // a short rest is taken as one word, which overlaps the one before
+		if w := word(s[last:]); escapes(w) == 0 {
+			binary.LittleEndian.PutUint64(out[last:], w)
+			return dst
 		}
 	}
-	return append(dst, s...)
+	for ; i < len(s); i++ {
+		if !verbatim[s[i]] {
+			return appendEscaped(dst[:start+i], s[i:])
+		}
+		out[i] = s[i]
+	}
+	return dst
 }
 
+// appendEscaped appends the rest of a string, and its closing quote.
 func appendEscaped(dst []byte, s string) []byte {
 	copied := 0
 	for i := 0; i < len(s); {
-		if verbatim[s[i]] {
-			i++
-			continue
+		switch {
+		case verbatim[s[i]]:
+			for i++; i+8 <= len(s) && escapes(word(s[i:])) == 0; {
+				i += 8
+			}
+			for i < len(s) && verbatim[s[i]] {
+				i++
+			}
+		default:
+			r, size := utf8.DecodeRuneInString(s[i:])
+			if size == 1 || r == '\u2028' || r == '\u2029' {
+				dst = appendEscape(append(dst, s[copied:i]...), r)
+				copied = i + size
+			}
+			i += size
 		}
-		r, size := utf8.DecodeRuneInString(s[i:])
-		if size == 1 || r == '\u2028' || r == '\u2029' {
-			dst = appendEscape(append(dst, s[copied:i]...), r)
-			copied = i + size
-		}
-		i += size
 	}
-	return append(dst, s[copied:]...)
+	return append(append(dst, s[copied:]...), '"')
 }
 
 // replacement stands for a byte of invalid UTF-8. The versions of encoding/json spell it differently.

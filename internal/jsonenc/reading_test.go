@@ -17,7 +17,7 @@ import (
 
 var (
 	// stricter are the faults for what encoding/json would drop or alter.
-	stricter = regexp.MustCompile(`sent twice|did you mean|list of length|must not be null|surrogate|unexpected '\x{fffd}'`)
+	stricter = regexp.MustCompile(`sent twice|did you mean|list of length|must not be null|surrogate|invalid UTF-8`)
 	// unseenMethods matches the types whose methods encoding/json passes over: a named pointer and an unnamed struct.
 	unseenMethods = regexp.MustCompile(`shoutPointer|struct \{ time.Time \}`)
 	// moreExact matches the numbers that an interface holds with every digit.

@@ -1,8 +1,8 @@
 package jsonenc
 
 import (
-	"encoding/json"
 	"reflect"
+	"strconv"
 
 	"github.com/gibson/gibson/internal/wire"
 )
@@ -11,13 +11,15 @@ import (
 type object []member
 
 type member struct {
-	key    string   // with the comma before it, and after it the colon and an inline string's quote
-	short  [16]byte // the start of key
+	key    string   // with the comma before it and the colon after it
+	short  [24]byte // the start of key
 	first  int      // the first step of the field's index
 	rest   []int
 	omit   func(reflect.Value) bool // nil if the field is always there
-	inline reflect.Kind             // String or Int if the call of encode can be saved
 	encode *encoder
+
+	plain  reflect.Kind // of a field that is always there, and can be read at its offset; else Invalid
+	offset uintptr
 }
 
 func newObject(pl *planner, t reflect.Type) object {
@@ -35,11 +37,8 @@ func newObject(pl *planner, t reflect.Type) object {
 			m.omit, m.encode = nil, new(alwaysEncoder(wire.EmptyFor(f.Type.Go, f.Tag), m.encode))
 		case f.Quoted:
 			m.encode = new(quotedEncoder(pl, f.Type.Go))
-		case marshalsItself(f.Type.Go), f.Type.Go == reflect.TypeFor[json.Number]():
-		case f.Type.Go.Kind() == reflect.String:
-			m.inline, m.key = reflect.String, m.key+`"`
-		case isInt(f.Type.Go.Kind()):
-			m.inline = reflect.Int
+		case m.omit == nil && !f.Type.Has(wire.Marshalers) && f.Type.Kind != wire.Number:
+			m.plain, m.offset = plainField(t, f.Index)
 		}
 		copy(m.short[:], m.key)
 		o = append(o, m)
@@ -47,10 +46,46 @@ func newObject(pl *planner, t reflect.Type) object {
 	return o
 }
 
+// plainField returns Invalid for a field of another kind than the usual ones, or behind an embedded pointer.
+func plainField(t reflect.Type, index []int) (kind reflect.Kind, offset uintptr) {
+	for _, i := range index {
+		if t.Kind() != reflect.Struct {
+			return reflect.Invalid, 0
+		}
+		t, offset = t.Field(i).Type, offset+t.Field(i).Offset
+	}
+	if kind = t.Kind(); kind != reflect.String && kind != reflect.Int && kind != reflect.Int64 && kind != reflect.Bool {
+		return reflect.Invalid, 0
+	}
+	return kind, offset
+}
+
+func (m *member) appendKey(dst []byte) []byte {
+	if n, size := len(dst), len(m.short); len(m.key) <= size && n+size <= cap(dst) { // a copy of a fixed size needs no call
+		*(*[len(m.short)]byte)(dst[n : n+size]) = m.short
+		return dst[:n+len(m.key)]
+	}
+	return append(dst, m.key...)
+}
+
 func (o object) encode(dst []byte, v reflect.Value, depth int) (_ []byte, err error) {
 	start := len(dst)
+	at, addressed := addressOf(v)
 	for i := range o {
 		m := &o[i]
+		if m.plain != reflect.Invalid && addressed {
+			switch dst = m.appendKey(dst); m.plain {
+			case reflect.String:
+				dst = appendString(dst, fieldAt[string](at, m.offset))
+			case reflect.Int:
+				dst = appendInt(dst, int64(fieldAt[int](at, m.offset)))
+			case reflect.Int64:
+				dst = appendInt(dst, fieldAt[int64](at, m.offset))
+			default:
+				dst = strconv.AppendBool(dst, fieldAt[bool](at, m.offset))
+			}
+			continue
+		}
 		field := v.Field(m.first)
 		if len(m.rest) > 0 {
 			if field = promoted(field, m.rest); !field.IsValid() {
@@ -60,21 +95,8 @@ func (o object) encode(dst []byte, v reflect.Value, depth int) (_ []byte, err er
 		if m.omit != nil && m.omit(field) {
 			continue
 		}
-		if n, size := len(dst), len(m.short); len(m.key) <= size && n+size <= cap(dst) { // a copy of a fixed size needs no call
-			*(*[len(m.short)]byte)(dst[n : n+size]) = m.short
-			dst = dst[:n+len(m.key)]
-		} else {
-			dst = append(dst, m.key...)
-		}
-		switch m.inline {
-		case reflect.String:
-			dst = append(appendUnquoted(dst, field.String()), '"')
-		case reflect.Int:
-			dst = appendInt(dst, field.Int())
-		default:
-			if dst, err = (*m.encode)(dst, field, depth); err != nil {
-				return dst, err
-			}
+		if dst, err = (*m.encode)(m.appendKey(dst), field, depth); err != nil {
+			return dst, err
 		}
 	}
 	if len(dst) == start {

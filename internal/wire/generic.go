@@ -14,7 +14,7 @@ import (
 func Generic(data []byte, o Options) (any, Result) {
 	o.Digits = true
 	r := newReader(o)
-	r.open(data)
+	r.open(data, anyNames...)
 	value := r.generic()
 	r.close()
 	return value, r.finish(Whole)
@@ -60,9 +60,13 @@ func (r *reader) genericObject() map[string]any {
 	object := map[string]any{}
 	r.token()
 	for n := 0; r.more() && r.spendEntry(n, 32); n++ {
-		name := r.text(r.name(n))
+		name := r.text(r.quoted())
 		r.enter(name, toMember)
 		object[name] = r.generic()
+		if len(object) == n {
+			r.refuse(SentTwice, nil)
+			r.stopped = true
+		}
 		r.leave()
 	}
 	return object

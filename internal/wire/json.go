@@ -18,7 +18,7 @@ import (
 // refuses what that would drop: a member that comes twice, a near miss of an absent one, and an array of another length.
 func (t *Type) ReadJSON(v reflect.Value, data []byte, o Options) Result {
 	r := newReader(o)
-	r.open(data)
+	r.open(data, anyNames...)
 	sent := r.value(t, v, untagged)
 	r.close()
 	return r.finish(sent)

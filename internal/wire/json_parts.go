@@ -14,14 +14,16 @@ func (r *reader) object(t *Type, v reflect.Value) *Sent {
 		seen = make([]bool, len(t.Members))
 		r.spend(len(seen))
 	}
-	sent := r.record(t.Go.NumField())
+	sent := r.record(len(t.Members))
 	var misses map[int]string // by the member that each may have meant
 	r.token()
-	for n, next := 0, 0; r.more(); n++ {
-		name := unquote(r.name(n))
+	for next, unknown := 0, 0; r.more(); {
+		name := unquote(r.quoted())
 		switch i := t.find(name, next); {
 		case r.stopped:
 		case i < 0:
+			unknown++
+			r.passedOver = r.passedOver || unknown > 1
 			misses = r.unknown(t, name, misses)
 			r.skip(0)
 		case seen[i]:
@@ -29,7 +31,12 @@ func (r *reader) object(t *Type, v reflect.Value) *Sent {
 			r.skip(0)
 		default:
 			seen[i], next = true, i+1
-			sent.Put(r.member(&t.Members[i], v), t.Members[i].Index...)
+			m := &t.Members[i]
+			r.enter(m.Name, toMember)
+			if part := r.member(m, v); r.Record {
+				sent.Put(part, m.Index...)
+			}
+			r.leave()
 		}
 	}
 	for i := range t.Members {
@@ -57,12 +64,11 @@ func (t *Type) find(name []byte, likely int) int {
 }
 
 func (r *reader) member(m *Member, owner reflect.Value) *Sent {
-	r.enter(m.Name, toMember)
-	defer r.leave()
-	if len(m.Index) > 1 {
-		if _, err := owner.FieldByIndexErr(m.Index); err != nil {
-			r.spend(int(indirect(owner.Type().Field(m.Index[0]).Type).Size()))
-		}
+	if len(m.Index) == 1 {
+		return r.value(m.Type, owner.Field(m.Index[0]), m)
+	}
+	if _, err := owner.FieldByIndexErr(m.Index); err != nil {
+		r.spend(int(indirect(owner.Type().Field(m.Index[0]).Type).Size()))
 	}
 	if field := Place(owner, m.Index); field.IsValid() {
 		return r.value(m.Type, field, m)
@@ -173,6 +179,7 @@ func (r *reader) entries(t *Type, v reflect.Value, of *Member) *Sent {
 	sent, size := r.record(0), int(t.Key.Go.Size()+t.Elem.Go.Size())
 	r.spend(mapSize + size)
 	fresh := v.Len() == 0
+	r.passedOver = r.passedOver || !fresh
 	if v.IsNil() {
 		v.Set(reflect.MakeMap(t.Go))
 	}
@@ -182,14 +189,14 @@ func (r *reader) entries(t *Type, v reflect.Value, of *Member) *Sent {
 	}
 	r.token()
 	for n := 0; r.more() && r.spendEntry(n, size); n++ {
-		name := r.text(r.name(n))
+		name := r.text(r.quoted())
 		r.enter(name, toEntry)
 		elem.SetZero()
 		if r.key(t.Key, key, name, Format{key: true}) {
 			sent.putEntry(r.element(t.Elem, elem, of), key)
 			length := v.Len()
 			if v.SetMapIndex(key, elem); fresh && v.Len() == length {
-				r.refuse(SentTwice, nil) // under two spellings of one key
+				r.refuse(SentTwice, nil)
 			}
 		} else {
 			r.skip(0)

@@ -69,6 +69,8 @@ type reader struct {
 	stopped bool
 	dry     bool // the value is a scratch one, and a method will read the real one
 
+	passedOver bool // the names of some object have not been looked at
+
 	dec    jsontext.Decoder
 	input  bytes.Buffer
 	data   []byte
@@ -91,7 +93,8 @@ func (r *reader) finish(sent *Sent) Result {
 	result := r.Result
 	result.Sent = sent
 	if len(r.data) <= maxPooled {
-		r.Result, r.path, r.stopped, r.window = Result{}, r.path[:0], false, ""
+		r.Result, r.path, r.window = Result{}, r.path[:0], ""
+		r.stopped, r.passedOver = false, false
 		readers.Put(r)
 	}
 	return result
@@ -109,7 +112,7 @@ func (r *reader) fault(problem string, cause error) {
 
 // refuseName refuses a member of the object at the end of the path.
 func (r *reader) refuseName(name, problem string) {
-	r.enter(fmt.Sprintf("%.64s", cmp.Or(name, `""`)), toMember)
+	r.enter(name, toMember)
 	r.refuse(problem, nil)
 	r.leave()
 }
@@ -128,7 +131,7 @@ func (r *reader) refuse(problem string, cause error) {
 				path.WriteByte('.')
 			}
 			label = path.Len()
-			path.WriteString(at.name)
+			fmt.Fprintf(&path, "%.64s", cmp.Or(at.name, `""`))
 		case toEntry:
 			path.WriteString(KeyPath(at.name))
 		default:

@@ -6,29 +6,50 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// The decoder of json/v2 reads the tokens. It refuses bad syntax, invalid UTF-8, half a surrogate pair and a name
-// that an object has twice.
+// The decoder of json/v2 reads the tokens. It refuses bad syntax, invalid UTF-8 and half a surrogate pair. A name that
+// comes twice shows as a struct or a map is filled, so the decoder looks for one only if some were passed over.
 
 const space = " \t\r\n"
 
-func (r *reader) open(data []byte) {
+var anyNames = []jsontext.Options{jsontext.AllowDuplicateNames(true)}
+
+func (r *reader) open(data []byte, options ...jsontext.Options) {
 	r.data, r.input = data, *bytes.NewBuffer(data)
-	r.dec.Reset(&r.input)
+	r.dec.Reset(&r.input, options...)
 }
 
-// close refuses what follows the value.
+// close refuses what follows the value, and a name that comes twice in what was passed over.
 func (r *reader) close() {
-	if r.stopped {
+	if at := r.next(); at < len(r.data) && !r.stopped {
+		r.stop("has data after the JSON value, at " + r.position(at) + "; send one value")
+	}
+	if !r.passedOver || r.Faults != nil {
 		return
 	}
-	if rest := bytes.TrimLeft(r.data[r.dec.InputOffset():], space); len(rest) > 0 {
-		r.stop("has data after the JSON value, at " + r.position(len(r.data)-len(rest)) + "; send one value")
+	r.open(r.data)
+	for r.token() && r.dec.StackDepth() > 0 {
+		if kind, n := r.dec.StackIndex(r.dec.StackDepth()); kind == '{' && n > 2*shortList {
+			r.spend(nameSize / 2) // for the name, and again for its value
+		}
 	}
+}
+
+// shortList is how many names of an object the decoder keeps without a map.
+const shortList = 64
+
+// next returns the offset of the first byte that the decoder has not read and that is no space.
+func (r *reader) next() int {
+	at := int(r.dec.InputOffset())
+	for at < len(r.data) && r.data[at] <= ' ' && (r.data[at] == ' ' || r.data[at] == '\n' || r.data[at] == '\t' || r.data[at] == '\r') {
+		at++
+	}
+	return at
 }
 
 // token passes one token, and reports whether reading goes on.
@@ -43,7 +64,7 @@ func (r *reader) token() bool {
 
 // more reports whether the open array or object has another part, and passes its end if not.
 func (r *reader) more() bool {
-	if kind := r.dec.PeekKind(); kind == '}' || kind == ']' || kind == 0 {
+	if at := r.next(); at == len(r.data) || r.data[at] == '}' || r.data[at] == ']' {
 		r.token()
 		return false
 	}
@@ -60,31 +81,20 @@ func (r *reader) literal() []byte {
 	return raw
 }
 
-// shortList is how many names of an object the decoder keeps without a map.
-const shortList = 64
-
-// name returns the next name, with its quotes, in an object that has had n.
-func (r *reader) name(n int) []byte {
-	if n >= shortList {
-		r.spend(nameSize)
-	}
-	return r.quoted()
-}
-
-// quoted is literal for a value that is known to be a string.
+// quoted is literal for a name, or a value that is known to be a string.
 func (r *reader) quoted() []byte {
-	if raw := r.literal(); raw[0] == '"' {
-		return raw
+	raw, err := r.dec.ReadValue()
+	if err != nil {
+		r.malformed(err)
+		return []byte(`""`)
 	}
-	return []byte(`""`)
+	return raw
 }
 
 // skip passes a value of any shape, and spends size for each token inside.
 func (r *reader) skip(size int) {
 	for depth := r.dec.StackDepth(); r.token() && r.dec.StackDepth() > depth; {
-		if kind, n := r.dec.StackIndex(r.dec.StackDepth()); kind == '{' && n > 2*shortList {
-			r.spend(nameSize / 2)
-		}
+		r.passedOver = true
 		r.spend(size)
 	}
 }
@@ -137,14 +147,32 @@ func (r *reader) malformed(err error) {
 	at := min(int(syntax.ByteOffset), len(r.data))
 	switch rest := r.data[at:]; {
 	case errors.Is(err, jsontext.ErrDuplicateName):
+		r.enterPointer(syntax.JSONPointer.Parent())
 		r.refuseName(syntax.JSONPointer.LastToken(), SentTwice)
 		r.stopped = true
 	case surrogate.Match(rest):
 		r.stop(fmt.Sprintf("has the unpaired surrogate %s at %s, which is invalid in UTF-8; send whole characters", surrogate.Find(rest), r.position(at)))
+	case !utf8.Valid(rest[:min(len(rest), 1)]) && firstRune(rest) == utf8.RuneError:
+		r.stop(fmt.Sprintf("has invalid UTF-8 at offset %d (byte 0x%02X); encode the text as UTF-8", at, rest[0]))
 	default:
 		at += max(len(trailingComma.Find(rest))-1, 0)
-		char, _ := utf8.DecodeRune(r.data[at:])
-		r.stop(fmt.Sprintf("is not valid JSON: unexpected %q at %s", char, r.position(at)))
+		r.stop(fmt.Sprintf("is not valid JSON: unexpected %q at %s", firstRune(r.data[at:]), r.position(at)))
+	}
+}
+
+func firstRune(data []byte) rune {
+	char, _ := utf8.DecodeRune(data)
+	return char
+}
+
+// enterPointer follows a JSON pointer, which does not tell an index from a name that is a number.
+func (r *reader) enterPointer(pointer jsontext.Pointer) {
+	for name := range pointer.Tokens() {
+		if index, err := strconv.Atoi(name); err == nil && index >= 0 {
+			r.enter("", index)
+		} else {
+			r.enter(name, toMember)
+		}
 	}
 }
 
