@@ -211,6 +211,7 @@ func (stockedPart) TableName(n schema.Namer) string { return n.TableName("Part")
 
 func TestATableInAnotherSchema(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
+		db = newServer(t, db.Name()).DB // as a user who has more than one database
 		pool, err := db.DB()
 		require.NoError(t, err)
 		pool.SetMaxOpenConns(1) // on SQLite only that one has it attached

@@ -42,7 +42,7 @@ func New(t testing.TB, kind string) *gorm.DB {
 	t.Helper()
 	address := Address(t, kind)
 	if kind != "sqlite" && os.Getenv("GIBSON_TEST_USER") == "narrow" {
-		return Open(t, narrow(t, kind, address))
+		return openNarrow(t, kind, address)
 	}
 	return Open(t, Dialector(t, kind, address))
 }

@@ -43,8 +43,8 @@ func User(t testing.TB, kind, address string, rights ...string) string {
 	return u.String()
 }
 
-// narrow returns a driver for a user who may only read and write the rows of each table. What changes the schema is run by its owner.
-func narrow(t testing.TB, kind, address string) gorm.Dialector {
+// openNarrow opens a database as a user who may only read and write the rows of each table. What changes the schema is run by its owner.
+func openNarrow(t testing.TB, kind, address string) *gorm.DB {
 	t.Helper()
 	owner, own := Open(t, Dialector(t, kind, address)), User(t, kind, address)
 	u, err := url.Parse(own)
@@ -53,14 +53,20 @@ func narrow(t testing.TB, kind, address string) gorm.Dialector {
 	if kind == "mysql" {
 		c.Connector, err = mysqldriver.MySQLDriver{}.OpenConnector(testenv.MySQLDSN(t, own))
 		require.NoError(t, err)
-		return mysql.New(mysql.Config{Conn: sql.OpenDB(c), DefaultDatetimePrecision: new(6)})
+		db := Open(t, mysql.New(mysql.Config{Conn: sql.OpenDB(c), DefaultDatetimePrecision: new(6)}))
+		require.NoError(t, db.Callback().Row().Before("gorm:row").Register("testdb:owner", func(db *gorm.DB) {
+			if strings.Contains(db.Statement.SQL.String(), "table_constraints") { // GORM's migrator would see none
+				db.Statement.ConnPool = owner.ConnPool
+			}
+		}))
+		return db
 	}
 	for _, right := range []string{rowRights + " ON TABLES", "USAGE ON SEQUENCES", "USAGE ON SCHEMAS"} {
 		Exec(t, owner, "ALTER DEFAULT PRIVILEGES GRANT "+right+" TO "+c.user)
 	}
 	c.Connector, err = stdlib.GetDefaultDriver().(driver.DriverContext).OpenConnector(own)
 	require.NoError(t, err)
-	return postgres.New(postgres.Config{Conn: sql.OpenDB(c)})
+	return Open(t, postgres.New(postgres.Config{Conn: sql.OpenDB(c)}))
 }
 
 const rowRights = "SELECT, INSERT, UPDATE, DELETE"
