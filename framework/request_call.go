@@ -20,6 +20,9 @@ func (r *Request) Call(t *Target, h *http.Request, prepare func(*Request)) Respo
 	part.scope.body, part.scope.bodyLimit = &part.body, r.current().bodyLimit
 	req.scope.Store(&part.scope)
 	req.values.Store(shared)
+	if _, ok := r.lookup(valuesKey{}); ok { // they stand in for r's query and body, and h has its own
+		req.SetValues(nil)
+	}
 	if prepare != nil {
 		prepare(req)
 	}

@@ -34,6 +34,7 @@
 // A request passes the app's steps cors, bodyParser, i18n, dataWrapping,
 // db2resource and restApi. Inside restApi come parseToken, checkRole and acl,
 // then the middleware of [API.Use], of the resource and of the action.
+// [API.Execute] and [API.ExecuteAs] run an action from within the program.
 //
 // Package acl adds permissions, and package collection stock actions over a database.
 package resource

@@ -31,8 +31,8 @@ type Params struct {
 }
 
 // ParamsOf returns the params of the action that req asks for. They are the
-// request's own: a change is seen by the layers that run later. Values joins
-// them at the step bodyParser. For any other request they are empty.
+// request's own: a change is seen by the layers that run later. Values is
+// there from the step bodyParser on. For any other request they are empty.
 func ParamsOf(req *framework.Request) *Params {
 	c := callOf(req)
 	if c == nil || c.action == nil {

@@ -8,8 +8,8 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// Scope is how far a caller's grants reach in one action. The stock actions of
-// a collection keep to it; an action of your own has to do so itself. It is a
+// Scope is how far a caller's grants reach in one action. The actions of a
+// collection keep to it; one on other data has to do so itself. It is a
 // copy, kept apart from the params, so no change to either widens a grant.
 type Scope struct {
 	// None says that no row is in scope, whatever Filter is. Look at it first.
@@ -49,7 +49,7 @@ func scopeOf(r engine.Rights) Scope {
 func ScopeOf(req *framework.Request) Scope { return scopeOf(engine.GrantsOf(req).Running()) }
 
 // Can reports whether the caller may run any action of the API, such as
-// "posts:update", and with what scope. Ask it from the step checkRole inwards.
+// "posts:update", and with what scope. Ask it from the step parseToken inwards.
 // Under Execute and on an API with no ACL, all is granted.
 func Can(req *framework.Request, action string) (Scope, bool) {
 	rights, ok := engine.GrantsOf(req).Can(action, true)

@@ -175,7 +175,6 @@ func TestAReplacedWriteKeepsTheAssociationsClosed(t *testing.T) {
 		}
 		rights.Allow("ports.ships:destroy", acl.Role("wrecker"))
 		rights.Allow("*", acl.Role("admin"))
-		rights.Grant("ships:destroy", acl.Role("admin"), acl.Limits{Filter: object{"id": 2}})
 		c, before := serve(t, api), dumpHarbor(t, db)
 		for _, request := range []string{
 			"DELETE ports/1/ships/1", "PUT flags/1/ships/1 {}", "POST ports/1/ships {}", "PUT captains/3/ship {}",
@@ -186,8 +185,7 @@ func TestAReplacedWriteKeepsTheAssociationsClosed(t *testing.T) {
 		assert.Equal(t, before, dumpHarbor(t, db))
 		c.run(t,
 			step{as: ann, do: "POST sailors/3/ship/1", data: "1"},
-			step{as: admin, do: "DELETE ports/1/ships/1", status: 404},
-			step{as: admin, do: "DELETE ports/1/ships/2", data: "1"},
+			step{as: admin, do: "DELETE ports/1/ships/2", status: 403, has: "; use ships:destroy"},
 			step{as: "3 wrecker", do: "DELETE ports/1/ships/1", data: "1"},
 		)
 	})
@@ -203,26 +201,10 @@ func harborWarnings(t *testing.T, declare func(*resource.API, *acl.ACL)) string 
 	return strings.Join(app.Warnings(), "\n")
 }
 
-func TestAReplacedReadWarns(t *testing.T) {
+func TestAGrantForAnActionOfPartsWarns(t *testing.T) {
 	t.Parallel()
-	replace := func(api *resource.API, rights *acl.ACL) {
-		api.RegisterAction("sailors:list", resource.Action{Handler: refusing})
-		rights.Allow("sailors:list", acl.Public)
-	}
-	assert.Contains(t, harborWarnings(t, replace), "the app has replaced sailors:list, and this grant also opens the stock ships.sailors:list")
-	assert.Empty(t, harborWarnings(t, func(api *resource.API, rights *acl.ACL) {
-		replace(api, rights)
-		rights.Allow("ships.sailors:list", acl.Public)
-	}))
-	assert.Empty(t, harborWarnings(t, func(api *resource.API, rights *acl.ACL) {
-		replace(api, rights)
-		api.RegisterAction("ships.sailors:list", resource.Action{Handler: refusing})
-	}))
-	assert.Contains(t, harborWarnings(t, func(api *resource.API, rights *acl.ACL) {
-		api.RegisterAction("ports:list", resource.Action{Handler: refusing})
-		rights.Allow("ports:list", acl.Public)
-		rights.Allow("ships:list", acl.Public)
-	}), "also opens appends of ships.port")
+	assert.Contains(t, harborWarnings(t, func(_ *resource.API, rights *acl.ACL) { rights.Allow("ships:query", acl.Public) }),
+		"so this one does nothing; grant those in its place, such as ships:list")
 }
 
 func TestOnlyTheServersConditionsMayNameHiddenFields(t *testing.T) {

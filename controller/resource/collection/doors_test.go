@@ -27,6 +27,7 @@ const (
 	byLink               // it updates ships by linking them
 	byChoice             // it picks ships for a link that another table holds
 	byQuery              // an action of the app's own lists them
+	byDB                 // an action of the app's own takes one by collection.DB
 	inPassing            // it reads them within an action of another collection
 	byKey                // it names a ship in a foreign key
 	byExecute
@@ -135,6 +136,11 @@ var doors = map[string]door{
 	"ExecuteAs under it":       {way: inPassing, do: `AS ships.sailors:list {"associatedKey":"@"}`},
 	"ExecuteAs a foreign key":  {way: byKey, do: `AS sailors:create {"values":{"shipId":@}}`},
 
+	"an own action's answer":  {way: byQuery, do: `GET ships:found?filter={"id":@}`},
+	"an own action's write":   {way: byDB, do: "POST ships:rename/@"},
+	"ExecuteAs an own action": {way: byDB, do: `AS ships:rename {"resourceKey":"@"}`},
+	"an own action's appends": {way: inPassing, do: "GET ports:first?appends=ships"},
+
 	"Query":                  {way: byQuery, do: `GET ships:names?filter={"id":@}`},
 	"Query under a parent":   {way: byQuery, do: "GET ports/1/ships:names"},
 	"Execute":                {way: byExecute, do: `EXECUTE ships:get {"resourceKey":"@"}`},
@@ -146,13 +152,13 @@ var doors = map[string]door{
 
 // doorRule keeps callers from the ship 2, which is another tenant's, in the ways that it holds in.
 type doorRule struct {
-	holds    []way
-	closes   bool // it keeps them from the ship 1 as well
-	hides    bool // the cargo, from all but Execute
-	replaces bool
-	options  []collection.Option
-	limits   acl.Limits
-	declare  func(t *testing.T, api *resource.API, db *gorm.DB)
+	holds   []way
+	closes  bool     // it keeps them from the ship 1 as well
+	hides   bool     // the cargo, from all but Execute
+	but     []string // the doors at which the opposite is true
+	options []collection.Option
+	limits  acl.Limits
+	declare func(t *testing.T, api *resource.API, db *gorm.DB)
 }
 
 func doorRules() map[string]doorRule {
@@ -163,7 +169,7 @@ func doorRules() map[string]doorRule {
 	})
 	actions := []string{"list", "get", "update", "destroy"}
 	reads := []way{byAction, byLink, byChoice, byQuery, inPassing, byExecute, byExecuteInPassing}
-	all := append([]way{byKey, byExecuteByKey}, reads...)
+	all := append([]way{byDB, byKey, byExecuteByKey}, reads...)
 	defaults := func(p resource.Params, names ...string) func(*testing.T, *resource.API, *gorm.DB) {
 		return func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			for _, name := range names {
@@ -176,8 +182,9 @@ func doorRules() map[string]doorRule {
 		return next()
 	})
 	refuse := framework.MiddlewareFunc(func(*framework.Request, framework.Next) framework.Response { return framework.Forbidden("no") })
+	underAShip := []string{"as a parent", "create under it", "ExecuteAs under it", "its own belongs-to", "its own many-to-many"}
 	return map[string]doorRule{
-		"a grant's rows":   {holds: []way{byAction, byLink, byChoice, byQuery, inPassing, byKey}, limits: acl.Limits{Filter: first}},
+		"a grant's rows":   {holds: []way{byAction, byLink, byChoice, byQuery, inPassing, byDB, byKey}, limits: acl.Limits{Filter: first}},
 		"a grant's fields": {hides: true, limits: acl.Limits{Read: visibleOfShips, Write: visibleOfShips}},
 		"a scope": {holds: all, options: []collection.Option{
 			collection.WithScope(func(*framework.Request) (map[string]any, error) { return first, nil }),
@@ -185,7 +192,7 @@ func doorRules() map[string]doorRule {
 		"the resource's middleware": {holds: reads, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			api.RegisterResourceMiddleware("ships", narrow)
 		}},
-		"the API's middleware": {holds: reads, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+		"the API's middleware": {holds: reads, but: underAShip, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			api.Use(framework.MiddlewareFunc(func(req *framework.Request, next framework.Next) framework.Response {
 				if name := resource.ParamsOf(req).ResourceName; name != "ships" && name != "ship" {
 					return next()
@@ -202,7 +209,7 @@ func doorRules() map[string]doorRule {
 			api.RegisterActionMiddleware("ships:list", withhold)
 			api.RegisterActionMiddleware("ships:get", withhold)
 		}},
-		"middleware that refuses": {holds: reads, closes: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+		"middleware that refuses": {holds: append([]way{byDB}, reads...), closes: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			api.RegisterResourceMiddleware("ships", refuse)
 		}},
 		"middleware that withholds a field": {hides: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
@@ -211,7 +218,7 @@ func doorRules() map[string]doorRule {
 		"a default filter":     {holds: reads, declare: defaults(resource.Params{Filter: first}, actions...)},
 		"default fields":       {hides: true, declare: defaults(resource.Params{Fields: []string{"id", "name", "portId"}}, "list", "get")},
 		"a default that omits": {hides: true, declare: defaults(resource.Params{Except: []string{"cargo"}}, "list", "get")},
-		"replaced actions": {holds: []way{byAction, byLink, byChoice, inPassing, byExecute}, closes: true, replaces: true, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
+		"replaced actions": {holds: []way{byAction, byLink, byChoice, inPassing, byExecute}, closes: true, but: []string{"Execute an association", "Query under a parent"}, declare: func(_ *testing.T, api *resource.API, _ *gorm.DB) {
 			for _, name := range actions {
 				api.RegisterAction("ships:"+name, resource.Action{Handler: func(*framework.Request) framework.Response { return framework.NotFound("none") }})
 			}
@@ -241,6 +248,32 @@ func shipNames(req *framework.Request) framework.Response {
 	return framework.OK(names)
 }
 
+func foundShips(req *framework.Request) framework.Response {
+	var ships []Ship
+	query, err := collection.Query[Ship](req)
+	if err == nil {
+		err = query.Find(&ships).Error
+	}
+	if err != nil {
+		return framework.Error(err)
+	}
+	return framework.OK(ships)
+}
+
+func renameShip(req *framework.Request) framework.Response {
+	db, ship := collection.DB(req), &Ship{}
+	err := db.Take(ship, "id = ?", resource.ParamsOf(req).ResourceKey).Error
+	if err == nil {
+		err = db.Model(ship).Update("name", "new").Error
+	}
+	if err != nil {
+		return framework.Error(collection.Translate(err))
+	}
+	return framework.OK(ship)
+}
+
+func firstPort(*framework.Request) framework.Response { return framework.OK(Port{ID: 1}) }
+
 // TestEveryRuleAtEveryDoor also holds that a door opens for the ship 1, and for
 // the ship 2 where the rule is not meant to stand in it.
 func TestEveryRuleAtEveryDoor(t *testing.T) {
@@ -252,6 +285,9 @@ func TestEveryRuleAtEveryDoor(t *testing.T) {
 				api := defineHarbor(db, rule.options...)
 				api.RegisterAction("ships:names", resource.Action{Handler: shipNames})
 				api.RegisterAction("ports.ships:names", resource.Action{Handler: shipNames})
+				api.RegisterActions(map[string]resource.Action{
+					"ships:found": {Handler: foundShips}, "ships:rename": {Handler: renameShip}, "ports:first": {Handler: firstPort},
+				})
 				rights := acl.New(api)
 				rights.Allow("*", acl.Public)
 				rights.Grant("ships:*", acl.Public, rule.limits)
@@ -260,10 +296,7 @@ func TestEveryRuleAtEveryDoor(t *testing.T) {
 				}
 				c := serveWithRelay(t, api)
 				for name, d := range doors {
-					holds := slices.Contains(rule.holds, d.way)
-					if rule.replaces && strings.HasPrefix(d.do, "EXECUTE ports.") {
-						holds = false // only a grant is withheld, and Execute needs none
-					}
+					holds := slices.Contains(rule.holds, d.way) != slices.Contains(rule.but, name)
 					absent := d.knock(t, c, api, "77")
 					for key, want := range map[string]bool{"1": !holds || !rule.closes, "2": !holds} {
 						got := d.knock(t, c, api, key)

@@ -151,6 +151,7 @@ func TestAReplacedReadIsClosedUntilAGrantNamesTheWay(t *testing.T) {
 	rights.Allow("*", acl.SignedIn)
 	rights.Grant("ports.ships:list", acl.Role("pilot"), acl.Limits{Filter: object{"tenant": 1}})
 	rights.Allow("ports.ships:destroy", acl.Role("pilot"))
+	rights.Allow("ships:update", acl.Role("pilot"))
 	rights.Allow("sailors.ship:get", acl.Role("pilot"))
 	rights.Allow("ships.sailors:list", acl.Role("pilot"))
 	serve(t, api).run(t,
@@ -159,6 +160,9 @@ func TestAReplacedReadIsClosedUntilAGrantNamesTheWay(t *testing.T) {
 		step{as: "1 guest", do: "GET ports?appends=ships", status: 400},
 		step{as: "1 guest", do: "GET sailors?sort=ship.name", status: 400},
 		step{as: "1 guest", do: "GET ships/1/sailors", status: 403},
+		step{as: "1 guest", do: `PUT ships/1 {"tenant":1}`, data: `{"id":1,"tenant":1}`},
+		step{as: "1 guest", do: `POST ships:update?filter={"cargo":"gold"} {}`, status: 400},
+		step{as: "1 pilot", do: "PUT ships/1 {}", has: "gold"},
 		step{as: "1 pilot", do: "GET ports/1/ships", ids: []int{1}},
 		step{as: "1 pilot", do: "GET ports?appends=ships", has: "ship-1", lacks: "ship-2"},
 		step{as: "1 pilot", do: "GET flags?appends=ships", status: 400},
@@ -288,7 +292,7 @@ func TestLinksKeepToTheScopeOfTheirJoinModel(t *testing.T) {
 			step{do: "POST walkers/1/trails:remove [2]", data: "0"},
 			step{do: "POST walkers/1/trails:set [3]", data: "2"},
 		)
-		as("south").run(t, step{do: "POST walkers/1/trails:add [3]", status: 409}, step{do: "POST walkers/1/trails {}", status: 403})
+		as("south").run(t, step{do: "POST walkers/1/trails:add [3]", status: 409}, step{do: "POST walkers/1/trails:create {}", status: 403})
 		assert.Equal(t, "1,south 2,south 3,north", stored(t, db, "SELECT trail_id, club FROM walks ORDER BY trail_id, club"))
 	})
 }

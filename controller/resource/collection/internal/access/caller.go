@@ -74,8 +74,17 @@ func (c *Caller) granted(m *model.Model, g grant) *View {
 		return c.views[i].view
 	}
 	var v *View
-	if rights, ok := c.grants.Can(g.resource+":"+g.action, g.byKey); ok {
+	var name string
+	if a := c.action(g.resource, g.action); a != nil {
+		name = a.FullName
+	} else {
+		name = g.resource + ":" + g.action
+	}
+	if rights, ok := c.grants.Can(name, g.byKey); ok {
 		v = c.view(m, rights)
+	}
+	if c.views == nil {
+		c.views = make([]viewed, 0, 4)
 	}
 	c.views = append(c.views, viewed{g, v})
 	return v
