@@ -43,7 +43,7 @@ type replica struct {
 
 func newReplica(t *testing.T, namespace string, state *atomic.Int64) *replica {
 	r := &replica{Proxy: testenv.NewProxy(t, testenv.Redis(t))}
-	opts, err := redis.ParseURL(r.Proxy.URL)
+	opts, err := redis.ParseURL(r.URL)
 	require.NoError(t, err)
 	client := redis.NewClient(opts)
 	t.Cleanup(func() { _ = client.Close() })
