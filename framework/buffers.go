@@ -1,6 +1,9 @@
 package framework
 
-import "sync"
+import (
+	"io"
+	"sync"
+)
 
 // Large buffers have a pool of their own, which only routes with large answers
 // draw from. So the collector frees them once such answers stop.
@@ -38,4 +41,12 @@ func recycle(buf *[]byte) {
 	case size <= largeBuffer:
 		largeBuffers.Put(buf)
 	}
+}
+
+var copyBuffers = sync.Pool{New: func() any { return new([stride]byte) }}
+
+func copyPooled(w io.Writer, r io.Reader) (int64, error) {
+	buf := copyBuffers.Get().(*[stride]byte)
+	defer copyBuffers.Put(buf)
+	return io.CopyBuffer(struct{ io.Writer }{w}, r, buf[:]) // without w's own ReadFrom
 }

@@ -13,10 +13,16 @@ import (
 // unless the peer is a proxy named in [WithTrustedProxies]: then it is the
 // first address from the right in X-Forwarded-For that is not a trusted proxy.
 func (r *Request) ClientIP() string {
-	if addr, _ := r.client(); addr.IsValid() {
-		return addr.String()
+	addr, _ := r.client()
+	peer := r.raw().RemoteAddr
+	if !addr.IsValid() {
+		return peer
 	}
-	return r.raw().RemoteAddr
+	text := addr.AppendTo(make([]byte, 0, 48))
+	if len(text) <= len(peer) && peer[:len(text)] == string(text) {
+		return peer[:len(text)] // and no allocation
+	}
+	return string(text)
 }
 
 // Scheme returns "https" or "http", as the client used it. That is the scheme of

@@ -109,6 +109,9 @@ func (w *refusalWriter) Write(data []byte) (n int, err error) {
 	return n, w.err
 }
 
+// ReadFrom saves each file the buffer that io.Copy would make.
+func (w *refusalWriter) ReadFrom(r io.Reader) (int64, error) { return copyPooled(w, r) }
+
 // modTime is zero for the first second of 1970, which reproducible builds give
 // to every version of a file.
 func modTime(info fs.FileInfo) time.Time {

@@ -25,8 +25,9 @@ type (
 // sent in the end. Like deferred calls, the last one added runs first. The
 // server may hold the end of the answer until f returns, so keep it quick.
 func (r *Request) OnFinish(f func(Outcome)) {
-	t := &finisher{f: f}
-	r.push(finishKey{}, t)
+	t := new(finisher)
+	t.f, t.key, t.value = f, finishKey{}, t
+	r.link(&t.entry)
 	if status := r.cursor.sent.Load(); status != 0 {
 		t.run(r, Outcome{Status: int(status)})
 	}
@@ -43,6 +44,7 @@ func (r *Request) closeAtFinish(c *closer) {
 
 // finisher runs once, as one that is added while finish begins is seen by both.
 type finisher struct {
+	entry
 	f   func(Outcome)
 	ran atomic.Bool
 }

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 )
@@ -71,7 +72,14 @@ func (p *Problem) withStatus(status int) *Problem {
 }
 
 func newProblem(status int, detail string) *Problem {
-	return (&Problem{Status: status, Detail: detail}).complete()
+	both := new(struct { // one allocation
+		Problem
+		only [1]FieldError
+	})
+	both.Status, both.Title = status, title(status)
+	both.Detail = cmp.Or(detail, both.Title)
+	both.only[0].Message, both.Errors = both.Detail, both.only[:]
+	return both.complete()
 }
 
 func isErrorStatus(status int) bool { return status >= 400 && status <= 599 }

@@ -122,12 +122,17 @@ func (r *Request) Action() string { return r.target.endpoint.Action }
 // Body starts at the first byte each time, and obeys the body limit. Changes to
 // its headers are shared; pass any other change to [Request.SetHTTP].
 func (r *Request) HTTP() *http.Request {
+	h := new(http.Request) // here, where inlining can keep it on the caller's stack
+	r.copyTo(h)
+	return h
+}
+
+func (r *Request) copyTo(h *http.Request) {
 	s := r.current()
-	h := s.http.WithContext(s.ctx)
+	*h = *s.http.WithContext(s.ctx)
 	if hasBody(h) {
 		h.Body = &replay{req: r, scope: s}
 	}
-	return h
 }
 
 // SetHTTP replaces the request, with its context and body, for the inner

@@ -63,9 +63,14 @@ type slot struct {
 type allowKey struct{}
 
 func newRouter(b *Builder) *router {
+	const noRoute = "no route matches this path"
+	shared, _, _ := NotFound(noRoute).Encode()
 	return &router{
-		notFound: b.Add(Endpoint{Name: "not found", Reach: Unlisted, Handler: func(*Request) Response {
-			return NotFound("no route matches this path")
+		notFound: b.Add(Endpoint{Name: "not found", Reach: Unlisted, Handler: func(req *Request) Response {
+			if len(req.target.chain.steps) == 0 { // no middleware could change its Problem
+				return shared
+			}
+			return NotFound(noRoute)
 		}}),
 		otherMethod: b.Add(Endpoint{Name: "allowed methods", Reach: Unlisted, Handler: func(req *Request) Response {
 			methods, _ := req.lookup(allowKey{})
@@ -148,7 +153,8 @@ func (r *router) search(c *gin.Context) {
 }
 
 func (r *router) find(h *http.Request, path route.Path) *Request {
-	req := &Request{target: r.notFound, base: h, path: path}
+	req := new(Request) // a literal would be copied whole, through the collector's barrier
+	req.target, req.base, req.path = r.notFound, h, path
 	var others []string
 	found := r.tree.Match(path, func(s *slot) bool {
 		if t := s.choose(req); t != nil {

@@ -82,7 +82,7 @@ func (r *reader) send(d *delivery) error {
 	defer done()
 	defer context.AfterFunc(ctx, func() { d.req.guard("closing a body", r.closer.close) })()
 	return d.stream(ctx, func(_ context.Context, w io.Writer) error {
-		_, err := io.Copy(w, r.source)
+		_, err := copyPooled(w, r.source)
 		return err
 	})
 }

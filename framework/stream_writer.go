@@ -16,6 +16,7 @@ type streamWriter struct {
 	delivery *delivery
 	declared int64 // the Content-Length, or -1
 	written  int64
+	buffered bool  // a writer cannot flush, which only delays the stream
 	failure  error // the first, which the producer may have ignored
 }
 
@@ -57,13 +58,14 @@ func (s *streamWriter) send(data []byte) (int, error) {
 		w.WriteHeader(d.resp.Status())
 	}
 	n, err := d.writer.Write(data)
-	if err != nil {
+	if err != nil || s.buffered {
 		return n, err
 	}
 	if err := http.NewResponseController(d.writer).Flush(); !errors.Is(err, http.ErrNotSupported) {
 		return n, err
 	}
-	return n, nil // a filter that cannot flush only delays the stream
+	s.buffered = true
+	return n, nil
 }
 
 // Header is for the trailers of adapted handlers.

@@ -31,8 +31,12 @@ func (w *wire) WriteHeader(status int) {
 		return
 	}
 	w.status = status
-	w.writer.WriteHeader(status)
-	if gins, ok := w.writer.(gin.ResponseWriter); ok {
+	commit(w.writer, status)
+}
+
+func commit(w http.ResponseWriter, status int) {
+	w.WriteHeader(status)
+	if gins, ok := w.(gin.ResponseWriter); ok {
 		gins.WriteHeaderNow()
 	}
 }

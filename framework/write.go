@@ -44,7 +44,12 @@ func (r *Request) write(w http.ResponseWriter, resp Response) (out Outcome, cut 
 	switch {
 	case resp.status == http.StatusNoContent || resp.status == http.StatusNotModified:
 		resp.flags, resp.body = kindNone, nil
-		return r.deliver(w, resp, whole(nil))
+		if resp.filtered() {
+			return r.deliver(w, resp, whole(nil))
+		}
+		resp.applyHeaders(w.Header())
+		commit(w, resp.Status())
+		return Outcome{Status: resp.Status()}, false
 	case resp.kind() == kindSent:
 		return r.deliver(w, resp, resp.body.(sender))
 	}

@@ -170,7 +170,10 @@ func (l *rateLimiter) keyOf(req *framework.Request) string {
 		}
 	}
 	ip := req.ClientIP()
-	if addr, err := netip.ParseAddr(ip); err == nil && addr.Is6() {
+	if !strings.Contains(ip, ":") {
+		return ip
+	}
+	if addr, err := netip.ParseAddr(ip); err == nil {
 		return netip.PrefixFrom(addr, 64).Masked().String() // a subscriber has at least that many
 	}
 	return ip

@@ -1,8 +1,10 @@
 package middleware
 
 import (
+	"context"
 	"crypto/rand"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"strings"
 
@@ -63,7 +65,7 @@ func (r requestID) resolve(req *framework.Request, next framework.Next) framewor
 			id = rand.Text()
 		}
 		RequestIDKey.Set(req, id)
-		req.SetLogger(req.Logger().With("request_id", id))
+		req.SetLogger(slog.New(&requestIDHandler{req.Logger().Handler(), id}))
 	}
 	return next().WithHeader(r.header, id)
 }
@@ -71,4 +73,25 @@ func (r requestID) resolve(req *framework.Request, next framework.Next) framewor
 func requestIDRefuses(c rune) bool {
 	alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
 	return !alphanumeric && !strings.ContainsRune("-_.:=+/", c)
+}
+
+// requestIDHandler does what Logger.With would, at no cost to a request that logs nothing.
+type requestIDHandler struct {
+	slog.Handler
+	id string
+}
+
+func (h *requestIDHandler) Handle(ctx context.Context, r slog.Record) error {
+	r = r.Clone()
+	r.AddAttrs(slog.String("request_id", h.id))
+	return h.Handler.Handle(ctx, r)
+}
+
+func (h *requestIDHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return h.resolved().WithAttrs(attrs)
+}
+func (h *requestIDHandler) WithGroup(name string) slog.Handler { return h.resolved().WithGroup(name) }
+
+func (h *requestIDHandler) resolved() slog.Handler {
+	return h.Handler.WithAttrs([]slog.Attr{slog.String("request_id", h.id)})
 }

@@ -49,7 +49,7 @@ func (t timeoutAfter) resolve(req *framework.Request, next framework.Next) frame
 	if !time.Now().Before(deadline) && !errors.Is(ctx.Err(), context.Canceled) {
 		resp = t.replace(resp)
 	}
-	if resp.Body() == nil { // it may be a Reader over something opened with ctx
+	if !resp.IsJSON() && resp.Body() == nil { // it may be a Reader over something opened with ctx
 		req.OnFinish(func(framework.Outcome) { cancel() })
 	} else {
 		cancel()

@@ -34,9 +34,9 @@ func (m *ginMiddleware) Resolve(req *framework.Request, next framework.Next) fra
 	if l := inviting(outer); l != nil {
 		return l.join(func() { outer.gin.enter(outer.addLink(m, next, around.Inner), m.handler) })
 	}
-	x := newRun(req, outer, around)
-	g, l := newGinCall(x), x.addLink(m, next, around.Inner)
-	return x.do(func() { g.call(l, m.handler) })
+	g := newGinCall(req, outer, around, m.handler)
+	g.pending = g.run.addLink(m, next, around.Inner)
+	return g.run.do(g)
 }
 
 // isGin reports whether the layer inside a link is Gin code too.
@@ -59,10 +59,9 @@ func GinHandler(h gin.HandlerFunc) (self framework.Handler) { // not inlined, so
 			outer.takeFrom(fromHandler, l.wrapped)
 			return l.join(func() { outer.gin.enter(nil, h) })
 		}
-		x := newRun(req, outer, req.Around(self))
-		x.source = fromHandler
-		g := newGinCall(x)
-		return x.do(func() { g.call(nil, h) })
+		g := newGinCall(req, outer, req.Around(self), h)
+		g.run.source = fromHandler
+		return g.run.do(g)
 	}
 	return self
 }

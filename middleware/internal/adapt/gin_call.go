@@ -6,6 +6,8 @@ import (
 	"sync"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/gibson/gibson/framework"
 )
 
 const (
@@ -17,12 +19,11 @@ const (
 
 // ginCall is the Gin context of a run. It is never pooled, so Gin code may keep it.
 type ginCall struct {
-	run    *run
+	run    run
 	c      *gin.Context
 	writer ginWriter
 	route  *ginRoute
-	client string // RemoteAddr as Gin is shown it, if that is not the peer's
-	peer   string
+	shown  *shownClient // if Gin is shown another RemoteAddr than the peer's
 
 	handler gin.HandlerFunc // the first
 	pending *link           // whose handler the next c.Next is
@@ -33,16 +34,18 @@ type ginCall struct {
 	idle bool // it waits for layers outside its run, which may read c
 }
 
-func newGinCall(x *run) *ginCall {
-	g := &ginCall{run: x}
-	x.gin, g.route = g, routeOf(routeKey{x.req.FullPattern(), g.showClient()})
-	g.c = gin.CreateTestContextOnly(x, g.route.settings)
+func newGinCall(req *framework.Request, outer *run, around framework.Surroundings, h gin.HandlerFunc) *ginCall {
+	g := new(ginCall)
+	g.run.init(req, outer, around)
+	g.run.gin, g.handler = g, h
+	g.route = routeOf(req.FullPattern(), g.showClient())
+	g.c = gin.CreateTestContextOnly(&g.run, g.route.settings)
 	return g
 }
 
-// call runs h, which is the middleware of l or else a handler.
-func (g *ginCall) call(l *link, h gin.HandlerFunc) {
-	g.pending, g.handler, g.c.Request = l, h, g.route.request
+// call runs the first handler, which is the middleware of the pending link if there is one.
+func (g *ginCall) call() {
+	g.c.Request = g.route.request
 	g.route.engine.HandleContext(g.c)
 	if g.aborted {
 		g.c.Abort() // HandleContext has forgotten it
@@ -111,14 +114,16 @@ func (g *ginCall) leave(l *link) *http.Request {
 		}
 	}
 	g.setIdle(true)
-	if g.client != "" && r.RemoteAddr == g.client {
+	if g.shown != nil && r.RemoteAddr == g.shown.client {
 		r = r.WithContext(r.Context())
-		r.RemoteAddr = g.peer
+		r.RemoteAddr = g.shown.peer
 	}
 	return r
 }
 
 func (g *ginCall) commit(*link) { g.c.Writer.WriteHeaderNow() }
+
+type shownClient struct{ peer, client string }
 
 // showClient makes c.ClientIP give the app's answer. The engine trusts no proxy,
 // so that is the address in RemoteAddr, except on a Unix socket.
@@ -131,8 +136,8 @@ func (g *ginCall) showClient() (unix bool) {
 	}
 	ip := g.run.req.ClientIP()
 	if host != ip && net.ParseIP(ip) != nil {
-		g.peer, g.client = r.RemoteAddr, net.JoinHostPort(ip, "0")
-		r.RemoteAddr = g.client
+		g.shown = &shownClient{r.RemoteAddr, net.JoinHostPort(ip, "0")}
+		r.RemoteAddr = g.shown.client
 	}
 	if unix {
 		r.Header.Set(clientHeader, ip)

@@ -18,19 +18,28 @@ type ginRoute struct {
 	request  *http.Request
 }
 
+var ginRoutes = struct {
+	sync.RWMutex
+	byKey map[routeKey]*ginRoute
+}{byKey: map[routeKey]*ginRoute{}}
+
 type routeKey struct {
 	pattern string
 	unix    bool
 }
 
-var ginRoutes sync.Map // of *ginRoute by routeKey
-
-func routeOf(key routeKey) *ginRoute {
-	route, ok := ginRoutes.Load(key)
-	if !ok {
-		route, _ = ginRoutes.LoadOrStore(key, newGinRoute(key))
+func routeOf(pattern string, unix bool) *ginRoute {
+	key := routeKey{pattern, unix}
+	ginRoutes.RLock()
+	route := ginRoutes.byKey[key]
+	ginRoutes.RUnlock()
+	if route == nil {
+		route = newGinRoute(key)
+		ginRoutes.Lock()
+		defer ginRoutes.Unlock()
+		ginRoutes.byKey[key] = route
 	}
-	return route.(*ginRoute)
+	return route
 }
 
 func newGinRoute(key routeKey) (route *ginRoute) {

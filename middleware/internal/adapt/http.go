@@ -49,13 +49,31 @@ func (m *httpMiddleware) Resolve(req *framework.Request, next framework.Next) fr
 			removeUploads(req, l.r)
 		})
 	}
-	x := newRun(req, outer, around)
-	setPathValues(req, x.request)
-	l := x.addLink(m, next, around.Inner)
-	return x.do(func() {
-		defer l.end()
-		h.ServeHTTP(x, x.request)
-	})
+	c := newHTTPCall(req, outer, around, h)
+	c.link = c.run.addLink(m, next, around.Inner)
+	return c.run.do(c)
+}
+
+// httpCall is a run of net/http code.
+type httpCall struct {
+	run     run
+	handler http.Handler
+	link    *link // nil for a handler alone
+}
+
+func newHTTPCall(req *framework.Request, outer *run, around framework.Surroundings, h http.Handler) *httpCall {
+	c := new(httpCall)
+	c.handler = h
+	c.run.init(req, outer, around)
+	setPathValues(req, c.run.request)
+	return c
+}
+
+func (c *httpCall) call() {
+	if c.link != nil {
+		defer c.link.end()
+	}
+	c.handler.ServeHTTP(&c.run, c.run.request)
 }
 
 func (m *httpMiddleware) proceed(w http.ResponseWriter, r *http.Request) {
@@ -110,10 +128,9 @@ func HTTPHandler(h http.Handler) (self framework.Handler) { // not inlined, so t
 				removeUploads(req, l.r)
 			})
 		}
-		x := newRun(req, outer, req.Around(self))
-		x.source = fromHandler
-		setPathValues(req, x.request)
-		return x.do(func() { h.ServeHTTP(x, x.request) })
+		c := newHTTPCall(req, outer, req.Around(self), h)
+		c.run.source = fromHandler
+		return c.run.do(c)
 	}
 	return self
 }

@@ -1,6 +1,7 @@
 package adapt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,8 +64,7 @@ func openRun(req *framework.Request) *run {
 	return x
 }
 
-func newRun(req *framework.Request, outer *run, around framework.Surroundings) *run {
-	x := new(run)
+func (x *run) init(req *framework.Request, outer *run, around framework.Surroundings) {
 	x.req, x.answer, x.sent = req, around.Answer, around.Live
 	x.header, x.status, x.size = around.Header, http.StatusOK, notWritten
 	if outer != nil {
@@ -75,14 +75,12 @@ func newRun(req *framework.Request, outer *run, around framework.Surroundings) *
 		x.live = x.newHeader()
 	}
 	x.ctx.run, x.ctx.parent = x, req.Context()
-	x.request = req.HTTP()
-	*x.request = *x.request.WithContext(&x.ctx)
+	x.request = req.HTTP().WithContext(&x.ctx)
 	x.body = x.request.Body
-	return x
 }
 
 // do runs code until it returns or has to stream, and gives its answer.
-func (x *run) do(code func()) framework.Response {
+func (x *run) do(code interface{ call() }) framework.Response {
 	if x.answer == nil {
 		x.ready = make(chan framework.Response, 1)
 		go x.perform(code)
@@ -97,10 +95,10 @@ func (x *run) do(code func()) framework.Response {
 
 var errGoexit = errors.New("adapted code ended its goroutine without returning")
 
-func (x *run) perform(code func()) {
+func (x *run) perform(code interface{ call() }) {
 	failure := errGoexit
 	defer func() { x.finish(failure) }()
-	failure = x.guard(code)
+	failure = x.guard(code.call)
 }
 
 // guard turns a panic into an error.
@@ -156,7 +154,7 @@ func (x *run) whole() framework.Response {
 		x.reclaim(d)
 		return x.withExchangeHeaders(x.failure)
 	case a == nil && x.source == fromHandler && !x.wrapped:
-		declared, _ := strconv.Atoi(first(d.header["Content-Length"]))
+		declared, _ := strconv.Atoi(cmp.Or(first(d.header["Content-Length"]), "0"))
 		if declared > len(d.body) && x.request.Method != http.MethodHead && allowsBody(d.status) {
 			x.reclaim(d)
 			return framework.Error(fmt.Errorf("the handler wrote %d of the %d bytes in its Content-Length", len(d.body), declared))
