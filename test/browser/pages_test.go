@@ -187,6 +187,22 @@ func TestTracingFromTheInspector(t *testing.T) {
 	assert.False(t, evaluate[bool](b, `"injected" in window`))
 }
 
+func TestTheInspectorFillsOrAsksForAKeyAndShowsWhyItWasRefused(t *testing.T) {
+	app := framework.New()
+	app.Handle(framework.AnyMethod, "/shelves/:shelf/books", func(req *framework.Request) framework.Response {
+		return framework.Forbidden("shelf " + req.Path("shelf") + " is locked")
+	})
+	app.Handle("DELETE", "/shelves/:shelf", func(*framework.Request) framework.Response { return framework.NoContent() })
+	inspect.Serve(app, "/_gibson")
+	b := open(t, build(t, app), "/_gibson")
+	b.click(`#list a:has([title="/shelves/:shelf/books"])`)
+	b.click("#send")
+	b.await("#verdict", "shelf 1 is locked")
+	b.click(`#list a:has([title="/shelves/:shelf"])`)
+	b.click("#send")
+	b.await("#verdict", "Put a value in place of :shelf.")
+}
+
 func TestTheBrowserEnforcesEachPagesPolicy(t *testing.T) {
 	app, _ := notes()
 	b := open(t, build(t, app), "/_gibson")

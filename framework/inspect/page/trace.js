@@ -5,6 +5,7 @@ const prefix = here.split("/").slice(0, -Number(document.body.dataset.depth) || 
 const verdict = byId("verdict");
 const bodyLimit = 64 << 10;
 const streamWait = 2000;
+const parameter = /(?<=\/)[:*][\w-]+/;
 let running = new AbortController();
 
 function reset() {
@@ -26,12 +27,19 @@ document.addEventListener("routechosen", ({ detail: panel }) => {
   reset();
   const { method, path } = panel.dataset;
   byId("method").value = method === "ANY" ? "GET" : method;
-  byId("target").value = path;
+  // A read gets a likely key. One for a write is the user's to choose.
+  byId("target").value = byId("method").value === "GET" ? path.replace(new RegExp(parameter, "g"), "1") : path;
 });
 
 function readForm() {
   const target = byId("target").value.trim();
   if (!target.startsWith("/")) throw new Error("The path must start with a slash.");
+  const unfilled = parameter.exec(target.split("?")[0]);
+  if (unfilled) {
+    byId("target").focus();
+    byId("target").setSelectionRange(unfilled.index, unfilled.index + unfilled[0].length);
+    throw new Error(`Put a value in place of ${unfilled[0]}.`);
+  }
   const headers = byId("headers").value.split("\n").filter((line) => line.trim()).map((line) => {
     const colon = line.indexOf(":");
     if (colon < 1) throw new Error(`Write the header as Name: value, not as ${line}`);
@@ -75,9 +83,19 @@ async function send(request, ticket, signal) {
   const trace = await collect(ticket, signal, false);
   if (trace.state === "done") draw(trace);
   else say("4", `The answer ${answer.status} came from something in front of the app, such as a proxy or the host's router.`);
+  if (answer.status >= 400 && reasonIn(text)) verdict.append(" ", element("q", "", reasonIn(text)));
   byId("answer-body").textContent = indented(text);
   byId("answer-headers").textContent = [...answer.headers].map(([name, value]) => `${name}: ${value}`).join("\n");
   byId("answer").hidden = answer.type === "opaqueredirect";
+}
+
+// reasonIn returns the detail of a problem, or the start of any other error's body.
+function reasonIn(text) {
+  try {
+    return String(JSON.parse(text).detail ?? text).slice(0, 300);
+  } catch {
+    return text.trim().slice(0, 300);
+  }
 }
 
 // readSome gives up on a body that is long or does not end, such as a stream of events.
