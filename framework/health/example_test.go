@@ -16,7 +16,7 @@ type Mailer struct{}
 func (*Mailer) Check(context.Context) error { return errors.New("smtp.internal refused the password") }
 
 func ExampleServe() {
-	app := framework.New(framework.WithStrict(), framework.WithLogger(slog.New(slog.DiscardHandler)))
+	app := framework.New(framework.WithLogger(slog.New(slog.DiscardHandler)))
 	app.Container().Register("mailer", &Mailer{})
 	health.Serve(app, health.Options{})
 	handler, err := app.Build()
