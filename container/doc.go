@@ -26,7 +26,8 @@
 // # Lifecycle
 //
 // [Container.Start] calls each component's Start(context.Context) error in dependency order, and
-// [Container.Stop] calls Stop(context.Context) error in reverse. Both methods are optional.
+// [Container.Stop] calls Stop(context.Context) error in reverse. Both methods are optional, as is
+// Work(context.Context) error, which an app runs in the background; see [Container.Workers].
 // A constructor may also return a function that cleans up; see [Container.Provide].
 //
 // # Tests

@@ -17,8 +17,7 @@ import (
 // middleware runs for every method, and tag is their heading in OpenAPI.
 type Base struct{}
 
-// A field of one of these types declares a route. Its tags are route, handler,
-// middleware, skip, status, summary, errors and deprecated.
+// A field of one of these types declares a route. The package's doc lists its tags.
 type (
 	// Get declares a GET route, which also answers HEAD.
 	Get struct{}
@@ -48,7 +47,8 @@ var (
 )
 
 // Register adds the routes that c declares. The app's Build reads the tags,
-// fills the inject fields of c and reports any mistake.
+// fills the inject fields of c and reports any mistake. If c has Start, Work or
+// Stop, they run as those of a component do.
 func Register[T any](app *framework.App, c *T) { app.Install(plugin[T]{controller: c}) }
 
 // RegisterIn is [Register] for routes below the prefix of g, inside its

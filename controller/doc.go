@@ -22,19 +22,23 @@
 // On [Base], route is the prefix, middleware runs for every method, and tag is
 // their heading in OpenAPI. On a field of type [Get], [Post] and the like:
 //
-//	route       the path below the prefix
-//	handler     the name of the method
-//	middleware  container names, with optional arguments: "auth, role(editor)"
-//	skip        middleware of the Base or of a group to leave out
-//	status      the status of a success
-//	summary     one line for the OpenAPI document
-//	errors      the error statuses that the document lists: "403,404"
-//	deprecated  "true" marks it so in the document
+//	route        the path below the prefix
+//	handler      the name of the method
+//	middleware   container names, with optional arguments: "auth, role(editor)"
+//	skip         middleware of the Base or of a group to leave out
+//	status       the status of a success
+//	summary      one line for the OpenAPI document
+//	description  a longer text for it
+//	id           the operation's ID there
+//	produces     the media types of an answer that is not JSON: "text/csv"
+//	errors       the error statuses that the document lists: "403,404"
+//	deprecated   "true" marks it so in the document
+//	hidden       "true" leaves it out; on Base, all the routes
 //
 // # Handlers
 //
-// A handler takes a *framework.Request and, if it likes, a pointer to an input
-// struct, which is bound and validated after all middleware has run. It returns
+// A handler takes a *framework.Request or a context.Context and, if it likes, a
+// pointer to an input struct, which is bound and validated after all middleware has run. It returns
 // a framework.Response, a value and an error, or just an error (204). For a
 // status or headers of its own, the value is a framework.Reply.
 //

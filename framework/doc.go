@@ -1,7 +1,7 @@
 // Package framework is the core of Gibson: the App, the Request, the Response
 // and the chain of middleware between them.
 //
-//	app := framework.New(framework.WithStrict())
+//	app := framework.New()
 //	app.Handle("GET", "/hello/:name", func(req *framework.Request) framework.Response {
 //		return framework.OK(map[string]string{"hello": req.Path("name")})
 //	})
@@ -65,8 +65,9 @@
 // These serve plug-ins, such as controllers, resources and OpenAPI, and
 // middleware that holds others or rewrites bytes:
 //
-//   - taking part in Build: [Plugin], [Builder], [Preparer], [Input]
+//   - taking part in Build: [Plugin], [Builder], [Preparer], [Checker], [Input]
 //   - adding routes: [Endpoint], [Doc], [Form], [Reach], [Target], [Matcher], [Allow]
 //   - making chains: [Layer], [Sequence]
 //   - changing what is sent: [Filter], [FilterWriter]
+//   - adapting code that writes its answer: [Surroundings]
 package framework
