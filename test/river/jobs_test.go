@@ -85,7 +85,9 @@ func TestTheGuidesJobsAreStoredWithTheirOrdersAndSurviveAKill(t *testing.T) {
 
 	first := start()
 	require.Equal(t, http.StatusCreated, order("a@example.test"))
-	eventually(func() bool { return count("orders WHERE receipt") == 1 && strings.Contains(log.String(), "tally orders=") })
+	eventually(func() bool {
+		return count("orders WHERE receipt") == 1 && strings.Contains(log.String(), "tally orders=")
+	})
 
 	// A deferred constraint fails the commit, by when the job has been inserted.
 	require.NoError(t, db.Exec("ALTER TABLE orders ADD EXCLUDE (email WITH =) DEFERRABLE INITIALLY DEFERRED").Error)
