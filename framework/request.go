@@ -143,7 +143,7 @@ func (r *Request) SetHTTP(h *http.Request) {
 		s.body = same.scope.body
 		h = h.WithContext(h.Context())
 		h.Body = same.scope.http.Body
-	} else if h != s.http {
+	} else if h != s.http && hasBody(h) {
 		s.body = &body{}
 	}
 	s.http = h

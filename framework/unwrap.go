@@ -39,6 +39,10 @@ func unwrap(w http.ResponseWriter) http.ResponseWriter {
 	case interface{ SetWriteDeadline(time.Time) error }:
 		return nil // it speaks for the connection
 	}
+	return embeddedWriter(w)
+}
+
+func embeddedWriter(w http.ResponseWriter) http.ResponseWriter {
 	v := reflect.Indirect(reflect.ValueOf(w))
 	if v.Kind() != reflect.Struct {
 		return nil
