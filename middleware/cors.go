@@ -99,12 +99,14 @@ func (o CORSOptions) checkOrigin(origin string) error {
 
 type corsPolicy struct {
 	rules                  *cors.Cors
+	listed                 []string
 	anyOrigin, credentials bool
 	expose                 string
 }
 
 func newCORSPolicy(o CORSOptions) *corsPolicy {
 	p := &corsPolicy{
+		listed:      slices.Clone(o.Origins),
 		anyOrigin:   slices.Contains(o.Origins, "*"),
 		credentials: o.Credentials,
 		expose:      strings.Join(o.ExposeHeaders, ", "),
@@ -133,9 +135,12 @@ func newCORSPolicy(o CORSOptions) *corsPolicy {
 	return p
 }
 
-func (p *corsPolicy) trusts(origin string) bool {
-	return p.credentials && p.rules.OriginAllowed(&http.Request{Header: http.Header{"Origin": {origin}}})
+// allows spares an origin that is listed by name the request that rs/cors needs.
+func (p *corsPolicy) allows(origin string) bool {
+	return p.anyOrigin || slices.Contains(p.listed, origin) || p.rules.OriginAllowed(&http.Request{Header: http.Header{"Origin": {origin}}})
 }
+
+func (p *corsPolicy) trusts(origin string) bool { return p.credentials && p.allows(origin) }
 
 func (p *corsPolicy) resolve(req *framework.Request, next framework.Next) framework.Response {
 	origin := req.Header("Origin")
@@ -143,7 +148,7 @@ func (p *corsPolicy) resolve(req *framework.Request, next framework.Next) framew
 		return p.preflight(req)
 	}
 	resp := varyBy(next(), "Origin")
-	if origin == "" || !p.rules.OriginAllowed(req.HTTP()) {
+	if origin == "" || !p.allows(origin) {
 		return resp
 	}
 	if p.expose != "" {

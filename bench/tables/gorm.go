@@ -25,7 +25,7 @@ func (s gormStore) list(ctx context.Context, limit, offset int) (books []Book, c
 
 func (s gormStore) since(ctx context.Context, year, limit, offset int) (books []Book, count int64, err error) {
 	db := s.db.WithContext(ctx).Model(&Book{}).Where("year >= ?", year).Session(&gorm.Session{})
-	err = errors.Join(db.Count(&count).Error, db.Preload("Author").Order("year DESC, id").Limit(limit).Offset(offset).Find(&books).Error)
+	err = errors.Join(db.Count(&count).Error, db.Preload("Author").Order("year DESC, id DESC").Limit(limit).Offset(offset).Find(&books).Error)
 	return books, count, err
 }
 

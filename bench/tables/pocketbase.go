@@ -85,7 +85,7 @@ func pocketBaseRows(l *Library) []work.Row {
 	targets := map[string]string{
 		"get":    records + "/" + recordID(shown),
 		"list":   records + "?page=2&perPage=20",
-		"filter": records + "?sort=-year,@rowid&perPage=100&expand=author&filter=" + url.QueryEscape(fmt.Sprint("year>=", fromYear)),
+		"filter": records + "?sort=-year,-@rowid&perPage=100&expand=author&filter=" + url.QueryEscape(fmt.Sprint("year>=", fromYear)),
 		"create": records,
 		"update": records + "/" + recordID(edited),
 	}

@@ -21,7 +21,7 @@ const (
 // Rows returns the timed requests. The writes come last, so that the reads meet the library as it was loaded.
 func Rows(l *Library) []work.Row {
 	recent := slices.DeleteFunc(slices.Clone(l.Books), func(b Book) bool { return b.Year == nil || *b.Year < fromYear })
-	slices.SortStableFunc(recent, func(a, b Book) int { return cmp.Compare(*b.Year, *a.Year) })
+	slices.SortFunc(recent, func(a, b Book) int { return cmp.Or(cmp.Compare(*b.Year, *a.Year), cmp.Compare(b.ID, a.ID)) })
 	for i, b := range recent {
 		recent[i].Author = &l.Authors[*b.AuthorID-1]
 	}

@@ -29,7 +29,7 @@ func withSQL(db *gorm.DB) (http.Handler, error) {
 		page:  prepare("SELECT " + columns + " FROM books ORDER BY id LIMIT $1 OFFSET $2"),
 		count: prepare("SELECT count(*) FROM books"),
 		pageSince: prepare("SELECT " + columns + ", name FROM books LEFT JOIN authors ON authors.id = author_id " +
-			"WHERE year >= $1 ORDER BY year DESC, books.id LIMIT $2 OFFSET $3"),
+			"WHERE year >= $1 ORDER BY year DESC, books.id DESC LIMIT $2 OFFSET $3"),
 		countSince: prepare("SELECT count(*) FROM books WHERE year >= $1"),
 		insert:     prepare("INSERT INTO books (title, year, isbn, author_id) VALUES ($1, $2, $3, $4) RETURNING id"),
 		update:     prepare("UPDATE books SET year = $1 WHERE id = $2 RETURNING " + columns),

@@ -99,7 +99,9 @@ type block struct {
 func blocks(text, language string) []block {
 	var all []block
 	for _, at := range regexp.MustCompile("(?ms)^ *```"+language+"\n(.*?)^ *```$").FindAllStringSubmatchIndex(text, -1) {
-		all = append(all, block{1 + strings.Count(text[:at[2]], "\n"), text[at[2]:at[3]]})
+		if code := text[at[2]:at[3]]; !strings.Contains(code, `"github.com/riverqueue/`) { // test/river runs that, in a module that has River
+			all = append(all, block{1 + strings.Count(text[:at[2]], "\n"), code})
+		}
 	}
 	return all
 }
