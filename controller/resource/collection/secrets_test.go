@@ -177,3 +177,15 @@ func TestWhatAfterFindChangesCannotBeCompared(t *testing.T) {
 		}
 	})
 }
+
+func TestAChangeToFewRowsIsSeenOnceOneIsRead(t *testing.T) {
+	t.Parallel()
+	db := openSQLite(t)
+	require.NoError(t, db.AutoMigrate(&Masked{}))
+	insert(t, db, &Masked{Name: "ann", Diary: "open"})
+	serveOpenly(t, only[Masked](db, "people")).run(t,
+		step{do: "GET people?sort=diary", ids: []int{1}},
+		step{do: `POST people {"name":"late","diary":"hash-of"}`, status: 201},
+		step{do: "GET people?sort=diary", status: 400},
+	)
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cursor"
+	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 	"github.com/gibson/gibson/controller/resource/collection/internal/refuse"
 	"github.com/gibson/gibson/controller/resource/collection/internal/shape"
@@ -69,8 +70,18 @@ func (c *call) findIn(stretches []cond.Stretch, q store.Query) (rows []model.Row
 	return rows, nil
 }
 
-// position asks the database for the values that a row is sorted by.
+// goesByID reports whether an order is that of an integer key, which a row holds as it is stored. A page then takes one statement.
+func (c *call) goesByID(sorts []cond.Sort) bool {
+	key := c.Model.Key
+	byKey := len(sorts) == 0 || len(sorts[0].Through) == 0 && key.Has(sorts[0].Column)
+	return byKey && len(key) == 1 && key[0].Kind == model.Int && key[0].Type().Kind == dialect.Int && !c.Model.Schema.AfterFind
+}
+
+// position returns the values that a row is sorted by, as the database has them.
 func (c *call) position(sorts []cond.Sort, row model.Row) (values []any, err error) {
+	if id, ok := c.Model.Key.Of(row).(int64); ok && c.goesByID(sorts) && id != 0 { // 0 may stand for what the field cannot hold
+		return []any{id}, nil
+	}
 	err = store.Each(c.db, c.Model, cond.Position(c.Model, sorts, store.These(c.Model, row)), func(cells []any) error {
 		values = slices.Clone(cells)
 		for i, v := range values {

@@ -56,7 +56,7 @@ func (c *call) list() (work, error) {
 
 // paged is the work of a list whose pages a pager reads.
 func (c *call) paged(r reading, size int, paging engine.Paging, read pager) work {
-	return c.steady(r.shape.Appends() || paging == engine.Cursor, func() (none framework.Response, err error) {
+	return c.steady(r.shape.Appends() || paging == engine.Cursor && !c.goesByID(r.sort), func() (none framework.Response, err error) {
 		q := store.Query{Sort: r.sort, Limit: size}
 		if c.part().Found == nil {
 			q.Columns = r.shape.Columns()

@@ -1,6 +1,7 @@
 package compose
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,6 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/sheet"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/wire"
 )
 
 // exportBytes is about how much JSON a page of an export is to hold.
@@ -20,9 +20,10 @@ const exportBytes = 1 << 20
 // export is a list on its way to the client, a page at a time.
 type export struct {
 	*run
-	size    int // of the next page
-	page    action.ExportPage
-	records []any
+	size  int // of the next page
+	page  action.ExportPage
+	sheet *sheet.Sheet
+	lines []byte // that have yet to be sent
 }
 
 // Export answers with a whole list as CSV. Each page is a list of its own, so its grant and its middleware
@@ -43,17 +44,13 @@ func (res Resource) Export(req *framework.Request, _ framework.Next) framework.R
 }
 
 func (e *export) send(ctx context.Context, w io.Writer) error {
-	columns := e.page.Columns
-	for lines := sheet.Header(columns); ; lines = lines[:0] {
-		for _, record := range e.records {
-			lines = sheet.AppendRow(lines, columns, record)
-		}
-		e.records = nil
-		if _, err := w.Write(lines); err != nil || e.page.Next == nil {
+	for {
+		if _, err := w.Write(e.lines); err != nil || e.page.Next == nil {
 			return err
 		}
+		e.lines = e.lines[:0]
 		if resp, ok := e.read(ctx, *e.page.Next); !ok {
-			return fmt.Errorf("a page of the export was answered with %d: %v", resp.Status(), resp.Err())
+			return fmt.Errorf("a page of the export was answered with %d: %w", resp.Status(), cmp.Or(resp.Err(), errNoPage))
 		}
 	}
 }
@@ -71,11 +68,12 @@ func (e *export) read(ctx context.Context, from action.ExportPlace) (_ framework
 	case resp.Status() >= http.StatusMultipleChoices:
 		return resp, false
 	}
-	body, _ := wire.Generic(data, wire.Options{})
-	if page, isPage := body.(map[string]any); isPage {
-		body = page["data"]
+	if e.sheet == nil {
+		e.sheet = sheet.New(e.page.Columns)
+		e.lines = e.sheet.Header()
 	}
-	if e.records, ok = body.([]any); !ok || e.page.Columns == nil {
+	var err error
+	if e.lines, err = e.sheet.AppendPage(e.lines, data); err != nil || e.page.Columns == nil {
 		return framework.Error(errNoPage), false
 	}
 	e.size = min(max(1, e.size*exportBytes/len(data)), action.MaxPageSize)

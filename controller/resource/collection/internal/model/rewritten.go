@@ -2,6 +2,8 @@ package model
 
 import (
 	"context"
+	"fmt"
+	"hash/maphash"
 	"reflect"
 	"time"
 
@@ -24,9 +26,7 @@ func (m *Model) Try(db *gorm.DB, stored []Row) {
 	for _, ctx := range []context.Context{db.Statement.Context, context.Background()} {
 		dry := db.Session(&gorm.Session{NewDB: true, DryRun: true, Context: ctx, Logger: logger.Discard})
 		for _, row := range rows {
-			shown := Clone(row)
-			tryAfterFind(dry, shown)
-			noteChanges(m.Fields, row, shown)
+			m.tryAfterFind(dry, Clone(row))
 		}
 	}
 	if len(stored) > 0 {
@@ -34,8 +34,9 @@ func (m *Model) Try(db *gorm.DB, stored []Row) {
 	}
 }
 
-func tryAfterFind(db *gorm.DB, row Row) {
+func (m *Model) tryAfterFind(db *gorm.DB, row Row) {
 	defer func() { _ = recover() }() // it need not expect these values
+	defer m.Watch([]Row{row})()
 	if hook, ok := reflect.TypeAssert[callbacks.AfterFindInterface](row.Addr()); ok {
 		_ = hook.AfterFind(db) // what it has changed by then counts
 	}
@@ -78,37 +79,37 @@ func (m *Model) Watch(rows []Row) (done func()) {
 	if !m.Schema.AfterFind {
 		return func() {}
 	}
-	stored := reflect.MakeSlice(reflect.SliceOf(m.Schema.ModelType), len(rows), len(rows))
-	for i, row := range rows {
-		stored.Index(i).Set(row.Value)
-		detach(stored.Index(i), maxCloneDepth)
-	}
+	w := &watch{scratch: make([]byte, 0, 128)}
+	before := make([]uint64, 0, len(rows)*len(m.Columns))
+	w.each(m.Fields, rows, func(_ *Field, sum uint64) { before = append(before, sum) })
 	return func() {
-		for i, row := range rows {
-			noteChanges(m.Fields, Row{Value: stored.Index(i)}, row)
-		}
+		w.each(m.Fields, rows, func(f *Field, sum uint64) {
+			if sum != before[0] {
+				f.rewritten.Store(true)
+			}
+			before = before[1:]
+		})
 	}
 }
 
-func noteChanges(fields []*Field, stored, shown Row) {
+// watch compares values by the sums of their texts, and so needs no copy of them.
+type watch struct{ scratch []byte }
+
+var watchSeed = maphash.MakeSeed()
+
+func (w *watch) each(fields []*Field, rows []Row, visit func(f *Field, sum uint64)) {
 	for _, f := range fields {
-		if c := f.Column; c == nil {
-			noteChanges(f.Parts, stored, shown)
-		} else if !f.Rewritten() && !c.same(c.In(stored), c.In(shown)) {
-			f.rewritten.Store(true)
+		if f.Column == nil {
+			w.each(f.Parts, rows, visit)
+			continue
+		}
+		for _, row := range rows {
+			if f.Column.Kind == Custom { // whose JSON may need what the hook fills in
+				w.scratch = fmt.Append(w.scratch[:0], f.Column.Of(row))
+			} else {
+				w.scratch, _ = f.AppendJSON(w.scratch[:0], row) // a value with no JSON fails the answer itself
+			}
+			visit(f, maphash.Bytes(watchSeed, w.scratch))
 		}
 	}
-}
-
-// same reports whether two values of c's field mean the same, as one instant does in two zones.
-func (c *Column) same(a, b reflect.Value) bool {
-	switch {
-	case !a.IsValid() || !b.IsValid():
-		return a.IsValid() == b.IsValid()
-	case a.Kind() <= reflect.Float64 || a.Kind() == reflect.String:
-		return a.Equal(b)
-	case c.Ordered():
-		return c.Normal(a) == c.Normal(b)
-	}
-	return reflect.DeepEqual(a.Addr().Interface(), b.Addr().Interface())
 }

@@ -14,15 +14,6 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 )
 
-// Records gives rows their shape.
-func (s *Shape) Records(db *gorm.DB, rows []model.Row) ([]Record, error) {
-	r, err := s.load(db, rows)
-	if err != nil {
-		return nil, err
-	}
-	return r.maps(), nil
-}
-
 // load reads what is appended to rows, with one query for each association and two for a many-to-many.
 func (s *Shape) load(db *gorm.DB, rows []model.Row) (*records, error) {
 	var times []int

@@ -5,12 +5,18 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/sheet"
 )
 
 func line(value any, typed bool) string {
-	return string(sheet.AppendRow(nil, []sheet.Column{{Path: []string{"v"}, Typed: typed}}, map[string]any{"v": value}))
+	page, _ := json.Marshal([]any{map[string]any{"v": value}})
+	data, err := sheet.New([]sheet.Column{{Path: []string{"v"}, Typed: typed}}).AppendPage(nil, page)
+	if err != nil {
+		return err.Error()
+	}
+	return string(data)
 }
 
 func TestTextStaysText(t *testing.T) {
@@ -39,6 +45,14 @@ func TestValuesStayValues(t *testing.T) {
 	}
 }
 
-func TestHeader(t *testing.T) {
-	assert.Equal(t, "\ufeffid,author.name,\"a b\"\r\n", string(sheet.Header([]sheet.Column{{Path: []string{"id"}}, {Path: []string{"author", "name"}}, {Path: []string{"a b"}}})))
+func TestPages(t *testing.T) {
+	s := sheet.New([]sheet.Column{{Path: []string{"id"}}, {Path: []string{"author", "name"}}, {Path: []string{"a<b"}}})
+	assert.Equal(t, "\ufeffid,author.name,\"a<b\"\r\n", string(s.Header()))
+	lines, err := s.AppendPage(nil, []byte(`{"a":{"data":1},"data":[{"a\u003cb":true,"author":{"id":9,"name":"x"},"id":1,"more":[1]},{"author":null,"id":2}],"meta":{}}`))
+	require.NoError(t, err)
+	assert.Equal(t, "1,\"x\",true\r\n2,,\r\n", string(lines))
+	for _, page := range []string{``, `7`, `{}`, `{"data":{}}`, `{"a":`, `[{"id":`, `[{"id":1}`} {
+		_, err := s.AppendPage(nil, []byte(page))
+		assert.Error(t, err, page)
+	}
 }
