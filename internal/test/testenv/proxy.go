@@ -1,6 +1,7 @@
 package testenv
 
 import (
+	"bytes"
 	"net"
 	"net/url"
 	"sync"
@@ -18,6 +19,7 @@ type Proxy struct {
 
 	target string
 	frozen atomic.Bool
+	fuse   atomic.Pointer[Fuse]
 	wg     sync.WaitGroup
 
 	mu    sync.Mutex
@@ -59,6 +61,19 @@ func (p *Proxy) Cut() { p.reset(true) }
 // Freeze leaves connections open and drops their bytes, as a broken network does.
 func (p *Proxy) Freeze() { p.frozen.Store(true) }
 
+// Fuse makes one connection fall silent at a message of its client's.
+type Fuse struct {
+	// Passes is how many messages go through before it, on all connections together.
+	Passes atomic.Int64
+	// Delivered says that the server still gets that message, and only its answer is lost.
+	Delivered bool
+	// Blown is the message, once it has come.
+	Blown atomic.Pointer[[]byte]
+}
+
+// Arm sets the fuse, or takes it out if f is nil. A silent connection passes on nothing but its closing.
+func (p *Proxy) Arm(f *Fuse) { p.fuse.Store(f) }
+
 // Restore ends a Cut or a Freeze. Connections from before it are closed.
 func (p *Proxy) Restore() { p.reset(false) }
 
@@ -85,16 +100,26 @@ func (p *Proxy) connect(client net.Conn) {
 		return
 	}
 	p.conns = append(p.conns, client, server)
-	p.wg.Go(func() { p.forward(server, client) })
-	p.wg.Go(func() { p.forward(client, server) })
+	var silent atomic.Bool
+	p.wg.Go(func() {
+		p.forward(server, client, func(message []byte) bool {
+			if f := p.fuse.Load(); f != nil && !silent.Load() && f.Passes.Add(-1) == -1 {
+				silent.Store(true)
+				f.Blown.Store(new(bytes.Clone(message)))
+				return f.Delivered
+			}
+			return !silent.Load()
+		})
+	})
+	p.wg.Go(func() { p.forward(client, server, func([]byte) bool { return !silent.Load() }) })
 }
 
-func (p *Proxy) forward(dst, src net.Conn) {
+func (p *Proxy) forward(dst, src net.Conn, passes func([]byte) bool) {
 	defer dst.Close()
 	buf := make([]byte, 32<<10)
 	for {
 		n, err := src.Read(buf)
-		if err == nil && !p.frozen.Load() {
+		if err == nil && !p.frozen.Load() && passes(buf[:n]) {
 			_, err = dst.Write(buf[:n])
 		}
 		if err != nil {

@@ -20,7 +20,7 @@ func (c *call) updateUnread(b *body.Body, where cond.Cond) (n int, done bool, er
 	if !b.IsUniform() || store.RowByRow(m) || m.Schema.AfterFind || c.observed(m) || b.Grant.ChecksAfterWrite() || !store.IsPlain(c.db, m, where) {
 		return 0, false, nil
 	}
-	if !m.Described().Passive { // a trigger would see rows that do not change, or pass over some
+	if !m.Described().Passive && !m.Dialect().Traits().CountsChanged { // a trigger, but for MySQL's, can pass over a row or watch one column
 		return 0, false, nil
 	}
 	change, refusal := b.Uniform(c.req)
@@ -52,7 +52,7 @@ func (c *call) updateUnread(b *body.Body, where cond.Cond) (n int, done bool, er
 // It is nil where to write a row's own values to it leaves no trace.
 func differing(b *body.Body, change store.Change) (_ cond.Cond, known bool) {
 	m := b.Grant.Model()
-	if !slices.ContainsFunc(m.Columns, func(c *model.Column) bool { return c.Schema.AutoUpdateTime != 0 }) {
+	if m.Described().Passive && !slices.ContainsFunc(m.Columns, func(c *model.Column) bool { return c.Schema.AutoUpdateTime != 0 }) {
 		return nil, true
 	}
 	var same []cond.Cond
