@@ -16,6 +16,12 @@ func (p *Plan) Bind(src Source, dst any) error {
 	if !v.IsValid() || v.Type() != p.pointer || v.IsNil() {
 		return fmt.Errorf("cannot bind into %T; pass a %s that is not nil", dst, p.pointer)
 	}
+	if s := p.onlyID; s != nil {
+		if n, ok := digits(src.Path(s.key)); ok {
+			v.Elem().Field(s.Index[0]).SetInt(n)
+			return p.check(src, v.Elem(), false, wire.Whole)
+		}
+	}
 	var f filler // a literal would be built apart and copied, which shows in a small request
 	f.plan, f.src, f.dst = p, src, v.Elem()
 	if p.records {
@@ -34,7 +40,11 @@ func (p *Plan) Bind(src Source, dst any) error {
 			return err
 		}
 	}
-	if failures := p.rules.Failures(f.dst, f.isForm, cmp.Or(f.sent, wire.Whole)); failures != nil {
+	return p.check(src, f.dst, f.isForm, cmp.Or(f.sent, wire.Whole))
+}
+
+func (p *Plan) check(src Source, v reflect.Value, isForm bool, sent *wire.Sent) error {
+	if failures := p.rules.Failures(v, isForm, sent); failures != nil {
 		return p.binder.invalid(src, failures)
 	}
 	return nil

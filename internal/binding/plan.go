@@ -27,6 +27,7 @@ type Plan struct {
 	unsourced                         []slot // those that only a default fills
 	formOnly, jsonOnly                []slot // those that the other kind of body leaves absent
 	body                              *slot  // the one that takes the whole body, if any
+	onlyID                            *slot  // the whole of the commonest input, which needs no filler
 	provided                          []Provided
 
 	json    *wire.Type // of a JSON body; nil if the input reads none
@@ -74,6 +75,9 @@ func newPlan(b *Binder, goType reflect.Type) (p *Plan) {
 	var err error
 	if p.rules, err = b.rules.Plan(goType); err == nil {
 		p.records = p.rules.AsksSent()
+	}
+	if goType.Kind() == reflect.Struct && goType.NumField() == 1 && len(p.path) == 1 && p.path[0].plainInt {
+		p.onlyID = &p.path[0]
 	}
 	p.err, p.warnings = errors.Join(append(r.mistakes, errs.Split(err)...)...), errors.Join(r.warnings...)
 	return p

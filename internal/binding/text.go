@@ -39,21 +39,28 @@ func (f *filler) affords(s *slot, text string) bool {
 	return true
 }
 
-// setDigits is a short cut for ids and page numbers. Nine digits fit any int.
+// setDigits is a short cut for ids and page numbers.
 func (f *filler) setDigits(s *slot, text string) bool {
-	if !s.plainInt || text == "" || len(text) > 9 {
+	if !s.plainInt {
 		return false
 	}
-	var n int64
+	n, ok := digits(text)
+	if ok {
+		f.dst.Field(s.Index[0]).SetInt(n)
+	}
+	return ok
+}
+
+// digits reads up to nine, which fit any int.
+func digits(text string) (n int64, ok bool) {
 	for i := range len(text) {
 		digit := text[i] - '0'
-		if digit > 9 {
-			return false
+		if digit > 9 || i == 9 {
+			return 0, false
 		}
 		n = n*10 + int64(digit)
 	}
-	f.dst.Field(s.Index[0]).SetInt(n)
-	return true
+	return n, text != ""
 }
 
 // setAll takes every value of a key, which nothing has checked for UTF-8 yet, and reports whether any counts.

@@ -21,19 +21,20 @@ var errStartOver = errors.New("jsonenc: start over")
 var recent [251]atomic.Pointer[typedEncoder]
 
 type typedEncoder struct {
-	t      reflect.Type
+	id     uintptr // the address of the type, which encoders keeps alive
 	encode encoder
 }
 
 func encoderOf(t reflect.Type) encoder {
-	slot := &recent[reflect.ValueOf(t).Pointer()%uintptr(len(recent))]
+	id := reflect.ValueOf(t).Pointer()
+	slot := &recent[id%uintptr(len(recent))]
 	known := slot.Load()
-	if known != nil && known.t == t {
+	if known != nil && known.id == id {
 		return known.encode
 	}
 	encode := *planOf(t)
 	if known == nil { // two types that share a slot do not take turns
-		slot.Store(&typedEncoder{t, encode})
+		slot.Store(&typedEncoder{id, encode})
 	}
 	return encode
 }

@@ -110,23 +110,30 @@ func appendEscape(dst []byte, r rune) []byte {
 	return append(dst, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
 }
 
+// pairs has the two digits of each number below 100.
+var pairs = func() (table [100][2]byte) {
+	for n := range table {
+		table[n] = [2]byte{'0' + byte(n/10), '0' + byte(n%10)}
+	}
+	return table
+}()
+
 // appendInt writes the usual small numbers without strconv's buffer and copy.
 func appendInt(dst []byte, n int64) []byte {
-	switch u := uint32(n); {
-	case n < 0 || n > 9999:
+	if n < 0 || n > 9999 {
 		return strconv.AppendInt(dst, n, 10)
-	case u < 10:
-		return append(dst, digit(u))
-	case u < 100:
-		return append(dst, digit(u/10), digit(u))
-	case u < 1000:
-		return append(dst, digit(u/100), digit(u/10), digit(u))
+	}
+	switch high, low := &pairs[uint32(n)/100], &pairs[uint32(n)%100]; {
+	case n < 10:
+		return append(dst, low[1])
+	case n < 100:
+		return append(dst, low[0], low[1])
+	case n < 1000:
+		return append(dst, high[1], low[0], low[1])
 	default:
-		return append(dst, digit(u/1000), digit(u/100), digit(u/10), digit(u))
+		return append(dst, high[0], high[1], low[0], low[1])
 	}
 }
-
-func digit(u uint32) byte { return '0' + byte(u%10) }
 
 func appendFloat(dst []byte, f float64, bits int) ([]byte, error) {
 	// encoding/json refuses NaN and the infinities, and chooses a notation near the ends of this range.

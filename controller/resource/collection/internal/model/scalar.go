@@ -17,6 +17,9 @@ import (
 // Operand reads a value to compare c with, as a value of its column's type. Numbers and booleans may be strings.
 func (c *Column) Operand(v any) (any, error) {
 	t, v := c.Type(), wire.Plain(v)
+	if special, ok := c.Special(v); ok {
+		return special, nil
+	}
 	if v == "" && c.NullIsEmpty() {
 		return v, nil
 	}
