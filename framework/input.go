@@ -12,6 +12,14 @@ import (
 // header, cookie, json, form and body tags, and validates it. Any other target is
 // decoded from a JSON body. The error carries its status and the failing
 // fields, so it can go straight to [Error].
+//
+// An empty body leaves a field with the tag body:"" absent, so give it the rule
+// required where a nil list would erase something. An embedded pointer is
+// allocated. With a collection_format a blank item is kept, as the zero value.
+// In a nested query, filter[tags]=a,b is split at its commas, while the items of
+// filter[tags][] and of a JSON array stay whole, and indexes give only the order.
+// A form's JSON part may have a file name, and a list may have a part for each
+// item. The body is not read for an input with no json, form or body field.
 func (r *Request) Bind(v any) error {
 	return r.bound(r.app().binder.Bind((*source)(r), v))
 }
