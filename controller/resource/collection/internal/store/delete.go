@@ -3,13 +3,11 @@ package store
 import (
 	"cmp"
 	"reflect"
-	"slices"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
-	"github.com/gibson/gibson/controller/resource/collection/internal/dialect"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
 )
 
@@ -49,21 +47,6 @@ func Delete(db *gorm.DB, m *model.Model, rows []model.Row) (err error) {
 		return cmp.Or(err, compare(m, int64(len(rows))-left, len(rows)))
 	}
 	return compare(m, deleted, len(rows))
-}
-
-// DeleteWhere removes the rows of where, and reads none of them. It does nothing
-// and reports false if the rows are needed: by a hook, for their links or for their order.
-func DeleteWhere(db *gorm.DB, m *model.Model, where cond.Cond) (n int64, ok bool, err error) {
-	if m.Schema.BeforeDelete || m.Schema.AfterDelete || !writesWhere(db, m, where) {
-		return 0, false, nil
-	}
-	t := m.Described()
-	toItself := func(key dialect.ForeignKey) bool { return key.To == t.Name }
-	if len(m.Schema.DeleteClauses) == 0 && (len(m.Joins) > 0 || slices.ContainsFunc(t.References, toItself)) {
-		return 0, false, nil
-	}
-	n, err = remove(db, m, cond.And(cond.True, where), nil)
-	return n, true, err
 }
 
 // remove deletes the rows of where, and counts them. The hooks get the given rows, or a blank one.

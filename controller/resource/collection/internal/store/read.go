@@ -67,8 +67,8 @@ type finding struct {
 	counts   bool
 	known    model.Cells // of the only row
 
-	order clause.Expression
-	list  reflect.Value // the slice that hooks and callbacks see
+	order clause.Expression // nil where there can be only one row
+	list  reflect.Value     // the slice that hooks and callbacks see
 	rows  []model.Row
 	keys  map[int]any // of the rows that are not bare, by their places
 	total int64
@@ -82,9 +82,11 @@ func (f *finding) find(db *gorm.DB, m *model.Model) ([]model.Row, error) {
 	} else if slices.ContainsFunc(f.Columns, unselected) {
 		f.Columns = slices.DeleteFunc(slices.Clone(f.Columns), unselected)
 	}
-	f.order = clause.OrderBy{Expression: cond.Order(f.Sort, m, f.where)}
 	f.set("SELECT", selection{f})
-	f.set("ORDER BY", f.order)
+	if !f.pinsOne() {
+		f.order = clause.OrderBy{Expression: cond.Order(f.Sort, m, f.where)}
+		f.set("ORDER BY", f.order)
+	}
 	f.stmt.Clauses["LIMIT"] = clause.Clause{Expression: clause.Limit{Limit: &f.Query.Limit, Offset: f.Query.Offset}}
 	if f.strength != "" {
 		f.set("FOR", clause.Locking{Strength: f.strength})
@@ -134,10 +136,11 @@ func (f *finding) do() error {
 	if listed && f.isKnown() {
 		err = f.replay()
 	} else {
-		if len(f.Sort) == 0 && f.pinsOne() {
+		if f.order == nil {
 			f.brief(database.Reads)
+		} else {
+			f.set("ORDER BY", f.order) // which is total, so that a callback's could add nothing
 		}
-		f.set("ORDER BY", f.order) // which is total, so that a callback's could add nothing
 		callbacks.BuildQuerySQL(&f.DB)
 		err = f.query(func(rows *sql.Rows) error { return f.scan(rows, listed) })
 	}
@@ -165,63 +168,6 @@ func (f *finding) isKnown() bool {
 // hidesOnlyDeleted reports whether the types of m's fields add nothing to a query but the condition of a soft delete.
 func hidesOnlyDeleted(m *model.Model) bool {
 	return len(m.Schema.QueryClauses) == len(m.Schema.DeleteClauses)
-}
-
-// Count counts rows.
-func Count(db *gorm.DB, m *model.Model, where cond.Cond) (int64, error) {
-	c := &counting{}
-	c.start(db, m, where)
-	return c.count()
-}
-
-// counting is a SELECT of a number.
-type counting struct {
-	statement
-	n int64
-}
-
-var countAll clause.Expression = clause.Expr{SQL: "count(*)"}
-
-func (c *counting) count() (int64, error) {
-	c.stmt.Model, c.stmt.Dest = c.m.New(), &c.n
-	c.set("SELECT", countAll)
-	err := c.run(c.Callback().Query(), model.Read, c)
-	return c.n, err
-}
-
-func (c *counting) do() error {
-	if c.pinsOne() {
-		c.brief(database.Reads)
-	}
-	c.set("SELECT", countAll)
-	delete(c.stmt.Clauses, "ORDER BY")
-	callbacks.BuildQuerySQL(&c.DB)
-	return c.query(func(rows *sql.Rows) error {
-		if !rows.Next() {
-			return nil
-		}
-		c.RowsAffected = 1
-		return rows.Scan(&c.n)
-	})
-}
-
-// asking is a query that is not sent. It shows what the callbacks would make of one.
-type asking struct {
-	statement
-	all bool
-}
-
-// showsAll reports whether a query on m would give every row that is not soft-deleted.
-func showsAll(db *gorm.DB, m *model.Model) bool {
-	a := &asking{}
-	a.start(db, m, nil)
-	a.stmt.Model, a.stmt.Dest = m.New(), m.NewList().Interface()
-	return a.run(db.Callback().Query(), model.Read, a) == nil && a.all
-}
-
-func (a *asking) do() error {
-	a.all = a.untouched() && hidesOnlyDeleted(a.m)
-	return nil
 }
 
 // Values returns what a key holds in the rows, without NULLs and repeats.

@@ -61,24 +61,6 @@ func Update(db *gorm.DB, m *model.Model, changes []Change, null model.Key) error
 	return nil
 }
 
-// UpdateWhere gives some columns their values of a row, in all the rows of where, and reads none of them.
-// It does nothing and reports false if that could change other rows than a read would find, or pass over a hook.
-func UpdateWhere(db *gorm.DB, m *model.Model, where cond.Cond, c Change, null model.Key) (bool, error) {
-	if RowByRow(m) || !writesWhere(db, m, where) {
-		return false, nil
-	}
-	u := newUpdate(db, m, cond.And(cond.True, where), c, null)
-	u.anonymize()
-	return true, u.apply()
-}
-
-// writesWhere reports whether a write of where is about just the rows that a read of it would find.
-func writesWhere(db *gorm.DB, m *model.Model, where cond.Cond) bool {
-	t := m.Described()
-	// MySQL refuses a subquery on the table that is written.
-	return t != nil && !t.View && !t.Policed && !(m.Dialect().Traits().CountsChanged && cond.Crosses(where)) && showsAll(db, m)
-}
-
 func befores(changes []Change) []model.Row {
 	rows := make([]model.Row, len(changes))
 	for i, c := range changes {
