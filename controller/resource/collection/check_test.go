@@ -57,6 +57,7 @@ func TestCheckNamesEachDisagreementAndItsFix(t *testing.T) {
 		Absent struct{ ID int }
 	)
 	onEach(t, func(t *testing.T, db *gorm.DB) {
+		db = newServer(t, db.Name()).DB // as a user who would see a trigger that fills the label
 		testdb.Exec(t, db,
 			"CREATE TABLE singers (singer_id integer PRIMARY KEY)",
 			`CREATE TABLE discs (disc_id integer PRIMARY KEY, singer_id integer, title text, price text, made json, label varchar(9) NOT NULL,

@@ -159,7 +159,7 @@ func TestKeysThatAreNoNumbers(t *testing.T) {
 			step{do: `POST countries {"code":"PT"}`, status: 201, data: `{"code":"PT"}`},
 			step{do: `POST countries {"code":"PT"}`, status: 409, fields: "code"},
 			step{do: `POST countries {}`, status: 422, fields: "code"},
-			step{do: `PUT countries/PT {"code":"ES"}`, data: `{"code":"PT"}`},
+			step{do: `PUT countries/PT {"code":"ES"}`, status: 422, fields: "code"},
 			step{do: `POST countries/a%2Fb%3Ac%20%22d/cities {"name":"Bristol","id":"` + cityID + `"}`, status: 201, lacks: cityID},
 			step{do: `POST countries/PT/cities:add ["` + porto + `"]`, data: `1`},
 			step{do: "GET countries?fields=code,cities.name", data: `[{"code":"PT","cities":[{"name":"Porto"}]},{"code":"a/b:c \"d","cities":[{"name":"Bristol"}]}]`},

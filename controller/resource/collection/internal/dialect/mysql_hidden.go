@@ -54,7 +54,7 @@ func (t *Table) readRights(db *gorm.DB, schema, quoted string) error {
 	if err := one(db, mysqlSeesTriggers, []any{schema, schema, t.Name}, &sees); err != nil {
 		return err
 	}
-	t.Triggered = t.Triggered || !sees
+	t.HidesTriggers = !sees
 	t.Unlockable = isDenied(one(db, "SELECT 1 FROM "+quoted+" WHERE false FOR UPDATE", nil)) // any other failure will show again
 	return nil
 }

@@ -14,6 +14,8 @@ type Table struct {
 	Writable bool
 	// Triggered says that a trigger runs before an insert, and may fill any column.
 	Triggered bool
+	// HidesTriggers says that the database user would not be shown one.
+	HidesTriggers bool
 	// Passive says that it is known to keep a row as it was written, and to check it at
 	// once: it has no trigger, rule or policy, and no constraint that is deferred or turned off.
 	Passive bool
@@ -88,6 +90,9 @@ func (t *Table) Column(name string) *Column {
 	}
 	return nil
 }
+
+// MayFill reports whether a trigger may give a value to a column that a write leaves without.
+func (t *Table) MayFill() bool { return t.Triggered || t.HidesTriggers }
 
 // Hides reports whether the database user may not read the column of that name.
 func (t *Table) Hides(name string) bool {

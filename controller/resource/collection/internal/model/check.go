@@ -89,7 +89,7 @@ func (m *Model) checkTable(t *dialect.Table, f *findings) {
 		f.add(fmt.Errorf("the key (%s) is not unique in %s, so one key may name several rows; %s", strings.Join(m.Key.Names(), ", "), m.Table, fix), Read)
 	}
 	for _, c := range t.Columns {
-		if !t.View && !t.Triggered && c.Required() && m.holder(c.Name) == nil {
+		if !t.View && !t.MayFill() && c.Required() && m.holder(c.Name) == nil {
 			f.add(fmt.Errorf("the column %s needs a value and no field gives one, so no record can be created; "+
 				"add a field for it, give it a default, or grant no create", c.Name), Create)
 		}

@@ -192,7 +192,7 @@ func (in *insertion) prepare(c *model.Column) (bool, error) {
 		return false, nil
 	case !in.lacksValue(c, first):
 		return !in.defers(c), nil
-	case t != nil && !t.View && !t.Triggered && (c.Type().NotNull || in.m.Key.Has(c)):
+	case t != nil && !t.View && (c.Type().NotNull && !t.MayFill() || in.m.Key.Has(c) && !t.Triggered):
 		return false, &Refusal{c, errRequired}
 	}
 	return false, nil

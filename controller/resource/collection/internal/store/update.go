@@ -211,7 +211,7 @@ func (u *update) check(c *model.Column) error {
 	switch t := u.m.Described(); {
 	case u.m.Key.Has(c):
 		return errors.New("is part of the record's key, and cannot change")
-	case isNull && c.Type().NotNull && t != nil && !t.Triggered:
+	case isNull && c.Type().NotNull && t != nil && !t.MayFill():
 		return errRequired
 	}
 	return checkCut(c, u.After)
