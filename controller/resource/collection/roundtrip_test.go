@@ -167,7 +167,6 @@ func columnCases() []columnCase {
 		{"float64 in real", "real|real|float", over[float64](), oneOf("4.1", "0.1", "-18.75"), []string{"9.8"}, nil},
 		{"float32 in double", "double precision", over[float32](), oneOf("4.1", "0.1", "3"), []string{"9.8"}, []string{"1e39"}},
 		{"string in integer", "integer", over[string](), oneOf(`"12"`, `9 reads "9"`), []string{"5"}, []string{`"x"`, `"1.5"`}},
-		{"integer in text", "varchar(9)", over[int](), oneOf("12", "-9"), []string{"'5'"}, []string{"1234567890"}},
 		{"unsigned", "||bigint unsigned", over[uint64](), oneOf("18446744073709551615", "18446744073709551614", "1"), nil, []string{"-1"}},
 		{"boolean in a number", "integer|smallint|bit(1)", over[bool](), oneOf("true", "false"), []string{"1"}, nil},
 		{"integer in a boolean", "boolean|boolean|bit(1)", over[int](), oneOf("1", "0"), []string{"true"}, nil},

@@ -98,6 +98,18 @@ func TestAnIDThatIsNoKey(t *testing.T) {
 	})
 }
 
+func TestAKeyThatAViewRepeatsGivesNoneOfItsRows(t *testing.T) {
+	onEach(t, func(t *testing.T, db *gorm.DB) {
+		execute(t, db, "CREATE TABLE notes (id integer, text varchar(9))", "INSERT INTO notes VALUES (1, 'a'), (1, 'b'), (2, 'c')",
+			"CREATE VIEW memos AS SELECT id, text FROM notes")
+		serveOpenly(t, only[Memo](db, "memos")).run(t,
+			step{do: "GET memos/1", status: 409, has: "several records"},
+			step{do: "GET memos/2", data: `{"id":2,"text":"c"}`},
+			step{do: `GET memos?filter={"id":1}`, ids: []int{1, 1}},
+		)
+	})
+}
+
 func TestStartTriesComputedSQL(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		type Memo struct {

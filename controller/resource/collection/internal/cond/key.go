@@ -40,16 +40,19 @@ func keyed(k, near model.Key, values []any) Cond {
 	return &keys{k, parts, near}
 }
 
-// Pins reports whether c names one value of the key, and asks nothing of other rows.
-func Pins(c Cond, key model.Key) bool {
+// Names reports whether c holds only for one value of the key.
+func Names(c Cond, key model.Key) bool {
 	switch c := c.(type) {
 	case *keys:
 		return len(c.parts) == len(key) && c.near == nil && slices.Equal(c.key, key)
 	case *junction:
-		return c.word == and && subqueries(c) == 0 && slices.ContainsFunc(c.members, func(m Cond) bool { return Pins(m, key) })
+		return c.word == and && slices.ContainsFunc(c.members, func(m Cond) bool { return Names(m, key) })
 	}
 	return false
 }
+
+// Pins is Names for a condition that asks nothing of other rows.
+func Pins(c Cond, key model.Key) bool { return Names(c, key) && !Crosses(c) }
 
 func (k *keys) write(w writer) {
 	types, xs := make([]*dialect.Column, len(k.key)), make([]dialect.SQL, len(k.key))

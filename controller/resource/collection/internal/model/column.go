@@ -72,9 +72,6 @@ func baseOf(t *wire.Type) *wire.Type {
 	return t
 }
 
-// isNullWrapper reports whether t is like sql.Null, or just embeds such a type.
-func isNullWrapper(t reflect.Type) bool { return wire.Of(t).Kind == wire.Null }
-
 func kindOf(f *schema.Field, t reflect.Type) Kind {
 	switch k := t.Kind(); {
 	case f.Serializer != nil, k == reflect.Slice, k == reflect.Map, k == reflect.Interface:

@@ -186,7 +186,7 @@ func (in *insertion) prepare(c *model.Column) (bool, error) {
 	case in.Spare[c].IsValid():
 		c.Set(first, in.Spare[c])
 		return true, nil
-	case in.m.Key.Has(c) && c.Type().Default != "" && len(in.Rows) == 1 && !Returns(&in.DB):
+	case in.m.Key.Has(c) && c.Type().Default != "" && len(in.Rows) == 1 && !in.returns():
 		return in.fetchDefault(c)
 	case c.Type().HasDefault:
 		return false, nil

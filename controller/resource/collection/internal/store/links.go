@@ -46,11 +46,11 @@ func Link(db *gorm.DB, r *model.Relation, source model.Row, targets []model.Row)
 	return all, nil
 }
 
-// unscoped returns db with its settings, for statements that are about soft-deleted rows too.
-func unscoped(db *gorm.DB) *gorm.DB { return db.Session(&gorm.Session{}).Unscoped() }
+// Unscoped returns db with its settings, for statements that are about soft-deleted rows too.
+func Unscoped(db *gorm.DB) *gorm.DB { return db.Session(&gorm.Session{}).Unscoped() }
 
 func purgeDeleted(db *gorm.DB, join *model.Model, where cond.Cond) error {
-	_, err := remove(unscoped(db), join, cond.And(where, cond.Not(cond.Live(join))), nil)
+	_, err := remove(Unscoped(db), join, cond.And(where, cond.Not(cond.Live(join))), nil)
 	return err
 }
 
@@ -94,7 +94,7 @@ func dropLinks(db *gorm.DB, join model.Hop, rows []model.Row) error {
 			return nil
 		}
 	}
-	db = unscoped(db)
+	db = Unscoped(db)
 	where := cond.Reached(join, Values(rows, join.Near))
 	if data := undeclaredData(join.To); data != nil {
 		n, err := Count(db, join.To, cond.And(where, data))

@@ -2,6 +2,7 @@ package store
 
 import (
 	"database/sql"
+	"net/http"
 	"reflect"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
+	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/database"
 )
 
@@ -28,11 +30,20 @@ type Query struct {
 }
 
 // Find reads rows.
-func Find(db *gorm.DB, m *model.Model, q Query) ([]model.Row, error) {
-	if q.Lock || q.ToUpdate {
-		return findLocked(db, m, q)
+func Find(db *gorm.DB, m *model.Model, q Query) (rows []model.Row, err error) {
+	doubtful := q.Limit == 1 && !m.HasUniqueKey() && cond.Names(q.Where, m.Key) // as in a view, which has no constraints to check
+	if doubtful {
+		q.Limit = 2
 	}
-	return (&finding{Query: q}).find(db, m)
+	if q.Lock || q.ToUpdate {
+		rows, err = findLocked(db, m, q)
+	} else {
+		rows, err = (&finding{Query: q}).find(db, m)
+	}
+	if doubtful && len(rows) > 1 {
+		return nil, framework.Errorf(http.StatusConflict, "several records of %s have that key; list them by a filter", m.Name)
+	}
+	return rows, err
 }
 
 // Page reads rows, and in the same statement counts all that the query's condition holds for.

@@ -62,9 +62,6 @@ func checkCut(c *model.Column, row model.Row) error {
 	return c.Fits(c.In(row))
 }
 
-// Returns reports whether an insert can tell what the table chose for a key that is no counter.
-func Returns(db *gorm.DB) bool { return slices.Contains(db.Callback().Create().Clauses, "RETURNING") }
-
 // predicts reports whether it is cheaper to work out what a write leaves in a row of m than to have it returned.
 func predicts(m *model.Model) bool { return m.Dialect().Traits().InProcess && isPassive(m) }
 
@@ -93,6 +90,9 @@ type writing struct {
 // unknown stands for a cell that the database has to return.
 type unknown struct{}
 
+// returns reports whether the database can answer the write with its rows.
+func (w *writing) returns() bool { return slices.Contains(w.stmt.BuildClauses, "RETURNING") }
+
 // barred returns a test for the columns that a hook or a callback has kept from the write.
 func (w *writing) barred(selects []string, creating bool) func(*model.Column) bool {
 	if slices.Equal(w.stmt.Selects, selects) && slices.Equal(w.stmt.Omits, associations) {
@@ -108,7 +108,7 @@ func (w *writing) barred(selects []string, creating bool) func(*model.Column) bo
 // follow starts to keep track of what the write leaves in its only row, where the table lets that be known.
 // before are the row's cells, if they are current.
 func (w *writing) follow(before []any) {
-	if w.m.Name == "" || len(w.rows) != 1 || !isPassive(w.m) || !slices.Contains(w.stmt.BuildClauses, "RETURNING") || !w.untouched() {
+	if w.m.Name == "" || len(w.rows) != 1 || !isPassive(w.m) || !w.returns() || !w.untouched() {
 		return
 	}
 	w.cells = make([]any, len(w.m.Columns))
@@ -145,7 +145,7 @@ func (w *writing) value(place int, row model.Row, null bool) any {
 func (w *writing) returned() []*model.Column {
 	asked, asks := w.stmt.Clauses["RETURNING"].Expression.(clause.Returning)
 	delete(w.stmt.Clauses, "RETURNING")
-	if !slices.Contains(w.stmt.BuildClauses, "RETURNING") || w.isUncounted() { // for such a view, SQLite would return the row as it was sent
+	if !w.returns() || w.isUncounted() { // for such a view, SQLite would return the row as it was sent
 		return nil
 	}
 	var columns []*model.Column
