@@ -17,10 +17,19 @@ import (
 )
 
 // Check reads the tables of the API's collections, and returns each place where
-// a model and its table disagree, with the fix: a missing table or column, a key
-// that is not unique, an association that goes against a foreign key, or a
-// setting of the connection that would give wrong results. What harms only a
-// write counts where that write is granted.
+// a model and its table disagree, with the fix:
+//
+//   - a missing table, join table or column, or a field that cannot be read from its column
+//   - an integer or a float in a text column, which would be ordered as text
+//   - a key that is not unique, or an association that goes against a foreign key
+//   - SQL of [WithComputed] that the database rejects
+//   - on MySQL: no parseTime, EMPTY_STRING_IS_NULL, a character set other than utf8mb4,
+//     or a loc with summer time that is not the session's zone and that the server does not know
+//
+// These count only where the write that they harm is granted:
+//
+//   - a view that takes no writes, or a column that needs a value and has no field
+//   - on MySQL: a key that is computed from other columns, an engine with no transactions, or foreign_key_checks off
 //
 // Call it after Build, once the tables are migrated. The app's Start fails for the same.
 func Check(ctx context.Context, api *resource.API) error {

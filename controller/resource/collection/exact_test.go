@@ -58,7 +58,7 @@ func TestOnlyWhatDiffersIsWritten(t *testing.T) {
 		assert.Equal(t, "hook", stored(t, db, "SELECT * FROM events"))
 
 		c.run(t,
-			step{do: `POST patrons:update?filter={"id.$gt":0} {"name":"Bob","city":"","visits":0}`, data: "2"},
+			step{do: `POST patrons:update?filter={"id.$gt":0} {"name":"Bob","visits":0}`, data: "2"},
 			step{do: `GET patrons?filter={"updatedAt":null}`, ids: []int{}},
 		)
 		assert.Equal(t, "Bob,NULL,0 Bob,NULL,0", stored(t, db, "SELECT name, city, visits FROM patrons ORDER BY id"))

@@ -238,6 +238,9 @@ func TestValuesSurviveEveryColumnGoTypeAndZone(t *testing.T) {
 			testdb.Exec(t, db, "postgres: DROP TYPE IF EXISTS mood CASCADE", "postgres: CREATE TYPE mood AS ENUM ('sad', 'it''s ok', 'glad')")
 			for seed, c := range columnCases() {
 				column := of(db, c.column)
+				if kind == "mysql" && session == "America/New_York" && strings.HasPrefix(column, "timestamp") {
+					continue // which is refused, as the server has no tables of time zones
+				}
 				if column != "" && (session == "plain" || regexp.MustCompile("time|date|raw").MatchString(c.name)) {
 					t.Run(kind+"/"+session+"/"+c.name, func(t *testing.T) { c.test(t, db, column, rand.New(rand.NewPCG(11, uint64(seed)))) })
 				}

@@ -1,6 +1,15 @@
 // Package dialect holds all that differs between SQLite, PostgreSQL and MySQL:
 // how a table's description is read, and the SQL that gives the same result on
 // each. It links no driver.
+//
+// Some rare results still differ:
+//
+//   - With _timezone in SQLite's DSN, a filter misses a stored time that clocks in that zone
+//     skipped, and a date that is stored with another offset may read as its neighbour.
+//   - MySQL compares the numbers in JSON to 35 digits before the point and 30 after it, and
+//     Oracle's may change the 17th digit of a float in a json column.
+//   - On PostgreSQL, a filter on JSON in a text column is a 400 if a row holds text that is
+//     no JSON. The others take that for NULL.
 package dialect
 
 import "gorm.io/gorm"
