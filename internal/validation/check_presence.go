@@ -55,10 +55,10 @@ func (c *compiler) evidence(f reflect.StructField, w way, t reflect.Type) eviden
 
 // shows reports whether there is a value. With no request to look in, a zero struct is none.
 func (e evidence) shows(v subject, sent *wire.Sent) bool {
-	switch {
-	case e == byValue:
+	switch e {
+	case byValue:
 		return v.hasValue()
-	case e == evident:
+	case evident:
 		return true
 	}
 	has, known := sent.Has()
