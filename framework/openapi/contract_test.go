@@ -5,6 +5,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -149,6 +150,15 @@ func TestAuthenticatorsAreAlternatives(t *testing.T) {
 		}
 		assert.Equal(t, alternatives, sizes, path)
 	}
+}
+
+func TestTheTagsOfATimeHoldInJSON(t *testing.T) {
+	doc := describe(t, newApp(takes[struct {
+		At time.Time `json:"at" time_format:"unix"`
+	}]("POST", "/x")))
+	x := doc.Send(t, request("POST", "/x", `{"at":1700000000}`))
+	assert.Equal(t, http.StatusNoContent, x.Code)
+	assert.NoError(t, x.RequestErr)
 }
 
 func TestTagsThatDifferInCaseAreOneHeading(t *testing.T) {

@@ -21,6 +21,37 @@ func fitLayout(c *compiler, s *step, t reflect.Type) error {
 	return fitText(c, s, t)
 }
 
+// fitEmail spares an everyday address the validator's pattern, which takes longer than the rest of a request.
+func fitEmail(c *compiler, s *step, t reflect.Type) error {
+	err := fitText(c, s, t)
+	if slow := s.direct; slow != nil && t.Kind() == reflect.String {
+		s.direct = func(v reflect.Value) bool { return isPlainEmail(v.String()) || slow(v) }
+	}
+	return err
+}
+
+// isPlainEmail is true only of addresses that the validator takes: words of ASCII letters and digits with single
+// marks between them, and a last part of letters.
+func isPlainEmail(text string) bool {
+	const maxLength = 254
+	local, domain, _ := strings.Cut(text, "@")
+	dot := strings.LastIndexByte(domain, '.')
+	return len(text) <= maxLength && dot >= 0 && isWords(local, ".+-_") && isWords(domain, ".-") &&
+		!strings.ContainsAny(domain[dot:], "-0123456789")
+}
+
+func isWords(text, marks string) bool {
+	inWord := false
+	for _, c := range text {
+		letter := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
+		if !letter && (!inWord || !strings.ContainsRune(marks, c)) {
+			return false
+		}
+		inWord = letter
+	}
+	return inWord
+}
+
 // fitInteger is for the rules that the validator has for integers alone.
 func fitInteger(c *compiler, s *step, t reflect.Type) error {
 	return c.delegate(s, t, reflect.TypeFor[int](), func(v reflect.Value) reflect.Value {

@@ -236,6 +236,29 @@ func TestEveryComparisonAgreesWithTheValidator(t *testing.T) {
 	}
 }
 
+func TestEmailAgreesWithTheValidator(t *testing.T) {
+	engine, reference := validation.New(validation.Config{}), validator.New()
+	g, passed := generator{rand.New(rand.NewPCG(1, 1))}, 0
+	part := func() (text string) {
+		for range 1 + g.IntN(3) {
+			text += pick(g, "a", "Bc", "de", "7", "f9", "x", "yz", ".", "-", "_", "+", "é", "@", " ")
+		}
+		return text
+	}
+	for range 20000 {
+		address := struct {
+			Text string `validate:"email"`
+		}{part() + "@" + part() + pick(g, ".", ".", ".", "") + part()}
+		failures, err := engine.Validate(address)
+		require.NoError(t, err)
+		require.Equal(t, reference.Struct(address) == nil, failures == nil, address.Text)
+		if failures == nil {
+			passed++
+		}
+	}
+	assert.Greater(t, passed, 500)
+}
+
 func FuzzGeneratedTypes(f *testing.F) {
 	f.Add(uint64(1 << 32))
 	f.Fuzz(func(t *testing.T, seed uint64) {

@@ -24,7 +24,7 @@ func textRows() map[string]*row {
 		"endswith":                  {fit: fitText, says: "must end with '%s'", ofText: pattern(`%s$`)},
 		"startsnotwith":             {fit: fitText, says: "must not start with '%s'"},
 		"endsnotwith":               {fit: fitText, says: "must not end with '%s'"},
-		"email":                     {fit: fitText, says: "must be a valid email address", ofText: format("email")},
+		"email":                     {fit: fitEmail, says: "must be a valid email address", ofText: format("email")},
 		"e164":                      {fit: fitText, says: "must be a phone number such as +14155550100", ofText: pattern(`^\+?[1-9][0-9]{7,14}$`)},
 		"url":                       {fit: fitText, says: "must be a valid URL", ofText: format("uri")},
 		"http_url":                  {fit: fitText, says: "must be a valid HTTP or HTTPS URL", ofText: format("uri")},

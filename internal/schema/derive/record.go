@@ -151,7 +151,7 @@ func (s *Set) object(fields []Field, m mode) *schema.Schema {
 
 // useOf is the use of a field in a struct of mode m.
 func useOf(f Field, m mode) use {
-	u := use{mode: m, rules: rulesOf(f.Member), quoted: f.Quoted}
+	u := use{mode: m, rules: rulesOf(f.Member), quoted: f.Quoted, format: wire.Format{TimeFormat: f.Format.TimeFormat, Zone: f.Format.Zone}}
 	if f.Text {
 		u.mode |= text
 	}
