@@ -58,7 +58,7 @@ func (all *served) doc(c *collection, r *model.Relation, verb string) framework.
 		doc.Summary = "Update a record of %s, or create it"
 	case engine.Query:
 		doc.Summary, doc.Output = "Count, sum and group the records of %s", reflect.TypeFor[[]map[string]any]()
-	case "export":
+	case engine.Export:
 		doc.Summary, doc.Output, doc.Produces = "Export the records of %s as CSV", nil, []string{"text/csv"}
 	case engine.Destroy:
 		doc.Summary, doc.Output = "Destroy records of %s, and count them", count
@@ -98,7 +98,7 @@ func (d describer) errors(verb string) map[int]string {
 }
 
 func onlyReads(verb string) bool {
-	return verb == engine.List || verb == engine.Get || verb == engine.Query || verb == "export"
+	return verb == engine.List || verb == engine.Get || verb == engine.Query || verb == engine.Export
 }
 
 func isConditional(verb string) bool {
@@ -136,7 +136,7 @@ func (d describer) operation(verb string, form derive.Form) derive.Operation {
 		op.Body, op.Output = d.set.Input(reflect.TypeFor[collectionQuery](), false), d.set.Output(reflect.TypeFor[[]map[string]any](), false)
 		op.Output.Items.Type = []string{schema.Object}
 		op.Example = op.Body
-	case "export":
+	case engine.Export:
 		op.Output = nil
 	case engine.Destroy:
 		op.Output = integer()

@@ -38,7 +38,7 @@ func (d describer) parameters(verb string, form derive.Form) []derive.Parameter 
 		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within(), d.paging())
 	case engine.Get:
 		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within())
-	case "export":
+	case engine.Export:
 		all = slices.Concat(all, d.selecting(verb, form), d.shaping(), d.within(), d.paging()[:1])
 	case engine.Query:
 		all = append(all, d.search(), timezone())
