@@ -116,7 +116,7 @@ func (d describer) operation(verb string, form derive.Form) derive.Operation {
 	case engine.Create:
 		if op.Body, op.Example = d.creation(form.Defaults, false), d.example(true, ""); !one {
 			op.Description = "A list creates all of its records or none, and is answered with a list."
-			op.Body, op.Output = d.creation(form.Defaults, true), d.named("OrList", schema.AnyOf(d.answer(), listOf(d.answer(), 0)))
+			op.Body, op.Output = d.creation(form.Defaults, true), d.answers()
 		}
 	case engine.Update:
 		op.Description = "Only the fields that are sent are written."
@@ -128,8 +128,10 @@ func (d describer) operation(verb string, form derive.Form) derive.Operation {
 			op.Body, op.Output = d.changes(), d.named("UpdateResult", schema.AnyOf(d.answer(), integer(), listOf(d.answer(), 0)))
 		}
 	case engine.FirstOrCreate, engine.UpdateOrCreate:
-		op.Description = "The fields that filterKeys names find the record, by their values in the body. A new record needs all that create does."
-		op.Body, op.Example = d.upsert(), d.example(true, d.finder())
+		op.Description = "The fields that filterKeys names find the record, by their values in the body. A new record needs all that create does. " +
+			"A list is answered with a list."
+		op.Body, op.Example = d.orList("Upsert", d.upsert()), d.example(true, d.finder())
+		op.Output = d.answers()
 		op.Successes = map[int]string{http.StatusOK: "The record was found", http.StatusCreated: "The record was created"}
 	case engine.Query:
 		op.Description = "The answer has a row for each group, keyed by alias."

@@ -123,9 +123,19 @@ func (d describer) creation(defaults []string, orList bool) *schema.Schema {
 	}
 	one := d.component(suffix, func() *schema.Schema { return d.withNested(d.newFields(defaults)) })
 	if orList {
-		return d.named(suffix+"OrList", schema.AnyOf(one, listOf(one, compose.MaxRecords)))
+		return d.orList(suffix, one)
 	}
 	return one
+}
+
+// orList is the body one, whose name has the suffix, or a list of such.
+func (d describer) orList(suffix string, one *schema.Schema) *schema.Schema {
+	return d.named(suffix+"OrList", schema.AnyOf(one, listOf(one, compose.MaxRecords)))
+}
+
+// answers is the answer to such a body.
+func (d describer) answers() *schema.Schema {
+	return d.named("OrList", schema.AnyOf(d.answer(), schema.ListOf(d.answer())))
 }
 
 // linked names the fields that the URL of an association gives to a new record.
@@ -234,6 +244,9 @@ func (d describer) withNested(object *schema.Schema) *schema.Schema {
 		doc := "A key is linked, a record with no key is created, and null unlinks."
 		if r.ToMany() {
 			link, doc = listOf(link, 0), "Keys are linked, records with no key are created, and the rest is unlinked."
+		}
+		if slices.Contains(d.owned, r.Name) {
+			doc = "A record with a key is updated, one with none is created, and one that is left out is destroyed."
 		}
 		object.Add(r.Name, link.OrNull().Explain(doc), false)
 	}

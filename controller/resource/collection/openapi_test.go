@@ -127,6 +127,8 @@ func TestOpenAPIMatchesTheWire(t *testing.T) {
 		{`PUT books/1 [{"id":1}]`, 400, invalid},
 		{`POST books:firstOrCreate?filterKeys=isbn {"isbn":"111"}`, 200, valid},
 		{`POST books:updateOrCreate?filterKeys=isbn {"isbn":"333","title":"t"}`, 201, valid},
+		{`POST books:firstOrCreate?filterKeys=isbn [{"isbn":"111"},{"isbn":"333"}]`, 200, valid},
+		{"GET books:export?fields=title&q=a", 200, valid},
 		{`POST books:updateOrCreate {"title":"t"}`, 400, invalid},
 		{`POST books:query {"measures":[{"field":"year","aggregation":"max"}],"dimensions":[{"field":"author.name"}],"orders":[{"field":"year","order":"desc"}],"limit":2}`, 200, valid},
 		{`POST books:query {"measures":[{"field":"year","aggregation":"median"}]}`, 400, invalid},
@@ -238,12 +240,12 @@ func TestOneFormListsEachActionOnce(t *testing.T) {
 		listed[op.Tags[0]] = append(listed[op.Tags[0]], op.Method+strings.Replace(path, "{resourceKey}", "key", 1))
 	}
 	for tag, want := range map[string]string{
-		"books":         "GET GET/key PUT/key POST POST:firstOrCreate POST:query POST:updateOrCreate DELETE/key",
+		"books":         "GET GET/key GET:export PUT/key POST POST:firstOrCreate POST:query POST:updateOrCreate DELETE/key",
 		"books.author":  "GET POST/key POST:create POST:destroy POST:toggle POST:update DELETE",
-		"books.tags":    "GET GET/key PUT/key POST POST/key POST:create POST:destroy POST:firstOrCreate POST:query POST:toggle POST:updateOrCreate DELETE/key",
-		"users":         "GET GET/key POST:query",
+		"books.tags":    "GET GET/key GET:export PUT/key POST POST/key POST:create POST:destroy POST:firstOrCreate POST:query POST:toggle POST:updateOrCreate DELETE/key",
+		"users":         "GET GET/key GET:export POST:query",
 		"users.profile": "GET PUT POST:create DELETE",
-		"titles":        "GET POST:query",
+		"titles":        "GET GET:export POST:query",
 	} {
 		assert.Equal(t, want, strings.Join(listed[tag], " "), tag)
 	}

@@ -74,7 +74,9 @@ func collections(c *ClientWithResponses) {
 
 	upsert := func(name string) int {
 		byName := &ApiTagsFirstOrCreateParams{FilterKeys: []TagColumn{"name"}}
-		return must(c.ApiTagsFirstOrCreateWithResponse(ctx, byName, TagUpsert{Name: &name})).StatusCode()
+		var body TagUpsertOrList
+		check(body.FromTagUpsert(TagUpsert{Name: &name}))
+		return must(c.ApiTagsFirstOrCreateWithResponse(ctx, byName, body)).StatusCode()
 	}
 	fmt.Println("find or create:", upsert("unfinished"), upsert("posthumous"))
 
