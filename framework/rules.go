@@ -77,6 +77,7 @@ func (m messageCheck) Install(b *Builder) {
 // It holds behind pointers and Optionals, for the elements after dive, and for a
 // field that another's rule names. If f returns a nil pointer there is no value,
 // as with a nil field. f is not called for nil, and must take the zero T.
+// T may be a pointer, or an interface that stands for every type that implements it.
 func WithValueOf[T, V any](f func(T) V) Option {
 	return func(a *App) {
 		if f == nil {

@@ -11,6 +11,20 @@
 // a handler's input, constraints from its validate tags, and answers from its
 // result type as the encoder writes it.
 //
+// # Names
+//
+// An operation without the tag id is named after its controller and handler, as
+// booksShow, or v1BooksShow if it is in several groups; after a resource action's
+// path, as apiPostsList; and otherwise after its method and path, as getBooksById.
+//
+// A component has its type's name, and Page[Book] is PageBook. Two types of one
+// name both get their package's name in front. A collection of Book has Book and
+// PageBook for answers; BookCreate, BookUpdate and BookUpsert for bodies, each with
+// a form that ends in OrList; and BookField, BookSort and BookAssociation for the
+// names in its parameters. BookCreate requires what the rules do, a key that the
+// client chooses, and a time or pointer tagged not null that has no default, unless
+// the URL, a grant's Set, the action's Defaults or a nested record can give it.
+//
 // # Adding to it
 //
 // A route takes the tags summary, description, id, produces and hidden. On a field,
