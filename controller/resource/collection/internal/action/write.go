@@ -183,6 +183,9 @@ func (c *call) change(b *body.Body, rows []model.Row) ([]store.Change, error) {
 	return changes, c.require(after, rows, errOutOfScope)
 }
 
+// statementBytes is charged for a row that takes a statement of its own, which holds that to about 40,000 rows.
+const statementBytes = 1500
+
 // plan returns the change of each row, as far as the rules and the budget allow them.
 func (c *call) plan(b *body.Body, rows []model.Row) ([]store.Change, error) {
 	seen, err := c.sendsBack(b, rows)
@@ -193,6 +196,9 @@ func (c *call) plan(b *body.Body, rows []model.Row) ([]store.Change, error) {
 	shares := len(rows) > 1 && !b.Copies()
 	if len(rows) > 1 && !shares {
 		copied = b.Size()
+	}
+	if store.RowByRow(b.Grant.Model()) {
+		copied += statementBytes
 	}
 	changes, once := make([]store.Change, len(rows)), b.ChecksOnce()
 	for i, before := range rows {
