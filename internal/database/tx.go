@@ -98,9 +98,15 @@ func (t *tx) note(err error) {
 		return
 	}
 	t.failures.Add(1)
-	if fault := dberr.Of(err); fault.RollsBack || fault.Kind == dberr.Dropped {
+	if fault := dberr.Of(err); fault.RollsBack || fault.Kind == dberr.Dropped || t.kind == sqlite && t.beginsAgain() {
 		t.lose(err)
 	}
+}
+
+// beginsAgain is how SQLite tells that it is in no transaction.
+func (t *tx) beginsAgain() bool {
+	_, err := Unprepared(t.conn).ExecContext(context.Background(), "BEGIN")
+	return err == nil
 }
 
 func (t *tx) noteRows() {

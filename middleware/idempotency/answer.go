@@ -24,7 +24,7 @@ var (
 // head is the first line of a stored answer.
 type head struct {
 	Status  int         `json:"status"`
-	JSON    bool        `json:"json,omitempty"` // so that outer layers treat it as they did the first time
+	JSON    bool        `json:"json,omitempty"` // a value, which a resource API further out still has to wrap
 	Headers http.Header `json:"headers,omitempty"`
 }
 
@@ -36,7 +36,9 @@ func (c claim) cipher() cipher.AEAD {
 }
 
 func (c claim) seal(resp framework.Response, body []byte) []byte {
-	line, _ := json.Marshal(head{resp.Status(), resp.IsJSON(), resp.Headers()}) // numbers and texts
+	page, _ := resp.LazyBody().(interface{ HasEnvelope() bool })
+	bare := resp.IsJSON() && (page == nil || !page.HasEnvelope())
+	line, _ := json.Marshal(head{resp.Status(), bare, resp.Headers()}) // numbers and texts
 	return c.cipher().Seal(nil, nil, append(append(line, '\n'), body...), nil)
 }
 

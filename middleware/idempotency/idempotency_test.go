@@ -252,7 +252,7 @@ func TestCollectionsAreCoveredWhole(t *testing.T) {
 			"api": serve(func(_ *framework.App, api *resource.API) { api.Use(once, framework.Before("acl")) }),
 		} {
 			testdb.Exec(t, db, "DELETE FROM orders")
-			for i, request := range []string{`POST /api/orders {}`, `POST /api/orders [{},{}]`, `POST /api/orders:firstOrCreate?filterKeys=item {"item":"a"}`} {
+			for i, request := range []string{`POST /api/orders:list`, `POST /api/orders {}`, `POST /api/orders [{},{}]`, `POST /api/orders:firstOrCreate?filterKeys=item {"item":"a"}`} {
 				key := fmt.Sprint(name, i)
 				assertReplay(t, s.send(request, "Idempotency-Key", key), s.send(request, "Idempotency-Key", key))
 			}

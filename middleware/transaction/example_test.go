@@ -25,7 +25,7 @@ func ExampleNew() {
 	app := framework.New()
 	app.Handle(http.MethodPost, "/notes/:text", func(req *framework.Request) framework.Response {
 		note := Note{Text: req.Path("text")}
-		if err := transaction.DB(req.Context(), db).Create(&note).Error; err != nil {
+		if err := db.WithContext(req.Context()).Create(&note).Error; err != nil {
 			return framework.Error(err)
 		}
 		if note.Text == "spam" {
@@ -51,10 +51,10 @@ func ExampleRun() {
 	db := openExample()
 	err := transaction.Run(context.Background(), db, func(ctx context.Context) error {
 		fmt.Println("inner:", transaction.Run(ctx, db, func(ctx context.Context) error {
-			transaction.DB(ctx, db).Create(&Note{Text: "undone"})
+			db.WithContext(ctx).Create(&Note{Text: "undone"})
 			return errors.New("changed my mind")
 		}))
-		return transaction.DB(ctx, db).Create(&Note{Text: "kept"}).Error
+		return db.WithContext(ctx).Create(&Note{Text: "kept"}).Error
 	})
 	var notes []Note
 	db.Find(&notes)
@@ -62,4 +62,19 @@ func ExampleRun() {
 	// Output:
 	// inner: changed my mind
 	// outer: <nil> [{1 kept}]
+}
+
+func ExampleAfterCommit() {
+	db := openExample()
+	for _, ending := range []error{errors.New("changed my mind"), nil} {
+		_ = transaction.Run(context.Background(), db, func(ctx context.Context) error {
+			transaction.AfterCommit(ctx, func(context.Context) { fmt.Println("send the receipt") })
+			fmt.Println("ending with:", ending)
+			return ending
+		})
+	}
+	// Output:
+	// ending with: changed my mind
+	// ending with: <nil>
+	// send the receipt
 }

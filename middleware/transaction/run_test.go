@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 
@@ -147,13 +148,51 @@ func TestNothingIsKeptOfATransactionThatSQLiteEnded(t *testing.T) {
 	t.Parallel()
 	n := newNotes(t, testdb.New(t, "sqlite"))
 	testdb.Exec(t, n.db, "CREATE TRIGGER no BEFORE INSERT ON notes WHEN new.text = 'bad' BEGIN SELECT RAISE(ROLLBACK, 'no'); END")
-	assert.ErrorContains(t, transaction.Run(t.Context(), n.db, func(ctx context.Context) error {
-		assert.NoError(t, n.add(ctx, "before"))
-		assert.Equal(t, 422, n.create(ctx, "bad").Status())
-		assert.Error(t, n.add(ctx, "after"))
-		return nil
-	}), "the transaction was rolled back")
-	assert.Empty(t, n.take(t))
+	for _, spoil := range []func(context.Context){
+		func(ctx context.Context) { assert.Equal(t, 422, n.create(ctx, "bad").Status()) },
+		func(ctx context.Context) { assert.Error(t, n.add(ctx, "bad")) },
+	} {
+		assert.ErrorContains(t, transaction.Run(t.Context(), n.db, func(ctx context.Context) error {
+			assert.NoError(t, n.add(ctx, "before"))
+			spoil(ctx)
+			assert.Error(t, n.add(ctx, "after"))
+			return nil
+		}), "the transaction was rolled back")
+		assert.Empty(t, n.take(t))
+	}
+}
+
+func TestADeadlockThatIsPassedOverIsNoCommit(t *testing.T) {
+	t.Parallel()
+	for _, kind := range []string{"postgres", "mysql"} {
+		t.Run(kind, func(t *testing.T) {
+			n := newNotes(t, testdb.New(t, kind))
+			testdb.Exec(t, n.db, "INSERT INTO notes VALUES (101, 'a'), (102, 'b')")
+			var holding, done sync.WaitGroup
+			holding.Add(2)
+			errs := make([]error, 2)
+			for i := range errs {
+				done.Go(func() {
+					errs[i] = transaction.Run(t.Context(), n.db, func(ctx context.Context) error {
+						lock := func(id int) {
+							n.db.WithContext(ctx).Raw("SELECT * FROM notes WHERE id = ? FOR UPDATE", id).Scan(&[]Note{})
+						}
+						lock(101 + i)
+						holding.Done()
+						holding.Wait()
+						lock(102 - i)
+						_ = n.add(ctx, fmt.Sprint(i))
+						return nil
+					})
+				})
+			}
+			done.Wait()
+			winner := slices.Index(errs, nil)
+			require.GreaterOrEqual(t, winner, 0)
+			assert.Error(t, errs[1-winner])
+			assert.Equal(t, fmt.Sprint(winner, " a b"), n.take(t))
+		})
+	}
 }
 
 func TestDeadConnectionsAreTriedPast(t *testing.T) {

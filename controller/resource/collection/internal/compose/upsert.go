@@ -228,7 +228,7 @@ func (u *upsert) requireCurrent(ctx context.Context) error {
 	})
 }
 
-// create refuses a record that was looked for by one key and got another, as each such request would make one more.
+// create refuses a record that was looked for by one key and got another from the table or a hook, as each such request would make one more.
 func (u *upsert) create(ctx context.Context) (framework.Response, error) {
 	s := u.own(engine.Create)
 	sought := slices.DeleteFunc(slices.Clone(u.Model.Key), func(c *model.Column) bool { return isBlank(c, wire.Plain(u.keys[c.Path].value)) })
