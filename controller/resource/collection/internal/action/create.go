@@ -226,7 +226,7 @@ func (c *call) requireNoneDeleted(source model.Row) error {
 	if len(c.Model.Live) == 0 || !store.IsUnique(c.Model, columns...) {
 		return nil
 	}
-	n, err := store.Count(c.db.Unscoped(), c.Model, c.under(source))
+	n, err := store.Count(store.Unscoped(c.db), c.Model, c.under(source))
 	if err != nil || n == 0 {
 		return err
 	}
