@@ -34,7 +34,10 @@ func (x *run) respond(d *draft) framework.Response {
 			return err
 		}).AsFinite().WithStatus(d.status)
 	case x.sent != nil && len(types) == 1 && types[0] != "":
-		return framework.Bytes(d.status, types[0], d.body) // the other headers are in place
+		resp = framework.Bytes(d.status, types[0], d.body)
+		if resp.Status() == d.status {
+			return resp // the other headers are in place
+		}
 	default:
 		resp = framework.Bytes(d.status, "", d.body)
 	}

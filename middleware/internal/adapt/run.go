@@ -58,6 +58,9 @@ var runKey = framework.NewKey[*run]("adapted run")
 // openRun returns the innermost run that is waiting for the rest of the chain, or nil.
 func openRun(req *framework.Request) *run {
 	x, _ := runKey.Get(req)
+	if x != nil && x.req != req { // a part of a request has its keys, and an answer of its own
+		return nil
+	}
 	for x != nil && !x.top.Load().isWaiting() {
 		x = x.outer
 	}
