@@ -48,6 +48,11 @@
 //
 //	controller.RegisterIn(app.Group("/api", framework.Named("auth")), &Books{})
 //
+// A middleware that is passed by value is skipped by the name that App.Routes
+// shows for it. A route may skip one that only one of its controller's groups has.
+// A controller that is also registered outside all groups keeps its plain IDs there.
+// The heading of a struct named Controller is its package's name.
+//
 // # Inheritance
 //
 // A controller that embeds another struct with a Base inherits its prefix and

@@ -19,6 +19,14 @@ const maxLinks = 16
 //
 // name may come from the client: it cannot lead out of fsys, by ".." or by a
 // symbolic link.
+//
+// If others can change the directory while it is served, use the FS of an os.Root.
+//
+// Middleware sees 200, and OnFinish the 206, 304, 412 or 416. Range counts on GET
+// only, in bytes. The If- headers count on GET, HEAD and POST: any other write has
+// been carried out by then, so its handler has to check them. The ETag comes from
+// the time and size, unless the Response has one. A file with no time is hashed:
+// once in an embed.FS, and elsewhere on each request.
 func File(fsys fs.FS, name string) Response {
 	info, err := statWithin(fsys, name)
 	switch {

@@ -166,6 +166,9 @@ func (a *App) draining() context.Context {
 
 // Stop ends streams, waits for upgraded connections, ends all Work, and stops
 // the components in reverse order. Its error includes that of a Work that failed.
+//
+// A Work that has failed makes ShuttingDown true. One that outlasts ctx is given up
+// on, and the components are stopped all the same.
 func (a *App) Stop(ctx context.Context) error {
 	a.Drain()
 	a.upgraded.wait(ctx)

@@ -53,6 +53,12 @@ type Describer interface {
 }
 
 // Info is what a [Describer] declares. Every field is optional.
+//
+// Build checks Needs and provided fields on every route. Middleware of App.Use also
+// runs for a 404, so what it needs has to come from App.Use too, and each arm of a
+// Branch has to provide a key, even one that always refuses. Build cannot see the
+// input of Request.Bind, a Stack that changes later, or a provider that API.Execute
+// leaves out; there a missing value is a 500.
 type Info struct {
 	// Name stands for the middleware in routes and logs when it is used by value.
 	Name string

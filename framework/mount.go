@@ -29,6 +29,13 @@ var standardMethods = []string{
 // Mount builds the app and adds its routes to an existing Gin engine or group.
 // The host's 404, 405, redirects and path decoding stay its own. A route that
 // conflicts with one of the host's is an error.
+//
+// HEAD and OPTIONS are the app's unless the host has a route for them, and
+// AnyMethod takes the standard methods and those that other routes name. Where Gin
+// would refuse a pair of routes, the host gets ones that stand in, and its
+// middleware sees those in c.FullPath and c.Param: /books/:id/reviews for
+// /books/:bookId/reviews beside /books/:id, and /files/*name alone for /files/new
+// beside it.
 func (a *App) Mount(host gin.IRouter) error {
 	r, err := a.build()
 	if err != nil {

@@ -19,6 +19,16 @@ const lastWrite = time.Second
 //
 // An error before the first write is an ordinary error answer. A later one is
 // logged and cuts the connection, so that the client sees the body as broken.
+//
+// Writing more or less than a Content-Length that was set is a failure. At
+// shutdown, writes fail a second after the context has ended. For HEAD, or if a
+// middleware replaces the Response, produce never runs. HTTP/1.0 cannot signal a
+// cut on a Unix socket, or where a host hides the writer in a type that neither
+// embeds it nor has Unwrap; let such a proxy speak HTTP/1.1.
+//
+// produce may read the request's body while it answers; over HTTP/1 the connection
+// is then closed afterwards. Call Request.BodyStream before the first write, which
+// otherwise waits for a body of up to 256 KiB.
 func Stream(contentType string, produce func(ctx context.Context, w io.Writer) error) Response {
 	return respond(http.StatusOK, kindSent, stream{produce: produce}).withType(contentType)
 }

@@ -50,6 +50,9 @@ func CompressMaxStreams(n int) CompressOption {
 // and answers with a Content-Encoding or with Cache-Control: no-transform.
 //
 // By name it takes the encodings: "compress(gzip)".
+//
+// HEAD has the headers of GET, but no Content-Length for a compressed file, stream
+// or body over 1 MiB.
 func Compress(opts ...CompressOption) framework.Middleware {
 	defaults := compressSettings{minSize: 1024, maxStreams: 128, encodings: []string{"zstd", "gzip"}}
 	return stockOptions(defaults, opts).middleware()

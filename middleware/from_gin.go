@@ -12,6 +12,12 @@ import (
 // Its *gin.Context is never reused. Next, Abort, Param, FullPath
 // and ClientIP follow the Gibson route and app. What it passes to Set and Error
 // is shared with all other adapted Gin middleware and handlers of the request.
+//
+// Behind a trusted proxy c.RemoteIP is the client's address too, and on a Unix
+// socket the request gets the header X-Gibson-Client-Ip for this. c.Done,
+// c.Deadline and the memory for uploads follow Gin's defaults, not a host's
+// settings. c.HandlerName names a function of Gibson's, and c.IsAborted and
+// c.Errors know only of adapted Gin code.
 func FromGin(h gin.HandlerFunc) framework.Middleware { return adapt.GinMiddleware(h) }
 
 // GinValue returns what adapted Gin code stored with c.Set, if it is a T.
