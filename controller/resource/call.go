@@ -10,39 +10,65 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// call is the state of a request under the prefix, or of one Execute.
+// call is the state of a request under the prefix, or of a sub-call. It stays within
+// 512 bytes, past which an allocation is dearer, so what only some calls need is apart.
 type call struct {
-	api      *builtAPI
-	action   *action  // nil if the request names none
-	allowed  []string // the verbs to suggest, where the request's own was refused
-	readOnly bool     // is why it was
-
+	api    *builtAPI
+	action *action      // nil if the request names none
+	other  *otherMethod // nil unless its verb was refused
+	outer  *call        // of which this is a sub-call
 	public engine.Call
-	outer  *call // of which this is a sub-call
+	*kept  // nil until [call.keep]
 
-	loading sync.Once
-	params  Params
-	fault   error // what is wrong with the URL
-
-	decoding  sync.Once
-	deferred  atomic.Bool // the body is due, and waits for the permission check or for ParamsOf
-	attached  bool        // the call has passed db2resource meanwhile
-	body      bodyKind
-	bodyFault error
-
-	exposed              atomic.Bool // the params have been handed out, and so may have changed
-	copying              sync.Once
-	shares, sharesValues bool // with defaults, Sent or other calls, until they are handed out
-
+	params     Params
 	sentFilter map[string]any // the client's own
-	searches   bool           // the client has sent a filter or a sort
-	conditions conditions     // kept only for collections
-	sentKeys   any            // the body of a link action
+	fault      error          // what is wrong with the URL
+	bodyFault  error
+
+	loading, decoding, copying sync.Once
+
+	deferred atomic.Bool // the body is due, and waits for the permission check or for ParamsOf
+	exposed  atomic.Bool // the params have been handed out, and so may have changed
+	attached bool        // the call has passed db2resource while its body was deferred
+	searches bool        // the client has sent a filter or a sort
+	body     bodyKind
+
+	shares, sharesValues bool // with defaults, Sent or other calls, until they are handed out
+}
+
+// kept is the state of a call that has a body, or is on an API with collections.
+type kept struct {
+	sent       engine.Sent
+	conditions conditions
+	sentKeys   any // the body of a link action
 
 	list     []any                    // the body, if it is a list that may be answered in parts
 	unpicked map[string]any           // members of the body that the client wants left out
 	asked    *asked                   // nil unless the call may be
 	replies  atomic.Pointer[sync.Map] // of the reads that have been asked
+}
+
+// nothingSent is shared by the calls that keep nothing.
+var nothingSent engine.Sent
+
+func (t *builtAPI) newCall() *call {
+	if t.catalog.Collections == nil {
+		return &call{api: t, public: engine.Call{Sent: &nothingSent}}
+	}
+	both := &struct {
+		call
+		kept
+	}{}
+	c := &both.call
+	c.api, c.kept, c.public.Sent = t, &both.kept, &both.kept.sent
+	return c
+}
+
+func (c *call) keep() {
+	if c.kept == nil {
+		c.kept = &kept{}
+		c.public.Sent = &c.sent
+	}
 }
 
 func callOf(req *framework.Request) *call {
@@ -106,7 +132,7 @@ func (c *call) merging(in Params) {
 	if in.Filter != nil {
 		c.conditions.follow(c.params.Filter) // so that an edit until now does not make this filter the client's
 	}
-	c.public.Withheld = append(slices.Clip(c.public.Withheld), in.Except...)
+	c.sent.Withheld = append(slices.Clip(c.sent.Withheld), in.Except...)
 }
 
 // load reads the query when the params are first needed. So a guard ahead of
@@ -138,13 +164,10 @@ func (c *call) begin(sent Params) {
 	c.searches = len(sent.Filter) > 0 || len(sent.Sort) > 0
 	if c.api.catalog.Collections != nil {
 		c.shares = true
-		c.public.Sent = engine.Sent{
-			Filter: sent.Filter, Fields: sent.Fields, Appends: sent.Appends, Except: sent.Except, Sort: sent.Sort,
-		}
+		c.sent = engine.Sent{Filter: sent.Filter, Fields: sent.Fields, Appends: sent.Appends, Except: sent.Except, Sort: sent.Sort}
 		c.conditions = newConditions(sent.Filter, a.Defaults.Filter)
 	}
-	c.public.Sent.ValueKeys = keysOf(sent.Values)
-	c.keepKeys(sent.Values)
+	c.noteValues(sent.Values)
 	c.params = sent
 	if a.defaults != nil {
 		c.params, c.shares = *a.defaults, true
@@ -152,7 +175,7 @@ func (c *call) begin(sent Params) {
 		c.params.absorb(sent)
 	}
 	c.params.ActionName, c.params.ResourceName, c.params.AssociatedName = a.Name, a.resource.own, a.resource.associated
-	if c.conditions.Client != nil || c.public.Sent.Except != nil {
+	if c.kept != nil && (c.conditions.Client != nil || c.sent.Except != nil) {
 		c.params.call = c
 	}
 }
@@ -177,16 +200,19 @@ func (c *call) addValues(values any) {
 	if object, ok := values.(map[string]any); ok && c.action.HasParts() && len(c.params.Extra) > 0 {
 		values = c.pick(object)
 	}
-	c.public.Sent.ValueKeys = keysOf(values)
-	if c.api.catalog.Collections != nil {
-		c.public.Form = c.body == formBody
-		c.list, _ = values.([]any)
-	}
-	c.keepKeys(values)
+	c.noteValues(values)
+	c.public.Form = c.body == formBody
 	c.params.mergeValues(values, nil)
 }
 
-func (c *call) keepKeys(values any) {
+// noteValues keeps what the caller has sent, before any default or middleware changes it.
+func (c *call) noteValues(values any) {
+	if values == nil {
+		return
+	}
+	c.keep()
+	c.sent.ValueKeys = keysOf(values)
+	c.list, _ = values.([]any)
 	if c.action.keepsKeys {
 		c.sentKeys = tree.Clone(values)
 	}

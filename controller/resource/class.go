@@ -29,7 +29,7 @@ type Base struct{}
 //	middleware  for this action only
 //	skip        middleware of the Base to leave out
 //	status      of a success
-//	summary     for OpenAPI
+//	summary     for OpenAPI, as are the other tags that describe a controller's route
 //
 // The method's input is bound from the merged params: its json, form and body
 // fields from Values, its query fields from Extra and the standard parameters,

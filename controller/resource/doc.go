@@ -24,6 +24,9 @@
 // [API.RegisterAction] shares an action between resources. The order of these
 // calls does not matter, and the app's Build reports every mistake in them.
 //
+// The path is split at / and :, and each part is then decoded once. One trailing
+// slash is ignored. OPTIONS never runs an action: it is a 204 with Allow.
+//
 // # Params
 //
 // [ParamsOf] gives what the path, query and body ask for, merged into the

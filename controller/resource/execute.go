@@ -21,7 +21,11 @@ import (
 //
 // It works on an API that is mounted or not. Before the app's Build it uses
 // what has been declared so far, without the app's options; if that needs the
-// app's components, it builds the app.
+// app's components, it builds the app, so call it from a component's Start and
+// not from a constructor.
+//
+// Of an association's parent only the defaults are asked, and the filter and the
+// answer of a write are not held to the reads.
 func (api *API) Execute(ctx context.Context, resource, action string, p Params) framework.Response {
 	if ctx == nil {
 		ctx = context.Background()
@@ -63,7 +67,8 @@ func (api *API) execute(ctx context.Context, outer *framework.Request, way engin
 
 	var sent Params
 	sent.Merge(p)
-	c := &call{api: t, action: r.actions[action]}
+	c := t.newCall()
+	c.action = r.actions[action]
 	c.public.Trusted = way == engine.AsServer
 	c.public.Escaped = engine.Escaped{ResourceKey: escapeKey(sent.ResourceKey), AssociatedKey: escapeKey(sent.AssociatedKey)}
 	if !c.public.Trusted {
@@ -71,7 +76,6 @@ func (api *API) execute(ctx context.Context, outer *framework.Request, way engin
 			return framework.Error(fmt.Errorf("executing %s:%s: %w", resource, action, err))
 		}
 	}
-	c.list, _ = sent.Values.([]any)
 	c.start(sent)
 	return c.run(ctx, outer, &engine.Sub{Way: way, Values: sent.Values})
 }

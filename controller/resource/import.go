@@ -21,6 +21,9 @@ import (
 //	    middleware: [role(editor)]
 //	    defaults: {sort: [-id], perPage: 50}
 //
+// defaults takes filter, fields, appends, except, sort, page, perPage, values,
+// extra and resourceKey. A byte-order mark, CRLF and UTF-16 make no difference.
+//
 // Middleware goes by its name in the container, and each action runs the one
 // that is registered under its name. Build reports a mistake with its file,
 // line and key. A file may be up to 4 MiB and 64 levels deep.

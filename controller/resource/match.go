@@ -102,7 +102,7 @@ func parseAddress(rest string) (a address, ok bool) {
 
 // match is the API's [framework.Matcher].
 func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target {
-	c := &call{api: t}
+	c := t.newCall()
 	engine.CallerKey.Set(req, c) // also for a miss, whose answer dataWrapping wraps
 	at, ok := parseAddress(rest)
 	r := t.resources[at.resourceID]
@@ -125,12 +125,14 @@ func (t *builtAPI) match(req *framework.Request, rest string) *framework.Target 
 		}
 		c.setKeys(at)
 		return a.served
-	case byVerb:
-		c.allowed = r.allowed(at.key != "")
-	case a != nil:
-		c.allowed = a.allowed()
 	}
-	c.readOnly = a == nil && name != ""
+	c.other = &otherMethod{readOnly: a == nil && name != ""}
+	switch {
+	case byVerb:
+		c.other.allowed = r.allowed(at.key != "")
+	case a != nil:
+		c.other.allowed = a.allowed()
+	}
 	return t.otherMethod
 }
 
@@ -152,10 +154,16 @@ func (r *resource) allowed(keyed bool) []string {
 	})
 }
 
+// otherMethod is why a request's verb was refused.
+type otherMethod struct {
+	allowed  []string // the verbs to suggest
+	readOnly bool
+}
+
 func answerOtherMethod(req *framework.Request) framework.Response {
-	allowed := callOf(req).allowed
-	resp := framework.Allow(req, allowed...)
-	if len(allowed) == 0 && callOf(req).readOnly && resp.Status() == http.StatusMethodNotAllowed {
+	other := callOf(req).other
+	resp := framework.Allow(req, other.allowed...)
+	if len(other.allowed) == 0 && other.readOnly && resp.Status() == http.StatusMethodNotAllowed {
 		return framework.Error(framework.Errorf(resp.Status(), "this would change what is read-only")).WithHeader("Allow", http.MethodOptions)
 	}
 	return resp

@@ -9,6 +9,10 @@ import (
 // What a client sends in Filter, Values and Extra is made of map[string]any,
 // []any, string, bool, nil and json.Number, which keeps every digit. A query in
 // bracket syntax and a form give strings only.
+//
+// An empty standard parameter is absent, and so is the body {}. A list of keys in
+// filterByTk stays in Extra. Query keys named like the path's params, and values,
+// are dropped. A body of another type, or with none, is left to Request.Body.
 type Params struct {
 	ActionName     string `json:"actionName,omitzero"`
 	ResourceName   string `json:"resourceName,omitzero"`   // "comments" in /posts/1/comments/2

@@ -53,7 +53,7 @@ func (c *call) prepareParts(req *framework.Request) {
 // remember keeps what the parts will start from, as middleware further in may change it.
 func (c *call) remember(req *framework.Request) {
 	filter := c.Filter(req)
-	a := &asked{params: c.params, sent: c.public.Sent}
+	a := &asked{params: c.params, sent: c.sent}
 	if c.exposed.Load() {
 		a.params = c.params.clone()
 	}

@@ -39,6 +39,8 @@ func (sh *shelf) Extend(b *engine.Build) {
 		reviews.Actions = append(reviews.Actions, &engine.Action{Name: name, Handler: stock})
 		ofBooks.Actions = append(ofBooks.Actions, &engine.Action{Name: name, Handler: stock, Follows: "reviews:" + name})
 	}
+	own := func(req *framework.Request, handler framework.Handler) framework.Response { return handler(req) }
+	reviews.Own, ofBooks.Own = own, own
 	b.Define(reviews)
 	b.Define(ofBooks)
 	b.Catalog.Collections = sh
@@ -67,7 +69,7 @@ func TestStockActionsGiveWay(t *testing.T) {
 	w := s.send("POST /api/reviews:update?filter[a]=1&sort=b", `{"body":"x"}`)
 	assert.Equal(t, "own", w.Header().Get("X-Trace"))
 	assert.JSONEq(t, `{"data":{"on":"reviews","scope":null,
-		"sent":{"Filter":{"a":"1"},"Fields":null,"Appends":null,"Except":null,"Sort":["b"],"ValueKeys":["body"]}}}`, w.Body.String())
+		"sent":{"Filter":{"a":"1"},"Fields":null,"Appends":null,"Except":null,"Sort":["b"],"ValueKeys":["body"],"Withheld":null}}}`, w.Body.String())
 
 	assert.Equal(t, http.StatusUnsupportedMediaType, s.send("PUT /api/reviews/1", "x", "Content-Type", "text/plain").Code)
 	assert.Equal(t, http.StatusOK, s.send("PUT /api/reviews/1", "", "Content-Type", "text/plain").Code)

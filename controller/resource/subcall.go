@@ -19,21 +19,22 @@ func (c *call) Run(ctx context.Context, req *framework.Request, s engine.Sub) fr
 	if a == nil {
 		return refusedAsReadOnly(s.Action)
 	}
-	inner := &call{api: c.api, action: a, outer: c}
+	inner := c.api.newCall()
+	inner.action, inner.outer = a, c
 	inner.public.Outer, inner.public.Trusted = &c.public, c.public.Trusted
 	if s.Way == engine.AsPart || s.Values != nil {
 		inner.body, inner.public.Form = c.body, c.public.Form
 	}
 	inner.start(c.paramsOf(&s, &inner.public.Escaped))
 
-	sent := &inner.public.Sent
+	sent := &inner.sent
 	if s.ValueKeys != nil {
 		sent.ValueKeys = s.ValueKeys
 	}
 	if s.Own {
 		was, server := c.asked.sent, c.asked.server
 		sent.Fields, sent.Appends, sent.Except, sent.Sort = was.Fields, was.Appends, was.Except, was.Sort
-		inner.public.Withheld = c.public.Withheld
+		sent.Withheld = c.sent.Withheld
 		if was.Except != nil {
 			inner.params.call = inner
 		}

@@ -62,7 +62,8 @@ func (a *ACL) Allow(action string, who Audience) { a.grant("Allow", action, who,
 // Grant grants an action, named as in [ACL.Allow], within limits.
 //
 // Of the grants to one audience, the most specific alone counts. A caller has
-// the union of those to Public, to SignedIn and to the role that it acts in.
+// the union of those to Public, to SignedIn and to the role that it acts in. Two of
+// those that Set different values are a mistake, unless one includes the other.
 func (a *ACL) Grant(action string, who Audience, limits Limits) {
 	a.grant("Grant", action, who, limits)
 }

@@ -52,13 +52,20 @@ type Limits struct {
 	Filter map[string]any
 	// Read and Write list the fields and associations that may be read and
 	// written, by their JSON names. Nil is all of them, and an empty list none.
+	// The key can always be read. A body may hold a field that may be read and not
+	// written if its value is unchanged, so that a record can be sent back whole. A caller
+	// who may write and not read is answered with the key and the fields that it sent.
+	//
+	// Defaults, and what middleware merges, may name hidden fields. A filter that
+	// middleware edits in any other way counts as the client's, and may not.
 	Read, Write []string
 	// Set are values that the server gives to a new record, and that the client
 	// cannot write. [UserID] and [UserAttr] may stand for them. A user who lacks
 	// such a value does not have the grant.
 	Set map[string]any
 	// AfterWrite selects what a row may be once it is created or updated, where
-	// that differs from Filter: edit drafts only, and still hand them in.
+	// that differs from Filter: edit drafts only, and still hand them in. It
+	// holds for the rows of its own grant, so those of two do not add up to one step.
 	AfterWrite map[string]any
 	// KeyOnly admits only a call that names one record by its key, with no filter
 	// and no sort, as a share link needs. It never grants list or create. A grant

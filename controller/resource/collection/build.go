@@ -18,8 +18,6 @@ import (
 	"github.com/gibson/gibson/internal/database"
 )
 
-type registryKey struct{}
-
 // registry is the collections of one API.
 type registry struct {
 	declared []declaration

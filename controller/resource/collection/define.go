@@ -75,8 +75,9 @@ func ReadOnly() Option {
 // The scope holds wherever the rows are reached: in lists and by key, before and
 // after a write, through associations, for foreign keys that point to them, in
 // [Query] and under Execute. A nil filter is all rows, and an error is the
-// answer to the request. f is called at most once for an action, which may be
-// one of another collection. Of several scopes, all hold.
+// answer to the request. For a caller who lacks a variable's value, no row exists.
+// f is called at most once for an action, which may be one of another
+// collection. Of several scopes, all hold.
 //
 // A collection that belongs to one with a scope needs a scope too. That of a
 // join model also holds for the links that its table stores.

@@ -38,7 +38,7 @@ func mistakesOf(t *testing.T, api *resource.API) string {
 func TestAReadIsAskedOnceInARequest(t *testing.T) {
 	api := harbor(t, openSQLite(t))
 	var seen []string
-	note := guardOf(func(req *framework.Request, p *resource.Params) error {
+	note := guardOf(func(req *framework.Request, _ *resource.Params) error {
 		seen = append(seen, req.Method()+" "+req.HTTP().URL.Path)
 		return nil
 	})

@@ -19,24 +19,23 @@ type Call struct {
 	Action *Action // nil if the request names none
 	// Outer is the call whose work this one shares, or nil.
 	Outer *Call
-	// Trusted says that no permissions apply: the call is from Execute.
-	Trusted bool
 	// Grants are the caller's, once it has been admitted.
 	Grants Grants
-	Sent   Sent // kept only on an API with collections
-	// Withheld are the names that middleware has merged into Except.
-	Withheld []string
-	Escaped  Escaped
+	// Sent is never nil. It has more than ValueKeys only on an API with collections.
+	Sent    *Sent
+	Escaped Escaped
+	// Note is that of the [Sub].
+	Note any
+	// Trusted says that no permissions apply: the call is from Execute.
+	Trusted bool
 	// Form says that the body was one, so that all its values are text.
 	Form bool
 	// SaysPerPage is true where the client wrote perPage, and not pageSize.
 	SaysPerPage bool
 	// Paging is set by an action whose Page is not to be sent with all of its meta.
 	Paging Paging
-	// Note is that of the [Sub].
-	Note any
 
-	entry  entry
+	way    Way
 	work   framework.Handler
 	shared atomic.Pointer[http.Request] // by its sub-calls
 }
@@ -52,6 +51,8 @@ type Sent struct {
 	Filter                        map[string]any
 	Fields, Appends, Except, Sort []string
 	ValueKeys                     []string // the top-level keys of the body, sorted
+	// Withheld are the names that middleware has merged into Except, and so are not the client's alone.
+	Withheld []string
 }
 
 // Paging says how much of a page's meta is sent.

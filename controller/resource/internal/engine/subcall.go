@@ -69,7 +69,8 @@ func (a *Action) Endpoint(e framework.Endpoint) framework.Endpoint {
 type entrance struct{ action *Action }
 
 func (e entrance) Resolve(req *framework.Request, next framework.Next) framework.Response {
-	if chain := e.action.chain(CallOf(req).entry); chain != nil {
+	c := CallOf(req)
+	if chain := e.action.chain(c.Outer.entryBy(c.way)); chain != nil {
 		return chain.Resolve(req, next)
 	}
 	return next()
@@ -90,9 +91,9 @@ func (c *Call) entryBy(way Way) entry {
 // Run runs c, the call that s asks for, on ctx. outer is the request that it is
 // a part of, or nil under Execute. prepare sees its Request first.
 func (c *Call) Run(ctx context.Context, outer *framework.Request, s *Sub, prepare func(*framework.Request)) framework.Response {
-	c.entry, c.work, c.Note = c.Outer.entryBy(s.Way), s.Work, s.Note
+	c.way, c.work, c.Note = s.Way, s.Work, s.Note
 	if s.Way == AsPart && c.Trusted {
-		c.entry.way = AsServer
+		c.way = AsServer
 	}
 	if outer == nil {
 		return c.Action.Target.Call(c.request(ctx, &http.Request{Header: http.Header{}}, s), prepare)

@@ -199,7 +199,7 @@ func (c *Caller) Withheld() []string {
 	withheld := slices.Clone(except)
 	for _, name := range call.Sent.Except {
 		i := slices.Index(withheld, name)
-		if i >= 0 && !slices.Contains(call.Withheld, name) && !slices.Contains(call.Action.Defaults.Except, name) {
+		if i >= 0 && !slices.Contains(call.Sent.Withheld, name) && !slices.Contains(call.Action.Defaults.Except, name) {
 			withheld = slices.Delete(withheld, i, i+1)
 		}
 	}

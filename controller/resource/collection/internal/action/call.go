@@ -53,7 +53,7 @@ type call struct {
 func (r *Resource) newCall(req *framework.Request, caller *access.Caller) *call {
 	running := engine.CallerOf(req)
 	c := &call{Resource: r, req: req, running: running, conditions: running.Filter(req), caller: caller}
-	c.params, c.sent, c.escaped = running.Params(req).(*resource.Params), running.Call().Sent, running.Call().Escaped
+	c.params, c.sent, c.escaped = running.Params(req).(*resource.Params), *running.Call().Sent, running.Call().Escaped
 	return c
 }
 
