@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/binding"
 )
@@ -102,8 +103,16 @@ func (v *paramValues) Body(input reflect.Type) (value any, replaces bool, err er
 	if overHTTP {
 		value = sent.fitted(input, value)
 	}
-	if object, ok := value.(map[string]any); ok && c.body == formBody {
+	object, isObject := value.(map[string]any)
+	if isObject && c.body == formBody || v.writesByGET() && binding.TakesForm(input) && (value == nil || !binding.TakesJSON(input)) {
 		return binding.FormValues(object), true, nil
 	}
 	return value, true, nil
+}
+
+// writesByGET reports whether a GET has reached an action that may write. Its form is not taken from the query,
+// where the guards of its values would not look.
+func (v *paramValues) writesByGET() bool {
+	a := v.call.action
+	return isRead(v.req.Method()) && a.Writes && a.Name != engine.List && a.Name != engine.Get
 }

@@ -18,6 +18,7 @@ type tabs struct {
 
 	_ resource.Do `handler:"Open"`
 	_ resource.Do `handler:"Reopen"`
+	_ resource.Do `handler:"Open" name:"list"`
 }
 
 type tabInput struct {
@@ -89,6 +90,12 @@ func TestAGuardSeesTheValuesThatAnActionBinds(t *testing.T) {
 		w := s.send("POST /api/tabs:"+c.action, c.body, "Content-Type", c.media)
 		assert.Equal(t, c.status, w.Code, "%v: %s", c, w.Body)
 	}
+}
+
+func TestOnlyAReadTakesItsFormFromTheQuery(t *testing.T) {
+	s := tabSite(t, change(func(*resource.Params) {}))
+	assert.JSONEq(t, `{"data":["paid","",0,false]}`, s.send("GET /api/tabs?status=paid", "").Body.String())
+	assert.JSONEq(t, `{"data":["","",0,false]}`, s.send("GET /api/tabs:open?status=paid", "").Body.String())
 }
 
 func TestALargeUploadCarriesNoFieldPastAGuard(t *testing.T) {

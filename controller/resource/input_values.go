@@ -23,7 +23,7 @@ var sentKey = framework.NewKey[sentValues]("resource body")
 func noteSent(req *framework.Request, values any) {
 	sent := sentValues{call: callOf(req), whole: digest(values)}
 	if object, ok := values.(map[string]any); ok {
-		sent.members = map[string]uint64{}
+		sent.members = make(map[string]uint64, len(object))
 		for name, value := range object {
 			sent.members[name] = digest(value)
 		}

@@ -82,7 +82,7 @@ func (f *filler) bodyValue(value any) error {
 	switch {
 	case value == nil:
 		return f.noBody()
-	case isObject && f.formInQuery() && p.json == nil:
+	case isObject && !isForm && f.formInQuery() && p.json == nil:
 		return f.queryForm(object)
 	case isObject && p.form != nil && (isForm || p.json == nil):
 		return f.formValues(object, isForm)

@@ -70,6 +70,9 @@ func fit(t *wire.Type, value any) any {
 // TakesForm reports whether the input has a field of a form.
 func TakesForm(input reflect.Type) bool { return described(input).form != nil }
 
+// TakesJSON reports whether the input reads a JSON body.
+func TakesJSON(input reflect.Type) bool { return described(input).json != nil }
+
 func nameError(name, problem string) *Error {
 	name = fmt.Sprintf("%.64s", name)
 	return fieldsError(http.StatusBadRequest, []FieldError{{Field: name, Message: name + " " + problem}})

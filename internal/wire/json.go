@@ -106,6 +106,7 @@ func wantJSON(t *Type) string {
 
 func (r *reader) scalar(t *Type, v reflect.Value, of *Member) *Sent {
 	raw := r.literal()
+	r.passedOver = r.passedOver || raw[0] == '{' || raw[0] == '[' // in a dry run, where that is no fault
 	var err error
 	switch {
 	case raw[0] == 'n':
