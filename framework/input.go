@@ -1,9 +1,11 @@
 package framework
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"reflect"
+	"slices"
 
 	"github.com/gibson/gibson/internal/binding"
 )
@@ -75,7 +77,21 @@ func (b *Builder) Input(t reflect.Type) (*Input, error) {
 		return nil, err
 	}
 	b.Warn("input", plan.Warnings())
+	if fields := plan.Fields(); len(fields) > 0 && !slices.ContainsFunc(fields, func(f binding.Field) bool { return f.In != binding.InJSON }) {
+		b.Finally(func(endpoints []Endpoint) { b.requireBody(t, fields[0], endpoints) })
+	}
 	return &Input{plan}, nil
+}
+
+// requireBody refuses an input of nothing but JSON members, such as first, that only plain GET routes take.
+func (b *Builder) requireBody(t reflect.Type, first binding.Field, endpoints []Endpoint) {
+	routes := slices.DeleteFunc(slices.Clone(endpoints), func(e Endpoint) bool { return e.Doc.Input != t })
+	mayHaveBody := func(e Endpoint) bool {
+		return len(e.Doc.Forms) > 0 || e.Method != http.MethodGet && e.Method != http.MethodHead
+	}
+	if len(routes) > 0 && !slices.ContainsFunc(routes, mayHaveBody) {
+		b.Report(routes[0].where(), fmt.Errorf("%v: field %s: json:%q reads a body, which a GET does not have; write query:%[3]q", t, first.GoName, first.Name))
+	}
 }
 
 // CheckRules returns the mistakes in the validate tags of a struct type that

@@ -71,7 +71,7 @@ func (name readParam) disagrees(r *Request) bool {
 	if s := r.current(); !r.mayStream(s) || r.bodyOf(s).hasEnded() {
 		values = append(values, name.inBody(r, s)...)
 	}
-	return len(slices.Compact(values)) > 1
+	return len(slices.Compact(values)) > 1 || len(values) > 0 && !values[0].Scalar // Param gives no list or object
 }
 
 // inQuery passes over a malformed pair, as Query does.

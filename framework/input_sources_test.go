@@ -29,7 +29,7 @@ func TestInputFromEverySource(t *testing.T) {
 		"the first of a repeated key": {
 			query: "mode=a+b%21&mode=c", header: header, body: `{"name":"Red"}`, want: in{4, "a b!", "acme", "s1", "Red"},
 		},
-		"validated once, after every source": {id: "0", query: "name=Red&Mode=x", status: 422, errors: []string{
+		"validated once, after every source": {id: "0", query: "name=Red&modes=x", status: 422, errors: []string{
 			"id: id is required", "mode: mode is required", "x-tenant: x-tenant is required",
 			"session: session is required", "name: name is required",
 		}},
@@ -147,7 +147,7 @@ func TestInputTypesFromText(t *testing.T) {
 		"but not a string": {query: "text=", want: in{Text: new("")}},
 		"overflow": {query: "small=128&big=9223372036854775808&count=-1&ratio=1e39", status: 400, errors: []string{
 			"small: small must be a whole number from -128 to 127", "big: big must be a whole number that fits in 64 bits",
-			"count: count must be a whole number, 0 or more", "ratio: ratio must be a number",
+			"count: count must be a whole number, 0 or more", "ratio: ratio must be a number in the range of a float of 32 bits",
 		}},
 		"no parser's words": {query: "on=maybe&since=soon&day=2024-05-17&wait=5&addr=here&ratio=NaN", status: 400, errors: []string{
 			"on: on must be true or false", wantTime, "day: day must be a time such as 17.05.2024",

@@ -6,6 +6,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
+	"reflect"
 	"runtime"
 	"strconv"
 	"strings"
@@ -54,6 +55,35 @@ func TestAMemberThatWouldBeDroppedIsRefused(t *testing.T) {
 		"two edits away":          {body: `{"curenci":"USD"}`, want: euro},
 		"in the query":            {query: "curency=USD", want: euro},
 	}.run(t)
+}
+
+func TestAParameterThatWouldBeDroppedIsRefused(t *testing.T) {
+	type in struct {
+		Size int    `query:"pageSize"`
+		Name string `form:"name"`
+	}
+	inputCases[in]{
+		"in snake case":           {query: "page_size=5", status: 400, detail: `page_size is not known; did you mean "pageSize"?`},
+		"in another case":         {query: "PageSize=5", status: 400, detail: `did you mean "pageSize"?`},
+		"in brackets":             {query: "pageSize[gt]=5", status: 400, detail: "pageSize must be one value"},
+		"in a form's brackets":    {media: inputForm, body: "name[]=a", status: 400, detail: "name must be one value"},
+		"beside the declared one": {query: "page_size=1&pageSize=5&pageSizes=2", want: in{Size: 5}},
+	}.run(t)
+}
+
+func TestAnInputOfJSONAloneNeedsARouteWithABody(t *testing.T) {
+	app, _ := inputPluginApp(reflect.TypeFor[inputTitle](), http.MethodGet)
+	_, err := app.Build()
+	assert.ErrorContains(t, err, `write query:"title"`)
+	app, _ = inputPluginApp(reflect.TypeFor[inputTitle](), http.MethodGet, http.MethodPost)
+	mustBuild(t, app)
+}
+
+func TestAnInputOfUploadsAloneAsksForMultipart(t *testing.T) {
+	type in struct {
+		Scan *multipart.FileHeader `form:"scan"`
+	}
+	inputCases[in]{"JSON": {body: `{}`, status: 415, detail: "Content-Type: multipart/form-data"}}.run(t)
 }
 
 type inputClosedBase struct{ framework.Closed }
@@ -169,7 +199,7 @@ func TestAGuardAndTheHandlerCannotReadTwoValues(t *testing.T) {
 	for _, c := range []struct{ target, media, body, want string }{
 		{"/pay?account=ann", "", `{"account":"ann"}`, "ann"},
 		{"/pay?account=ann", "", `{"account":null,"other":{"account":"bob"}}`, "ann"},
-		{"/pay?account=ann&account=bob&accounts=eve", "", "", "ann"},
+		{"/pay?account=ann&account=ann&accounts=eve", "", "", "ann"},
 		{"/pay", "", `{"Account":"ann"}`, "ann"},
 		{"/pay/7", "", `{"account":7.0}`, "7"},
 		{"/open/ann?account=bob", "", "", ""},
@@ -181,6 +211,10 @@ func TestAGuardAndTheHandlerCannotReadTwoValues(t *testing.T) {
 		{"/pay?account=ann", "", `{"account":["bob"]}`, disagree},
 		{"/pay", "", `{"account":"ann","ACCOUNT":"bob"}`, disagree},
 		{"/pay", "", `{"account":"ann","account":"bob"}`, disagree},
+		{"/pay?account=ann&account=bob", "", "", disagree},
+		{"/pay?account[0]=bob", "", "", disagree},
+		{"/pay", inputForm, "account=ann&account=bob", disagree},
+		{"/pay", "", `{"account":["bob"]}`, disagree},
 		{"/pay/ann?account=bob", "", "", disagree},
 		{"/pay/ann", "", `{"account":"bob"}`, disagree},
 		{"/pay/ann", inputForm, "account=bob", disagree},

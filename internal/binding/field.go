@@ -64,8 +64,11 @@ func (p *Plan) MediaTypes() []string {
 	if p.json != nil {
 		types = append(types, MediaJSON)
 	}
+	if slices.ContainsFunc(p.form, func(s slot) bool { return !s.File }) {
+		types = append(types, MediaForm)
+	}
 	if p.form != nil {
-		types = append(types, MediaForm, MediaMultipart)
+		types = append(types, MediaMultipart)
 	}
 	return types
 }

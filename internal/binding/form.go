@@ -92,26 +92,13 @@ func (f *filler) form(sent form, fixed map[string]any, unknown []string) error {
 		}
 	}
 	for _, key := range unknown {
-		f.unknown(key, state)
+		if !f.misnamed(key, slots, state, wire.NearMiss) && f.plan.closed {
+			f.fault(fmt.Sprintf("%.64s", key), wire.Unknown(key, nil), nil)
+		}
 	}
 	f.finish(slots, state)
 	f.absentAll(f.plan.jsonOnly)
 	return f.err()
-}
-
-// unknown refuses a key that no field has if the input is closed, or if it is a near miss of one that the form lacks.
-func (f *filler) unknown(key string, state []progress) {
-	name := fmt.Sprintf("%.64s", key)
-	for i := range f.plan.form {
-		s := &f.plan.form[i]
-		if !state[i].given && (wire.NearMiss(key, s.key) || (s.Nested || s.parser.List) && wire.NearMiss(brackets.Name(key), s.key)) {
-			f.fault(name, wire.Meant(s.key), nil)
-			return
-		}
-	}
-	if f.plan.closed {
-		f.fault(name, wire.Unknown(key, nil), nil)
-	}
 }
 
 func (f *filler) upload(s *slot, p *progress, file *multipart.FileHeader) {

@@ -88,7 +88,7 @@ type Member struct {
 }
 
 // Members returns what binding could take for name from the top of a JSON, form or multipart body: the members with that
-// name in any letter case, the exact one first. A null does not count, nor a later value of a form's key.
+// name in any letter case. A null does not count.
 func (b *Binder) Members(src Source, name string) []Member {
 	m := mediaOf(src.Headers())
 	if m.typ != MediaJSON && !m.isForm() {
@@ -108,29 +108,21 @@ func (b *Binder) Members(src Source, name string) []Member {
 
 // FormMembers is [Binder.Members] for the pairs of a form or a query.
 func FormMembers(pairs []urlquery.Pair, name string) (found []Member) {
-	var keys []string
 	for _, pair := range pairs {
-		key, _, nested := strings.Cut(pair.Key, "[")
-		if pair.Key == name {
-			key, nested = name, false
+		m := Member{pair.Value, true}
+		if key, _, nested := strings.Cut(pair.Key, "["); nested && strings.EqualFold(key, name) {
+			m = Member{}
+		} else if !strings.EqualFold(pair.Key, name) {
+			continue
 		}
-		if strings.EqualFold(key, name) && !slices.Contains(keys, pair.Key) {
-			keys = append(keys, pair.Key)
-			if nested {
-				pair.Value = ""
-			}
-			found = withMember(found, Member{pair.Value, !nested}, pair.Key == name)
-		}
+		found = withMember(found, m)
 	}
 	return found
 }
 
 // withMember keeps no more than shows that the members disagree.
-func withMember(found []Member, m Member, exact bool) []Member {
-	switch {
-	case exact:
-		return append([]Member{m}, found[:min(len(found), 2)]...)
-	case len(found) < 2 && !slices.Contains(found, m):
+func withMember(found []Member, m Member) []Member {
+	if len(found) < 2 && !slices.Contains(found, m) {
 		return append(found, m)
 	}
 	return found
@@ -152,9 +144,7 @@ func jsonMembers(text []byte, name string) (found []Member) {
 		if err != nil || !strings.EqualFold(key, name) || raw.Kind() == 'n' {
 			continue
 		}
-		if m := jsonMember(raw); !slices.Contains(found, m) {
-			found = withMember(found, m, key == name)
-		}
+		found = withMember(found, jsonMember(raw))
 	}
 	return found
 }

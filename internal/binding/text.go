@@ -1,6 +1,7 @@
 package binding
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -121,6 +122,7 @@ func (f *filler) query(slots []slot, fixed map[string]any) error {
 	if values := f.src.Values(); values != nil {
 		f.queryValues(values, slots, state)
 	}
+	var unknown []string
 	for rest := raw; rest != ""; {
 		var pair urlquery.Pair
 		pair, rest = urlquery.Next(rest)
@@ -132,12 +134,35 @@ func (f *filler) query(slots []slot, fixed map[string]any) error {
 			return malformed("in the query, " + err.Error())
 		case err != nil:
 			f.fault(slots[i].Name, err.Error(), nil)
-		case i >= 0 && !state[i].fixed:
+		case i < 0:
+			unknown = append(unknown, key)
+		case !state[i].fixed:
 			f.next(&slots[i], &state[i], urlquery.Pair{Key: key, Value: value})
 		}
 	}
+	for _, key := range unknown {
+		f.misnamed(key, slots, state, wire.SameWords)
+	}
 	f.finish(slots, state)
 	return nil
+}
+
+// misnamed refuses a key that no field has, if it puts brackets on a single value or is near the name of a field
+// that the request lacks. It reports whether it did.
+func (f *filler) misnamed(key string, slots []slot, state []progress, near func(name, declared string) bool) bool {
+	for i := range slots {
+		s, name := &slots[i], brackets.Name(key)
+		switch many := s.Nested || s.parser.List; {
+		case name == s.key && !many && !state[i].fixed:
+			f.fault(s.Name, "must be one value, with no brackets", nil)
+		case name != s.key && !state[i].given && !state[i].filled && (near(key, s.key) || many && near(name, s.key)):
+			f.fault(fmt.Sprintf("%.64s", key), wire.Meant(s.key), nil)
+		default:
+			continue
+		}
+		return true
+	}
+	return false
 }
 
 // findSlot returns -1 for an unknown key. A list also answers to name[] and name[0], as many clients write it.

@@ -191,6 +191,9 @@ func (t *Type) want(f *Format, err error) string {
 	case Bool:
 		return "true or false"
 	case Float, Number:
+		if errors.Is(err, ErrRange) {
+			return fmt.Sprintf("a number in the range of a float of %d bits", t.Go.Bits())
+		}
 		return "a number"
 	case String, Bytes:
 		return "a string"
