@@ -3,6 +3,7 @@ package compose
 import (
 	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"net/http"
 	"slices"
@@ -14,6 +15,7 @@ import (
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
 	"github.com/gibson/gibson/controller/resource/collection/internal/action"
+	"github.com/gibson/gibson/controller/resource/collection/internal/budget"
 	"github.com/gibson/gibson/controller/resource/collection/internal/cond"
 	"github.com/gibson/gibson/controller/resource/collection/internal/filter"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
@@ -51,12 +53,40 @@ func (res Resource) Upsert(updates bool) framework.MiddlewareFunc {
 			}
 			return listed(http.StatusOK, answers), nil
 		}
-		resp := r.together(work)
-		if created && resp.Status() == http.StatusConflict { // somebody else may just have made it
-			resp = r.together(work)
-		}
-		return resp
+		return r.outlast(work, func() bool { return created })
 	}
+}
+
+// maxConflicts ends the tries of an upsert whose record conflicts with one that it cannot find.
+const maxConflicts = 8
+
+// outlast runs work again after a create has met a conflict, as somebody else may just have made the record. The tries share a budget.
+func (r *run) outlast(work func(context.Context) (framework.Response, error), created func() bool) framework.Response {
+	ctx, end := budget.Start(r.req.Context(), r.Timeout*time.Duration(1+r.reader.records/recordsPerTimeout))
+	defer end()
+	defer r.req.SetContext(r.req.Context())
+	r.req.SetContext(ctx)
+	mark := budget.Of(ctx).Mark()
+	resp := r.together(work)
+	for tries := 1; tries < maxConflicts && created() && resp.Status() == http.StatusConflict && (tries == 1 || r.isAboutKeys(resp)); tries++ {
+		budget.Of(ctx).Rewind(mark)
+		again := r.together(work)
+		if ctx.Err() != nil && again.Status() == http.StatusServiceUnavailable {
+			break
+		}
+		resp = again
+	}
+	return resp
+}
+
+// isAboutKeys reports whether a conflict names a field that the record is found by.
+func (r *run) isAboutKeys(resp framework.Response) bool {
+	names, _ := pick.Names(r.asked.Extra, keysParam)
+	conflict, _ := errors.AsType[*framework.Problem](resp.Err())
+	return conflict != nil && slices.ContainsFunc(conflict.Errors, func(fault framework.FieldError) bool {
+		_, inList, _ := strings.Cut(fault.Field, "].")
+		return slices.Contains(names, cmp.Or(inList, fault.Field))
+	})
 }
 
 // upsert is that of one record.
