@@ -81,7 +81,7 @@ func (api *API) build(b *framework.Builder, served bool) *builtAPI {
 		t.actions[p.FullName] = p.action
 		e := p.endpoint(prefix)
 		admitting, rest := common.served(&p.Action)
-		p.Layers = engine.Layers{Admitting: admitting, Trusted: c.layers(p, common.trusted), Shared: common.guards, Own: p.middleware}
+		p.Layers = engine.Layers{Admitting: admitting, Trusted: withoutWhole(c.layers(p, common.trusted)), Shared: common.guards, Own: p.middleware}
 		p.Target = b.Add(p.Endpoint(e))
 		if served {
 			e.Reach, e.Inside, e.Layers = framework.Delegated, restAPITag, slices.Concat(admitting, c.layers(p, rest))

@@ -10,6 +10,9 @@ import (
 
 // layers returns an action's chain behind the permission check. common is what all actions have there.
 func (c *catalog) layers(p *plan, common []framework.Layer) []framework.Layer {
+	if len(common) > 0 && seesWhole(common[0]) {
+		return slices.Concat(common[:1], c.layers(p, common[1:]))
+	}
 	own, resolve := slices.Concat(p.splitter(), common, p.middleware), p.Resolve
 	if p.Parts != nil {
 		own = c.ownLayers(p, common)

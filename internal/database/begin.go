@@ -15,9 +15,15 @@ func (t *tx) begin(wait context.Context) (gorm.ConnPool, error) {
 		t.opts.Lazy()
 	}
 	queue := t.queue(wait)
+	if t.kind == sqlite && queue != nil {
+		if err := awaitWriter(t.ctx, t.source.key, func(other *tx) bool { return other.queued.Load() }); err != nil {
+			return nil, err
+		}
+	}
 	if err := queue.take(wait); err != nil {
 		return nil, err
 	}
+	t.queued.Store(queue != nil)
 	t.release = append(t.release, queue.release)
 
 	t.life = t.ctx

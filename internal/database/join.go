@@ -24,9 +24,9 @@ func Install(db *gorm.DB) {
 	defer setup.Unlock()
 	if callbacks := db.Callback(); callbacks.Raw().Get(joinName) == nil {
 		_ = errors.Join( // only an order that contradicts itself is an error
-			callbacks.Create().Before("*").Register(joinName, join), callbacks.Query().Before("*").Register(joinName, join),
-			callbacks.Update().Before("*").Register(joinName, join), callbacks.Delete().Before("*").Register(joinName, join),
-			callbacks.Row().Before("*").Register(joinName, join), callbacks.Raw().Before("*").Register(joinName, join))
+			callbacks.Create().Before("*").Register(joinName, joinToWrite), callbacks.Query().Before("*").Register(joinName, join),
+			callbacks.Update().Before("*").Register(joinName, joinToWrite), callbacks.Delete().Before("*").Register(joinName, joinToWrite),
+			callbacks.Row().Before("*").Register(joinName, join), callbacks.Raw().Before("*").Register(joinName, joinToWrite))
 	}
 	switch conn := db.Statement.ConnPool.(type) {
 	case *sql.DB, *gorm.PreparedStmtDB:

@@ -23,7 +23,7 @@ type running struct {
 	label label
 }
 
-func (j *joined) start(ctx context.Context) (running, error) {
+func (j *joined) start(ctx context.Context, query string) (running, error) {
 	t, in := j.level.tx, j.level
 	if deeper := innermost(ctx).within(t); deeper != nil && deeper.depth > in.depth {
 		in = deeper
@@ -33,6 +33,9 @@ func (j *joined) start(ctx context.Context) (running, error) {
 		return running{}, err
 	}
 	t.sent.Add(1)
+	if t.kind == sqlite && !isRead(query) {
+		t.changed.Store(true)
+	}
 	r := running{ctx: ctx, in: in}
 	if t.kind == mysql {
 		r.label = newLabel()
@@ -51,7 +54,7 @@ func (j *joined) sharesConnection(query string) bool {
 }
 
 func (j *joined) ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error) {
-	r, err := j.start(ctx)
+	r, err := j.start(ctx, query)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +65,7 @@ func (j *joined) ExecContext(ctx context.Context, query string, args ...any) (sq
 }
 
 func (j *joined) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	r, err := j.start(ctx)
+	r, err := j.start(ctx, query)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +82,7 @@ func (j *joined) QueryContext(ctx context.Context, query string, args ...any) (*
 }
 
 func (j *joined) QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row {
-	r, err := j.start(ctx)
+	r, err := j.start(ctx, query)
 	if err != nil {
 		return failedRow(err)
 	}
@@ -96,7 +99,7 @@ func (j *joined) QueryRowContext(ctx context.Context, query string, args ...any)
 
 // PrepareContext returns a statement whose runs take no turn.
 func (j *joined) PrepareContext(ctx context.Context, query string) (*sql.Stmt, error) {
-	r, err := j.start(ctx)
+	r, err := j.start(ctx, query)
 	if err != nil {
 		return nil, err
 	}

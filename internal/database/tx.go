@@ -26,6 +26,8 @@ type tx struct {
 
 	ended    atomic.Bool
 	wrote    atomic.Bool // on SQLite, so that it has the lock
+	changed  atomic.Bool // on SQLite, it has sent more than reads
+	queued   atomic.Bool // it is at the head of the queue
 	sent     atomic.Uint64
 	failures atomic.Uint64
 	rows     atomic.Pointer[sql.Rows] // the last, until their error has been noted

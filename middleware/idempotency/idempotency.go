@@ -34,6 +34,8 @@ type Options struct {
 // New returns middleware that runs the inner layers in a transaction on db, or
 // in the request's, and stores their answer in it. db needs the table of [Record].
 //
+// Build refuses it ahead of a middleware that asks for a credential.
+//
 // A repeat gets that answer, with Idempotent-Replayed: true. One that comes meanwhile
 // waits for it or gets a 409, and the same key with another request is a 422. An answer of 400
 // or above rolls back and stores nothing. GET, HEAD and OPTIONS pass untouched.
@@ -65,7 +67,7 @@ var (
 	errRefused = errors.New("the answer is an error")
 	errNoScope = errors.New("idempotency: Options.Scope returned no scope; put the middleware behind the one that signs the user in")
 	errInPart  = errors.New(`idempotency: the middleware sees the single records of a request, and not the whole; ` +
-		`add it by api.Use(m, framework.Before("acl")), or by app.Use`)
+		`make it the first middleware of api.Use`)
 )
 
 func (m *middleware) Resolve(req *framework.Request, next framework.Next) (resp framework.Response) {
@@ -138,9 +140,6 @@ func (m *middleware) once(ctx context.Context, req *framework.Request, c claim, 
 	}
 	return resp, m.table.store(ctx, c, c.seal(resp, body))
 }
-
-// Prepare refuses a mistake in Build.
-func (m *middleware) Prepare(*framework.Builder) (framework.Middleware, error) { return m, m.mistake }
 
 type (
 	requiredKey struct {

@@ -249,7 +249,7 @@ func TestCollectionsAreCoveredWhole(t *testing.T) {
 		}
 		for name, s := range map[string]shop{
 			"app": serve(func(app *framework.App, _ *resource.API) { app.Use(once) }),
-			"api": serve(func(_ *framework.App, api *resource.API) { api.Use(once, framework.Before("acl")) }),
+			"api": serve(func(_ *framework.App, api *resource.API) { api.Use(once) }),
 		} {
 			testdb.Exec(t, db, "DELETE FROM orders")
 			for i, request := range []string{`POST /api/orders:list`, `POST /api/orders {}`, `POST /api/orders [{},{}]`, `POST /api/orders:firstOrCreate?filterKeys=item {"item":"a"}`} {
@@ -259,7 +259,13 @@ func TestCollectionsAreCoveredWhole(t *testing.T) {
 			assert.EqualValues(t, 4, s.count(t, &Order{}), name)
 		}
 
-		s := serve(func(_ *framework.App, api *resource.API) { api.Use(once) })
+		var called *resource.API
+		s := serve(func(_ *framework.App, api *resource.API) {
+			called = api
+			api.Use(framework.MiddlewareFunc(func(_ *framework.Request, next framework.Next) framework.Response { return next() }))
+			api.Use(once)
+		})
+		assert.NoError(t, called.Execute(t.Context(), "orders", "create", resource.Params{}).Err(), "the program needs no key")
 		assertReplay(t, s.send(`POST /api/orders {}`), s.send(`POST /api/orders {}`))
 		assert.Equal(t, 500, s.send(`POST /api/orders [{},{}]`, "Idempotency-Key", "list").Code, "the second record is no repeat of the first")
 	})
@@ -276,5 +282,39 @@ func TestBuildRefusesAMistake(t *testing.T) {
 		app.Use(m)
 		_, err := app.Build()
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestBuildRefusesAReplayAheadOfAGuard(t *testing.T) {
+	db := testdb.New(t, "sqlite")
+	once := idempotency.New(db, idempotency.Options{Scope: byUser})
+	signIn := acl.AuthenticatorFunc(func(*framework.Request) (*acl.User, error) { return nil, nil })
+	guard, h := acl.Require(signIn), func(*framework.Request) framework.Response { return framework.NoContent() }
+	resources := func(app *framework.App) *resource.API {
+		api := resource.New(resource.Options{})
+		collection.Define[Order](api, db, "orders")
+		acl.New(api, acl.WithAuthenticator(signIn)).Allow("*", acl.SignedIn)
+		api.Mount(app)
+		return api
+	}
+	for name, c := range map[string]struct {
+		wire    func(*framework.App)
+		refused bool
+	}{
+		"a route":          {func(app *framework.App) { app.Handle(http.MethodPost, "/", h, once, guard) }, true},
+		"the app":          {func(app *framework.App) { app.Use(once); app.Handle(http.MethodPost, "/", h, guard) }, true},
+		"around resources": {func(app *framework.App) { app.Use(once); resources(app) }, true},
+		"ahead of the ACL": {func(app *framework.App) { resources(app).Use(once, framework.Before("acl")) }, true},
+		"behind the guard": {func(app *framework.App) { app.Handle(http.MethodPost, "/", h, guard, once) }, false},
+		"behind the ACL":   {func(app *framework.App) { resources(app).Use(once) }, false},
+		"a GET":            {func(app *framework.App) { app.Handle(http.MethodGet, "/", h, once, guard) }, false},
+	} {
+		app := newApp(t, db)
+		c.wire(app)
+		if _, err := app.Build(); c.refused {
+			assert.ErrorContains(t, err, "with no credential", name)
+		} else {
+			assert.NoError(t, err, name)
+		}
 	}
 }

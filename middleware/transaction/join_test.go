@@ -163,8 +163,12 @@ func TestOutsideSurvivesARollback(t *testing.T) {
 			var count int64
 			assert.NoError(t, transaction.DB(ctx, db).WithContext(outside).Model(&Note{}).Count(&count).Error)
 			assert.EqualValues(t, 1, count)
-			if db.Name() != "sqlite" { // which has one writer
-				assert.NoError(t, errors.Join(n.add(outside, "own"), n.create(outside, "stock").Err()))
+			for _, err := range []error{n.add(outside, "own"), n.create(outside, "stock").Err()} {
+				if db.Name() == "sqlite" {
+					assert.ErrorContains(t, err, "SQLite has one writer")
+				} else {
+					assert.NoError(t, err)
+				}
 			}
 			return framework.BadRequest("no")
 		})
