@@ -90,7 +90,8 @@ async function nestedRecords() {
   assert.deepEqual(await names(), ['epic', 'sea', 'war']);
 
   const values = { tags: [{ id: sea.id, name: 'ocean' }] };
-  await books.update({ filterByTk: id, values });
+  await refused(books.update({ filterByTk: id, values }), 422);
+  await books.update({ filterByTk: id, values: { tags: [sea] } });
   assert.deepEqual(await names(), ['sea']);
   await books.update({ filterByTk: id, values, updateAssociationValues: ['tags'] });
   assert.deepEqual(await names(), ['ocean']);
