@@ -1,6 +1,7 @@
 package container
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -94,6 +95,9 @@ func (e *entry) hold(v reflect.Value) error {
 	}
 	if hidesLifecycle(v.Type()) {
 		return fmt.Errorf("Start, Stop or Work has a pointer receiver and would never run; supply a *%s", v.Type())
+	}
+	if work := v.MethodByName("Work"); work.IsValid() && work.Type() == reflect.TypeFor[func(context.Context)]() {
+		return errors.New("its Work returns no error, and would never run; declare it as Work(ctx context.Context) error")
 	}
 	e.value, e.typ = v, v.Type()
 	return nil

@@ -80,7 +80,7 @@ func TestBadStartIsOneClearLine(t *testing.T) {
 		"mysql://root:hunter2@" + at, "mysql://root:hunter2/@" + at + "/books", "mysql://root:hunter2%@" + at + "/books",
 		"mysql://root:hunter2@tcp(" + at + ")/books", "root:hunter2@tcp(" + at + ")/books",
 	} {
-		requireOneLine(t, "mysql://user:password@host/name", "-db", broken)
+		requireOneLine(t, "://user:password@host/name", "-db", broken)
 	}
 	stranger, err := url.Parse(testenv.MySQL(t))
 	require.NoError(t, err)

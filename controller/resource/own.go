@@ -77,7 +77,7 @@ func (p *plan) wrapOwn() {
 		return
 	}
 	wrap := bindingParams
-	if c := p.Collection; c != nil {
+	if c := p.Collection; c != nil && c.Own != nil {
 		wrap = func(h framework.Handler) framework.Handler {
 			bound := bindingParams(h)
 			return func(req *framework.Request) framework.Response { return c.Own(req, bound) }

@@ -86,14 +86,14 @@ func (c *Client) Do(method, target string, body any, opts ...Option) *Result {
 	if err != nil {
 		c.t.Fatalf("apptest: %s %s: the body cannot be encoded: %v", method, target, err)
 	}
+	answered := false
 	defer func() {
 		c.t.Helper()
-		switch p := recover(); p {
-		case nil:
-		case http.ErrAbortHandler:
-			c.t.Fatalf("apptest: %s %s: the answer was cut short; the app's log has the cause", method, target)
-		default:
+		switch p := recover(); {
+		case p != nil && p != http.ErrAbortHandler: //nolint:errorlint // net/http compares it so
 			c.t.Fatalf("apptest: %s %s: %v", method, target, p)
+		case !answered: // the app cuts an answer by not returning
+			c.t.Fatalf("apptest: %s %s: the answer was cut short; the app's log has the cause", method, target)
 		}
 	}()
 
@@ -110,6 +110,7 @@ func (c *Client) Do(method, target string, body any, opts ...Option) *Result {
 	defer cancel()
 	w := recorder{httptest.NewRecorder()}
 	c.handler.ServeHTTP(w, r.WithContext(ctx))
+	answered = true
 	sent := w.Result()
 	defer sent.Body.Close()
 	keep(sent.Cookies())

@@ -39,7 +39,7 @@ func TestGoBlocksCompile(t *testing.T) {
 		for _, b := range blocks(text, "go") {
 			file, code := fmt.Sprint("line", b.line, ".go"), b.placed(name)
 			if b.whole() {
-				args = append(args, files.add(t, fmt.Sprint(dir, "-", b.line), file, code))
+				args = append(args, files.add(t, dir+"-program", file, code)) // its files may need each other
 				continue
 			}
 			if _, err := parse("package p\n" + code); err != nil {

@@ -22,7 +22,7 @@
 //
 // # Scopes
 //
-// The [Limits] of a caller's grants become a [Scope]. The stock actions of
-// package collection keep to it. An action of your own reads it with [ScopeOf],
-// and asks about other actions with [Can].
+// The [Limits] of a caller's grants become a [Scope]. The actions of a collection
+// keep to it, your own too. One on other data reads it with [ScopeOf], and asks
+// about other actions with [Can].
 package acl

@@ -85,12 +85,17 @@ func (id identity) become(req *framework.Request) {
 
 // answer runs the inner layers, any of which may yet call SetUser.
 func answer(req *framework.Request, next framework.Next) framework.Response {
-	fromBrowser := identityOf(req).fromBrowser
+	before := identityOf(req)
 	resp := next()
-	if fromBrowser || identityOf(req).fromBrowser {
+	if before.isUnknownToCaches(req) || identityOf(req).isUnknownToCaches(req) {
 		return credential.Private(resp)
 	}
 	return resp
+}
+
+// isUnknownToCaches reports whether a shared cache could take the answer for anyone's. It spares only requests with Authorization.
+func (id identity) isUnknownToCaches(req *framework.Request) bool {
+	return id.fromBrowser || id.user != nil && req.Header("Authorization") == ""
 }
 
 // parseToken returns the step of an ACL that finds the user. A credential that is refused

@@ -52,7 +52,7 @@ func (j *fromJWT) Authenticate(req *framework.Request) (*User, error) {
 	}
 	claims, _ := middleware.JWTClaimsOf(req)
 	user := j.user(claims)
-	if user == nil {
+	if user == nil || user.ID == "" && claims.Subject == "" { // an empty owner would widen a query by a struct
 		return nil, refuse("the token names no user of this app")
 	}
 	tokenKey.Set(req, tokenOf(claims.All, user))

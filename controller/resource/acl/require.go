@@ -75,7 +75,7 @@ func (g *guard) Prepare(b *framework.Builder) (framework.Middleware, error) {
 func (g *guard) Describe() framework.Info {
 	c, _ := g.credentials()
 	info := framework.Info{
-		Name:      "auth",
+		Name:      "require-user", // not auth, which a skip of the usual component would take too
 		Security:  c.security(g.optional),
 		Responses: map[int]string{http.StatusUnauthorized: "The credential is missing or not valid"},
 		When:      isGuarded,
@@ -85,6 +85,8 @@ func (g *guard) Describe() framework.Info {
 	}
 	if !g.optional {
 		info.Provides = []framework.AnyKey{CurrentUser}
+	} else {
+		info.Name = "optional-user"
 	}
 	return info
 }
@@ -97,7 +99,7 @@ func (g *guard) Resolve(req *framework.Request, next framework.Next) framework.R
 	}
 	c, err := g.credentials()
 	if err != nil { // called by hand, so Build never saw it
-		return framework.Error(fmt.Errorf(`middleware "auth": %w`, err))
+		return framework.Error(fmt.Errorf(`middleware "require-user": %w`, err))
 	}
 	id, err := c.identify(req)
 	if err != nil {

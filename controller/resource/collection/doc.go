@@ -33,4 +33,30 @@
 // map[string]any and a list is a resource.Page of them. [Query] gives your own
 // handlers the rows that the caller may list. [DB], [Where] and [Translate] give
 // them the database, the filter language and the statuses for database errors.
+//
+// # Corners of a write
+//
+// A key that the database does not give is taken from the body, unless a
+// BeforeCreate hook sets it first; tag it validate:"required" to have the hook
+// receive the body's value. MySQL 8 cannot report a key from a default other than
+// AUTO_INCREMENT, nor SQLite one of a view, so the body or a hook has to give it.
+//
+// In an update, a hook's receiver has the new values, Statement.Changed compares
+// them with the old, and a field that the hook assigns to is stored. Rules on
+// json:"-" fields, and on associations that a body cannot nest, are passed over.
+// A Go client sends null for an association that it has not loaded, so that is
+// ignored in a create, and in a body that has the record's key.
+//
+// The update that creates a has-one needs the grant to create too. A create on a
+// has-one that has its record is a 409, also if that is soft-deleted and holds the
+// place under a unique key.
+//
+// Records that refer to each other can be destroyed in one request; only MySQL
+// refuses a circle. A soft delete, and a relation tagged
+// constraint:OnDelete:RESTRICT, never remove links. A counter or a timestamp with
+// a default does not count as data that a link holds.
+//
+// A wait for another program's lock on a SQLite file ends at the timeout if the
+// driver watches the context, as github.com/libtnb/sqlite does, and else at the
+// busy_timeout.
 package collection

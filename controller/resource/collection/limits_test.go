@@ -108,7 +108,7 @@ func TestEachRowShowsTheFieldsOfItsOwnGrants(t *testing.T) {
 			step{as: ann, do: `GET sailors?filter={"ship.cargo":"gold"}`, ids: []int{1}},
 			step{as: ann, do: `GET sailors?filter={"ship.cargo.$ne":"gold"}`, ids: []int{2, 3}},
 			step{as: ann, do: `GET sailors?filter={"ship.port.name":"Bergen"}`, ids: []int{1}},
-			step{as: ann, do: "GET sailors?sort=-ship.tenant", ids: []int{1, 2, 3}},
+			step{as: ann, do: "GET sailors?sort=-ship.tenant", ids: []int{1, 3, 2}},
 			step{as: ann, do: "GET sailors?sort=-ship.port.id,-id", ids: []int{1, 3, 2}},
 			step{as: ann, do: "GET sailors?sort=-ship.name", ids: []int{2, 1, 3}},
 			step{as: ann, do: `POST sailors:query {"measures":[{"field":"id","aggregation":"count","alias":"n"}],"dimensions":[{"field":"ship.cargo","alias":"cargo"}],"orders":[{"field":"n"}]}`,

@@ -23,6 +23,10 @@ type (
 		Status string  `json:"status"`
 		Cost   int     `json:"cost"`
 		Memos  []memo  `json:"memos"`
+		Topics []topic `json:"topics" gorm:"many2many:ticket_topics"`
+	}
+	topic struct {
+		ID int64 `json:"id" gorm:"autoIncrement:false"`
 	}
 	memo struct {
 		ID       int64   `json:"id" gorm:"autoIncrement:false"`
@@ -36,8 +40,8 @@ type (
 // helpDesk has the shops north and south. Each caller is of north, and its grants cover its own tickets.
 func helpDesk(t *testing.T, db *gorm.DB, declare func(*resource.API, *acl.ACL)) client {
 	require.NoError(t, db.AutoMigrate(&ticket{}, &memo{}))
-	execute(t, db, "DELETE FROM memos", "DELETE FROM tickets")
-	insert(t, db, []ticket{{1, "north", 1, new("a"), "open", 5, nil}, {2, "north", 2, new("b"), "open", 6, nil}, {3, "south", 1, new("c"), "open", 7, nil}},
+	execute(t, db, "DELETE FROM ticket_topics", "DELETE FROM topics", "DELETE FROM memos", "DELETE FROM tickets")
+	insert(t, db, []ticket{{1, "north", 1, new("a"), "open", 5, nil, nil}, {2, "north", 2, new("b"), "open", 6, nil, []topic{{1}}}, {3, "south", 1, new("c"), "open", 7, nil, nil}},
 		[]memo{{1, "north", 1, nil, "first"}, {2, "south", 1, nil, "stray"}, {3, "north", 2, nil, "other"}, {4, "north", 1, nil, "later"}, {5, "north", 3, nil, "astray"}})
 	api := resource.New(resource.Options{})
 	north := collection.WithScope(func(req *framework.Request) (map[string]any, error) {
@@ -50,6 +54,7 @@ func helpDesk(t *testing.T, db *gorm.DB, declare func(*resource.API, *acl.ACL)) 
 	})
 	collection.Define[ticket](api, db, "tickets", north, patient())
 	collection.Define[memo](api, db, "memos", north, patient())
+	collection.Define[topic](api, db, "topics", patient())
 	rights := newACL(api)
 	rights.Grant("tickets:*", acl.SignedIn, acl.Limits{Filter: object{"userId": acl.UserID}})
 	for _, read := range []string{"tickets:list", "tickets:get"} {
@@ -119,6 +124,24 @@ func TestOwnStatementsKeepToTheScopeAndTheGrant(t *testing.T) {
 			}
 			return count(db)
 		}},
+		"generics": {data: "1", run: func(req *framework.Request, db *gorm.DB) (any, error) {
+			return gorm.G[ticket](db).Count(req.Context(), "*")
+		}},
+		"clearing another's links": {data: "true", run: func(_ *framework.Request, db *gorm.DB) (any, error) {
+			return true, db.Model(&ticket{ID: 2}).Association("Topics").Clear()
+		}},
+		"a link to another's": {status: 403, run: func(_ *framework.Request, db *gorm.DB) (any, error) {
+			return true, db.Model(&ticket{ID: 2}).Association("Topics").Append(&topic{2})
+		}},
+		"a link of its own": {data: "true", run: func(_ *framework.Request, db *gorm.DB) (any, error) {
+			if err := db.Model(&ticket{ID: 1}).Association("Topics").Append(&topic{1}); err != nil {
+				return nil, err
+			}
+			return true, db.Model(&ticket{ID: 1}).Association("Topics").Clear()
+		}},
+		"deleting another's associations": {status: 403, run: func(_ *framework.Request, db *gorm.DB) (any, error) {
+			return changed(db.Select(clause.Associations).Delete(&ticket{ID: 2}))
+		}},
 		"Query": {data: "1", stored: "1,north,1,shut 2,north,2,open 3,south,1,open", run: func(req *framework.Request, _ *gorm.DB) (any, error) {
 			db, err := collection.Query[ticket](req)
 			if err != nil {
@@ -144,7 +167,7 @@ func TestOwnStatementsKeepToTheScopeAndTheGrant(t *testing.T) {
 			return refused, err
 		}},
 		"a Save of its own": {data: "true", stored: "1,north,1,shut 2,north,2,open 3,south,1,open", run: func(_ *framework.Request, db *gorm.DB) (any, error) {
-			own := &ticket{1, "north", 1, new("a"), "shut", 5, nil}
+			own := &ticket{1, "north", 1, new("a"), "shut", 5, nil, nil}
 			if err := db.Save(own).Error; err != nil {
 				return nil, err
 			}
@@ -183,6 +206,7 @@ func TestOwnStatementsKeepToTheScopeAndTheGrant(t *testing.T) {
 					}
 					assert.Equal(t, c.stored, stored(t, db, "SELECT id, shop, user_id, status FROM tickets ORDER BY id"))
 					assert.Equal(t, "5", stored(t, db, "SELECT count(*) FROM memos"))
+					assert.Equal(t, "2,1", stored(t, db, "SELECT ticket_id, topic_id FROM ticket_topics"))
 				})
 			}
 		}

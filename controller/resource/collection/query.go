@@ -23,7 +23,7 @@ var collectionKey = framework.NewKey[*collection]("collection")
 //
 // A statement on a collection's table keeps to its scope, and on the action's own to
 // the grant as well. No Or widens that, and a write that would leave them is undone
-// with a 403. Raw SQL and a model's hooks have no limits, and neither has transaction.DB.
+// with a 403. The statements of its hooks are held too. Raw SQL has no limits, and neither has transaction.DB.
 func DB(req *framework.Request) *gorm.DB {
 	c, ok := collectionKey.Get(req)
 	if !ok || engine.CallOf(req) == nil {

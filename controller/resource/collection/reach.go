@@ -1,6 +1,7 @@
 package collection
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 	"sync"
@@ -63,30 +64,70 @@ func unlimited(scope access.Scope) access.Scope {
 }
 
 // Of implements [confine.Limits].
-func (l *limits) Of(db *gorm.DB, names func(*model.Model) bool) (limit confine.Limit, err error) {
+func (l *limits) Of(db *gorm.DB, names func(*model.Model) bool) (confine.Limit, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	limit, err := l.ofCollection(db, names)
+	if err == nil {
+		limit, err = l.withEnds(limit, db, names)
+	}
+	return limit, cmp.Or(err, l.caller.Err())
+}
+
+func (l *limits) ofCollection(db *gorm.DB, names func(*model.Model) bool) (limit confine.Limit, err error) {
 	found := slices.DeleteFunc(slices.Clone(l.all.collections), func(c *collection) bool { return c.catalog != l.catalog || !names(c.model) })
 	own := slices.IndexFunc(found, func(c *collection) bool { return l.all.outlines[c.model] == l.call.Action.Model() })
 	if own >= 0 {
 		found = found[own : own+1]
 	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
 	for _, c := range found { // of several collections on one table, all scopes hold
 		if _, err := c.model.Know(db); err != nil {
 			return limit, err
 		}
-		limit.Model, limit.Rows = c.model, cond.And(limit.Rows, l.caller.Server(c.model).Rows())
+		limit.Model, limit.Key, limit.Rows = c.model, c.model.Key, cond.And(limit.Rows, l.caller.Server(c.model).Rows())
 	}
 	limit.Created, limit.Updated = limit.Rows, limit.Rows
 	if own >= 0 && l.admitted {
-		grant, action := l.caller.Running(limit.Model), l.call.Action
+		grant := l.caller.Running(limit.Model)
 		limit.Rows, limit.Created = grant.Rows(), grant.AfterCreate().Rows()
 		// The Filter of an action such as publish says which rows it takes, and not what it makes of them.
-		if action.Name == engine.Update || l.call.Grants.Running().Changes != nil {
+		if l.call.Action.Name == engine.Update || l.call.Grants.Running().Changes != nil {
 			limit.Updated = limit.Created
 		}
 	}
-	return limit, l.caller.Err()
+	return limit, nil
+}
+
+// withEnds narrows the limit of a join table to the links whose two ends are in reach.
+func (l *limits) withEnds(limit confine.Limit, db *gorm.DB, names func(*model.Model) bool) (confine.Limit, error) {
+	var through *model.Relation
+	for _, c := range l.all.collections {
+		for _, r := range c.model.Relations {
+			// GORM makes a type for the table at each of its ends.
+			if join := r.Hops[0].To; c.catalog == l.catalog && len(r.Hops) > 1 && names(join) && (through == nil || join.Schema == db.Statement.Schema) {
+				through = r
+			}
+		}
+	}
+	if through == nil {
+		return limit, nil
+	}
+	first := through.Hops[0]
+	var linked cond.Cond
+	for _, hop := range []model.Hop{{Near: first.Far, Far: first.Near, To: through.Source}, through.Hops[1]} {
+		end, err := l.ofCollection(db, func(m *model.Model) bool { return m == hop.To })
+		if err != nil {
+			return limit, err
+		}
+		if cond.Narrows(end.Rows) {
+			linked = cond.And(linked, cond.Across(hop, end.Rows))
+		}
+	}
+	if limit.Model == nil || first.To.Schema == db.Statement.Schema {
+		limit.Model, limit.Key = first.To, slices.Concat(first.Far, through.Hops[1].Near)
+	}
+	limit.Rows, limit.Created, limit.Updated = cond.And(limit.Rows, linked), cond.And(limit.Created, linked), cond.And(limit.Updated, linked)
+	return limit, nil
 }
 
 // collectionOf returns one whose model is of that type, or nil.

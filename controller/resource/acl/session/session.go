@@ -199,12 +199,13 @@ func tidy(ctx context.Context, failure string, do func(context.Context) error) {
 	})
 }
 
+// secretOf takes the last cookie of its name, as a browser sends those of longer paths, and older ones, first.
 func (s *Store) secretOf(req *framework.Request) string {
-	c, err := (&http.Request{Header: req.Headers()}).Cookie(s.opts.Cookie)
-	if err != nil {
+	all := (&http.Request{Header: req.Headers()}).CookiesNamed(s.opts.Cookie)
+	if len(all) == 0 {
 		return ""
 	}
-	return c.Value
+	return all[len(all)-1].Value
 }
 
 func (s *Store) hash(secret string) string {

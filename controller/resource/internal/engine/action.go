@@ -86,7 +86,7 @@ type Collection struct {
 	Model  *Model
 	// Attach is the work of the step db2resource.
 	Attach func(*framework.Request)
-	// Own runs the handler of an action that the app has given it.
+	// Own, unless it is nil, runs the handler of an action that the app has given it.
 	Own func(*framework.Request, framework.Handler) framework.Response
 	// Splits reports whether a call with these values and extra parameters is one for [Action.Split].
 	Splits func(values any, extra map[string]any) bool

@@ -70,12 +70,22 @@ func (c *call) refuseEmpty() error {
 	case len(c.sent.Filter) == 0:
 	case listed || strings.HasSuffix(address.Path, "/") || address.Query().Has("filterByTk"):
 		return refuse.Field(http.StatusBadRequest, "filterByTk", "the key is empty; give one, or leave it out to %s all that the filter selects", c.params.ActionName)
-	case c.params.Extra["filterByTks"] != nil:
-		return refuse.Field(http.StatusBadRequest, "filterByTks", "filterByTks is not known; use filterByTk[]")
+	case misspeltKey(c.params.Extra) != "":
+		return refuse.Field(http.StatusBadRequest, misspeltKey(c.params.Extra), "%s is not known; use filterByTk, or filterByTk[] for several", misspeltKey(c.params.Extra))
 	case filter.HasEmpty(c.sent.Filter):
 		return refuse.Field(http.StatusBadRequest, "filter", "filter: to %s by it, it must hold no empty object, list of conditions or text to look for", c.params.ActionName)
 	}
 	return nil
+}
+
+// misspeltKey returns a parameter that was meant to be filterByTk, or "".
+func misspeltKey(extra map[string]any) string {
+	for name := range extra {
+		if plain := strings.ToLower(strings.ReplaceAll(name, "_", "")); plain == "filterbytk" || plain == "filterbytks" {
+			return name
+		}
+	}
+	return ""
 }
 
 func (c *call) client() (*filter.Client, error) {

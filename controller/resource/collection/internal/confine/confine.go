@@ -3,6 +3,7 @@ package confine
 
 import (
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -17,6 +18,7 @@ import (
 // Limit is what holds on one table. A nil condition is all rows.
 type Limit struct {
 	Model *model.Model // nil for a table that is no collection's
+	Key   model.Key    // the columns that tell its rows apart
 	// Rows are those that a statement may read or change.
 	Rows cond.Cond
 	// Created and Updated are what a row may be once it is written.
@@ -28,20 +30,28 @@ type Limits interface {
 	Of(db *gorm.DB, names func(*model.Model) bool) (Limit, error)
 }
 
-type limitsKey struct{}
+// carrier keeps limits among the plug-ins of a session's own configuration. Unlike
+// a setting or the context, that passes to all that GORM derives from the session.
+type carrier struct{ Limits }
 
-// With returns db under the limits. They pass to its preloads, associations and transactions, and not to hooks.
+// Name implements gorm.Plugin.
+func (carrier) Name() string { return "gibson:limits" }
+
+// Initialize implements gorm.Plugin.
+func (carrier) Initialize(*gorm.DB) error { return nil }
+
+// With returns db under the limits, or under none if l is nil.
 func With(db *gorm.DB, l Limits) *gorm.DB {
-	db = db.Session(&gorm.Session{Initialized: true})
-	db.Statement.Settings.Store(limitsKey{}, l)
-	return db.Session(&gorm.Session{})
+	db = db.Session(&gorm.Session{})
+	db.Plugins = maps.Clone(db.Plugins)
+	db.Plugins[carrier{}.Name()] = carrier{l}
+	return db
 }
 
 // LimitsOf returns those that db is under, or nil.
 func LimitsOf(db *gorm.DB) Limits {
-	setting, _ := db.Statement.Settings.Load(limitsKey{})
-	l, _ := setting.(Limits)
-	return l
+	c, _ := db.Plugins[carrier{}.Name()].(carrier)
+	return c.Limits
 }
 
 var installing sync.Mutex
@@ -62,7 +72,7 @@ func Install(db *gorm.DB) error {
 		c.Create().Before("gorm:save_after_associations").Register(check, checkWritten),
 		c.Update().Before("gorm:update").Register(name, limited(update)),
 		c.Update().Before("gorm:save_after_associations").Register(check, checkWritten),
-		c.Delete().Before("gorm:delete").Register(name, limited(destroy)),
+		c.Delete().Before("gorm:delete_before_associations").Register(name, limited(destroy)),
 	)
 }
 
@@ -98,7 +108,13 @@ func read(db *gorm.DB, l Limit) {
 	}
 }
 
-func destroy(db *gorm.DB, l Limit) { keep(db.Statement, l.Rows, !db.AllowGlobalUpdate) }
+func destroy(db *gorm.DB, l Limit) {
+	keep(db.Statement, l.Rows, !db.AllowGlobalUpdate)
+	// GORM deletes the selected associations by the keys alone, whether or not their owners go.
+	if len(db.Statement.Selects) > 0 && cond.Narrows(l.Rows) {
+		requireNone(db, l.Model, cond.And(holding(l.Key, rowsIn(l.Model, db.Statement.ReflectValue)), cond.Not(l.Rows)))
+	}
+}
 
 // keepJoined limits a join that is given by the name of an association.
 func keepJoined(db *gorm.DB, i int) {

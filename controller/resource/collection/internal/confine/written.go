@@ -33,13 +33,13 @@ func create(db *gorm.DB, l Limit) {
 		return
 	}
 	rows := rowsIn(l.Model, db.Statement.ReflectValue)
-	if rows == nil || len(l.Model.Key) == 0 {
-		_ = db.AddError(errors.New("collection.DB cannot tell whether this row of " + l.Model.Name + " is the caller's; create it from the model's struct, with a key"))
+	if rows == nil || len(l.Key) == 0 {
+		_ = db.AddError(errors.New("collection.DB cannot tell whether this row of " + l.Model.Schema.Table + " is the caller's; create it from the model's struct, with a key"))
 		return
 	}
 	// Save turns to an upsert when its update has met no row.
 	if conflict, ok := db.Statement.Clauses["ON CONFLICT"].Expression.(clause.OnConflict); ok && !conflict.DoNothing {
-		requireNone(db, l.Model, cond.And(rivals(l.Model, rows), cond.Not(cond.And(cond.True, l.Rows))))
+		requireNone(db, l.Model, cond.And(rivals(l, rows), cond.Not(cond.And(cond.True, l.Rows))))
 	}
 	expect(db, written{Limit: l, allowed: l.Created, rows: db.Statement.ReflectValue})
 }
@@ -47,7 +47,7 @@ func create(db *gorm.DB, l Limit) {
 func update(db *gorm.DB, l Limit) {
 	stmt := db.Statement
 	keep(stmt, l.Rows, !db.AllowGlobalUpdate)
-	if !cond.Narrows(l.Updated) || db.DryRun || len(l.Model.Key) == 0 {
+	if !cond.Narrows(l.Updated) || db.DryRun || len(l.Key) == 0 {
 		return
 	}
 	set, given := stmt.Clauses["SET"].Expression.(clause.Set)
@@ -58,7 +58,7 @@ func update(db *gorm.DB, l Limit) {
 		return
 	}
 	rows := reflect.New(reflect.SliceOf(l.Model.Schema.ModelType))
-	find := beside(db, l.Model).Select(l.Model.Key.Names())
+	find := beside(db, l.Model).Select(l.Key.Names())
 	find.Statement.Table, find.Statement.TableExpr = stmt.Table, stmt.TableExpr
 	find.Statement.Clauses["WHERE"] = within(stmt.Clauses["WHERE"], cond.And(cond.True, l.Rows), false)
 	if db.AddError(find.Find(rows.Interface()).Error) == nil {
@@ -95,7 +95,7 @@ func checkWritten(db *gorm.DB) {
 	db.InstanceSet(writtenKey, nil)
 	defer w.end()
 	if rows := rowsIn(w.Model, w.rows); db.Error == nil && len(rows) > 0 {
-		requireNone(db, w.Model, cond.And(holding(w.Model.Key, rows), cond.Not(w.allowed)))
+		requireNone(db, w.Model, cond.And(holding(w.Key, rows), cond.Not(w.allowed)))
 	}
 }
 
@@ -126,7 +126,7 @@ func undoable(db *gorm.DB) (end func()) {
 
 // beside starts another statement on db's connection, with the app's settings and no limits.
 func beside(db *gorm.DB, m *model.Model) *gorm.DB {
-	other := db.Session(&gorm.Session{NewDB: true, SkipHooks: true}).Unscoped().Model(m.New())
+	other := With(db, nil).Session(&gorm.Session{NewDB: true, SkipHooks: true}).Unscoped().Model(m.New())
 	db.Statement.Settings.Range(func(key, value any) bool {
 		if _, isApps := key.(string); isApps {
 			other.Statement.Settings.Store(key, value)
@@ -167,8 +167,8 @@ func holding(key model.Key, rows []model.Row) cond.Cond {
 }
 
 // rivals selects the stored rows that agree with any of these in a unique key.
-func rivals(m *model.Model, rows []model.Row) cond.Cond {
-	all := []cond.Cond{holding(m.Key, rows)}
+func rivals(l Limit, rows []model.Row) cond.Cond {
+	m, all := l.Model, []cond.Cond{holding(l.Key, rows)}
 	for _, u := range m.Described().Uniques {
 		columns := slices.DeleteFunc(slices.Clone(m.Columns), func(c *model.Column) bool { return !slices.Contains(u.Columns, c.Type().Name) })
 		if len(columns) > 0 {

@@ -60,7 +60,7 @@ func (m *Model) checkSecrets(fields []*Field) (mistakes []error) {
 		case f.Secret && slices.ContainsFunc(f.Columns, m.Key.Has):
 			mistakes = append(mistakes, fmt.Errorf("%s is secret and a part of the key, which every URL shows; give the model another key", name))
 		case f.Secret:
-		case tag == "" && (secret.Sounds(name) || secret.Sounds(f.Name)):
+		case tag == "" && (secret.Sounds(name) || secret.Sounds(f.Name) || f.Column != nil && secret.Sounds(f.Column.Schema.DBName)):
 			mistakes = append(mistakes, fmt.Errorf(`%s sounds like a secret, and would be sent to clients; tag it secret:"true" to have it written and never read, `+
 				`json:"-" to keep it from clients altogether, or secret:"false" if it is none`, name))
 		case f.Parts != nil:
