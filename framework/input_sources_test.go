@@ -29,7 +29,7 @@ func TestInputFromEverySource(t *testing.T) {
 		"the first of a repeated key": {
 			query: "mode=a+b%21&mode=c", header: header, body: `{"name":"Red"}`, want: in{4, "a b!", "acme", "s1", "Red"},
 		},
-		"validated once, after every source": {id: "0", query: "name=Red&modes=x", status: 422, errors: []string{
+		"validated once, after every source": {id: "0", query: "name=Red&Mode=x", status: 422, errors: []string{
 			"id: id is required", "mode: mode is required", "x-tenant: x-tenant is required",
 			"session: session is required", "name: name is required",
 		}},

@@ -63,8 +63,6 @@ func TestAParameterThatWouldBeDroppedIsRefused(t *testing.T) {
 		Name string `form:"name"`
 	}
 	inputCases[in]{
-		"in snake case":           {query: "page_size=5", status: 400, detail: `page_size is not known; did you mean "pageSize"?`},
-		"in another case":         {query: "PageSize=5", status: 400, detail: `did you mean "pageSize"?`},
 		"in brackets":             {query: "pageSize[gt]=5", status: 400, detail: "pageSize must be one value"},
 		"in a form's brackets":    {media: inputForm, body: "name[]=a", status: 400, detail: "name must be one value"},
 		"beside the declared one": {query: "page_size=1&pageSize=5&pageSizes=2", want: in{Size: 5}},

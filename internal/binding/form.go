@@ -92,7 +92,7 @@ func (f *filler) form(sent form, fixed map[string]any, unknown []string) error {
 		}
 	}
 	for _, key := range unknown {
-		if !f.misnamed(key, slots, state, wire.NearMiss) && f.plan.closed {
+		if !f.misnamed(key, slots, state, true) && f.plan.closed {
 			f.fault(fmt.Sprintf("%.64s", key), wire.Unknown(key, nil), nil)
 		}
 	}

@@ -141,21 +141,21 @@ func (f *filler) query(slots []slot, fixed map[string]any) error {
 		}
 	}
 	for _, key := range unknown {
-		f.misnamed(key, slots, state, wire.SameWords)
+		f.misnamed(key, slots, state, false)
 	}
 	f.finish(slots, state)
 	return nil
 }
 
-// misnamed refuses a key that no field has, if it puts brackets on a single value or is near the name of a field
-// that the request lacks. It reports whether it did.
-func (f *filler) misnamed(key string, slots []slot, state []progress, near func(name, declared string) bool) bool {
+// misnamed refuses a key that no field has, if it puts brackets on a single value or, in a body, is near the name of a field
+// that the request lacks. A query often has keys that are meant for others. It reports whether it did.
+func (f *filler) misnamed(key string, slots []slot, state []progress, inBody bool) bool {
 	for i := range slots {
 		s, name := &slots[i], brackets.Name(key)
 		switch many := s.Nested || s.parser.List; {
 		case name == s.key && !many && !state[i].fixed:
 			f.fault(s.Name, "must be one value, with no brackets", nil)
-		case name != s.key && !state[i].given && !state[i].filled && (near(key, s.key) || many && near(name, s.key)):
+		case inBody && name != s.key && !state[i].given && !state[i].filled && (wire.NearMiss(key, s.key) || many && wire.NearMiss(name, s.key)):
 			f.fault(fmt.Sprintf("%.64s", key), wire.Meant(s.key), nil)
 		default:
 			continue

@@ -13,7 +13,7 @@ const minEditable = 6
 // NearMiss reports whether a client that sent name must have meant declared: the two are the same but for _ and -,
 // or one edit apart where declared has six letters or more. Letter case is free, and a swap of neighbours is one edit.
 func NearMiss(name, declared string) bool {
-	if SameWords(name, declared) {
+	if a, b := afterCommon(name, declared, "_-"); a == "" && b == "" {
 		return true
 	}
 	if utf8.RuneCountInString(declared) < minEditable {
@@ -26,12 +26,6 @@ func NearMiss(name, declared string) bool {
 	b2, restB := cutRune(afterB)
 	return strings.EqualFold(afterA, b) || strings.EqualFold(a, afterB) || strings.EqualFold(afterA, afterB) ||
 		a1 == b2 && a2 == b1 && strings.EqualFold(restA, restB)
-}
-
-// SameWords reports whether two names differ in nothing but _, - and letter case.
-func SameWords(a, b string) bool {
-	a, b = afterCommon(a, b, "_-")
-	return a == "" && b == ""
 }
 
 // afterCommon cuts off the start that a and b have in common, in which the ignored characters do not count.

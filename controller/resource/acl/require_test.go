@@ -286,5 +286,5 @@ func TestAGuardListsItsAuthenticatorsAsAlternatives(t *testing.T) {
 	snapshot, err := os.ReadFile(path)
 	require.NoError(t, err)
 	assert.Contains(t, string(snapshot), "GET /admin\n  middleware: auth(admin)\n  credentials: bearer or header X-Api-Key\n")
-	assert.Contains(t, string(snapshot), "GET /feed\n  middleware: auth\n  credentials: bearer or header X-Api-Key (optional)\n")
+	assert.Contains(t, string(snapshot), "GET /feed\n  middleware: optional-user\n  credentials: bearer or header X-Api-Key (optional)\n")
 }
