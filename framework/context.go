@@ -42,10 +42,10 @@ func (r *Request) Context() context.Context {
 
 // SetContext replaces the context for the inner layers. The layers around the
 // caller keep their own.
-func (r *Request) SetContext(ctx context.Context) { r.enter(r.current(), ctx) }
+func (r *Request) SetContext(ctx context.Context) { r.enter(ctx, r.current()) }
 
 // enter makes s, with ctx, the scope of the inner layers.
-func (r *Request) enter(s scope, ctx context.Context) {
+func (r *Request) enter(ctx context.Context, s scope) {
 	if requestOf(ctx) != r {
 		ctx = context.WithValue(ctx, requestKey{}, r)
 	}

@@ -1,6 +1,6 @@
 package framework
 
-// Closed, embedded in a struct of a body, makes any member that the struct does not declare a 400, and OpenAPI
+// Closed makes it a 400 to send a member that the struct which embeds it does not declare, and OpenAPI
 // says so. It holds for that struct alone, and not for those inside it.
 //
 //	type Transfer struct {

@@ -131,8 +131,8 @@ func TestTagsForTimesAndQuotesHoldInJSON(t *testing.T) {
 		Local time.Time                 `json:"local" time_location:"Asia/Tokyo"`
 		Day   day                       `json:"day"   time_format:"02.01.2006"`
 		Unix  *time.Time                `json:"unix"  time_format:"unix"`
-		IDs   []int64                   `json:"ids,string"`
-		Count framework.Optional[int64] `json:"count,string"`
+		IDs   []int64                   `json:"ids,string"`   //nolint:staticcheck // Gibson applies it to the items
+		Count framework.Optional[int64] `json:"count,string"` //nolint:staticcheck // and to the value
 	}
 	app, taker := inputApp[in]()
 	h, midnight := mustBuild(t, app), time.Date(2024, 5, 17, 0, 0, 0, 0, time.UTC)

@@ -147,7 +147,7 @@ func (r *Request) SetHTTP(h *http.Request) {
 		s.body = &body{}
 	}
 	s.http = h
-	r.enter(s, h.Context())
+	r.enter(h.Context(), s)
 }
 
 type loggerKey struct{}

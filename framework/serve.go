@@ -65,7 +65,7 @@ func (a *App) Serve(ctx context.Context, l net.Listener) error {
 	door.decide(failure == nil)
 	if failure != nil {
 		_ = server.Close()
-		<-accepted
+		_ = <-accepted // the failure to start is the cause
 		return failure
 	}
 	select {

@@ -60,7 +60,7 @@ func (t *builtAPI) newCall() *call {
 		kept
 	}{}
 	c := &both.call
-	c.api, c.kept, c.public.Sent = t, &both.kept, &both.kept.sent
+	c.api, c.kept, c.public.Sent = t, &both.kept, &both.sent
 	return c
 }
 

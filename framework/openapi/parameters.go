@@ -121,7 +121,7 @@ func (g *generator) parameter(f binding.Field) parameter {
 
 // separatorOf is empty for a field that is not split.
 func separatorOf(f binding.Field) string {
-	parser, _ := f.Member.Type.Parser(f.Format)
+	parser, _ := f.Type.Parser(f.Format)
 	return parser.Separator
 }
 

@@ -136,7 +136,7 @@ func TestAServerThatTakesNoMoreConnectionsIsWaitedFor(t *testing.T) {
 func TestWritesBesideADestroy(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		c := serveOpenly(t, library(t, db))
-		rivals(4, 25, func(who, i int, _ *rand.Rand) {
+		rivals(4, 25, func(who, _ int, _ *rand.Rand) {
 			got := c.do([]string{`DELETE tags?filter={"name":"x"}`, `POST tags:updateOrCreate?filterKeys=name {"name":"x"}`}[who%2])
 			assert.Less(t, got.status, 300, got.text)
 		})

@@ -48,7 +48,7 @@ func Open(ctx context.Context, name string, seed bool) (db *gorm.DB, closeDB fun
 // refuseForeignFile only reads, as to open a file for writing would change its journal.
 func refuseForeignFile(name string) error {
 	if _, err := os.Stat(name); err != nil {
-		return nil //nolint:nilerr // it is a URL, or a file that is to be made
+		return nil // it is a URL, or a file that is to be made
 	}
 	db, closeDB, err := database.Open("file:" + url.PathEscape(name) + "?mode=ro")
 	if err != nil {

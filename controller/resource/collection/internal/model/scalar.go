@@ -35,8 +35,10 @@ func (c *Column) Operand(v any) (any, error) {
 
 func (c *Column) operand(t *dialect.Column, v any) (any, error) {
 	text, isText := v.(string)
-	if instant, ok := ParseTime(text); ok && t.Kind == dialect.Date { // an instant stays one, whatever the field would make of it
-		return instant, nil
+	if t.Kind == dialect.Date {
+		if instant, ok := ParseTime(text); ok { // an instant stays one, whatever the field would make of it
+			return instant, nil
+		}
 	}
 	base := wire.Of(c.base)
 	if !c.decodesItself() && (!isText || !base.Has(wire.UnmarshalParam)) {

@@ -87,7 +87,7 @@ type finding struct {
 }
 
 func (f *finding) find(db *gorm.DB, m *model.Model) ([]model.Row, error) {
-	f.start(db, m, f.Query.Where)
+	f.start(db, m, f.Where)
 	if len(f.Columns) == 0 || m.Schema.AfterFind { // a hook may read any
 		f.Columns = m.Selected()
 	} else if slices.ContainsFunc(f.Columns, unselected) {
@@ -98,7 +98,7 @@ func (f *finding) find(db *gorm.DB, m *model.Model) ([]model.Row, error) {
 		f.order = clause.OrderBy{Expression: cond.Order(f.Sort, m, f.where)}
 		f.set("ORDER BY", f.order)
 	}
-	f.stmt.Clauses["LIMIT"] = clause.Clause{Expression: clause.Limit{Limit: &f.Query.Limit, Offset: f.Query.Offset}}
+	f.stmt.Clauses["LIMIT"] = clause.Clause{Expression: clause.Limit{Limit: &f.Limit, Offset: f.Offset}}
 	if f.strength != "" {
 		f.set("FOR", clause.Locking{Strength: f.strength})
 	}
@@ -139,9 +139,9 @@ func (f *finding) do() error {
 	}
 	_, listed := stmt.Clauses["SELECT"].Expression.(selection)
 	f.counts = f.counts && listed
-	if f.Query.Limit <= likelyFull {
-		f.list.Grow(f.Query.Limit)
-		f.rows = make([]model.Row, 0, f.Query.Limit)
+	if f.Limit <= likelyFull {
+		f.list.Grow(f.Limit)
+		f.rows = make([]model.Row, 0, f.Limit)
 	}
 	var err error
 	if listed && f.isKnown() {

@@ -88,7 +88,7 @@ func (f *finding) scan(rows *sql.Rows, listed bool) (err error) {
 		if err := f.add(columns, cells); err != nil {
 			return err
 		}
-		if listed && f.Query.Limit == 1 && (f.Lock || f.ToUpdate) {
+		if listed && f.Limit == 1 && (f.Lock || f.ToUpdate) {
 			f.keep(cells)
 		}
 	}

@@ -122,7 +122,7 @@ func (s *statement) sent() database.Statement {
 // query runs the SQL that has been written, unless writing it has failed.
 func (s *statement) query(read func(*sql.Rows) error) error {
 	if s.Error != nil {
-		return nil
+		return nil //nolint:nilerr // GORM holds the error already, and would join it to itself
 	}
 	return database.Query(&s.DB, s.sent(), read)
 }
@@ -130,7 +130,7 @@ func (s *statement) query(read func(*sql.Rows) error) error {
 // exec is query for SQL that gives no rows. The result is nil if it did not run.
 func (s *statement) exec() (sql.Result, error) {
 	if s.Error != nil {
-		return nil, nil
+		return nil, nil //nolint:nilerr // as in query
 	}
 	result, err := database.Exec(&s.DB, s.sent())
 	if err == nil {
