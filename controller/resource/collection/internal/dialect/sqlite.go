@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 )
 
 type sqlite struct{}
@@ -186,7 +187,18 @@ func (sqlite) Match(x SQL, p Pattern) SQL {
 			}
 		}
 	}
-	return Format("@0 GLOB @1", x, Value(glob.String()))
+	exact := Format("@0 GLOB @1", x, Value(glob.String()))
+	if !p.Fold {
+		return exact
+	}
+	// GLOB is slow at a class after a star, so LIKE first rules out the rows that it can.
+	rough := p.like('!', func(r rune) rune {
+		if cases := p.cases(r); len(cases) > 1 && slices.Max(cases) > unicode.MaxASCII {
+			return '_'
+		}
+		return unicode.ToLower(r)
+	})
+	return Format("(lower(@0) LIKE @1 ESCAPE '!' AND @2)", x, Value(rough), exact)
 }
 
 func (sqlite) Document(_ *Column, x SQL) SQL {
