@@ -19,21 +19,21 @@ import (
 	"github.com/gibson/gibson/framework"
 )
 
-// Writer and Title are the library's tables with an association in the other direction, and with hooks.
-type (
-	Writer struct {
-		ID    int64   `json:"id"`
-		Name  string  `json:"name"`
-		Books []Title `json:"books,omitempty" gorm:"foreignKey:AuthorID"`
-	}
-	Title struct {
-		ID       int64  `json:"id"`
-		Title    string `json:"title" binding:"required,max=300"`
-		Year     *int   `json:"year"`
-		AuthorID *int64 `json:"authorId"`
-		Letters  int    `json:"letters" gorm:"-"`
-	}
-)
+// Writer is the library's author, with an association in the other direction.
+type Writer struct {
+	ID    int64   `json:"id"`
+	Name  string  `json:"name"`
+	Books []Title `json:"books,omitempty" gorm:"foreignKey:AuthorID"`
+}
+
+// Title is the library's book, with hooks.
+type Title struct {
+	ID       int64  `json:"id"`
+	Title    string `json:"title" binding:"required,max=300"`
+	Year     *int   `json:"year"`
+	AuthorID *int64 `json:"authorId"`
+	Letters  int    `json:"letters" gorm:"-"`
+}
 
 // TableName is for GORM.
 func (Writer) TableName() string { return "authors" }

@@ -168,6 +168,9 @@ func (g generator) operator(kind string) (string, any) {
 // list returns the keys of the rows that a filter selects, with NULLs last.
 func (w *world) list(table string, filter object, sort string, descending bool) []int {
 	rows := slices.DeleteFunc(slices.Clone(w.Data.Tables[table]), func(row object) bool { return w.holds(table, row, filter) == no })
+	if descending { // ties descend too
+		slices.Reverse(rows)
+	}
 	slices.SortStableFunc(rows, func(a, b object) int {
 		switch x, y := a[sort], b[sort]; {
 		case x == nil || y == nil:
