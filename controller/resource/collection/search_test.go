@@ -37,6 +37,8 @@ func TestSearchFindsEachWordInAFieldThatMayBeRead(t *testing.T) {
 			step{as: ann, do: `POST books:query?q=guin {"measures":[{"aggregation":"count"}]}`, data: `[{"count":2}]`},
 			step{as: ann, do: `POST books:update?q=beowulf&filter={"id.$gt":0} {"year":1000}`, data: "1"},
 			step{as: ann, do: "DELETE books?q=beowulf", status: 400},
+			step{as: ann, do: `DELETE books?q=&filter={"id.$gt":0}`, status: 400, fields: "q"},
+			step{as: ann, do: `DELETE books?q=%20&filter={"id.$gt":0}`, status: 400, fields: "q"},
 			step{do: "GET books?q=guin", ids: []int{}},
 			step{do: "GET books?q=222", ids: []int{}},
 			step{do: "GET books?q=alice’s%20MISE\u0301RABLES", ids: []int{5}},

@@ -65,6 +65,7 @@ func (c *call) selection(grant, reading *access.View) (s selection, err error) {
 // refuseEmpty keeps a write by filter from growing wider by a key or a condition that a client has left empty, as with no row ticked.
 func (c *call) refuseEmpty() error {
 	_, listed := c.params.Extra["filterByTk"]
+	q, searches := c.params.Extra["q"].(string)
 	address := c.req.HTTP().URL
 	switch {
 	case len(c.sent.Filter) == 0:
@@ -72,6 +73,8 @@ func (c *call) refuseEmpty() error {
 		return refuse.Field(http.StatusBadRequest, "filterByTk", "the key is empty; give one, or leave it out to %s all that the filter selects", c.params.ActionName)
 	case misspeltKey(c.params.Extra) != "":
 		return refuse.Field(http.StatusBadRequest, misspeltKey(c.params.Extra), "%s is not known; use filterByTk, or filterByTk[] for several", misspeltKey(c.params.Extra))
+	case searches && c.Model.Search != nil && strings.TrimSpace(q) == "":
+		return refuse.Field(http.StatusBadRequest, "q", "q is empty; give a word, or leave it out to %s all that the filter selects", c.params.ActionName)
 	case filter.HasEmpty(c.sent.Filter):
 		return refuse.Field(http.StatusBadRequest, "filter", "filter: to %s by it, it must hold no empty object, list of conditions or text to look for", c.params.ActionName)
 	}
