@@ -71,7 +71,7 @@ func TestFilterEdges(t *testing.T) {
 			`{"age":{"$gt":null}}`:                   "age",
 			`{"age":1.5}`:                            "age",
 			`{"age":1e30}`:                           "out of range",
-			`{"posts.rating":"NaN"}`:                 "posts.rating",
+			`{"posts.rating":"high"}`:                "posts.rating",
 			`{"posts.rating":1e999}`:                 "out of range",
 			`{"createdAt":{"$dateOn":"2023-02-30"}}`: "createdAt",
 			`{"$or":[1]}`:                            "$or",

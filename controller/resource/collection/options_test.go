@@ -184,7 +184,10 @@ func TestReadOnly(t *testing.T) {
 				names = append(names, e.Name)
 			}
 		}
-		assert.ElementsMatch(t, []string{"ships:get", "ships:list", "ports.ships:get", "ports.ships:list", "tonnages:list", "ships:query", "ports.ships:query", "tonnages:query"}, names)
+		assert.ElementsMatch(t, []string{
+			"ships:get", "ships:list", "ships:query", "ships:export", "tonnages:list", "tonnages:query", "tonnages:export",
+			"ports.ships:get", "ports.ships:list", "ports.ships:query", "ports.ships:export",
+		}, names)
 	})
 }
 
@@ -247,7 +250,7 @@ func TestPermissionsDescribeWhatTheyReach(t *testing.T) {
 		}
 	}
 	assert.Equal(t, []reach.Access{
-		{Audience: "role:mate", Read: []string{"id", "name", "ship", "shipId"}, Write: []string{"name"}, Limits: []string{`after a write {"shipId":1}`, "key only"}},
+		{Audience: "role:mate", Read: []string{"id", "name", "ship", "shipId"}, Write: []string{"name"}, Limits: []string{`after a write {"shipId":1}`, "within the scope of sailors", "key only"}},
 		{Audience: "role:mate", Through: "ship", Rows: []string{`{"tenant":"acl.UserAttr(tenant)"}`}, Read: []string{"id", "name"}, Limits: []string{"within the scope of ships"}},
 	}, reached["sailors:update"])
 	assert.Len(t, reached["ships:list"], 3)

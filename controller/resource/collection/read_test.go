@@ -40,9 +40,9 @@ func TestListAndGet(t *testing.T) {
 			step{do: "GET books?sort=title", ids: []int{1, 3, 2, 4}},
 			step{do: "GET books?sort=-id,title", ids: []int{4, 3, 2, 1}},
 			step{do: "GET books?sort=author.name,-year", ids: []int{3, 2, 1, 4}},
-			step{do: "GET books?sort=-author.name", ids: []int{1, 2, 3, 4}},
+			step{do: "GET books?sort=-author.name", ids: []int{2, 1, 3, 4}},
 			step{do: "GET reviews?sort=book.author.name", ids: []int{3, 1, 2}},
-			step{do: "GET users?sort=-profile.text", ids: []int{2, 1, 3}},
+			step{do: "GET users?sort=-profile.text", ids: []int{2, 3, 1}},
 			step{do: "GET books?sort=tags.name", status: 400, fields: "tags.name"},
 			step{do: "GET books?sort=author", status: 400, fields: "author"},
 
@@ -178,7 +178,7 @@ func TestQueriesDoNotGrowWithRows(t *testing.T) {
 			queries.Store(0)
 			got := c.do(fmt.Sprintf(`GET books?filter={"year":{"$gte":1900}}&sort=-year&appends=author,tags&pageSize=%d`, size))
 			assert.Len(t, got.ids(t), size)
-			assert.EqualValues(t, 5, queries.Load(), "books, their count, authors, links and tags")
+			assert.EqualValues(t, 4, queries.Load(), "books with their count, authors, links and tags")
 		}
 	})
 }

@@ -274,7 +274,7 @@ func TestLinksKeepToTheScopeOfTheirJoinModel(t *testing.T) {
 	onEach(t, func(t *testing.T, db *gorm.DB) {
 		require.NoError(t, db.SetupJoinTable(&Walker{}, "Trails", &Walk{}))
 		require.NoError(t, db.AutoMigrate(&Walker{}, &Trail{}))
-		execute(t, db, "INSERT INTO walkers (id) VALUES (1)", "INSERT INTO trails (id, name) VALUES (1, 'ridge'), (2, 'marsh'), (3, 'coast')",
+		execute(t, db, "INSERT INTO walkers (id) VALUES (1)", "INSERT INTO trails (name) VALUES ('ridge'), ('marsh'), ('coast')",
 			"INSERT INTO walks (walker_id, trail_id, club) VALUES (1, 1, 'north'), (1, 1, 'south'), (1, 2, 'south')")
 		as := func(club string) client {
 			api := resource.New(resource.Options{})
