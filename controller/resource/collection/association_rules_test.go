@@ -94,7 +94,9 @@ func TestMiddlewareFromTagsAndFilesCarriesOver(t *testing.T) {
 		resource.Register(api, &shipsByTags{})
 		api.Import(fstest.MapFS{"a.yaml": {Data: []byte("{name: sailors, middleware: [file], actions: {list: {defaults: {filter: {id: 2}, perPage: 1, fields: [id]}}}}")}}, "*.yaml")
 		api.RegisterResourceMiddleware("ships.sailors", framework.Named("file"))
-		acl.New(api).Allow("*", acl.Public)
+		rights := acl.New(api)
+		rights.Allow("*", acl.Public)
+		rights.Allow("ships.sailors:list", acl.Public) // as ships:get is replaced
 		app := newApp(t, api)
 		var p passage
 		for _, name := range []string{"class", "method", "file"} {
