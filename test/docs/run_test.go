@@ -56,7 +56,7 @@ func TestProgramsAnswerAsShown(t *testing.T) {
 func program(text string) []block {
 	all := blocks(text, "go")
 	whole := slices.DeleteFunc(slices.Clone(all), func(b block) bool { return !b.whole() })
-	if len(whole) == 0 && strings.Contains(text, "\nfunc main() {") {
+	if len(whole) == 0 && slices.ContainsFunc(all, func(b block) bool { return strings.Contains("\n"+b.code, "\nfunc main() {") }) {
 		return all
 	}
 	return whole

@@ -97,6 +97,7 @@ func TestMiddlewareFromTagsAndFilesCarriesOver(t *testing.T) {
 		rights := acl.New(api)
 		rights.Allow("*", acl.Public)
 		rights.Allow("ships.sailors:list", acl.Public) // as ships:get is replaced
+		rights.Allow("ports.ships:get", acl.Public)
 		app := newApp(t, api)
 		var p passage
 		for _, name := range []string{"class", "method", "file"} {
@@ -104,13 +105,13 @@ func TestMiddlewareFromTagsAndFilesCarriesOver(t *testing.T) {
 		}
 		handler, err := app.Build()
 		require.NoError(t, err)
-		for request, want := range map[string]string{"GET ports/1/ships": "class", "GET ports/1/ships/1": "method", "GET ships/1/sailors": "file"} {
+		for request, want := range map[string]string{"GET ports/1/ships": "class", "GET ports/1/ships/1": "method", "GET ships/1/sailors": "file method"} {
 			client{handler: handler}.do(request)
 			assert.Equal(t, want, p.take(), request)
 		}
 		client{handler: handler}.run(t,
 			step{do: "GET ships/1/sailors", ids: []int{}},
-			step{do: "GET ships/2/sailors", data: `[{"id":2,"name":"sailor-2","shipId":2}]`, has: `"pageSize":20`},
+			step{do: "GET ships/2/sailors", data: `[{"id":2}]`, has: `"pageSize":20`},
 		)
 	})
 }

@@ -115,6 +115,12 @@ func TestFilterLimits(t *testing.T) {
 				assert.Equal(t, http.StatusBadRequest, past.status, past.text)
 			})
 		}
+		many := limits["subqueries"].filter(500)
+		c.run(t,
+			step{do: `POST posts:query {"measures":[{"aggregation":"count"}],"filter":` + many + `}`},
+			step{do: `POST posts:update?filter=` + many + ` {"views":1}`},
+			step{do: `DELETE posts?filter=` + limits["conjoined"].filter(500), data: "0"},
+		)
 	})
 }
 

@@ -24,6 +24,9 @@ func Costly(c Cond) bool { return tests(c) > maxCheap }
 // Crosses reports whether c asks about other rows.
 func Crosses(c Cond) bool { return subqueries(c) > 0 }
 
+// Sprawls reports whether c has too many subqueries to stand in another. There MariaDB takes a minute to plan a thousand.
+func Sprawls(c Cond) bool { return subqueries(c) > maxJoins }
+
 // sortFirst starts an ORDER BY so that a costly condition is tested on all rows before the
 // first is sent. A driver in the process can be interrupted only until then.
 func (w writer) sortFirst(c Cond) {

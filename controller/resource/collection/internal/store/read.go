@@ -122,7 +122,10 @@ func (s selection) Build(b clause.Builder) {
 	stmt := b.(*gorm.Statement)
 	stmt.SQL.Grow(statementBytes)
 	cond.Select(stmt, s.f.Columns)
-	if s.f.counts {
+	switch {
+	case s.f.counts && cond.Sprawls(s.f.where):
+		stmt.SQL.WriteString(",count(*) OVER ()") // which is otherwise slower, as it holds every row
+	case s.f.counts:
 		stmt.SQL.WriteString(",(SELECT count(*) ")
 		stmt.Build("FROM", "WHERE")
 		stmt.SQL.WriteByte(')')
