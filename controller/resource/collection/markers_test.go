@@ -1,10 +1,12 @@
 package collection_test
 
 import (
+	"context"
 	"encoding/json"
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"net/http/httptest"
 	"net/url"
 	"regexp"
@@ -51,9 +53,7 @@ func TestNoDoorShowsOrChangesWhatIsHidden(t *testing.T) {
 				plant(t, db, rules, rand.New(rand.NewPCG(seed, 1)), rand.New(rand.NewPCG(seed, uint64(2+world))))
 				before := untouchable(t, db, rules)
 				for i, r := range requests {
-					request, w := httptest.NewRequest(r.method, r.target, strings.NewReader(r.body)), httptest.NewRecorder()
-					request.Header.Set("Content-Type", "application/json")
-					h.ServeHTTP(w, request)
+					w := r.send(t, h)
 					answer := fmt.Sprint(w.Code, " ", w.Header().Get("Etag"), " ", w.Body)
 					answers[world] = append(answers[world], answer)
 
@@ -80,6 +80,34 @@ func TestNoDoorShowsOrChangesWhatIsHidden(t *testing.T) {
 }
 
 type markedRequest struct{ door, method, target, body string }
+
+func (r markedRequest) send(t *testing.T, h http.Handler) *httptest.ResponseRecorder {
+	ctx, leave := context.WithCancel(t.Context())
+	defer leave()
+	request, w := httptest.NewRequestWithContext(ctx, r.method, r.target, strings.NewReader(r.body)), httptest.NewRecorder()
+	request.Header.Set("Content-Type", "application/json")
+	if !strings.HasSuffix(r.door, "stream") {
+		h.ServeHTTP(w, request)
+		return w
+	}
+	request.Header.Set("Accept", "text/event-stream")
+	if h.ServeHTTP(firstEvent{w, leave}, request); w.Code == http.StatusOK {
+		assert.Contains(t, w.Header().Get("Content-Type"), "text/event-stream")
+	}
+	return w
+}
+
+// firstEvent is a client that leaves a stream once it has an event.
+type firstEvent struct {
+	*httptest.ResponseRecorder
+	leave func()
+}
+
+func (w firstEvent) Flush() {
+	if strings.Contains(w.Body.String(), "data:") {
+		w.leave()
+	}
+}
 
 func (r markedRequest) String() string {
 	target, _ := url.QueryUnescape(r.target)
@@ -170,7 +198,11 @@ func (d *markedDice) query(k markedKind, many bool) url.Values {
 func (d *markedDice) values(k markedKind) map[string]any {
 	field := pickOne(d, "name", "size", "note", "rank", "pin")
 	values := map[string]any{field: d.value(field)}
-	switch l := pickOne(d, k.links...); d.IntN(5) {
+	switch l := pickOne(d, k.links...); d.IntN(6) {
+	case 5:
+		if l.name == "items" { // which are owned, so that this edits one and destroys the rest
+			values[l.name] = []any{map[string]any{"id": d.key(), "size": d.IntN(10)}}
+		}
 	case 0:
 		values[l.name] = map[bool]any{false: d.key(), true: []int{d.key()}}[l.many]
 	case 1:
@@ -231,6 +263,7 @@ func (d *markedDice) request() markedRequest {
 	doors = append(doors,
 		to("list", "GET", base, d.query(k, true), nil),
 		to("list", "GET", base, d.query(k, true), nil),
+		to("stream", "GET", base, d.query(k, true), nil),
 		to("cursor", "GET", base, paged, nil),
 		to("export", "GET", base+":export", exported, nil),
 		to("get by filter", "GET", base+":get", filtered, nil),
@@ -251,6 +284,7 @@ func (d *markedDice) request() markedRequest {
 		to("create of a list", "POST", base, d.query(k, false), []any{d.record(k), d.record(k)}),
 		to("update of a list", "POST", base+":update", d.query(k, false), []any{edit}),
 		to("upsert", "POST", base+pickOne(d, ":firstOrCreate", ":updateOrCreate"), url.Values{"filterKeys[]": {sought}}, upsert),
+		to("upsert of a list", "POST", base+":updateOrCreate", url.Values{"filterKeys[]": {sought}}, []any{upsert}),
 		to("own read", "GET", base+":all", d.query(k, true), nil),
 		to("own write", "POST", base+pickOne(d, ":stamp", ":stamp", ":sweep"), nil, nil),
 		to("ExecuteAs", "GET", "/via/"+k.name, d.query(k, true), nil),

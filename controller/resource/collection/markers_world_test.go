@@ -16,6 +16,7 @@ import (
 	"github.com/gibson/gibson/controller/resource/collection"
 	"github.com/gibson/gibson/framework"
 	"github.com/gibson/gibson/internal/test/testdb"
+	"github.com/gibson/gibson/middleware/live"
 )
 
 // Marked is what every row of the property test has. A rule that hides rows hides those that are not Shown, one
@@ -131,7 +132,7 @@ func (r markedRule) letsChange(shown, mine bool) bool {
 // markedApp serves the collections under their rules. /via is a controller that goes through ExecuteAs.
 func markedApp(t *testing.T, db *gorm.DB, rules map[string]markedRule) http.Handler {
 	api := resource.New(resource.Options{})
-	rights := acl.New(api)
+	rights, hub := acl.New(api), live.New(live.Options{})
 	shown := map[string]any{"shown": true}
 	for _, k := range markedKinds {
 		r := rules[k.name]
@@ -139,11 +140,16 @@ func markedApp(t *testing.T, db *gorm.DB, rules map[string]markedRule) http.Hand
 		if k.parentKey != "" {
 			open = append(open, k.parentKey)
 		}
-		var links []string
+		var links, nested, owned []string
 		for _, l := range k.links {
-			links = append(links, l.name)
+			if links = append(links, l.name); l.name == "items" {
+				owned = append(owned, l.name)
+			} else {
+				nested = append(nested, l.name)
+			}
 		}
-		k.define(api, db, k.name, collection.WithNested(links...), collection.WithSearch("name", "note"),
+		k.define(api, db, k.name, collection.WithNested(nested...), collection.WithOwned(owned...),
+			collection.WithSearch("name", "note"), collection.WithLive(hub),
 			collection.WithScope(func(*framework.Request) (map[string]any, error) {
 				return map[string]map[string]any{"scope": shown}[r.rows], nil
 			}))
