@@ -78,7 +78,9 @@ func TestAFailedCommitReplacesTheAnswer(t *testing.T) {
 		}
 		w := n.answer(t, func(req *framework.Request) framework.Response {
 			assert.NoError(t, n.add(req.Context(), "a"))
-			transaction.DB(req.Context(), n.db).Exec(spoil)
+			for range 2 { // Oracle's MySQL shows only at the next statement that the connection has ended
+				transaction.DB(req.Context(), n.db).Exec(spoil)
+			}
 			return framework.Created("done").WithHeader("Location", "/notes/1")
 		})
 		assert.Equal(t, status, w.Code, w.Body.String())
