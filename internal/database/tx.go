@@ -112,8 +112,13 @@ func (t *tx) beginsAgain() bool {
 }
 
 func (t *tx) noteRows() {
-	if rows := t.rows.Swap(nil); rows != nil {
-		t.note(rows.Err())
+	rows := t.rows.Swap(nil)
+	if rows == nil {
+		return
+	}
+	// Rows.Err would race with the Next that has just closed them. Columns gives the same error under a lock.
+	if _, err := rows.Columns(); err != nil && err.Error() != "sql: Rows are closed" {
+		t.note(err)
 	}
 }
 

@@ -11,9 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gibson/gibson/controller/resource"
-	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
 	"github.com/gibson/gibson/controller/resource/collection/internal/model"
-	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/internal/database"
 )
@@ -52,7 +50,6 @@ func (r *registry) Extend(b *engine.Build) {
 			continue
 		}
 		b.Report(d.where(), b.CheckRules(d.record))
-		b.Report(d.where(), confine.Install(d.db))
 		models, all = append(models, m), append(all, &collection{d, m, catalogs.of(d), database.ForStock(d.db, m.New()), b.Catalog})
 	}
 	for _, c := range all {
@@ -100,7 +97,7 @@ func (d declaration) parse(catalogs catalogs, earlier []*model.Model) (*model.Mo
 	case slices.ContainsFunc(earlier, func(m *model.Model) bool { return m.Name == d.name }):
 		return nil, errors.New("the name is defined twice; remove one or rename it")
 	}
-	if err := store.Install(d.db); err != nil {
+	if err := installCallbacks(d.db); err != nil {
 		return nil, err
 	}
 	m, err := catalogs.of(d).Parse(d.db, d.record, d.name)

@@ -1,6 +1,7 @@
 package collection
 
 import (
+	"errors"
 	"reflect"
 	"time"
 
@@ -8,8 +9,11 @@ import (
 
 	"github.com/gibson/gibson/controller/resource"
 	"github.com/gibson/gibson/controller/resource/collection/internal/access"
+	"github.com/gibson/gibson/controller/resource/collection/internal/confine"
+	"github.com/gibson/gibson/controller/resource/collection/internal/store"
 	"github.com/gibson/gibson/controller/resource/internal/engine"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/database"
 )
 
 const defaultTimeout = 5 * time.Second
@@ -29,8 +33,17 @@ func Define[Model any](api *resource.API, db *gorm.DB, name string, opts ...Opti
 			opt(&d)
 		}
 	}
+	// GORM adds callbacks without a lock, and an API that is not mounted is built by its first Execute, when db may be busy.
+	if supported(db) == nil {
+		_ = installCallbacks(db) // Build reports the error
+	}
 	r := registryOf(api)
 	engine.Of(api).Change("collection.Define", name, func() { r.declared = append(r.declared, d) })
+}
+
+func installCallbacks(db *gorm.DB) error {
+	database.Install(db)
+	return errors.Join(store.Install(db), confine.Install(db))
 }
 
 // declaration is one call of Define.

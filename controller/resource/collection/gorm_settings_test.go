@@ -88,12 +88,18 @@ func TestAReplacedCallbackIsNotGoneRound(t *testing.T) {
 	wrap(db)
 	c.run(t, step{do: "GET cells", ids: []int{2}})
 
-	db = openSQLite(t)
-	wrap(db)
-	api := only[Memo](db, "memos")
-	acl.New(api).Allow("*", acl.Public)
-	_, err := newApp(t, api).Build()
-	assert.ErrorContains(t, err, "gorm:query is not GORM's own")
+	for _, early := range []bool{true, false} {
+		if db = openSQLite(t); early {
+			wrap(db)
+		}
+		api := only[Memo](db, "memos")
+		if !early {
+			wrap(db)
+		}
+		acl.New(api).Allow("*", acl.Public)
+		_, err := newApp(t, api).Build()
+		assert.ErrorContains(t, err, "gorm:query is not GORM's own")
+	}
 }
 
 func TestALinkKeepsItsDefaultsUnderCreateBatchSize(t *testing.T) {

@@ -17,7 +17,7 @@ type processor interface {
 	Execute(db *gorm.DB) *gorm.DB
 }
 
-// installing guards GORM's map of plug-ins, as two apps on one database may be built at once.
+// installing guards GORM's callbacks, as two apps on one database may be built at once.
 var installing sync.Mutex
 
 // Install puts this package in the place of GORM's four callbacks that write and run SQL, unless it is there
@@ -25,39 +25,28 @@ var installing sync.Mutex
 func Install(db *gorm.DB) error {
 	installing.Lock()
 	defer installing.Unlock()
-	if db.Plugins[plugin{}.Name()] != nil {
-		return nil
-	}
-	return db.Use(plugin{})
-}
-
-type plugin struct{}
-
-// Name implements gorm.Plugin.
-func (plugin) Name() string { return "gibson:store" }
-
-// Initialize implements gorm.Plugin.
-func (plugin) Initialize(db *gorm.DB) error {
 	callbacks := db.Callback()
 	all := map[string]processor{
 		"gorm:query": callbacks.Query(), "gorm:create": callbacks.Create(), "gorm:update": callbacks.Update(), "gorm:delete": callbacks.Delete(),
 	}
 	for name, p := range all {
-		if original := p.Get(name); original == nil || !isGORMs(original) {
-			return fmt.Errorf("the callback %s is not GORM's own, and collections would go round what has taken its place; "+
+		var err error
+		switch present := p.Get(name); {
+		case isIn("gorm.io/gorm/callbacks", present):
+			err = p.Replace(name, before(present, name == "gorm:query"))
+		case !isIn(reflect.TypeFor[statement]().PkgPath(), present):
+			err = fmt.Errorf("the callback %s is not GORM's own, and collections would go round what has taken its place; "+
 				"register that Before or After it, or replace it once the app is built", name)
 		}
-	}
-	for name, p := range all {
-		if err := p.Replace(name, before(p.Get(name), name == "gorm:query")); err != nil {
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func isGORMs(callback func(*gorm.DB)) bool {
-	return strings.Contains(runtime.FuncForPC(reflect.ValueOf(callback).Pointer()).Name(), "gorm.io/gorm/callbacks.")
+func isIn(pkg string, callback func(*gorm.DB)) bool {
+	return callback != nil && strings.Contains(runtime.FuncForPC(reflect.ValueOf(callback).Pointer()).Name(), pkg+".")
 }
 
 // before returns the callback that stands in for one of GORM's.
