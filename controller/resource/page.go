@@ -9,6 +9,9 @@ type Page[T any] struct {
 	Meta Meta `json:"meta" openapi:"always"`
 }
 
+// HasEnvelope tells middleware that keeps an answer's bytes that nothing further out will wrap them.
+func (Page[T]) HasEnvelope() bool { return true }
+
 // Meta says where a [Page] stands in its list.
 type Meta struct {
 	Count     int64 `json:"count" openapi:"always"` // of all pages together

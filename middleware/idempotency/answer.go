@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"reflect"
 
 	"github.com/gibson/gibson/framework"
 )
@@ -36,10 +37,20 @@ func (c claim) cipher() cipher.AEAD {
 }
 
 func (c claim) seal(resp framework.Response, body []byte) []byte {
-	page, _ := resp.LazyBody().(interface{ HasEnvelope() bool })
-	bare := resp.IsJSON() && (page == nil || !page.HasEnvelope())
+	bare := resp.IsJSON() && !hasEnvelope(resp)
 	line, _ := json.Marshal(head{resp.Status(), bare, resp.Headers()}) // numbers and texts
 	return c.cipher().Seal(nil, nil, append(append(line, '\n'), body...), nil)
+}
+
+// hasEnvelope reports whether the answer is a resource's page.
+func hasEnvelope(resp framework.Response) bool {
+	var body any = resp.LazyBody()
+	if body == nil {
+		body = resp.Body()
+	}
+	page, ok := body.(interface{ HasEnvelope() bool })
+	v := reflect.ValueOf(body)
+	return ok && (v.Kind() != reflect.Pointer || !v.IsNil()) && page.HasEnvelope()
 }
 
 func (c claim) replay(r *Record) (resp framework.Response, err error) {

@@ -240,6 +240,9 @@ func TestCollectionsAreCoveredWhole(t *testing.T) {
 		serve := func(use func(*framework.App, *resource.API)) shop {
 			app, api := newApp(t, db), resource.New(resource.Options{})
 			collection.Define[Order](api, db, "orders")
+			api.RegisterAction("orders:items", resource.Action{Handler: func(*framework.Request) framework.Response {
+				return framework.OK(resource.Page[string]{Data: []string{"a"}, Meta: resource.NewMeta(1, 1, 20)})
+			}})
 			acl.New(api).Allow("*", acl.Public)
 			use(app, api)
 			api.Mount(app)
@@ -252,7 +255,7 @@ func TestCollectionsAreCoveredWhole(t *testing.T) {
 			"api": serve(func(_ *framework.App, api *resource.API) { api.Use(once) }),
 		} {
 			testdb.Exec(t, db, "DELETE FROM orders")
-			for i, request := range []string{`POST /api/orders:list`, `POST /api/orders {}`, `POST /api/orders [{},{}]`, `POST /api/orders:firstOrCreate?filterKeys=item {"item":"a"}`} {
+			for i, request := range []string{`POST /api/orders:list`, `POST /api/orders:items`, `POST /api/orders {}`, `POST /api/orders [{},{}]`, `POST /api/orders:firstOrCreate?filterKeys=item {"item":"a"}`} {
 				key := fmt.Sprint(name, i)
 				assertReplay(t, s.send(request, "Idempotency-Key", key), s.send(request, "Idempotency-Key", key))
 			}
