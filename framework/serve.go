@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,8 +66,7 @@ func (a *App) Serve(ctx context.Context, l net.Listener) error {
 	door.decide(failure == nil)
 	if failure != nil {
 		_ = server.Close()
-		_ = <-accepted // the failure to start is the cause
-		return failure
+		return cmp.Or(failure, <-accepted)
 	}
 	select {
 	case failure = <-accepted:

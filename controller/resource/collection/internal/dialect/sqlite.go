@@ -170,8 +170,26 @@ func (d sqlite) pack(columns []*Column, values []any) (string, bool) {
 	return "[" + string(packed[1:]) + "]", true
 }
 
-// Match uses GLOB, since LIKE always ignores the case of ASCII and never that of the rest.
+// Match uses GLOB where case matters or lies beyond ASCII, since LIKE always ignores the case of ASCII and never that of the rest.
 func (sqlite) Match(x SQL, p Pattern) SQL {
+	if !p.Fold {
+		return globbed(x, p)
+	}
+	exact := true
+	like := Format("lower(@0) LIKE @1 ESCAPE '!'", x, Value(p.like('!', func(r rune) rune {
+		if cases := p.cases(r); len(cases) > 1 && slices.Max(cases) > unicode.MaxASCII {
+			exact = false
+			return '_'
+		}
+		return unicode.ToLower(r)
+	})))
+	if exact {
+		return like
+	}
+	return Format("(@0 AND @1)", like, globbed(x, p)) // GLOB is slow at a class after a star, so LIKE first rules out what it can
+}
+
+func globbed(x SQL, p Pattern) SQL {
 	var glob strings.Builder
 	for _, r := range p.Runes {
 		switch r {
@@ -187,18 +205,7 @@ func (sqlite) Match(x SQL, p Pattern) SQL {
 			}
 		}
 	}
-	exact := Format("@0 GLOB @1", x, Value(glob.String()))
-	if !p.Fold {
-		return exact
-	}
-	// GLOB is slow at a class after a star, so LIKE first rules out the rows that it can.
-	rough := p.like('!', func(r rune) rune {
-		if cases := p.cases(r); len(cases) > 1 && slices.Max(cases) > unicode.MaxASCII {
-			return '_'
-		}
-		return unicode.ToLower(r)
-	})
-	return Format("(lower(@0) LIKE @1 ESCAPE '!' AND @2)", x, Value(rough), exact)
+	return Format("@0 GLOB @1", x, Value(glob.String()))
 }
 
 func (sqlite) Document(_ *Column, x SQL) SQL {
