@@ -16,18 +16,16 @@ const (
 	undone
 )
 
-// AfterCommit calls f once all the transactions that ctx holds have committed, and never if one is rolled back.
-func AfterCommit(ctx context.Context, f func(context.Context)) {
-	in := innermost(ctx)
-	if in == nil || in.tx == nil {
+// AfterCommit implements commit.Transaction.
+func (l *level) AfterCommit(ctx context.Context, f func(context.Context)) {
+	switch {
+	case l.tx == nil:
 		f(ctx)
-		return
+	case l.tx.borrowed:
+		l.failed.CompareAndSwap(nil, &errBorrowed)
+	default:
+		l.await(func() { f(Outside(context.WithoutCancel(ctx))) })
 	}
-	if in.tx.borrowed {
-		in.failed.CompareAndSwap(nil, &errBorrowed)
-		return
-	}
-	in.await(func() { f(Outside(context.WithoutCancel(ctx))) })
 }
 
 // await hands functions to the innermost level whose fate is open, or calls them if there is none.

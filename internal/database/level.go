@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/gibson/gibson/internal/commit"
 )
 
 var (
@@ -35,17 +37,15 @@ type level struct {
 	after []func()
 }
 
-type levelKey struct{}
-
 func (l *level) Value(key any) any {
-	if key == (levelKey{}) {
+	if key == (commit.Key{}) {
 		return l
 	}
 	return l.Context.Value(key)
 }
 
 func innermost(ctx context.Context) *level {
-	l, _ := ctx.Value(levelKey{}).(*level)
+	l, _ := ctx.Value(commit.Key{}).(*level)
 	return l
 }
 

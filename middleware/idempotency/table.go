@@ -13,6 +13,7 @@ import (
 	"gorm.io/gorm/logger"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/commit"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/dberr"
 )
@@ -90,7 +91,7 @@ func (t *table) insertOrFind(db *gorm.DB, c claim) (*Record, error) {
 func (t *table) store(ctx context.Context, c claim, answer []byte) error {
 	now := time.Now()
 	if due := t.nextSweep.Load(); due <= now.UnixMilli() && t.nextSweep.CompareAndSwap(due, now.Add(min(sweepEvery, t.lifetime)).UnixMilli()) {
-		database.AfterCommit(ctx, t.sweep)
+		commit.After(ctx, t.sweep)
 	}
 	return failure(t.db.WithContext(ctx).Exec("UPDATE idempotency_keys SET answer = ? WHERE id = ?", answer, c.id).Error)
 }

@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/gibson/gibson/framework"
-	"github.com/gibson/gibson/internal/database"
+	"github.com/gibson/gibson/internal/commit"
 	"github.com/gibson/gibson/internal/errs"
 	"github.com/gibson/gibson/internal/typednil"
 )
@@ -71,7 +71,7 @@ func (h *Hub) Changed(ctx context.Context, topics ...string) {
 	for i, topic := range topics {
 		changed[i] = normal(topic)
 	}
-	database.AfterCommit(ctx, func(ctx context.Context) {
+	commit.After(ctx, func(ctx context.Context) {
 		h.index.wake(changed...)
 		h.outbox.add(framework.Logger(ctx), changed)
 	})

@@ -14,6 +14,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/commit"
 	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/problem"
 )
@@ -63,7 +64,7 @@ func Run(ctx context.Context, db *gorm.DB, f func(ctx context.Context) error) er
 // call, f is dropped. The context that f gets holds no transaction and does not
 // end with the request. A panic in f is logged, since the work is stored by then.
 func AfterCommit(ctx context.Context, f func(ctx context.Context)) {
-	database.AfterCommit(ctx, func(ctx context.Context) {
+	commit.After(ctx, func(ctx context.Context) {
 		defer func() {
 			if cause := recover(); cause != nil {
 				framework.Logger(ctx).ErrorContext(ctx, "a function of AfterCommit panicked", "panic", cause, "stack", string(debug.Stack()))

@@ -25,8 +25,8 @@ import (
 
 	"github.com/gibson/gibson/controller/resource/acl"
 	"github.com/gibson/gibson/framework"
+	"github.com/gibson/gibson/internal/commit"
 	"github.com/gibson/gibson/internal/credential"
-	"github.com/gibson/gibson/internal/database"
 	"github.com/gibson/gibson/internal/errs"
 )
 
@@ -192,7 +192,7 @@ func (s *Store) sweep(ctx context.Context) {
 
 // tidy does what the request does not depend on. Within its transaction, a failure could undo all the rest.
 func tidy(ctx context.Context, failure string, do func(context.Context) error) {
-	database.AfterCommit(ctx, func(ctx context.Context) {
+	commit.After(ctx, func(ctx context.Context) {
 		if err := do(ctx); err != nil {
 			framework.Logger(ctx).WarnContext(ctx, failure, "error", err)
 		}
