@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	mysqldriver "github.com/go-sql-driver/mysql"
@@ -68,15 +67,14 @@ func Dialector(t testing.TB, kind, address string) gorm.Dialector {
 	case "postgres":
 		return postgres.Open(address)
 	case "mysql":
-		silence()
 		// GORM would make columns that keep milliseconds, where the other two keep microseconds.
 		return mysql.New(mysql.Config{DSN: testenv.MySQLDSN(t, address), DefaultDatetimePrecision: new(6)})
 	}
 	return sqlite.Open(address)
 }
 
-// silence stops the driver's log of each broken connection.
-var silence = sync.OnceFunc(func() { _ = mysqldriver.SetLogger(&mysqldriver.NopLogger{}) })
+// The driver would log each broken connection. It reads its logger without a lock, so that is set before any test runs.
+func init() { _ = mysqldriver.SetLogger(&mysqldriver.NopLogger{}) }
 
 // Open opens a pool that is closed when the test ends.
 func Open(t testing.TB, dialector gorm.Dialector) *gorm.DB {
